@@ -1,0 +1,19 @@
+//! Almanac: a temporal and hierarchical planner.
+
+// Hidden modules serve the command line, the page and the tests. They may change in any release.
+#[doc(hidden)]
+pub mod source;
+
+#[doc(hidden)]
+pub mod model;
+
+#[doc(hidden)]
+pub mod plan;
+
+#[doc(hidden)]
+pub mod search;
+
+pub use model::Model;
+pub use plan::Plan;
+pub use search::{Configuration, Controllability, Options, Reachability, Strategy};
+pub use source::{Diagnostic, Severity, SourceFile, Span};

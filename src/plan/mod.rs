@@ -1,0 +1,74 @@
+//! Ground, scheduled plans, and partial plans as the views see them.
+
+mod sketch;
+
+use serde::{Deserialize, Serialize};
+pub use sketch::*;
+
+use crate::model::{ObjectId, PointId, TemplateId, Term, Ticks, Time};
+
+/// A plan with a value for every variable and a time for every point.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Plan {
+    pub(crate) problem: Valuation,
+    pub(crate) actions: Vec<PlannedAction>,
+}
+
+impl Plan {
+    /// The latest end of an action, or 0 without actions.
+    pub fn makespan(&self) -> Ticks {
+        self.actions.iter().map(|action| action.valuation.end()).max().unwrap_or(0)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlannedAction {
+    pub template: TemplateId,
+    pub valuation: Valuation,
+    pub refines: Option<TaskRef>,
+}
+
+/// Values and absolute times, indexed like the variables and points of one body.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Valuation {
+    pub values: Vec<ObjectId>,
+    pub times: Vec<Ticks>,
+}
+
+impl Valuation {
+    pub fn value(&self, term: Term) -> ObjectId {
+        match term {
+            Term::Object(object) => object,
+            Term::Variable(variable) => self.values[variable.index()],
+        }
+    }
+
+    pub fn time(&self, time: Time) -> Ticks {
+        self.times[time.point.index()] + time.offset
+    }
+
+    pub fn start(&self) -> Ticks {
+        self.times[PointId::START.index()]
+    }
+
+    pub fn end(&self) -> Ticks {
+        self.times[PointId::END.index()]
+    }
+}
+
+/// The position of an action in its plan, or `None` for the problem.
+pub type Owner = Option<u32>;
+
+/// A task of an owner's body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct TaskRef {
+    pub owner: Owner,
+    pub task: u32,
+}
+
+/// An assertion of an owner's body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct AssertionRef {
+    pub owner: Owner,
+    pub assertion: u32,
+}

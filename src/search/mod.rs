@@ -1,0 +1,5 @@
+//! Search over partial plans.
+
+mod options;
+
+pub use options::*;
