@@ -1,5 +1,6 @@
 //! Ground, scheduled plans, and partial plans as the views see them.
 
+pub mod flexible;
 mod sketch;
 
 use serde::{Deserialize, Serialize};
