@@ -11,9 +11,13 @@ pub mod model;
 pub mod plan;
 
 #[doc(hidden)]
+pub mod validator;
+
+#[doc(hidden)]
 pub mod search;
 
 pub use model::Model;
 pub use plan::Plan;
 pub use search::{Configuration, Controllability, Options, Reachability, Strategy};
 pub use source::{Diagnostic, Severity, SourceFile, Span};
+pub use validator::{Place, Rule, Violation, validate};

@@ -2,11 +2,13 @@
 
 mod body;
 mod ids;
+mod wording;
 
 use std::collections::BTreeMap;
 
 pub use body::*;
 pub use ids::*;
+pub use wording::Wording;
 
 use crate::source::Span;
 

@@ -1,8 +1,10 @@
 //! Ground, scheduled plans, and partial plans as the views see them.
 
 pub mod flexible;
+mod instance;
 mod sketch;
 
+pub use instance::Instance;
 use serde::{Deserialize, Serialize};
 pub use sketch::*;
 

@@ -1,0 +1,79 @@
+//! A body together with the values and times that a plan gives it.
+
+use super::{Owner, Plan, Valuation};
+use crate::model::{
+    Amount, Body, Entry, Model, ObjectId, Rows, TemplateId, Term, Ticks, Time, Wording,
+};
+
+/// One action of a plan, or the problem.
+#[derive(Clone, Copy)]
+pub struct Instance<'a> {
+    pub model: &'a Model,
+    pub owner: Owner,
+    pub template: Option<TemplateId>,
+    pub body: &'a Body,
+    pub valuation: &'a Valuation,
+}
+
+impl Plan {
+    pub(crate) fn instance<'a>(&'a self, model: &'a Model, owner: Owner) -> Instance<'a> {
+        let action = owner.map(|index| &self.actions[index as usize]);
+        let template = action.map(|action| action.template);
+        let valuation = action.map_or(&self.problem, |action| &action.valuation);
+        Instance { model, owner, template, body: model.body(template), valuation }
+    }
+
+    /// The problem, then every action.
+    pub(crate) fn instances<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Instance<'a>> {
+        let owners = std::iter::once(None).chain((0..self.actions.len() as u32).map(Some));
+        owners.map(move |owner| self.instance(model, owner))
+    }
+}
+
+impl<'a> Instance<'a> {
+    pub fn value(&self, term: Term) -> ObjectId {
+        self.valuation.value(term)
+    }
+
+    pub fn values(&self, terms: &[Term]) -> Vec<ObjectId> {
+        terms.iter().map(|&term| self.value(term)).collect()
+    }
+
+    pub fn time(&self, time: Time) -> Ticks {
+        self.valuation.time(time)
+    }
+
+    /// The arguments of the action, or none for the problem.
+    pub fn args(&self) -> &'a [ObjectId] {
+        let count = self.template.map_or(0, |id| self.model.action_of(id).params.len());
+        &self.valuation.values[..count]
+    }
+
+    /// The object that a table lists for these arguments.
+    pub fn lookup(&self, entry: &Entry) -> Option<ObjectId> {
+        match &self.model.tables[entry.table.index()].rows {
+            Rows::Objects { entries, .. } => entries.get(&self.values(&entry.args)).copied(),
+            Rows::Integers(_) => None,
+        }
+    }
+
+    /// The length of a delay's bound, unless its table does not list it.
+    pub fn amount(&self, amount: &Amount) -> Option<Ticks> {
+        match amount {
+            Amount::Literal(ticks) => Some(*ticks),
+            Amount::Table(entry) => match &self.model.tables[entry.table.index()].rows {
+                Rows::Integers(entries) => entries.get(&self.values(&entry.args)).copied(),
+                Rows::Objects { .. } => None,
+            },
+        }
+    }
+
+    pub fn wording(&self) -> Wording<'a> {
+        self.model.wording(self.template).with_values(&self.valuation.values)
+    }
+
+    /// Such as `move(r1, d2)`, or `the problem`.
+    pub fn name(&self) -> String {
+        self.wording().action()
+    }
+}

@@ -1,0 +1,28 @@
+//! Checks a ground, scheduled plan against its model. It shares no code with the planner.
+
+mod refinement;
+mod shape;
+mod timelines;
+mod times;
+mod values;
+mod violation;
+
+pub use shape::MAX_PLAN_TICKS;
+pub use violation::{Place, Rule, Violation};
+
+use crate::{Model, Plan};
+
+/// Checks that a plan solves a problem, in time close to linear in their size.
+///
+/// An uncertain delay may take any length in its range.
+///
+/// # Errors
+///
+/// The first broken rule, in the order of [`Rule`]. Among faults on fluents, it is the earliest.
+pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
+    shape::check(model, plan)?;
+    plan.instances(model).try_for_each(values::check)?;
+    plan.instances(model).try_for_each(|instance| times::check(instance, plan.problem.end()))?;
+    refinement::check(model, plan)?;
+    timelines::check(model, plan)
+}

@@ -1,0 +1,68 @@
+//! Types, table entries and value constraints.
+
+use super::{Rule, Violation};
+use crate::model::{Amount, Entry, ObjectId, Relation, Variable, VariableKind};
+use crate::plan::Instance;
+use crate::source::Span;
+
+pub(super) fn check(instance: Instance) -> Result<(), Violation> {
+    for (variable, &value) in instance.body.variables.iter().zip(&instance.valuation.values) {
+        check_variable(instance, variable, value)?;
+    }
+    for delay in &instance.body.delays {
+        for bound in [&delay.min, &delay.max] {
+            if let (Amount::Table(entry), None) = (bound, instance.amount(bound)) {
+                return Err(unlisted(instance, entry, delay.span));
+            }
+        }
+    }
+    let mut constraints = instance.body.value_constraints.iter();
+    let Some(broken) = constraints.find(|c| !holds(instance, &c.relation)) else { return Ok(()) };
+    let relation = instance.wording().relation(&broken.relation);
+    let message = format!("{} needs `{relation}`, which does not hold", instance.name());
+    Err(Violation::new(Rule::Values, message).stated(instance, broken.span))
+}
+
+fn check_variable(
+    instance: Instance,
+    variable: &Variable,
+    value: ObjectId,
+) -> Result<(), Violation> {
+    let model = instance.model;
+    let fault =
+        |message| Err(Violation::new(Rule::Values, message).stated(instance, variable.span));
+    let name = model.object_name(value);
+    if let VariableKind::Lookup(entry) = &variable.kind {
+        let listed =
+            instance.lookup(entry).ok_or_else(|| unlisted(instance, entry, variable.span))?;
+        if listed != value {
+            let (entry, listed) = (instance.wording().entry(entry), model.object_name(listed));
+            return fault(format!("`{entry}` is {listed}, but {} takes {name}", instance.name()));
+        }
+    }
+    let ty = &model.types[variable.ty.index()];
+    if ty.objects.binary_search(&value).is_err() {
+        let (variable, owner) = (&variable.name, instance.name());
+        return fault(format!(
+            "`{variable}` of {owner} is {name}, which is not of type {}",
+            ty.name
+        ));
+    }
+    Ok(())
+}
+
+fn unlisted(instance: Instance, entry: &Entry, span: Span) -> Violation {
+    let entry = instance.wording().entry(entry);
+    let message = format!("{} mentions `{entry}`, which is not listed", instance.name());
+    Violation::new(Rule::Values, message).stated(instance, span)
+}
+
+fn holds(instance: Instance, relation: &Relation) -> bool {
+    match relation {
+        Relation::Equal(a, b) => instance.value(*a) == instance.value(*b),
+        Relation::Different(a, b) => instance.value(*a) != instance.value(*b),
+        Relation::OneOf(term, choices) => {
+            choices.iter().any(|&choice| instance.value(choice) == instance.value(*term))
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The native integration tests, as modules of one binary so that they link once.
