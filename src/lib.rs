@@ -16,7 +16,7 @@ pub mod validator;
 #[doc(hidden)]
 pub mod search;
 
-pub use model::Model;
+pub use model::{Model, TimeScale};
 pub use plan::Plan;
 pub use search::{Configuration, Controllability, Options, Reachability, Strategy};
 pub use source::{Diagnostic, Severity, SourceFile, Span};

@@ -1,12 +1,14 @@
 //! The typed problem that every input language lowers to.
 
 mod body;
+mod compilation;
 mod ids;
 mod wording;
 
 use std::collections::BTreeMap;
 
 pub use body::*;
+pub use compilation::*;
 pub use ids::*;
 pub use wording::Wording;
 
@@ -29,6 +31,7 @@ pub struct Model {
     pub(crate) templates: Vec<Template>,
     /// The initial chronicle: initial values, scheduled events, goals and tasks.
     pub(crate) problem: Body,
+    pub(crate) compilation: Compilation,
 }
 
 impl Default for Model {
@@ -45,6 +48,7 @@ impl Default for Model {
             actions: Vec::new(),
             templates: Vec::new(),
             problem: Body::default(),
+            compilation: Compilation::default(),
         }
     }
 }
