@@ -5,6 +5,17 @@
 pub mod source;
 
 #[doc(hidden)]
+pub mod limits;
+
+#[doc(hidden)]
+pub mod syntax;
+
+#[doc(hidden)]
+pub mod anml;
+
+mod read;
+
+#[doc(hidden)]
 pub mod model;
 
 #[doc(hidden)]
@@ -18,6 +29,7 @@ pub mod search;
 
 pub use model::{Model, TimeScale};
 pub use plan::Plan;
+pub use read::{Language, Reading, read, read_as};
 pub use search::{Configuration, Controllability, Options, Reachability, Strategy};
-pub use source::{Diagnostic, Severity, SourceFile, Span};
+pub use source::{Diagnostic, Fix, Position, ReadError, Severity, SourceFile, Span};
 pub use validator::{Place, Rule, Violation, validate};

@@ -1,5 +1,12 @@
 //! Source files, places in them, and messages about those places.
 
+mod decode;
+mod lines;
+mod mistakes;
+
+pub use decode::ReadError;
+pub use lines::{LineIndex, Position};
+pub use mistakes::{likely_name, stray_character};
 use serde::{Deserialize, Serialize};
 
 /// One decoded input file.
@@ -16,6 +23,16 @@ impl SourceFile {
     /// Pairs a text with the name that messages use for it.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self { name: name.into(), text: text.into() }
+    }
+
+    /// The line and column of a byte.
+    pub fn position(&self, offset: u32) -> Position {
+        LineIndex::new(&self.text).position(offset)
+    }
+
+    /// The text of a span, or nothing if the span lies outside it.
+    pub fn slice(&self, span: Span) -> &str {
+        self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 }
 
@@ -41,7 +58,7 @@ impl Span {
 }
 
 /// How much a diagnostic matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
@@ -65,11 +82,25 @@ pub struct Diagnostic {
     pub message: String,
     /// What to do about it.
     pub help: Option<String>,
+    /// An edit that probably mends it.
+    pub fix: Option<Box<Fix>>,
+}
+
+/// An edit that an editor can offer for a diagnostic.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fix {
+    /// What to call it in a menu.
+    pub title: String,
+    /// The text to replace, which is empty for an insertion.
+    pub span: Span,
+    /// The text to put there.
+    pub replacement: String,
 }
 
 impl Diagnostic {
     pub(crate) fn new(severity: Severity, span: Span, message: impl Into<String>) -> Self {
-        Self { severity, span, message: message.into(), help: None }
+        Self { severity, span, message: message.into(), help: None, fix: None }
     }
 
     pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
@@ -79,5 +110,26 @@ impl Diagnostic {
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
+    }
+
+    pub(crate) fn with_fix(
+        mut self,
+        title: impl Into<String>,
+        span: Span,
+        replacement: impl Into<String>,
+    ) -> Self {
+        self.fix =
+            Some(Box::new(Fix { title: title.into(), span, replacement: replacement.into() }));
+        self
+    }
+
+    /// Proposes `likely` in place of the text that the diagnostic points at.
+    pub(crate) fn with_suggestion(self, likely: &str) -> Self {
+        let span = self.span;
+        self.with_help(format!("did you mean `{likely}`?")).with_fix(
+            format!("Change to `{likely}`"),
+            span,
+            likely,
+        )
     }
 }

@@ -1,0 +1,71 @@
+//! Messages for the slips that every language shares: stray characters and misspelt names.
+
+use super::{Diagnostic, Span};
+
+/// The error for a character that a language does not use. It names those that come of pasting
+/// from a document, and offers the plain character that they replaced.
+pub fn stray_character(character: char, span: Span) -> Diagnostic {
+    let code = format!("U+{:04X}", u32::from(character));
+    let Some((name, plain)) = typographic(character) else {
+        let message = match character {
+            _ if character.is_ascii_graphic() => format!("unexpected character `{character}`"),
+            _ if character.escape_debug().len() > 1 => {
+                format!("unexpected invisible character {code}")
+            }
+            _ => format!("unexpected character `{character}` ({code})"),
+        };
+        return Diagnostic::error(span, message);
+    };
+    let error = Diagnostic::error(span, format!("unexpected {name} `{character}` ({code})"));
+    let origin = "it may have been pasted from a PDF or a word processor";
+    if plain.is_empty() {
+        error.with_help(format!("{origin}; remove it")).with_fix("Remove it", span, "")
+    } else {
+        error.with_help(format!("{origin}; type `{plain}` instead")).with_fix(
+            format!("Use `{plain}`"),
+            span,
+            plain,
+        )
+    }
+}
+
+fn typographic(character: char) -> Option<(&'static str, String)> {
+    let (name, plain) = match character {
+        '‘' | '’' | '‚' | '“' | '”' | '„' => ("curly quote", ""),
+        '«' | '»' => ("angle quote", ""),
+        '\u{ad}' => ("soft hyphen", ""),
+        '\u{2010}' | '\u{2011}' => ("typographic hyphen", "-"),
+        '–' => ("en dash", "-"),
+        '—' => ("em dash", "-"),
+        '−' => ("minus sign", "-"),
+        '→' => ("arrow", "->"),
+        '≤' => ("less-or-equal sign", "<="),
+        '≥' => ("greater-or-equal sign", ">="),
+        '≠' => ("not-equal sign", "!="),
+        '≔' => ("colon-equals sign", ":="),
+        '∗' => ("asterisk operator", "*"),
+        '\u{37e}' => ("Greek question mark", ";"),
+        '\u{ff01}'..='\u{ff5e}' => {
+            let plain = char::from_u32(u32::from(character) - 0xfee0)?;
+            return Some(("full-width character", plain.to_string()));
+        }
+        _ => return None,
+    };
+    Some((name, plain.to_owned()))
+}
+
+/// The candidate that `name` most likely misspells, whatever order they come in.
+pub fn likely_name<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 80;
+    let lowered = name.to_lowercase();
+    let tolerance = (name.chars().count() / 3).min(3);
+    let is_near =
+        |other: &&str| other.len().abs_diff(name.len()) <= 2 * tolerance && *other != name;
+    let near =
+        candidates.into_iter().filter(|other| other.len() <= LONGEST_COMPARED).filter(is_near);
+    let scored = near.map(|other| (strsim::osa_distance(&lowered, &other.to_lowercase()), other));
+    scored.min().filter(|&(distance, _)| distance <= tolerance).map(|(_, other)| other)
+}
