@@ -28,7 +28,7 @@ pub mod validator;
 pub mod search;
 
 pub use model::{Model, TimeScale};
-pub use plan::Plan;
+pub use plan::{Plan, PlanError, ScheduledAction};
 pub use read::{Language, Reading, read, read_as};
 pub use search::{Configuration, Controllability, Options, Reachability, Strategy};
 pub use source::{Diagnostic, Fix, Position, ReadError, Severity, SourceFile, Span};

@@ -108,6 +108,24 @@ pub enum Rows {
     Integers(BTreeMap<Vec<ObjectId>, Ticks>),
 }
 
+impl Rows {
+    /// The object listed for these arguments.
+    pub fn object(&self, args: &[ObjectId]) -> Option<ObjectId> {
+        match self {
+            Self::Objects { entries, .. } => entries.get(args).copied(),
+            Self::Integers(_) => None,
+        }
+    }
+
+    /// The integer listed for these arguments.
+    pub fn integer(&self, args: &[ObjectId]) -> Option<Ticks> {
+        match self {
+            Self::Integers(entries) => entries.get(args).copied(),
+            Self::Objects { .. } => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Action {
     pub name: String,

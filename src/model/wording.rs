@@ -8,7 +8,7 @@ use super::{
 impl Model {
     /// A time or a delay in the unit that the user wrote.
     pub fn time_text(&self, ticks: Ticks) -> String {
-        ticks.to_string()
+        self.time_scale().to_units(ticks).to_string()
     }
 
     pub(crate) fn object_name(&self, object: ObjectId) -> &str {

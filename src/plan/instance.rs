@@ -1,9 +1,7 @@
 //! A body together with the values and times that a plan gives it.
 
 use super::{Owner, Plan, Valuation};
-use crate::model::{
-    Amount, Body, Entry, Model, ObjectId, Rows, TemplateId, Term, Ticks, Time, Wording,
-};
+use crate::model::{Amount, Body, Entry, Model, ObjectId, TemplateId, Term, Ticks, Time, Wording};
 
 /// One action of a plan, or the problem.
 #[derive(Clone, Copy)]
@@ -51,20 +49,16 @@ impl<'a> Instance<'a> {
 
     /// The object that a table lists for these arguments.
     pub fn lookup(&self, entry: &Entry) -> Option<ObjectId> {
-        match &self.model.tables[entry.table.index()].rows {
-            Rows::Objects { entries, .. } => entries.get(&self.values(&entry.args)).copied(),
-            Rows::Integers(_) => None,
-        }
+        self.model.tables[entry.table.index()].rows.object(&self.values(&entry.args))
     }
 
     /// The length of a delay's bound, unless its table does not list it.
     pub fn amount(&self, amount: &Amount) -> Option<Ticks> {
         match amount {
             Amount::Literal(ticks) => Some(*ticks),
-            Amount::Table(entry) => match &self.model.tables[entry.table.index()].rows {
-                Rows::Integers(entries) => entries.get(&self.values(&entry.args)).copied(),
-                Rows::Objects { .. } => None,
-            },
+            Amount::Table(entry) => {
+                self.model.tables[entry.table.index()].rows.integer(&self.values(&entry.args))
+            }
         }
     }
 

@@ -1,9 +1,14 @@
 //! Ground, scheduled plans, and partial plans as the views see them.
 
+mod actions;
+pub mod file;
 pub mod flexible;
 mod instance;
 mod sketch;
+mod text;
 
+pub use actions::ScheduledAction;
+pub use file::PlanError;
 pub use instance::Instance;
 use serde::{Deserialize, Serialize};
 pub use sketch::*;

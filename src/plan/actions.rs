@@ -1,0 +1,88 @@
+//! The actions of a plan, under the model's names.
+
+use std::cmp::Reverse;
+use std::fmt;
+
+use super::{Plan, PlannedAction};
+use crate::model::{Model, Ticks};
+
+/// One action of a [`Plan`]. It prints as `START: (name args) [DURATION]`.
+///
+/// Times are in ticks, which [`Model::time_scale`] turns into the unit of the text.
+#[derive(Clone, Copy)]
+pub struct ScheduledAction<'a> {
+    model: &'a Model,
+    id: u32,
+    action: &'a PlannedAction,
+}
+
+impl Plan {
+    /// The actions, methods included, in order of start. `model` is the one that was solved.
+    pub fn actions<'a>(&'a self, model: &'a Model) -> Vec<ScheduledAction<'a>> {
+        let mut actions: Vec<_> = (0..self.actions.len() as u32)
+            .map(|id| self.scheduled_action(model, id))
+            .filter(|scheduled| !model.is_hidden_template(scheduled.action.template))
+            .collect();
+        actions.sort_by_key(|action| (action.start(), Reverse(action.end()), action.id));
+        actions
+    }
+
+    pub(crate) fn scheduled_action<'a>(&'a self, model: &'a Model, id: u32) -> ScheduledAction<'a> {
+        ScheduledAction { model, id, action: &self.actions[id as usize] }
+    }
+}
+
+impl<'a> ScheduledAction<'a> {
+    /// Its number in the plan, as plan files and the dispatcher give it.
+    pub fn id(&self) -> u32 {
+        self.id
+    }
+
+    /// The action's name.
+    pub fn name(&self) -> &'a str {
+        &self.model.action_of(self.action.template).name
+    }
+
+    /// The objects that it is applied to.
+    pub fn args(&self) -> Vec<&'a str> {
+        let count = self.model.action_of(self.action.template).params.len();
+        let values = &self.action.valuation.values[..count];
+        values.iter().map(|&object| self.model.object_name(object)).collect()
+    }
+
+    /// When it starts.
+    pub fn start(&self) -> Ticks {
+        self.action.valuation.start()
+    }
+
+    /// When it ends.
+    pub fn end(&self) -> Ticks {
+        let instantaneous = self.model.is_instantaneous(self.action.template);
+        if instantaneous { self.start() } else { self.action.valuation.end() }
+    }
+
+    /// Which of the action's decompositions it takes, counted from 1.
+    pub fn decomposition(&self) -> Option<u32> {
+        self.model.templates[self.action.template.index()].decomposition
+    }
+
+    /// The id of the action whose task it refines. Free actions and those that refine a task of
+    /// the problem have none.
+    pub fn parent(&self) -> Option<u32> {
+        self.action.refines.and_then(|task| task.owner)
+    }
+}
+
+impl fmt::Display for ScheduledAction<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ({}", self.model.time_text(self.start()), self.name())?;
+        self.args().iter().try_for_each(|arg| write!(f, " {arg}"))?;
+        write!(f, ") [{}]", self.model.time_text(self.end() - self.start()))
+    }
+}
+
+impl fmt::Debug for ScheduledAction<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{} {self}", self.id)
+    }
+}
