@@ -13,6 +13,9 @@ pub mod syntax;
 #[doc(hidden)]
 pub mod anml;
 
+#[doc(hidden)]
+pub mod gallery;
+
 mod read;
 
 #[doc(hidden)]

@@ -1,0 +1,18 @@
+// The gallery, in the order of its menu. The first entry is what a new visitor sees.
+// Each line gives the id, the domain, the problem, whether a plan exists, a title and a summary.
+gallery! {
+    "teatime", "teatime", "garden", true, "Teatime",
+        "Two robots carry tea to the garden: actions, fluents and goals.";
+    "islands", "islands", "monday", true, "Island post",
+        "A postcard and a piano cross the sea: tasks and their decompositions.";
+    "bakery", "bakery", "dawn", true, "The bakery",
+        "Four loaves share one oven: tasks and goals in one problem.";
+    "observatory", "observatory", "comet", true, "The observatory",
+        "Catch the comet before it sets: time windows and a deadline.";
+    "puppets", "puppets", "matinee", true, "The puppet theatre",
+        "A candle, a curtain and three scenes: actions that must overlap.";
+    "breakfast", "breakfast", "sunday", true, "Breakfast",
+        "The kettle takes as long as it takes: uncertain durations.";
+    "late-tea", "teatime", "late", false, "Late for tea",
+        "A deadline that cannot be met: a problem with no plan.";
+}
