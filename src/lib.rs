@@ -30,6 +30,9 @@ pub mod validator;
 #[doc(hidden)]
 pub mod search;
 
+#[doc(hidden)]
+pub mod views;
+
 pub use model::{Model, TimeScale};
 pub use plan::{Plan, PlanError, ScheduledAction};
 pub use read::{Language, Reading, read, read_as};

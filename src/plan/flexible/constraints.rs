@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Constraint, Contingent, Node, Nodes, ORIGIN, Reason, valuation_of};
-use crate::model::{
-    Amount, Assertion, Body, Delay, FluentId, Model, ObjectId, PointId, Rows, Ticks, Time,
-};
-use crate::plan::{AssertionRef, CausalLink, Owner, Plan, Valuation};
+use crate::model::{Assertion, Body, Delay, FluentId, Model, ObjectId, PointId, Ticks, Time};
+use crate::plan::{AssertionRef, CausalLink, Owner, Plan};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -72,7 +70,7 @@ struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     fn body(&self, owner: Owner) -> &'a Body {
-        self.model.body(owner.map(|action| self.plan.actions[action as usize].template))
+        self.plan.instance(self.model, owner).body
     }
 
     fn moment(&self, owner: Owner, time: Time) -> Moment {
@@ -116,8 +114,8 @@ impl<'a> Collector<'a> {
     }
 
     fn add_delay(&mut self, owner: Owner, delay: &Delay) {
-        let valuation = valuation_of(self.plan, owner);
-        let [min, max] = [&delay.min, &delay.max].map(|it| amount(self.model, it, valuation));
+        let instance = self.plan.instance(self.model, owner);
+        let [min, max] = [&delay.min, &delay.max].map(|it| instance.amount(it));
         let (Some(min), Some(max)) = (min, max) else { return };
         let mut reason = Reason::Duration(owner);
         if delay.contingent {
@@ -211,16 +209,5 @@ impl<'a> Collector<'a> {
         let end = self.moment(first.id.owner, first.assertion.end);
         let start = self.moment(second.id.owner, second.assertion.start);
         self.require(end, start, reason, second.assertion.span);
-    }
-}
-
-fn amount(model: &Model, amount: &Amount, valuation: &Valuation) -> Option<Ticks> {
-    match amount {
-        Amount::Literal(ticks) => Some(*ticks),
-        Amount::Table(entry) => {
-            let Rows::Integers(rows) = &model.tables[entry.table.index()].rows else { return None };
-            let args: Vec<_> = entry.args.iter().map(|&term| valuation.value(term)).collect();
-            rows.get(&args).copied()
-        }
     }
 }
