@@ -28,6 +28,15 @@ pub mod plan;
 pub mod validator;
 
 #[doc(hidden)]
+pub mod constraints;
+
+#[doc(hidden)]
+pub mod chronicle;
+
+#[doc(hidden)]
+pub mod analysis;
+
+#[doc(hidden)]
 pub mod search;
 
 #[doc(hidden)]
@@ -36,6 +45,8 @@ pub mod views;
 pub use model::{Model, TimeScale};
 pub use plan::{Plan, PlanError, ScheduledAction};
 pub use read::{Language, Reading, read, read_as};
-pub use search::{Configuration, Controllability, Options, Reachability, Strategy};
+pub use search::{
+    Configuration, Controllability, Limit, Options, Reachability, Solver, Stats, Status, Strategy,
+};
 pub use source::{Diagnostic, Fix, Position, ReadError, Severity, SourceFile, Span};
 pub use validator::{Place, Rule, Violation, validate};

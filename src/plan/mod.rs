@@ -27,6 +27,21 @@ impl Plan {
     pub fn makespan(&self) -> Ticks {
         self.actions.iter().map(|action| action.valuation.end()).max().unwrap_or(0)
     }
+
+    /// Puts the actions in order of start, a method before the subtasks that start with it.
+    pub(crate) fn sort_by_start(&mut self) {
+        let mut actions: Vec<_> =
+            std::mem::take(&mut self.actions).into_iter().enumerate().collect();
+        actions.sort_by_key(|(_, action)| action.valuation.start());
+        let mut positions = vec![0; actions.len()];
+        (0..).zip(&actions).for_each(|(position, &(old, _))| positions[old] = position);
+        for (_, mut action) in actions {
+            if let Some(TaskRef { owner: Some(owner), .. }) = &mut action.refines {
+                *owner = positions[*owner as usize];
+            }
+            self.actions.push(action);
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

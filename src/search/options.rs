@@ -28,12 +28,20 @@ pub struct Configuration {
     pub grounding: bool,
     /// Which reachability analysis prunes actions and raises earliest times.
     pub reachability: Reachability,
+    /// Repeat that analysis after each refinement, where the ground problem is small.
+    pub incremental_reachability: bool,
     /// Use transition graphs for possible supporters, time bounds and the estimate.
     pub causal_network: bool,
+    /// In that estimate, also count what each missing action would need.
+    pub additive_costs: bool,
     /// Accept support from a task only when there is time for its effect.
     pub delay_check: bool,
     /// Narrow a task's arguments to those of the ground actions that can refine it.
     pub refinement_variables: bool,
+    /// Start again in another order when a search stalls.
+    pub restarts: bool,
+    /// In a progression, try the whole relaxed plan at once.
+    pub lookahead: bool,
     /// The epsilon of A-epsilon, in percent; 0 gives A*.
     pub epsilon: u32,
     /// Varies how ties are broken; 0 keeps the order of the text.
@@ -46,9 +54,13 @@ impl Default for Configuration {
             strategy: Strategy::Portfolio,
             grounding: true,
             reachability: Reachability::Full,
+            incremental_reachability: true,
             causal_network: true,
+            additive_costs: true,
             delay_check: true,
             refinement_variables: true,
+            restarts: true,
+            lookahead: true,
             epsilon: 30,
             seed: 0,
         }
@@ -66,8 +78,21 @@ pub enum Strategy {
     General,
     /// Depth-first plan-space search, earliest flaw first, decompositions as written.
     Hierarchical,
+    /// Plan-space search that finishes one task or goal before the next, by A-epsilon within each.
+    Agenda,
+    /// The same, depth-first within each.
+    DeepAgenda,
     /// Greedy search that appends ground actions to the timelines. It never proves anything.
     Progression,
+    /// The same, guided by earliest times instead of numbers of actions.
+    TimedProgression,
+}
+
+impl Strategy {
+    /// Whether it searches partial plans, and so can be stepped through and can prove failure.
+    pub fn is_plan_space(self) -> bool {
+        matches!(self, Self::General | Self::Hierarchical | Self::Agenda | Self::DeepAgenda)
+    }
 }
 
 /// How thoroughly reachability treats conditions that follow an action's effect.
@@ -85,6 +110,18 @@ pub enum Reachability {
     Five,
     /// R∞: until nothing changes.
     Full,
+}
+
+impl Reachability {
+    pub(crate) fn rounds(self) -> Option<crate::analysis::Rounds> {
+        match self {
+            Self::Off => None,
+            Self::Plus => Some(0),
+            Self::One => Some(1),
+            Self::Five => Some(5),
+            Self::Full => Some(u32::MAX),
+        }
+    }
 }
 
 /// What a plan must guarantee about durations that the world picks.

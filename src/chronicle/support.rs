@@ -1,0 +1,158 @@
+//! Where an open condition can get its support: a change, an unrefined task or a new action.
+
+use smallvec::SmallVec;
+
+use super::{Assertion, AssertionId, Chronicle, Decision, PossibleEffect, Task, TaskId};
+use crate::constraints::Var;
+use crate::plan::Owner;
+
+impl Chronicle {
+    /// Whether an open condition must wait until the task that it was promised to is refined.
+    pub fn blocking_task(&self, condition: AssertionId) -> Option<TaskId> {
+        self[condition].awaited().filter(|&task| !self[task].refined)
+    }
+
+    /// The changes that could be the last of the plan's present ones before an open condition,
+    /// whatever their value: no timeline would be caught between the two.
+    pub fn predecessors(
+        &self,
+        condition: AssertionId,
+        keep: impl Fn(&Assertion) -> bool,
+    ) -> SmallVec<[AssertionId; 8]> {
+        let consumer = &self[condition];
+        let is_transition = consumer.effect.is_some();
+        let last = if is_transition { self.other_end(condition) } else { condition };
+        let can_follow = |change: AssertionId| {
+            let start = self[change].start;
+            if is_transition {
+                self.can_release_by(last, start)
+            } else {
+                self.times.can_precede(consumer.end, start)
+            }
+        };
+        let mut candidates: SmallVec<[AssertionId; 8]> = SmallVec::new();
+        let mut earlier_timelines: SmallVec<[AssertionId; 8]> = SmallVec::new();
+        for change in self.changes_near(condition) {
+            self.add_work(8);
+            if self.starts_timeline(change) && !can_follow(change) {
+                earlier_timelines.push(change);
+            }
+            let fits = match self[change].links.successor {
+                Some(successor) => !is_transition && can_follow(successor),
+                None => !is_transition || self.can_release_by(change, consumer.start),
+            };
+            if fits
+                && self.times.can_precede(self[change].end, consumer.start)
+                && keep(&self[change])
+            {
+                candidates.push(change);
+            }
+        }
+        self.add_work(4 * candidates.len() * earlier_timelines.len());
+        candidates.retain(|&mut change| {
+            // Within a timeline, the links already keep the others out.
+            let Some(first) = self.ends_timeline(change).then(|| self.other_end(change)) else {
+                return true;
+            };
+            earlier_timelines.iter().all(|&other| {
+                other == first
+                    || !(self.same_variable(&self[other], consumer)
+                        || self.same_variable(&self[other], &self[change]))
+                    || self.can_release_by(self.other_end(other), self[first].start)
+            })
+        });
+        candidates
+    }
+
+    /// Up to `limit` resolvers of an open condition: links, then tasks, then new actions.
+    pub(super) fn supports(&self, consumer: AssertionId, limit: usize, found: &mut Vec<Decision>) {
+        let assertion = &self[consumer];
+        let Some(needed) = assertion.condition else { return };
+        let allowed =
+            |owner: Owner| assertion.awaited().is_none_or(|task| self.descends_from(owner, task));
+        let gives = |change: &Assertion| {
+            change.effect.is_some_and(|value| self.bindings.unifiable(value, needed))
+                && allowed(change.source.owner)
+        };
+        let links = self
+            .predecessors(consumer, gives)
+            .into_iter()
+            .map(|supporter| Decision::Link { supporter, consumer });
+        let tasks = self
+            .unrefined_tasks()
+            .filter(|&task| {
+                self.effects_for(task, consumer).next().is_some()
+                    && allowed(self[task].source.owner)
+            })
+            .map(|task| Decision::Await { task, consumer });
+        found.extend(links.chain(tasks).take(limit));
+        if assertion.awaited().is_some() {
+            return;
+        }
+        for &template in self.domain.free_producers(assertion.fluent) {
+            for effect in self.domain.template_effects(template, assertion.fluent) {
+                if found.len() >= limit {
+                    return;
+                }
+                let insertion = Decision::Insert { template, source: effect.source, consumer };
+                if found.last() != Some(&insertion) && self.can_give(effect, None, assertion) {
+                    found.push(insertion);
+                }
+            }
+        }
+    }
+
+    /// The possible effects of an unrefined task that could support a condition.
+    pub fn effects_for(
+        &self,
+        task: TaskId,
+        consumer: AssertionId,
+    ) -> impl Iterator<Item = &PossibleEffect> {
+        let (task, consumer) = (&self[task], &self[consumer]);
+        self.add_work(10);
+        let effects = self.domain.task_effects(task.action, consumer.fluent);
+        effects.iter().filter(move |effect| self.can_give(effect, Some(task), consumer))
+    }
+
+    /// Whether an effect of a task's refinement, or of a new action, could support a condition.
+    pub(super) fn can_give(
+        &self,
+        effect: &PossibleEffect,
+        task: Option<&Task>,
+        consumer: &Assertion,
+    ) -> bool {
+        self.add_work(10);
+        let in_time = match task {
+            Some(task) => {
+                !self.delay_check
+                    || self.times.max_delay(task.start, consumer.start) >= effect.delay
+            }
+            None => self.times.latest(consumer.start) >= effect.delay,
+        };
+        in_time
+            && effect.slots.iter().zip(consumer.needs()).all(|(slot, var)| {
+                let argument = task.zip(slot.param).map(|(task, param)| task.args[param]);
+                self.bindings.allows_any(var, &slot.domain)
+                    && argument.is_none_or(|arg| self.bindings.unifiable(arg, var))
+            })
+    }
+
+    /// Whether an action refines `ancestor`, or a task that stems from it.
+    fn descends_from(&self, mut owner: Owner, ancestor: TaskId) -> bool {
+        // A task is always numbered after its ancestors.
+        while let Some(task) = self.instance(owner).refines.filter(|&task| task >= ancestor) {
+            if task == ancestor {
+                return true;
+            }
+            owner = self[task].source.owner;
+        }
+        false
+    }
+}
+
+impl Assertion {
+    /// The arguments, then the value needed.
+    pub fn needs(&self) -> impl Iterator<Item = Var> + '_ {
+        self.args.iter().copied().chain(self.condition)
+    }
+}

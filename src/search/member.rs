@@ -1,0 +1,160 @@
+//! One search of a portfolio, and the preparation that the searches of a lane share.
+
+use std::sync::Arc;
+
+use super::plan_space::PlanSpace;
+use super::progression::{self, Operators, Progression};
+use super::{Configuration, Limit, Outcome, Stats};
+use crate::analysis::{Analyser, Knowledge, Progress};
+use crate::chronicle::{Chronicle, Domain};
+use crate::constraints::Conflict;
+use crate::model::Ticks;
+use crate::plan::Sketch;
+
+#[derive(Debug)]
+enum Analysis {
+    NotStarted,
+    Running(Box<Analyser>),
+    /// `None` when the problem is too large to ground.
+    Over(Option<Arc<Knowledge>>),
+}
+
+#[derive(Debug)]
+pub(super) struct Preparation {
+    domain: Arc<Domain>,
+    analysis: Analysis,
+    operators: Option<Arc<Operators>>,
+}
+
+impl Preparation {
+    pub fn new(domain: Arc<Domain>) -> Self {
+        Self { domain, analysis: Analysis::NotStarted, operators: None }
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        match &self.analysis {
+            Analysis::Running(analyser) => analyser.memory_bytes(),
+            Analysis::Over(Some(knowledge)) => knowledge.memory_bytes(),
+            Analysis::NotStarted | Analysis::Over(None) => 0,
+        }
+    }
+
+    /// Takes the analysis one step further, and returns the work that took.
+    fn analyse(&mut self, configuration: Configuration) -> Result<u64, Conflict> {
+        let Analysis::Running(analyser) = &mut self.analysis else {
+            let chronicle = Chronicle::new(Arc::clone(&self.domain), true, None)?;
+            let analyser = Analyser::new(
+                chronicle,
+                configuration.reachability.rounds(),
+                configuration.refinement_variables,
+            );
+            self.analysis = Analysis::Running(Box::new(analyser));
+            return Ok(1);
+        };
+        let before = analyser.work();
+        let progress = analyser.step();
+        let work = analyser.work() - before;
+        match progress {
+            Progress::Working => {}
+            Progress::OverBudget => self.analysis = Analysis::Over(None),
+            Progress::Done(knowledge) => self.analysis = Analysis::Over(Some(knowledge.into())),
+        }
+        Ok(work)
+    }
+}
+
+#[derive(Debug)]
+enum Search {
+    Waiting,
+    PlanSpace(Box<PlanSpace>),
+    Progression(Box<Progression>),
+}
+
+#[derive(Debug)]
+pub(super) struct Member {
+    pub configuration: Configuration,
+    pub share: u64,
+    pub work: u64,
+    /// Whether one of its plans was refused, so that running dry proves nothing.
+    pub refused: bool,
+    search: Search,
+}
+
+impl Member {
+    pub fn new(configuration: Configuration, share: u64) -> Self {
+        Self { configuration, share, work: 0, refused: false, search: Search::Waiting }
+    }
+
+    pub fn step(&mut self, preparation: &mut Preparation, deadline: Option<Ticks>) -> Outcome {
+        let before = self.search_work();
+        let outcome = match &mut self.search {
+            Search::PlanSpace(search) => search.step(),
+            Search::Progression(search) => search.step(),
+            Search::Waiting => self.prepare(preparation, deadline).unwrap_or_else(Outcome::from),
+        };
+        self.work += 100 + self.search_work() - before;
+        outcome
+    }
+
+    pub fn stats(&self) -> Stats {
+        match &self.search {
+            Search::Waiting => Stats::default(),
+            Search::PlanSpace(search) => search.stats(),
+            Search::Progression(search) => search.stats(),
+        }
+    }
+
+    pub fn sketch(&self) -> Option<Sketch> {
+        if let Search::PlanSpace(search) = &self.search { Some(search.sketch()) } else { None }
+    }
+
+    fn search_work(&self) -> u64 {
+        match &self.search {
+            Search::Waiting => 0,
+            Search::PlanSpace(search) => search.chronicle.work(),
+            Search::Progression(search) => search.work(),
+        }
+    }
+
+    fn prepare(
+        &mut self,
+        preparation: &mut Preparation,
+        deadline: Option<Ticks>,
+    ) -> Result<Outcome, Conflict> {
+        let configuration = self.configuration;
+        let knowledge = match &preparation.analysis {
+            _ if !configuration.grounding => None,
+            Analysis::Over(knowledge) => knowledge.clone(),
+            Analysis::NotStarted | Analysis::Running(_) => {
+                self.work += preparation.analyse(configuration)?;
+                return Ok(Outcome::Running);
+            }
+        };
+        let domain = knowledge.as_ref().map_or(&preparation.domain, |knowledge| &knowledge.domain);
+        let chronicle = Chronicle::new(Arc::clone(domain), configuration.delay_check, deadline)?;
+        self.search = match knowledge {
+            _ if configuration.strategy.is_plan_space() => {
+                Search::PlanSpace(Box::new(PlanSpace::new(chronicle, knowledge, configuration)))
+            }
+            Some(knowledge) if progression::applies_to(domain) => {
+                let operators = preparation
+                    .operators
+                    .get_or_insert_with(|| Arc::new(Operators::new(&knowledge, &chronicle)));
+                Search::Progression(Box::new(Progression::new(
+                    Arc::clone(operators),
+                    configuration,
+                    deadline,
+                )))
+            }
+            _ => return Ok(Outcome::GaveUp(Limit::Exhausted)),
+        };
+        Ok(Outcome::Running)
+    }
+}
+
+impl From<Conflict> for Outcome {
+    /// For a conflict in the initial chronicle.
+    fn from(conflict: Conflict) -> Self {
+        if conflict == Conflict::Overflow { Self::GaveUp(Limit::Size) } else { Self::Refuted }
+    }
+}

@@ -1,0 +1,213 @@
+//! A plan for the delete-free problem, whose length estimates the distance to the goal.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use fixedbitset::FixedBitSet;
+
+use super::operators::{NEVER, NO_FACT, OperatorId, Operators};
+use super::state::State;
+use crate::analysis::{Fact, Groups};
+use crate::search::Random;
+
+const UNREACHED: i32 = i32::MAX;
+const NO_OPERATOR: OperatorId = OperatorId::MAX;
+/// The cost of an operator, which leaves room below it for random tie-breaks.
+const UNIT: i32 = 16;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Counter {
+    /// The needs not reached yet.
+    waiting: u32,
+    cost: i32,
+}
+
+#[derive(Debug)]
+pub(super) struct RelaxedPlanner {
+    /// Whether a fact's level is its earliest time, or else its additive cost.
+    timed: bool,
+    levels: Vec<i32>,
+    supporters: Vec<OperatorId>,
+    fresh_counters: Vec<Counter>,
+    counters: Vec<Counter>,
+    gives: Groups<Fact>,
+    unconditional: Vec<OperatorId>,
+    goals: FixedBitSet,
+    queue: BinaryHeap<Reverse<(i32, Fact)>>,
+    applicable: Vec<OperatorId>,
+    /// Each step with the fact that it is there for, the earliest first.
+    plan: Vec<OperatorId>,
+    purposes: Vec<Fact>,
+    pub work: u64,
+}
+
+impl RelaxedPlanner {
+    pub fn new(operators: &Operators, timed: bool) -> Self {
+        let all = 0..operators.list.len() as OperatorId;
+        let counter =
+            |operator| Counter { waiting: operators.needs(operator).count() as u32, cost: UNIT };
+        let counters: Vec<Counter> = all.clone().map(counter).collect();
+        let mut gives = Groups::default();
+        all.for_each(|operator| gives.push(operators.gives(operator)));
+        let facts = operators.variables.len();
+        Self {
+            timed,
+            levels: vec![UNREACHED; facts],
+            supporters: vec![NO_OPERATOR; facts],
+            unconditional: operators
+                .useful
+                .ones()
+                .filter(|&op| counters[op].waiting == 0)
+                .map(|op| op as OperatorId)
+                .collect(),
+            fresh_counters: counters.clone(),
+            counters,
+            gives,
+            goals: operators.goals.iter().map(|&goal| goal as usize).collect(),
+            queue: BinaryHeap::new(),
+            applicable: Vec::new(),
+            plan: Vec::new(),
+            purposes: Vec::new(),
+            work: 0,
+        }
+    }
+
+    /// Changes which of several equally good operators the plans use.
+    pub fn perturb(&mut self, random: &mut Random) {
+        self.fresh_counters
+            .iter_mut()
+            .for_each(|counter| counter.cost = UNIT + random.below(UNIT as usize / 2) as i32);
+    }
+
+    pub fn is_timed(&self) -> bool {
+        self.timed
+    }
+
+    pub fn plan(&self) -> &[OperatorId] {
+        &self.plan
+    }
+
+    /// For each step of the plan, the fact that it is there for.
+    pub fn purposes(&self) -> &[Fact] {
+        &self.purposes
+    }
+
+    /// The operators whose needs held in the last state evaluated.
+    pub fn take_applicable(&mut self) -> Vec<OperatorId> {
+        std::mem::take(&mut self.applicable)
+    }
+
+    /// The length of a relaxed plan from a state, or `None` if there is none.
+    pub fn evaluate(&mut self, operators: &Operators, state: &State) -> Option<u32> {
+        self.work += (self.counters.len() / 4
+            + self.levels.len() / 4
+            + 12 * operators.live_variables.len()) as u64;
+        self.levels.fill(UNREACHED);
+        self.counters.copy_from_slice(&self.fresh_counters);
+        self.queue.clear();
+        self.applicable.clone_from(&self.unconditional);
+        for fact in state.facts() {
+            let since = state.timelines[operators.variables[fact as usize] as usize].since;
+            (self.levels[fact as usize], self.supporters[fact as usize]) =
+                (if self.timed { since } else { 0 }, NO_OPERATOR);
+            self.work += 2 * operators.consumers[fact as usize].len() as u64;
+            for &operator in &operators.consumers[fact as usize] {
+                self.counters[operator as usize].waiting -= 1;
+                if self.counters[operator as usize].waiting == 0 {
+                    self.applicable.push(operator);
+                }
+            }
+        }
+        let mut missing = self.goals.ones().filter(|&goal| self.levels[goal] == UNREACHED).count();
+        for index in 0..self.applicable.len() {
+            self.fire(operators, state, self.applicable[index]);
+        }
+        let mut settled = FixedBitSet::with_capacity(self.levels.len());
+        while missing > 0 {
+            let Reverse((level, fact)) = self.queue.pop()?;
+            if settled.put(fact as usize) {
+                continue;
+            }
+            missing -= usize::from(self.goals.contains(fact as usize));
+            self.work += 40 + 3 * operators.consumers[fact as usize].len() as u64;
+            for &operator in &operators.consumers[fact as usize] {
+                let counter = &mut self.counters[operator as usize];
+                counter.waiting -= 1;
+                if !self.timed {
+                    counter.cost = (counter.cost + level).min(NEVER);
+                }
+                if counter.waiting == 0 {
+                    self.fire(operators, state, operator);
+                }
+            }
+        }
+        self.extract(operators);
+        Some(self.plan.len() as u32)
+    }
+
+    #[inline]
+    fn fire(&mut self, operators: &Operators, state: &State, operator: OperatorId) {
+        if self.timed {
+            return self.fire_in_time(operators, state, operator);
+        }
+        self.work += 3;
+        let cost = self.counters[operator as usize].cost;
+        for &fact in &self.gives[operator as usize] {
+            if cost < self.levels[fact as usize] {
+                (self.levels[fact as usize], self.supporters[fact as usize]) = (cost, operator);
+                self.queue.push(Reverse((cost, fact)));
+            }
+        }
+    }
+
+    fn fire_in_time(&mut self, operators: &Operators, state: &State, operator: OperatorId) {
+        self.work += 10;
+        let uses = &operators.uses[operator as usize];
+        let mut start = 0;
+        for used in uses {
+            if used.needs != NO_FACT {
+                start = start.max(self.levels[used.needs as usize] - used.start);
+            }
+            if used.gives != NO_FACT {
+                start = start.max(state.timelines[used.variable as usize].free - used.change.0);
+            }
+        }
+        let noise = self.counters[operator as usize].cost - UNIT;
+        for used in uses.iter().filter(|used| used.gives != NO_FACT) {
+            let known = self.levels[used.gives as usize];
+            // An appointment's counter is timeless; it takes the level of the appointment itself.
+            let end = if used.change.1 == -NEVER { uses[0].end } else { used.change.1 };
+            if start + end >= known || state.timelines[used.variable as usize].fact == used.gives {
+                continue;
+            }
+            let Some(start) = state.fit(operators, operator, start) else { return };
+            let level = if used.change.1 == -NEVER { -NEVER } else { start + end };
+            // Noise decides only who supports the fact: the level must stay a true lower bound.
+            if level < known {
+                self.levels[used.gives as usize] = level;
+                self.queue.push(Reverse((level, used.gives)));
+                if known == UNREACHED || level.saturating_add(noise * (end / 64)) < known {
+                    self.supporters[used.gives as usize] = operator;
+                }
+            }
+        }
+    }
+
+    fn extract(&mut self, operators: &Operators) {
+        let mut pending = operators.goals.clone();
+        let mut chosen = FixedBitSet::with_capacity(0);
+        let mut steps = Vec::new();
+        while let Some(fact) = pending.pop() {
+            let operator = self.supporters[fact as usize];
+            if operator != NO_OPERATOR && !chosen.contains(operator as usize) {
+                chosen.grow_and_insert(operator as usize);
+                steps.push((self.levels[fact as usize], operator, fact));
+                pending.extend(operators.needs(operator));
+            }
+        }
+        steps.sort_unstable();
+        self.work += 40 * steps.len() as u64;
+        (self.plan, self.purposes) =
+            steps.into_iter().map(|(_, operator, fact)| (operator, fact)).unzip();
+    }
+}
