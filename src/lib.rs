@@ -16,6 +16,9 @@ pub mod anml;
 #[doc(hidden)]
 pub mod gallery;
 
+#[doc(hidden)]
+pub mod editor;
+
 mod read;
 
 #[doc(hidden)]

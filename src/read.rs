@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::anml;
+use crate::editor::lints;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
 use crate::model::Model;
 use crate::source::{Diagnostic, ReadError, Severity, SourceFile, Span};
@@ -44,7 +45,10 @@ pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
     }
     match language {
         Language::Anml => {
-            let checked = anml::check(files);
+            let mut checked = anml::check(files);
+            if !checked.has_errors() {
+                checked.diagnostics.extend(lints::lint(files, &checked));
+            }
             Reading::new(Some(checked.model), checked.diagnostics, language)
         }
     }

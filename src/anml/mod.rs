@@ -13,6 +13,7 @@ mod symbols;
 mod tables;
 mod terms;
 mod times;
+mod traps;
 mod types;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,7 +38,11 @@ pub struct Checked<'s> {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-impl Checked<'_> {
+impl<'s> Checked<'s> {
+    pub fn item_around(&self, span: Span) -> Option<&Item<'s>> {
+        self.trees.get(span.file as usize)?.item_around(span)
+    }
+
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }

@@ -18,6 +18,8 @@ struct Placement {
     end: Option<Time>,
     is_contained: bool,
     is_grouped: bool,
+    /// The text of the interval, if there is one.
+    written: Option<Span>,
 }
 
 /// The starts of a statement's first members and the ends of its last.
@@ -38,9 +40,11 @@ impl<'s> Lowering<'s> {
         let end =
             interval.and_then(|interval| interval.end.as_ref()).map_or(start, |end| self.time(end));
         let is_contained = interval.is_some_and(|interval| interval.contains);
+        let unpinned =
+            Placement { written: interval.map(|interval| interval.span), ..Placement::default() };
         let placement = match is_contained {
-            true => Placement { is_contained, ..Placement::default() },
-            false => Placement { start, end, ..Placement::default() },
+            true => Placement { is_contained, ..unpinned },
+            false => Placement { start, end, ..unpinned },
         };
         for statement in statements {
             // A statement that has its interval to itself is shown with it.
@@ -107,7 +111,14 @@ impl<'s> Lowering<'s> {
         placement: Placement,
         span: Span,
     ) -> Option<(Time, Time)> {
-        match self.claim(&statement.kind, span)? {
+        let claim = self.claim(&statement.kind, span)?;
+        match (placement.written, placement.start.zip(placement.end)) {
+            _ if placement.is_grouped => {}
+            (None, _) => self.warn_of_floating(statement, &claim),
+            (Some(interval), Some(times)) => self.warn_of_length(&claim, times, interval, span),
+            (Some(_), None) => {}
+        }
+        match claim {
             Claim::Task(action, args) => {
                 let (start, end) = self.interval_of(statement, placement)?;
                 self.scope.body.tasks.push(Task { action, args, start, end, span });

@@ -17,6 +17,8 @@ pub struct Names<'s> {
     /// By the type that declares them.
     pub attributes: FxHashMap<(TypeId, &'s str), Function>,
     pub actions: FxHashMap<&'s str, ActionId>,
+    /// The types of parameters and local variables, by the name in their declaration.
+    pub local_types: FxHashMap<Span, TypeId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +39,12 @@ pub struct Symbol {
     pub kind: SymbolKind,
     /// The name in its declaration, or a time point's first mention. Empty for `true` and `false`.
     pub declaration: Span,
+}
+
+impl Symbol {
+    pub fn is_declared(self) -> bool {
+        self.declaration != Span::default()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

@@ -109,6 +109,16 @@ pub enum Rows {
 }
 
 impl Rows {
+    /// How many entries are listed.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Objects { entries, .. } => entries.len(),
+            Self::Integers(entries) => entries.len(),
+        }
+    }
+}
+
+impl Rows {
     /// The object listed for these arguments.
     pub fn object(&self, args: &[ObjectId]) -> Option<ObjectId> {
         match self {

@@ -12,6 +12,26 @@ pub struct Tree<'s> {
     pub skipped_words: Vec<&'s str>,
 }
 
+impl<'s> Tree<'s> {
+    /// The innermost item around a span.
+    pub fn item_around(&self, span: Span) -> Option<&Item<'s>> {
+        let mut items = &self.items[..];
+        let mut found = None;
+        while let Some(item) =
+            last_starting_by(items, span.start).filter(|item| span.end <= item.span.end)
+        {
+            items = item.children();
+            found = Some(item);
+        }
+        found
+    }
+}
+
+/// The last of `items` that starts at or before `offset`.
+pub fn last_starting_by<'a, 's>(items: &'a [Item<'s>], offset: u32) -> Option<&'a Item<'s>> {
+    items[..items.partition_point(|item| item.span.start <= offset)].last()
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Name<'s> {
     pub text: &'s str,

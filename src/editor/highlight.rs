@@ -1,0 +1,171 @@
+//! Classifies stretches of text for colouring.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Analysis, SymbolKind};
+use crate::syntax::{FUNCTION_KEYWORDS, Token, TokenKind, tokenize};
+
+/// Punctuation and names of no known kind get no highlight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Highlight {
+    pub start: u32,
+    pub end: u32,
+    pub class: Class,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Class {
+    Comment,
+    Keyword,
+    /// A number, `true` or `false`.
+    Literal,
+    Operator,
+    /// `start`, `end`, `all`, a time point or a label.
+    Time,
+    Type,
+    Instance,
+    Fluent,
+    Table,
+    Action,
+    Variable,
+}
+
+/// Highlights one file from its tokens alone, in either ANML dialect, PDDL or HDDL.
+pub fn highlight(text: &str) -> Vec<Highlight> {
+    if text.trim_start().starts_with(['(', ';']) {
+        return highlight_lisp(text);
+    }
+    let tokens: Vec<_> = tokenize(text).collect();
+    let classified = (0..tokens.len())
+        .filter_map(|index| Some((tokens[index], classify(text, &tokens, index)?)));
+    classified.map(|(Token { start, end, .. }, class)| Highlight { start, end, class }).collect()
+}
+
+impl Analysis<'_> {
+    /// As [`highlight`], with each name classed by what it stands for.
+    pub fn highlights(&self, file: u32) -> Vec<Highlight> {
+        let names = self.checked.occurrences.iter().filter(|at| at.span.file == file);
+        let declared = names.filter(|at| at.symbol.is_declared());
+        let mut highlights: Vec<_> = declared
+            .map(|at| Highlight {
+                start: at.span.start,
+                end: at.span.end,
+                class: at.symbol.kind.into(),
+            })
+            .chain(highlight(self.text(file)))
+            .collect();
+        highlights.sort_by_key(|highlight| highlight.start);
+        highlights.dedup_by(|later, earlier| later.start < earlier.end);
+        highlights
+    }
+}
+
+impl From<SymbolKind> for Class {
+    fn from(kind: SymbolKind) -> Self {
+        match kind {
+            SymbolKind::Type => Self::Type,
+            SymbolKind::Instance => Self::Instance,
+            SymbolKind::Fluent => Self::Fluent,
+            SymbolKind::Table => Self::Table,
+            SymbolKind::Action => Self::Action,
+            SymbolKind::Parameter | SymbolKind::Variable => Self::Variable,
+            SymbolKind::Label | SymbolKind::Point => Self::Time,
+        }
+    }
+}
+
+fn classify(text: &str, tokens: &[Token], index: usize) -> Option<Class> {
+    use TokenKind::*;
+    match tokens[index].kind {
+        LineComment | BlockComment | UnclosedComment => Some(Class::Comment),
+        Number => Some(Class::Literal),
+        Decomposition => Some(Class::Keyword),
+        Plus | Minus | Simultaneous | Less | LessOrEqual | Greater | GreaterOrEqual | Equal
+        | NotEqual | Assign | Arrow | Within => Some(Class::Operator),
+        Word => {
+            let previous = index.checked_sub(1).map_or("", |previous| tokens[previous].text(text));
+            classify_word(
+                previous,
+                tokens[index].text(text),
+                tokens.get(index + 1).map(|next| next.kind),
+            )
+        }
+        _ => None,
+    }
+}
+
+/// Most keywords may also be names, so their neighbours decide.
+fn classify_word(previous: &str, word: &str, next: Option<TokenKind>) -> Option<Class> {
+    use TokenKind::*;
+    let opens = matches!(next, Some(Word | OpenParen | OpenBrace | OpenBracket));
+    Some(match word {
+        "true" | "false" | "infinity" => Class::Literal,
+        "start" | "end" => Class::Time,
+        "all" if matches!(previous, "[" | "(") => Class::Time,
+        "boolean" | "integer" | "float" => Class::Type,
+        "motivated" | "duration" | "ordered" | "unordered" => Class::Keyword,
+        _ if previous == "action" => Class::Action,
+        _ if matches!(previous, "type" | "instance") => Class::Type,
+        "in" | "with" if next == Some(OpenBrace) => Class::Keyword,
+        "type" | "instance" | "action" | "forall" | "contains" | "or" if opens => Class::Keyword,
+        "goal" | "when" | "exists" | "not" | "and" | "xor" | "implies" if opens => Class::Keyword,
+        _ if opens && FUNCTION_KEYWORDS.contains(&word) => Class::Keyword,
+        _ if next == Some(Word)
+            && (matches!(previous, "(" | ",") || FUNCTION_KEYWORDS.contains(&previous)) =>
+        {
+            Class::Type
+        }
+        _ => return None,
+    })
+}
+
+fn highlight_lisp(text: &str) -> Vec<Highlight> {
+    let mut highlights = Vec::new();
+    let mut previous = "";
+    let mut rest = text.trim_start();
+    while !rest.is_empty() {
+        let length = match rest.as_bytes()[0] {
+            b';' => rest.find(['\n', '\r']),
+            b'(' | b')' => Some(1),
+            _ => rest.find(|next: char| next.is_whitespace() || matches!(next, '(' | ')' | ';')),
+        };
+        let (atom, after) = rest.split_at(length.unwrap_or(rest.len()));
+        let start = (text.len() - rest.len()) as u32;
+        let end = start + atom.len() as u32;
+        highlights.extend(classify_atom(previous, atom).map(|class| Highlight {
+            start,
+            end,
+            class,
+        }));
+        (previous, rest) = (atom, after.trim_start());
+    }
+    highlights
+}
+
+fn classify_atom(previous: &str, atom: &str) -> Option<Class> {
+    const FORMS: [&str; 13] = [
+        "define", "domain", "problem", "and", "or", "not", "imply", "forall", "exists", "when",
+        "either", "increase", "over",
+    ];
+    let is_among =
+        |word: &str, words: &[&str]| words.iter().any(|other| other.eq_ignore_ascii_case(word));
+    Some(match atom.as_bytes()[0] {
+        b'(' | b')' => return None,
+        b';' => Class::Comment,
+        b':' => Class::Keyword,
+        b'?' => Class::Variable,
+        b'0'..=b'9' => Class::Literal,
+        b'-' | b'=' | b'<' | b'>' | b'+' | b'*' | b'/' => Class::Operator,
+        _ if previous == "-" => Class::Type,
+        _ if is_among(previous, &[":action", ":durative-action", ":task", ":method"]) => {
+            Class::Action
+        }
+        _ if is_among(previous, &["at", "over"]) && is_among(atom, &["start", "end", "all"]) => {
+            Class::Time
+        }
+        _ if previous == "(" && is_among(atom, &FORMS) => Class::Keyword,
+        _ if previous == "(" => Class::Fluent,
+        _ => return None,
+    })
+}

@@ -1,0 +1,59 @@
+//! The keywords that completion offers in each place, with the text that they expand to.
+
+/// The label, what it does, and the snippet.
+pub(super) type Snippet = (&'static str, &'static str, &'static str);
+
+pub(super) const TOP_LEVEL: &[Snippet] = &[
+    ("type", "a kind of thing", "type ${Name};"),
+    ("type with", "a kind of thing, with attributes", "type ${Name} with {\n\t${}\n};"),
+    ("instance", "things of a type", "instance ${Type} ${name};"),
+    (
+        "action",
+        "something that can be done",
+        "action ${name}(${}) {\n\tduration := ${time};\n\t${}\n};",
+    ),
+    ("forall", "a statement for every instance", "forall(${Type} ${x}) {\n\t${}\n};"),
+];
+
+pub(super) const FUNCTIONS: &[Snippet] = &[
+    ("fluent", "a value that changes over time", "fluent ${Type} ${name};"),
+    ("predicate", "a fluent that is true or false", "predicate ${name}(${});"),
+    ("constant", "a table that never changes", "constant ${Type} ${name};"),
+];
+
+pub(super) const ACTION: &[Snippet] = &[
+    ("duration", "a fixed duration", "duration := ${time};"),
+    ("duration :in", "a duration that the world picks", "duration :in [${least}, ${most}];"),
+    ("motivated", "used only to refine a task", "motivated;"),
+    (":decomposition", "one way to do this action", ":decomposition {\n\t${}\n};"),
+];
+
+pub(super) const LOCAL: &[Snippet] =
+    &[("constant", "a variable that the planner chooses", "constant ${Type} ${name};")];
+
+pub(super) const TIMED: &[Snippet] = &[
+    ("persistence", "[all] f == v", "[all] ${fluent} == ${value};"),
+    ("transition", "[all] f == u :-> v", "[all] ${fluent} == ${old} :-> ${new};"),
+    ("assignment", "[end] f := v", "[${end}] ${fluent} := ${value};"),
+];
+
+pub(super) const AFTER_INTERVAL: &[Snippet] =
+    &[("contains", "somewhere inside the interval", "contains ")];
+
+pub(super) const GROUPS: &[Snippet] = &[
+    ("ordered", "one after another", "ordered(${first}, ${second})"),
+    ("unordered", "in any order", "unordered(${first}, ${second})"),
+];
+
+pub(super) const TIMES: &[Snippet] = &[
+    ("start", "the start of the action or problem", "start"),
+    ("end", "the end of the action or problem", "end"),
+];
+
+pub(super) const WHOLE_INTERVAL: &[Snippet] = &[("all", "from start to end", "all")];
+
+pub(super) const BUILT_IN_TYPES: &[Snippet] = &[("boolean", "true or false", "boolean")];
+
+pub(super) const TABLE_TYPES: &[Snippet] = &[("integer", "for a table of durations", "integer")];
+
+pub(super) const AFTER_TYPE_NAME: &[Snippet] = &[("with", "attributes", "with {\n\t${}\n}")];
