@@ -43,6 +43,9 @@ pub mod analysis;
 pub mod search;
 
 #[doc(hidden)]
+pub mod report;
+
+#[doc(hidden)]
 pub mod views;
 
 pub use model::{Model, TimeScale};

@@ -77,7 +77,7 @@ pub struct PlanFile {
     /// Written for the reader's convenience, and worked out afresh on reading.
     #[serde(skip_deserializing)]
     pub makespan: Option<Units>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "ProblemEntry::is_empty")]
     pub problem: ProblemEntry,
     pub actions: Vec<ActionEntry>,
 }
@@ -185,6 +185,12 @@ impl PlanFile {
         let plan = times::complete(&mut draft);
         validate(model, &plan).map_err(|violation| draft.qualify(violation))?;
         Ok(plan)
+    }
+}
+
+impl ProblemEntry {
+    fn is_empty(&self) -> bool {
+        *self == Self::default()
     }
 }
 

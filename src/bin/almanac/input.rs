@@ -1,0 +1,144 @@
+//! From paths to a model.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use almanac::limits::MAX_FILE_BYTES;
+use almanac::{Language, Model, Plan, PlanError, Reading, SourceFile};
+use anyhow::{Context, Result, anyhow, bail};
+
+use crate::console;
+use crate::diagnostics::Sources;
+
+const STDIN: &str = "-";
+
+#[derive(clap::Args, Clone)]
+pub struct Input {
+    /// The files of one problem, or - for standard input. A lone D.X.pb.anml brings in D.dom.anml
+    #[arg(value_name = "FILE", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Read the files in this language instead of the one that they appear to use
+    #[arg(long, value_parser = language)]
+    pub language: Option<Language>,
+}
+
+/// A problem's files, and what came of reading them.
+pub struct Problem {
+    pub files: Vec<SourceFile>,
+    pub reading: Reading,
+}
+
+impl Input {
+    pub fn read(&self) -> Result<Problem> {
+        let files = self.files()?;
+        let reading = almanac::read_as(&files, self.language);
+        Ok(Problem { files, reading })
+    }
+
+    pub fn files(&self) -> Result<Vec<SourceFile>> {
+        if let [path] = &self.paths[..] {
+            let problem = load(path)?;
+            let Some(domain) = domain_of(path)? else { return Ok(vec![problem]) };
+            let context = || format!("{} needs its domain", path.display());
+            return Ok(vec![load(&domain).with_context(context)?, problem]);
+        }
+        // A shell pattern may name a file twice, which would declare everything twice.
+        let mut seen = std::collections::BTreeSet::new();
+        let identity = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
+        self.paths.iter().filter(|path| seen.insert(identity(path))).map(|it| load(it)).collect()
+    }
+
+    pub fn uses_stdin(&self) -> bool {
+        self.paths.iter().any(|path| is_stdin(path))
+    }
+}
+
+impl Problem {
+    /// Prints the diagnostics. There is a model unless one of them is an error.
+    pub fn report(&self) -> Option<&Model> {
+        if !self.reading.diagnostics.is_empty() {
+            let sources = Sources::new(&self.files);
+            self.reading.diagnostics.iter().for_each(|it| console::note(&sources.diagnostic(it)));
+        }
+        self.reading.model.as_ref()
+    }
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new(STDIN)
+}
+
+/// Reads and decodes one file, but never more of it than the limit.
+pub fn load(path: &Path) -> Result<SourceFile> {
+    let name = if is_stdin(path) { "<stdin>".to_owned() } else { path.display().to_string() };
+    let read = || -> Result<SourceFile> {
+        let reader: Box<dyn Read> = if is_stdin(path) {
+            Box::new(std::io::stdin())
+        } else if path.is_dir() {
+            bail!("it is a folder")
+        } else {
+            Box::new(std::fs::File::open(path)?)
+        };
+        let mut bytes = Vec::new();
+        reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(SourceFile::decode(&name, &bytes)?)
+    };
+    read().with_context(|| format!("cannot read {name}"))
+}
+
+/// Reads a plan as JSON or as lines. The inner error says why a well-formed plan is invalid.
+pub fn load_plan(model: &Model, path: &Path) -> Result<Result<Plan, almanac::Violation>> {
+    let file = match load(path) {
+        // A plan without actions has no lines.
+        Err(error)
+            if error.downcast_ref() == Some(&almanac::ReadError::Empty) && !is_json(path) =>
+        {
+            SourceFile::new(path.display().to_string(), "")
+        }
+        file => file?,
+    };
+    let plan = if is_json(path) || file.text.trim_start().starts_with(['{', '[']) {
+        Plan::from_json(model, &file.text)
+    } else {
+        Plan::from_text(model, &file.text)
+    };
+    match plan {
+        Ok(plan) => Ok(Ok(plan)),
+        Err(PlanError::Invalid(violation)) => Ok(Err(violation)),
+        Err(PlanError::Malformed { place: Some((line, column)), message }) => {
+            bail!("{}:{line}:{column}: {message}", file.name)
+        }
+        Err(error) => bail!("{}: {error}", file.name),
+    }
+}
+
+fn is_json(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}
+
+/// Whether a file's name says that it is a domain, which is no problem by itself.
+pub fn is_domain(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.contains(".dom.") || name.split(['.', '-', '_']).any(|word| word == "domain")
+}
+
+/// The domain that a lone problem file brings in from its folder.
+fn domain_of(path: &Path) -> Result<Option<PathBuf>> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    match name.split('.').collect::<Vec<_>>()[..] {
+        [domain, _, "pb", "anml"] => Ok(Some(path.with_file_name(format!("{domain}.dom.anml")))),
+        [.., "pb", "anml"] => bail!(
+            "{} is not named DOMAIN.PROBLEM.pb.anml, so give its domain file too",
+            path.display()
+        ),
+        [.., extension @ ("pddl" | "hddl")] if !is_domain(path) => {
+            Ok(Some(path.with_file_name(format!("domain.{extension}"))).filter(|it| it.is_file()))
+        }
+        _ => Ok(None),
+    }
+}
+
+fn language(name: &str) -> Result<Language> {
+    serde_json::from_value(name.into())
+        .map_err(|error| anyhow!(error.to_string().replace("variant", "language")))
+}

@@ -1,0 +1,119 @@
+//! The flags that choose how to search.
+
+use std::path::{Path, PathBuf};
+
+use almanac::{Configuration, Controllability, Options, Reachability, Strategy};
+use anyhow::{Context, Result};
+
+use crate::input;
+
+/// More lanes than this add little, and each needs its own memory.
+const MAX_DEFAULT_THREADS: usize = 4;
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Search")]
+pub struct SearchFlags {
+    /// Search on this many threads [default: the cores, at most 4; 1 for a named strategy]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
+    /// Stop each thread after this many nodes. With one thread, the run is exactly repeatable
+    #[arg(long, value_name = "N")]
+    node_limit: Option<u64>,
+    /// Go on after the first plan, looking for shorter ones until stopped
+    #[arg(long)]
+    anytime: bool,
+    /// What the plan must guarantee about durations that the world picks [default: consistent]
+    #[arg(long, value_name = "LEVEL")]
+    controllability: Option<Controllability>,
+    /// Search as recorded in this output of `solve --json`. Other flags override it
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
+    #[command(flatten)]
+    techniques: Techniques,
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Techniques")]
+struct Techniques {
+    /// The order in which flaws and nodes are taken [default: portfolio]
+    #[arg(long)]
+    strategy: Option<Strategy>,
+    /// Which reachability analysis prunes actions and raises earliest times [default: full]
+    #[arg(long, value_name = "LEVEL")]
+    reachability: Option<Reachability>,
+    /// Search lifted, without reachability or the causal network
+    #[arg(long)]
+    no_grounding: bool,
+    /// Do without transition graphs for supporters, time bounds and the estimate
+    #[arg(long)]
+    no_causal_network: bool,
+    /// Accept support from a task even when there is no time for its effect
+    #[arg(long)]
+    no_delay_check: bool,
+    /// Do not narrow a task's arguments to those of the actions that can refine it
+    #[arg(long)]
+    no_refinement_variables: bool,
+    /// Analyse reachability once, not again after each refinement
+    #[arg(long)]
+    no_incremental_reachability: bool,
+    /// Leave out of the estimate what each missing action would need
+    #[arg(long)]
+    no_additive_costs: bool,
+    /// Never start again in another order when a search stalls
+    #[arg(long)]
+    no_restarts: bool,
+    /// In a progression, do not try the whole relaxed plan at once
+    #[arg(long)]
+    no_lookahead: bool,
+    /// The epsilon of A-epsilon; 0 gives A* [default: 30]
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(..=10_000))]
+    epsilon: Option<u32>,
+    /// Vary how ties are broken; 0 keeps the order of the text [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u32>,
+}
+
+impl SearchFlags {
+    pub fn options(&self) -> Result<Options> {
+        let mut options = self.replay.as_deref().map_or(Ok(Options::default()), recorded)?;
+        options.node_limit = self.node_limit;
+        options.anytime = self.anytime;
+        options.controllability = self.controllability.unwrap_or(options.controllability);
+        self.techniques.apply(&mut options.configuration);
+        Ok(options)
+    }
+
+    pub fn threads(&self, options: &Options) -> usize {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let is_portfolio = options.configuration.strategy == Strategy::Portfolio;
+        let default = if is_portfolio { cores.min(MAX_DEFAULT_THREADS) } else { 1 };
+        self.threads.map_or(default, usize::from)
+    }
+}
+
+impl Techniques {
+    fn apply(&self, configuration: &mut Configuration) {
+        configuration.strategy = self.strategy.unwrap_or(configuration.strategy);
+        configuration.reachability = self.reachability.unwrap_or(configuration.reachability);
+        configuration.grounding &= !self.no_grounding;
+        configuration.causal_network &= !self.no_causal_network;
+        configuration.delay_check &= !self.no_delay_check;
+        configuration.refinement_variables &= !self.no_refinement_variables;
+        configuration.incremental_reachability &= !self.no_incremental_reachability;
+        configuration.additive_costs &= !self.no_additive_costs;
+        configuration.restarts &= !self.no_restarts;
+        configuration.lookahead &= !self.no_lookahead;
+        configuration.epsilon = self.epsilon.unwrap_or(configuration.epsilon);
+        configuration.seed = self.seed.unwrap_or(configuration.seed);
+    }
+}
+
+fn recorded(path: &Path) -> Result<Options> {
+    #[derive(serde::Deserialize)]
+    struct Record {
+        options: Options,
+    }
+    let file = input::load(path)?;
+    let record = serde_json::from_str::<Record>(&file.text);
+    Ok(record.with_context(|| format!("{} records no search", file.name))?.options)
+}

@@ -1,0 +1,136 @@
+//! `almanac solve`
+
+use std::sync::Arc;
+
+use almanac::report::{Effort, Message, Report, Verdict};
+use almanac::{Model, Options};
+use anyhow::Result;
+
+use crate::diagnostics::Sources;
+use crate::input::{Input, Problem};
+use crate::search::{self, Ending, Outcome, SearchFlags};
+use crate::watchdog::{Limits, Watchdog};
+use crate::{Exit, console, memory};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Print one JSON object, whatever the outcome
+    #[arg(long)]
+    json: bool,
+    /// Indent each action below the one whose task it refines
+    #[arg(long, conflicts_with = "json")]
+    tree: bool,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    search: SearchFlags,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let watchdog = Watchdog::start(args.limits)?;
+    let (input, flags) = (args.input.clone(), args.search.clone());
+    let loaded = watchdog.attend(move || anyhow::Ok((flags.options()?, input.read()?)));
+    let (options, mut problem) = match loaded {
+        Ok(Ok(loaded)) => loaded,
+        Ok(Err(error)) => {
+            print_json(args, &Report::new(Verdict::Error, Some(format!("{error:#}"))))?;
+            return Err(error);
+        }
+        Err(stop) => return conclude(args, &Outcome::stopped(stop), None, &watchdog),
+    };
+    problem.report();
+    let Some(model) = problem.reading.model.take().map(Arc::new) else {
+        print_json(args, &rejection(&problem))?;
+        return Ok(Exit::BadInput);
+    };
+    let outcome = search::run(&model, &options, args.search.threads(&options), &watchdog);
+    let exit = conclude(args, &outcome, Some((&model, &options)), &watchdog);
+    // The process is about to end, which frees a large model faster than dropping it would.
+    std::mem::forget(model);
+    exit
+}
+
+fn conclude(
+    args: &Args,
+    outcome: &Outcome,
+    setting: Option<(&Model, &Options)>,
+    watchdog: &Watchdog,
+) -> Result<Exit> {
+    let seconds = watchdog.elapsed().as_secs_f64();
+    watchdog.dismiss();
+    if args.json {
+        print_json(args, &report(outcome, setting, seconds))?;
+    } else if let (Some(found), Some((model, _))) = (&outcome.found, setting) {
+        let plan = &found.plan;
+        console::print(&if args.tree { plan.to_tree(model) } else { plan.to_text(model) })?;
+    }
+    console::note(&summary(outcome, setting.map(|(model, _)| model), seconds));
+    Ok(outcome.exit())
+}
+
+fn report(outcome: &Outcome, setting: Option<(&Model, &Options)>, seconds: f64) -> Report {
+    let verdict = match outcome.exit() {
+        Exit::Success => Verdict::Solved,
+        Exit::Refuted => Verdict::Unsolvable,
+        Exit::Limit => Verdict::Limit,
+        Exit::BadInput | Exit::Bug => Verdict::Error,
+    };
+    let mut report = Report::new(verdict, outcome.reason());
+    if let (Some(found), Some((model, options))) = (&outcome.found, setting) {
+        let mut options = options.clone();
+        options.configuration = found.configuration.unwrap_or(options.configuration);
+        report.set_plan(model, &found.plan);
+        report.optimal = Some(outcome.ending == Ending::Optimal);
+        report.options = Some(options);
+    }
+    report.stats = Effort {
+        generated: outcome.generated,
+        expanded: outcome.expanded,
+        seconds: (seconds * 1e6).round() / 1e6,
+        megabytes: Some(memory::peak_megabytes()),
+    };
+    report
+}
+
+fn rejection(problem: &Problem) -> Report {
+    let sources = Sources::new(&problem.files);
+    let mut report = Report::new(Verdict::Error, Some("the problem has errors".to_owned()));
+    report.diagnostics.extend(problem.reading.diagnostics.iter().map(|diagnostic| Message {
+        severity: diagnostic.severity,
+        place: sources.place(diagnostic.span),
+        message: diagnostic.message.clone(),
+    }));
+    report
+}
+
+fn print_json(args: &Args, report: &Report) -> Result<()> {
+    if args.json {
+        console::print(&(report.to_json() + "\n"))?;
+    }
+    Ok(())
+}
+
+pub fn summary(outcome: &Outcome, model: Option<&Model>, seconds: f64) -> String {
+    let effort = format!("{}, {seconds:.3} s", console::count(outcome.generated as usize, "node"));
+    let headline = match (&outcome.found, model, outcome.reason()) {
+        (Some(found), Some(model), reason) => {
+            let actions = console::count(found.plan.actions(model).len(), "action");
+            let makespan = model.time_text(found.plan.makespan());
+            let remark = match reason {
+                Some(reason) => format!(" (the best so far: {reason})"),
+                None if outcome.ending == Ending::Optimal => " (optimal)".to_owned(),
+                None => String::new(),
+            };
+            format!("Solved: {actions}, makespan {makespan}{remark}, {effort}")
+        }
+        (.., Some(reason)) => format!("Stopped: {reason} ({effort})"),
+        (.., None) => format!("No plan exists ({effort})"),
+    };
+    let is_claim = !matches!(outcome.ending, Ending::Solved | Ending::Stopped(_));
+    match model.and_then(Model::caveat).filter(|_| is_claim) {
+        Some(caveat) => format!("{headline}\n{caveat}"),
+        None => headline,
+    }
+}
