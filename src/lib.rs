@@ -43,11 +43,18 @@ pub mod analysis;
 pub mod search;
 
 #[doc(hidden)]
+pub mod execution;
+
+#[doc(hidden)]
 pub mod report;
 
 #[doc(hidden)]
 pub mod views;
 
+pub use execution::{
+    Assessment, Command, Conflict, Dispatcher, Disturbance, DisturbanceError, Extreme, Failure,
+    Repair, Repaired, Stage, UncertainDelay, Wait,
+};
 pub use model::{Model, TimeScale};
 pub use plan::{Plan, PlanError, ScheduledAction};
 pub use read::{Language, Reading, read, read_as};

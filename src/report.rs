@@ -1,9 +1,13 @@
 //! The JSON object in which a host reports on a search. With a plan in it, it is a plan file.
 
-use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-use crate::plan::file::{FORMAT, PlanFile};
-use crate::{Model, Options, Plan, Severity};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::plan::file::{FORMAT, FlexibleEntry, PlanFile, Units};
+use crate::plan::flexible::FlexiblePlan;
+use crate::{Assessment, Controllability, Extreme, Model, Options, Plan, Severity, Wait};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
@@ -17,12 +21,16 @@ pub struct Report {
     /// Whether it is proven that no plan is shorter.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimal: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    controllability: Option<Guarantee>,
     /// The options, with the configuration that found the plan, for a replay.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub options: Option<Options>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub diagnostics: Vec<Message>,
     pub stats: Effort,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    flexible: Option<FlexibleEntry>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,6 +60,35 @@ pub struct Message {
     pub message: String,
 }
 
+/// An [`Assessment`] in the user's unit of time. Delays are positions in `flexible.uncertain`.
+#[derive(Clone, Debug, Serialize)]
+struct Guarantee {
+    level: Controllability,
+    waits: Vec<Value>,
+    conflict: Option<Value>,
+}
+
+impl Guarantee {
+    fn new(model: &Model, assessment: Assessment) -> Self {
+        let units = |ticks| Units::of(model, ticks);
+        let wait = |it: &Wait| json!({ "action": it.action, "delay": it.delay, "timeout": it.timeout.map(units), "text": it.text });
+        let extreme = |it: &Extreme| {
+            let bound = if it.is_longest { "max" } else { "min" };
+            json!({ "delay": it.delay, "action": it.action, "bound": bound, "length": units(it.length) })
+        };
+        let conflict = assessment.conflict.map(|it| {
+            let extremes: Vec<_> = it.extremes.iter().map(extreme).collect();
+            let constraints: Vec<_> = it.constraints.iter().map(|(text, _)| text).collect();
+            json!({ "message": it.message, "extremes": extremes, "constraints": constraints })
+        });
+        Self {
+            level: assessment.level,
+            waits: assessment.waits.iter().map(wait).collect(),
+            conflict,
+        }
+    }
+}
+
 impl Report {
     pub fn new(status: Verdict, reason: Option<String>) -> Self {
         Self {
@@ -60,6 +97,8 @@ impl Report {
             reason,
             plan: PlanFile::default(),
             optimal: None,
+            controllability: None,
+            flexible: None,
             options: None,
             diagnostics: Vec::new(),
             stats: Effort::default(),
@@ -67,8 +106,10 @@ impl Report {
     }
 
     /// The plan must be valid.
-    pub fn set_plan(&mut self, model: &Model, plan: &Plan) {
+    pub fn set_plan(&mut self, model: &Arc<Model>, plan: &Plan) {
         self.plan = PlanFile::new(model, plan);
+        self.flexible = Some(FlexibleEntry::new(model, &FlexiblePlan::new(model, plan)));
+        self.controllability = Assessment::of(model, plan).map(|it| Guarantee::new(model, it));
     }
 
     pub fn to_json(&self) -> String {

@@ -14,6 +14,7 @@ mod state;
 mod support;
 mod timeline;
 mod trailed_set;
+mod uncertainty;
 
 pub use decision::Decision;
 pub use domain::Domain;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::plan_space::PlanSpace;
 use super::progression::{self, Operators, Progression};
-use super::{Configuration, Limit, Outcome, Stats};
+use super::{Configuration, Controllability, Limit, Outcome, Stats};
 use crate::analysis::{Analyser, Knowledge, Progress};
 use crate::chronicle::{Chronicle, Domain};
 use crate::constraints::Conflict;
@@ -22,13 +22,14 @@ enum Analysis {
 #[derive(Debug)]
 pub(super) struct Preparation {
     domain: Arc<Domain>,
+    controllability: Controllability,
     analysis: Analysis,
     operators: Option<Arc<Operators>>,
 }
 
 impl Preparation {
-    pub fn new(domain: Arc<Domain>) -> Self {
-        Self { domain, analysis: Analysis::NotStarted, operators: None }
+    pub fn new(domain: Arc<Domain>, controllability: Controllability) -> Self {
+        Self { domain, controllability, analysis: Analysis::NotStarted, operators: None }
     }
 
     pub fn memory_bytes(&self) -> usize {
@@ -134,7 +135,11 @@ impl Member {
         let chronicle = Chronicle::new(Arc::clone(domain), configuration.delay_check, deadline)?;
         self.search = match knowledge {
             _ if configuration.strategy.is_plan_space() => {
-                Search::PlanSpace(Box::new(PlanSpace::new(chronicle, knowledge, configuration)))
+                let mut search = PlanSpace::new(chronicle, knowledge, configuration);
+                // A deadline binds only the earliest schedule, so what it narrows may be fine.
+                search.settler.keeps_ranges =
+                    preparation.controllability >= Controllability::Pseudo && deadline.is_none();
+                Search::PlanSpace(Box::new(search))
             }
             Some(knowledge) if progression::applies_to(domain) => {
                 let operators = preparation

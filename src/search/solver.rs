@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::member::{Member, Preparation};
 use super::{Configuration, Options, Outcome, portfolio};
 use crate::chronicle::Domain;
+use crate::execution;
 use crate::model::{Model, Ticks};
 use crate::plan::{Plan, Sketch};
 
@@ -192,7 +193,8 @@ impl Solver {
             Ok(domain) => {
                 self.shares =
                     portfolio::lane(&domain, self.options.configuration, self.lane.0, self.lane.1);
-                self.preparation = Some(Preparation::new(Arc::new(domain)));
+                self.preparation =
+                    Some(Preparation::new(Arc::new(domain), self.options.controllability));
                 self.start_members();
                 Status::Running
             }
@@ -228,10 +230,15 @@ impl Solver {
         self.turn.map(|(index, _)| index)
     }
 
+    /// The one gate between a search and its caller.
     fn consider(&mut self, index: usize, mut plan: Plan) -> Status {
         plan.sort_by_start();
-        if !accept(&self.model, &self.options, &plan) {
+        if crate::validate(&self.model, &plan).is_err() {
             self.members[index].refused = true;
+            return Status::Running;
+        }
+        // Other bindings and orders are other leaves, so passing this one over keeps a proof whole.
+        if !execution::meets(&self.model, &plan, self.options.controllability) {
             return Status::Running;
         }
         let makespan = plan.makespan();
@@ -258,9 +265,4 @@ impl Solver {
         self.turn = None;
         if self.members.is_empty() { Status::Limit(limit) } else { Status::Running }
     }
-}
-
-/// The one gate between a search and its caller.
-fn accept(model: &Model, _options: &Options, plan: &Plan) -> bool {
-    crate::validate(model, plan).is_ok()
 }

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use almanac::limits::MAX_FILE_BYTES;
 use almanac::{Language, Model, Plan, PlanError, Reading, SourceFile};
@@ -61,6 +62,12 @@ impl Problem {
             self.reading.diagnostics.iter().for_each(|it| console::note(&sources.diagnostic(it)));
         }
         self.reading.model.as_ref()
+    }
+
+    /// Like [`report`](Self::report), for a caller that shares the model between threads.
+    pub fn take_model(&mut self) -> Option<Arc<Model>> {
+        self.report();
+        self.reading.model.take().map(Arc::new)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use almanac::report::{Effort, Message, Report, Verdict};
-use almanac::{Model, Options};
+use almanac::{Assessment, Controllability, Model, Options, Plan};
 use anyhow::Result;
 
 use crate::diagnostics::Sources;
@@ -40,8 +40,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         }
         Err(stop) => return conclude(args, &Outcome::stopped(stop), None, &watchdog),
     };
-    problem.report();
-    let Some(model) = problem.reading.model.take().map(Arc::new) else {
+    let Some(model) = problem.take_model() else {
         print_json(args, &rejection(&problem))?;
         return Ok(Exit::BadInput);
     };
@@ -55,7 +54,7 @@ pub fn run(args: &Args) -> Result<Exit> {
 fn conclude(
     args: &Args,
     outcome: &Outcome,
-    setting: Option<(&Model, &Options)>,
+    setting: Option<(&Arc<Model>, &Options)>,
     watchdog: &Watchdog,
 ) -> Result<Exit> {
     let seconds = watchdog.elapsed().as_secs_f64();
@@ -66,11 +65,14 @@ fn conclude(
         let plan = &found.plan;
         console::print(&if args.tree { plan.to_tree(model) } else { plan.to_text(model) })?;
     }
-    console::note(&summary(outcome, setting.map(|(model, _)| model), seconds));
+    console::note(&summary(outcome, setting, seconds));
+    if let Some((found, (model, _))) = outcome.found.as_ref().zip(setting) {
+        guarantees(model, &found.plan).iter().for_each(|line| console::note(line));
+    }
     Ok(outcome.exit())
 }
 
-fn report(outcome: &Outcome, setting: Option<(&Model, &Options)>, seconds: f64) -> Report {
+fn report(outcome: &Outcome, setting: Option<(&Arc<Model>, &Options)>, seconds: f64) -> Report {
     let verdict = match outcome.exit() {
         Exit::Success => Verdict::Solved,
         Exit::Refuted => Verdict::Unsolvable,
@@ -112,7 +114,17 @@ fn print_json(args: &Args, report: &Report) -> Result<()> {
     Ok(())
 }
 
-pub fn summary(outcome: &Outcome, model: Option<&Model>, seconds: f64) -> String {
+pub fn summary(
+    outcome: &Outcome,
+    setting: Option<(&Arc<Model>, &Options)>,
+    seconds: f64,
+) -> String {
+    let model = setting.map(|(model, _)| &**model);
+    let kind = match setting.map(|(_, options)| options.controllability) {
+        Some(Controllability::Dynamic) => "dynamically controllable ",
+        Some(Controllability::Pseudo) => "pseudo-controllable ",
+        _ => "",
+    };
     let effort = format!("{}, {seconds:.3} s", console::count(outcome.generated as usize, "node"));
     let headline = match (&outcome.found, model, outcome.reason()) {
         (Some(found), Some(model), reason) => {
@@ -126,11 +138,22 @@ pub fn summary(outcome: &Outcome, model: Option<&Model>, seconds: f64) -> String
             format!("Solved: {actions}, makespan {makespan}{remark}, {effort}")
         }
         (.., Some(reason)) => format!("Stopped: {reason} ({effort})"),
-        (.., None) => format!("No plan exists ({effort})"),
+        (.., None) => format!("No {kind}plan exists ({effort})"),
     };
     let is_claim = !matches!(outcome.ending, Ending::Solved | Ending::Stopped(_));
     match model.and_then(Model::caveat).filter(|_| is_claim) {
         Some(caveat) => format!("{headline}\n{caveat}"),
         None => headline,
     }
+}
+
+/// What a plan guarantees about its uncertain durations, if it has any, and its time-outs.
+pub fn guarantees(model: &Arc<Model>, plan: &Plan) -> Vec<String> {
+    let Some(assessment) = Assessment::of(model, plan) else { return Vec::new() };
+    let actions = plan.actions(model);
+    let waits = assessment.waits.iter().filter(|wait| wait.timeout.is_some()).filter_map(|wait| {
+        let action = actions.iter().find(|action| action.id() == wait.action)?;
+        Some(format!("  {}({}) waits {}", action.name(), action.args().join(", "), wait.text))
+    });
+    std::iter::once(assessment.summary()).chain(waits).collect()
 }

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use almanac::{Controllability, execution};
 use anyhow::{Result, ensure};
 
 use crate::diagnostics::Sources;
 use crate::input::{self, Input};
-use crate::{Exit, console};
+use crate::{Exit, console, solve};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,19 +16,28 @@ pub struct Args {
     /// The plan as `solve` prints it, with or without --json, or - for standard input
     #[arg(long, value_name = "FILE")]
     plan: PathBuf,
+    /// Also require this of a plan with uncertain durations
+    #[arg(long, value_name = "LEVEL", default_value = "consistent")]
+    controllability: Controllability,
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
     let shares_stdin = args.input.uses_stdin() && input::is_stdin(&args.plan);
     ensure!(!shares_stdin, "standard input can hold the problem or the plan, but not both");
-    let problem = args.input.read()?;
-    let Some(model) = problem.report() else { return Ok(Exit::BadInput) };
+    let mut problem = args.input.read()?;
+    let Some(model) = &problem.take_model() else { return Ok(Exit::BadInput) };
     match input::load_plan(model, &args.plan)? {
         Ok(plan) => {
             let actions = console::count(plan.actions(model).len(), "action");
             let makespan = model.time_text(plan.makespan());
-            console::print(&format!("valid: {actions}, makespan {makespan}\n"))?;
-            Ok(Exit::Success)
+            let (verdict, exit) = if execution::meets(model, &plan, args.controllability) {
+                (format!("valid: {actions}, makespan {makespan}"), Exit::Success)
+            } else {
+                ("invalid: the plan is not controllable enough".to_owned(), Exit::Refuted)
+            };
+            let lines = [vec![verdict], solve::guarantees(model, &plan)].concat();
+            console::print(&(lines.join("\n") + "\n"))?;
+            Ok(exit)
         }
         Err(violation) => {
             console::print_styled(&(Sources::new(&problem.files).violation(&violation) + "\n"))?;

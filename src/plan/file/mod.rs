@@ -4,12 +4,14 @@
 //! worked out: [`names`] looks up what is given, then [`values`] and [`times`] infer the rest.
 
 mod draft;
+mod flexible;
 mod names;
 mod times;
 mod values;
 
 use std::collections::BTreeMap;
 
+pub use flexible::FlexibleEntry;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::{Instance, Plan, PlannedAction};

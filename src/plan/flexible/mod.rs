@@ -168,6 +168,16 @@ impl FlexiblePlan {
         self.latest_in_makespan[start].map_or(0, |latest| latest - self.scheduled(start))
     }
 
+    /// Whether the constraints rule out some length in the range of a contingent delay.
+    pub fn narrows_a_contingent(&self) -> bool {
+        let schedule: Vec<Ticks> = (0..self.points().len()).map(|it| self.scheduled(it)).collect();
+        let graph = Graph::new(&self.constraints, &schedule);
+        self.contingents.iter().any(|&Contingent { from, to, min, max, .. }| {
+            let length = |direction| graph.bounds(direction, [(from, 0)]).times[to];
+            length(Direction::Earliest) != Some(min) || length(Direction::Latest) != Some(max)
+        })
+    }
+
     /// The same actions under another schedule, which is valid if it meets the constraints.
     pub fn rescheduled(&self, time: impl Fn(Node) -> Ticks) -> Plan {
         let mut plan = self.plan.clone();

@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use crate::analysis::{CausalNetwork, Knowledge, Reachable};
 use crate::chronicle::{AssertionId, Chronicle, Decision, Flaw};
 use crate::constraints::Conflict;
+use crate::plan::Owner;
 use crate::search::{Configuration, Reachability, Strategy};
 
 /// Recursion can force actions for ever, so one node adds only this many. The rest wait as flaws
@@ -25,6 +26,8 @@ pub enum DeadEnd {
     Unreachable(Flaw),
     /// No chain of changes leads to the condition.
     NoChain(AssertionId),
+    /// The range of one of this owner's uncertain delays has been narrowed.
+    Squeezed(Owner),
 }
 
 impl From<Conflict> for DeadEnd {
@@ -37,12 +40,14 @@ impl From<Conflict> for DeadEnd {
 #[derive(Debug)]
 pub struct Settler {
     pub knowledge: Option<Arc<Knowledge>>,
+    /// Whether narrowing an uncertain delay is a dead end.
+    pub keeps_ranges: bool,
     configuration: Configuration,
 }
 
 impl Settler {
     pub fn new(knowledge: Option<Arc<Knowledge>>, configuration: Configuration) -> Self {
-        Self { knowledge, configuration }
+        Self { knowledge, keeps_ranges: false, configuration }
     }
 
     /// Applies a decision and settles. Gives the estimate of the assertions still missing.
@@ -65,6 +70,9 @@ impl Settler {
         let mut rounds = 0;
         loop {
             while self.take_lone_resolvers(chronicle, script, first_new)? {}
+            if let Some(owner) = self.keeps_ranges.then(|| chronicle.squeezed_delay()).flatten() {
+                return Err(DeadEnd::Squeezed(owner));
+            }
             let Some(network) = self.causal_network(chronicle) else {
                 return Ok(lifted_estimate(chronicle));
             };
