@@ -37,15 +37,9 @@ pub struct CausalNetwork {
 
 impl CausalNetwork {
     /// Fails with an open condition that no chain of changes can reach.
-    pub fn new(
-        chronicle: &Chronicle,
-        knowledge: &Knowledge,
-        additive: bool,
-    ) -> Result<Self, AssertionId> {
-        let nodes = chronicle
-            .open_conditions()
-            .map(|id| Node::new(chronicle, knowledge, additive, id))
-            .collect();
+    pub fn new(chronicle: &Chronicle, knowledge: &Knowledge) -> Result<Self, AssertionId> {
+        let nodes =
+            chronicle.open_conditions().map(|id| Node::new(chronicle, knowledge, id)).collect();
         let mut network = Self { nodes };
         network.find_cheapest_chains(chronicle);
         match network.nodes.iter().find(|node| node.chain == NO_PATH) {
@@ -130,12 +124,7 @@ impl CausalNetwork {
 }
 
 impl Node {
-    fn new(
-        chronicle: &Chronicle,
-        knowledge: &Knowledge,
-        additive: bool,
-        condition: AssertionId,
-    ) -> Self {
+    fn new(chronicle: &Chronicle, knowledge: &Knowledge, condition: AssertionId) -> Self {
         let (consumer, bindings) = (&chronicle[condition], &chronicle.bindings);
         let (facts, graphs) = (&knowledge.grounding().facts, &knowledge.graphs);
         let gives = |change: &Assertion| {
@@ -158,7 +147,7 @@ impl Node {
                 afresh = afresh.min(1);
                 break;
             }
-            let (variable, paths) = (facts.variable(target), graphs.paths_to(target, additive));
+            let (variable, paths) = (facts.variable(target), graphs.paths_to(target));
             afresh = afresh.min(paths.costs.last().copied().unwrap_or(NO_PATH));
             for supporter in
                 supporters.iter_mut().filter(|s| s.cost > 0 && chronicle.ends_timeline(s.change))

@@ -116,7 +116,7 @@ impl Analyser {
             Phase::Reaching { relaxation, mut reachable, round } => {
                 self.work += relaxation.size();
                 let rounds = self.rounds.unwrap_or(0);
-                let affordable = round < 5
+                let affordable = rounds < Rounds::MAX
                     || u64::from(round) * (relaxation.size() + 2000) < MAX_REACHABILITY_WORK;
                 if reachable.round(&relaxation, rounds > 0) && round < rounds && affordable {
                     Phase::Reaching { relaxation, reachable, round: round + 1 }
@@ -149,7 +149,7 @@ impl Analyser {
     }
 
     fn conclude(&self, relaxation: Arc<Relaxation>, reachable: Reachable) -> Knowledge {
-        let (grounding, chronicle) = (&relaxation.grounding, &self.chronicle);
+        let grounding = &relaxation.grounding;
         let model = &grounding.domain.model;
         let by_template = Groups::by_key(model.templates.len(), || {
             reachable
@@ -188,13 +188,7 @@ impl Analyser {
             self.refinement_variables.then(|| Arc::new(relation))
         });
         let domain = Arc::new(grounding.domain.narrowed(schemas.collect(), refinements.collect()));
-        let initial = chronicle.assertions().iter().flat_map(|change| {
-            let facts = |value| {
-                grounding.facts.matching(change.fluent, &change.args, value, &chronicle.bindings)
-            };
-            change.effect.into_iter().flat_map(facts)
-        });
-        let graphs = TransitionGraphs::new(&relaxation, &reachable.actions, initial);
+        let graphs = TransitionGraphs::new(grounding, &reachable.actions);
         Knowledge { relaxation, reachable, graphs, domain, rounds: self.rounds }
     }
 }

@@ -117,7 +117,38 @@ impl Reachable {
             doomed.into_iter().for_each(|action| self.actions.remove(action));
             return false;
         }
+        doomed.extend(self.unfounded(relaxation).ones());
         self.remove_recursively(relaxation, doomed) || delayed
+    }
+
+    /// The actions whose refinement can never bottom out. In time they support each other well
+    /// enough, but a plan is finite.
+    fn unfounded(&self, relaxation: &Relaxation) -> FixedBitSet {
+        let grounding = &relaxation.grounding;
+        if grounding.calls.total() == 0 {
+            return FixedBitSet::new();
+        }
+        let mut unfounded = self.actions.clone();
+        let mut waiting: Vec<usize> =
+            (0..grounding.actions.len()).map(|action| grounding.calls[action].len()).collect();
+        let mut founded: Vec<usize> =
+            self.actions.ones().filter(|&action| waiting[action] == 0).collect();
+        let mut refinable = FixedBitSet::with_capacity(grounding.tasks.len());
+        while let Some(action) = founded.pop() {
+            unfounded.remove(action);
+            let Some(task) =
+                grounding.actions[action].task.filter(|&task| !refinable.put(task as usize))
+            else {
+                continue;
+            };
+            for caller in &relaxation.consumers[task_fact(grounding, task, Stage::Started) as usize]
+            {
+                let caller = caller.action as usize;
+                waiting[caller] -= 1;
+                founded.extend((waiting[caller] == 0 && self.actions[caller]).then_some(caller));
+            }
+        }
+        unfounded
     }
 
     /// The earliest time that follows each condition by its gap.

@@ -6,7 +6,6 @@ use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
-use super::relaxation::Relaxation;
 use super::{Fact, Grounding, Groups};
 
 pub(super) const NO_PATH: u32 = u32::MAX;
@@ -19,8 +18,7 @@ struct Edge {
     from: Option<Fact>,
     /// The assertions that the edge's action brings.
     assertions: u32,
-    /// The same, with the relaxed cost of the action's other conditions.
-    additive: u32,
+
     duration: u32,
 }
 
@@ -39,36 +37,25 @@ pub(super) struct TransitionGraphs {
     edges: Groups<Edge>,
     /// Each fact's position among those of its state variable.
     pub positions: Vec<u32>,
-    /// By fact, with plain and with additive costs.
-    paths: Vec<[OnceLock<Box<Paths>>; 2]>,
+    /// By fact, found when first asked for.
+    paths: Vec<OnceLock<Box<Paths>>>,
 }
 
 impl TransitionGraphs {
-    pub fn new(
-        relaxation: &Relaxation,
-        actions: &FixedBitSet,
-        initial: impl Iterator<Item = Fact>,
-    ) -> Self {
-        let grounding = &relaxation.grounding;
-        let costs = additive_costs(relaxation, actions, initial);
+    pub fn new(grounding: &Arc<Grounding>, actions: &FixedBitSet) -> Self {
         let edges = Groups::by_key(grounding.facts.len(), || {
             actions.ones().flat_map(|action| {
-                let (ground, costs) = (&grounding.statements[action], &costs);
+                let ground = &grounding.statements[action];
                 let (template, timing) =
                     &grounding.timings[grounding.actions[action].timing as usize];
                 ground.iter().zip(&grounding.schema(*template).statements).filter_map(
                     move |(change, statement)| {
                         let to = change.effect()?;
-                        let others =
-                            ground.iter().filter(|other| other.variable != change.variable);
-                        let needs = others
-                            .filter_map(|other| other.condition())
-                            .map(|fact| costs[fact as usize]);
+
                         let edge = Edge {
                             from: change.condition(),
                             assertions: ground.len() as u32,
-                            additive: needs
-                                .fold(ground.len() as u32, |sum, cost| (sum + cost).min(LONGEST)),
+
                             duration: timing
                                 .min_delay(statement.start, statement.end)
                                 .clamp(1, LONGEST.into())
@@ -89,12 +76,10 @@ impl TransitionGraphs {
         Self { grounding: Arc::clone(grounding), edges, positions, paths }
     }
 
-    pub fn paths_to(&self, target: Fact, additive: bool) -> &Paths {
-        self.paths[target as usize][usize::from(additive)].get_or_init(|| {
+    pub fn paths_to(&self, target: Fact) -> &Paths {
+        self.paths[target as usize].get_or_init(|| {
             Box::new(Paths {
-                costs: self.distances(target, |edge| {
-                    if additive { edge.additive } else { edge.assertions }
-                }),
+                costs: self.distances(target, |edge| edge.assertions),
                 durations: self.distances(target, |edge| edge.duration),
             })
         })
@@ -125,53 +110,4 @@ impl TransitionGraphs {
         }
         distances
     }
-}
-
-/// The additive heuristic from the initial facts, in assertions. A fact that only interdependent
-/// actions reach costs nothing here: this is an estimate, and must not prune.
-fn additive_costs(
-    relaxation: &Relaxation,
-    actions: &FixedBitSet,
-    initial: impl Iterator<Item = Fact>,
-) -> Vec<u32> {
-    let grounding = &relaxation.grounding;
-    let statements = &grounding.statements;
-    let mut costs = vec![NO_PATH; grounding.facts.len()];
-    let mut pending: Vec<(u32, u32)> = (0..statements.len())
-        .map(|action| {
-            (
-                statements[action].iter().filter_map(|s| s.condition()).count() as u32,
-                statements[action].len() as u32,
-            )
-        })
-        .collect();
-    let mut queue = BinaryHeap::new();
-    let mut offer = |queue: &mut BinaryHeap<_>, fact: Fact, cost: u32| {
-        if cost < costs[fact as usize] {
-            costs[fact as usize] = cost;
-            queue.push(Reverse((cost, fact)));
-        }
-    };
-    let effects =
-        |action: usize| statements[action].iter().filter_map(|statement| statement.effect());
-    initial.for_each(|fact| offer(&mut queue, fact, 0));
-    for action in actions.ones().filter(|&action| pending[action].0 == 0) {
-        effects(action).for_each(|fact| offer(&mut queue, fact, pending[action].1));
-    }
-    let mut settled = FixedBitSet::with_capacity(grounding.facts.len());
-    while let Some(Reverse((cost, fact))) = queue.pop() {
-        if settled.put(fact as usize) {
-            continue;
-        }
-        for action in
-            relaxation.consumers[fact as usize].iter().map(|consumer| consumer.action as usize)
-        {
-            let (waiting, sum) = &mut pending[action];
-            (*waiting, *sum) = (*waiting - 1, (*sum + cost).min(LONGEST));
-            if *waiting == 0 && actions[action] {
-                effects(action).for_each(|fact| offer(&mut queue, fact, *sum));
-            }
-        }
-    }
-    costs.into_iter().map(|cost| if cost == NO_PATH { 0 } else { cost }).collect()
 }

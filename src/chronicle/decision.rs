@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{AssertionId, Chronicle, EffectSource, TaskId};
+use super::{AssertionId, Chronicle, EffectSource, Root, TaskId};
 use crate::constraints::{Consistent, Instant, UNBOUNDED, Var};
 use crate::model::{ObjectId, TemplateId, Ticks};
 
@@ -84,7 +84,7 @@ impl Chronicle {
                 return self.insert(template, source, consumer);
             }
             Decision::Refine { task, template } => {
-                self.add_action(template, Some(task), self[task].root)?;
+                self.add_action(template, Some(task), self.beneficiary(task))?;
                 self.watch_new_changes(known);
                 return Ok(());
             }
@@ -108,6 +108,18 @@ impl Chronicle {
             }
         }
         self.propagate()
+    }
+
+    /// The root that a task's refinement serves: that of another task that waits for it, or its own.
+    fn beneficiary(&self, task: TaskId) -> Root {
+        let mut waiting = self
+            .open_conditions()
+            .map(|id| &self[id])
+            .filter(|condition| condition.awaited() == Some(task));
+        let is_task = |root: Root| (root as usize) < self.domain.problem.calls.len();
+        waiting
+            .find(|condition| is_task(condition.root))
+            .map_or(self[task].root, |condition| condition.root)
     }
 
     fn insert(

@@ -40,7 +40,7 @@ impl Chronicle {
         found
     }
 
-    /// Replaces `found` with the first `limit` resolvers.
+    /// Replaces `found` with the resolvers, or with any `limit` of them.
     pub fn find_resolvers(&self, flaw: Flaw, limit: usize, found: &mut Vec<Decision>) {
         found.clear();
         match flaw {

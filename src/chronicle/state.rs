@@ -102,6 +102,9 @@ pub struct Chronicle {
     pub bindings: BindingNetwork,
     /// Whether support from a task needs time enough for the task's effect.
     pub(super) delay_check: bool,
+    /// Whether the problem's tasks of one action must each do without the others' future effects.
+    /// This loses plans, but spares a search from hoping in vain that some other task will help.
+    pub independent_tasks: bool,
     /// The latest end of any action.
     pub(super) deadline: Option<Ticks>,
     /// The problem comes first.
@@ -166,6 +169,7 @@ impl Chronicle {
             bindings: BindingNetwork::new(domain.objects()),
             domain,
             delay_check,
+            independent_tasks: false,
             deadline,
             instances: Vec::new(),
             assertions: Vec::new(),

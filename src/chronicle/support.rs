@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Assertion, AssertionId, Chronicle, Decision, PossibleEffect, Task, TaskId};
+use super::{Assertion, AssertionId, Chronicle, Decision, PossibleEffect, Root, Task, TaskId};
 use crate::constraints::Var;
 use crate::plan::Owner;
 
@@ -48,58 +48,91 @@ impl Chronicle {
                 candidates.push(change);
             }
         }
-        self.add_work(4 * candidates.len() * earlier_timelines.len());
+        self.add_work(8 * (candidates.len() + earlier_timelines.len()));
         candidates.retain(|&mut change| {
             // Within a timeline, the links already keep the others out.
             let Some(first) = self.ends_timeline(change).then(|| self.other_end(change)) else {
                 return true;
             };
-            earlier_timelines.iter().all(|&other| {
-                other == first
-                    || !(self.same_variable(&self[other], consumer)
+            let is_caught = |&other: &AssertionId| {
+                other != first
+                    && (self.same_variable(&self[other], consumer)
                         || self.same_variable(&self[other], &self[change]))
-                    || self.can_release_by(self.other_end(other), self[first].start)
-            })
+                    && !self.can_release_by(self.other_end(other), self[first].start)
+            };
+            // The timeline that rules out one candidate tends to rule out the next.
+            let caught = earlier_timelines.iter().rposition(is_caught);
+            let last = earlier_timelines.len().saturating_sub(1);
+            caught.inspect(|&at| earlier_timelines.swap(at, last)).is_none()
         });
         candidates
     }
 
-    /// Up to `limit` resolvers of an open condition: links, then tasks, then new actions.
+    /// Up to `limit` resolvers of an open condition: links, then tasks, then new actions. Links
+    /// are the dearest to find, so a limit that the others fill leaves them out.
     pub(super) fn supports(&self, consumer: AssertionId, limit: usize, found: &mut Vec<Decision>) {
         let assertion = &self[consumer];
-        let Some(needed) = assertion.condition else { return };
         let allowed =
             |owner: Owner| assertion.awaited().is_none_or(|task| self.descends_from(owner, task));
-        let gives = |change: &Assertion| {
-            change.effect.is_some_and(|value| self.bindings.unifiable(value, needed))
-                && allowed(change.source.owner)
-        };
-        let links = self
-            .predecessors(consumer, gives)
-            .into_iter()
-            .map(|supporter| Decision::Link { supporter, consumer });
-        let tasks = self
-            .unrefined_tasks()
-            .filter(|&task| {
-                self.effects_for(task, consumer).next().is_some()
-                    && allowed(self[task].source.owner)
-            })
-            .map(|task| Decision::Await { task, consumer });
-        found.extend(links.chain(tasks).take(limit));
-        if assertion.awaited().is_some() {
-            return;
-        }
-        for &template in self.domain.free_producers(assertion.fluent) {
-            for effect in self.domain.template_effects(template, assertion.fluent) {
-                if found.len() >= limit {
-                    return;
-                }
-                let insertion = Decision::Insert { template, source: effect.source, consumer };
-                if found.last() != Some(&insertion) && self.can_give(effect, None, assertion) {
-                    found.push(insertion);
-                }
+        let tasks = self.unrefined_tasks().filter(|&task| {
+            self.may_rely_on(assertion, &self[task])
+                && self.effects_for(task, consumer).next().is_some()
+                && allowed(self[task].source.owner)
+        });
+        found.extend(tasks.map(|task| Decision::Await { task, consumer }).take(limit));
+        for insertion in self.insertions(consumer) {
+            if found.len() >= limit {
+                return;
+            }
+            if found.last() != Some(&insertion) {
+                found.push(insertion);
             }
         }
+        if found.len() < limit {
+            let links = self.direct_supporters(consumer).into_iter().take(limit - found.len());
+            found.splice(..0, links.map(|supporter| Decision::Link { supporter, consumer }));
+        }
+    }
+
+    /// The changes of the plan that could support an open condition as they are.
+    pub fn direct_supporters(&self, consumer: AssertionId) -> SmallVec<[AssertionId; 8]> {
+        let assertion = &self[consumer];
+        self.predecessors(consumer, |change| {
+            change
+                .effect
+                .zip(assertion.condition)
+                .is_some_and(|(given, needed)| self.bindings.unifiable(given, needed))
+                && assertion
+                    .awaited()
+                    .is_none_or(|task| self.descends_from(change.source.owner, task))
+        })
+    }
+
+    /// The new free actions that could support an open condition. One may come twice in a row.
+    pub fn insertions(&self, consumer: AssertionId) -> impl Iterator<Item = Decision> + '_ {
+        let assertion = &self[consumer];
+        let templates = if assertion.awaited().is_none() {
+            self.domain.free_producers(assertion.fluent)
+        } else {
+            &[]
+        };
+        templates.iter().flat_map(move |&template| {
+            let effects = self.domain.template_effects(template, assertion.fluent).iter();
+            let fitting = effects.filter(move |effect| self.can_give(effect, None, assertion));
+            fitting.map(move |effect| Decision::Insert {
+                template,
+                source: effect.source,
+                consumer,
+            })
+        })
+    }
+
+    fn may_rely_on(&self, consumer: &Assertion, task: &Task) -> bool {
+        let action_of =
+            |root: Root| self.domain.problem.calls.get(root as usize).map(|call| call.action);
+        !self.independent_tasks
+            || consumer.root == task.root
+            || action_of(consumer.root).is_none_or(|own| Some(own) != action_of(task.root))
     }
 
     /// The possible effects of an unrefined task that could support a condition.

@@ -43,6 +43,7 @@ impl Chronicle {
     }
 
     /// Whether a change and its persistences can all be over by `instant`.
+    #[inline]
     pub fn can_release_by(&self, change: AssertionId, instant: Instant) -> bool {
         self.releases(change).all(|end| self.times.can_precede(end, instant))
     }
@@ -56,6 +57,7 @@ impl Chronicle {
         a.args.iter().zip(&b.args).all(|(&a, &b)| self.bindings.equal(a, b))
     }
 
+    #[inline]
     fn may_share_variable(&self, a: &Assertion, b: &Assertion) -> bool {
         a.args.iter().zip(&b.args).all(|(&a, &b)| self.bindings.unifiable(a, b))
     }

@@ -32,8 +32,7 @@ pub struct Configuration {
     pub incremental_reachability: bool,
     /// Use transition graphs for possible supporters, time bounds and the estimate.
     pub causal_network: bool,
-    /// In that estimate, also count what each missing action would need.
-    pub additive_costs: bool,
+
     /// Accept support from a task only when there is time for its effect.
     pub delay_check: bool,
     /// Narrow a task's arguments to those of the ground actions that can refine it.
@@ -56,7 +55,7 @@ impl Default for Configuration {
             reachability: Reachability::Full,
             incremental_reachability: true,
             causal_network: true,
-            additive_costs: true,
+
             delay_check: true,
             refinement_variables: true,
             restarts: true,
@@ -83,6 +82,7 @@ pub enum Strategy {
     Agenda,
     /// The same, depth-first within each.
     DeepAgenda,
+
     /// Greedy search that appends ground actions to the timelines. It never proves anything.
     Progression,
     /// The same, guided by earliest times instead of numbers of actions.
@@ -93,6 +93,14 @@ impl Strategy {
     /// Whether it searches partial plans, and so can be stepped through and can prove failure.
     pub fn is_plan_space(self) -> bool {
         matches!(self, Self::General | Self::Hierarchical | Self::Agenda | Self::DeepAgenda)
+    }
+
+    pub(crate) fn has_agenda(self) -> bool {
+        matches!(self, Self::Agenda | Self::DeepAgenda)
+    }
+
+    pub(crate) fn is_depth_first(self) -> bool {
+        matches!(self, Self::Hierarchical | Self::DeepAgenda)
     }
 }
 

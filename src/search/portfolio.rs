@@ -23,16 +23,17 @@ fn members(domain: &Domain, base: Configuration) -> Vec<Share> {
     let lifted = |strategy| Configuration { strategy, grounding: false, ..base };
     let mut members = if !domain.problem.calls.is_empty() {
         vec![
-            (lifted(Strategy::DeepAgenda), 2),
-            (ground(Strategy::Agenda), 2),
+            (lifted(Strategy::DeepAgenda), 3),
+            (lifted(Strategy::General), 3),
+            (ground(Strategy::Hierarchical), 2),
+            (ground(Strategy::General), 2),
+            (lifted(Strategy::Agenda), 1),
             (lifted(Strategy::Hierarchical), 1),
-            (ground(Strategy::General), 1),
-            (ground(Strategy::DeepAgenda), 1),
         ]
     } else if base.grounding && progression::applies_to(domain) {
         vec![
-            (ground(Strategy::Progression), 4),
-            (ground(Strategy::TimedProgression), 4),
+            (ground(Strategy::TimedProgression), 8),
+            (ground(Strategy::Progression), 8),
             (ground(Strategy::General), 1),
             (lifted(Strategy::Agenda), 1),
         ]

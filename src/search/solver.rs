@@ -14,6 +14,8 @@ use crate::plan::{Plan, Sketch};
 
 /// A search keeps its turn for this much work, about a millisecond, so that its data stays in cache.
 const TURN: u64 = 1_000_000;
+/// The most bytes that one search may hold while others share its lane.
+const MEMBER_MEMORY: u64 = 640 << 20;
 
 /// Where a [`Solver`] stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -180,6 +182,7 @@ impl Solver {
         let Some(preparation) = &mut self.preparation else { return self.compile() };
         let Some(index) = turn else { return Status::Limit(Limit::Exhausted) };
         match self.members[index].step(preparation, self.deadline) {
+            Outcome::Running if self.is_crowding_out(index) => self.retire(index, Limit::Size),
             Outcome::Running => Status::Running,
             Outcome::Plan(plan) => self.consider(index, plan),
             Outcome::Refuted if !self.members[index].refused => self.refuted(),
@@ -248,6 +251,11 @@ impl Solver {
         }
         self.tighten(makespan);
         Status::Improved
+    }
+
+    /// One runaway search must not take the memory that the others need.
+    fn is_crowding_out(&self, index: usize) -> bool {
+        self.members.len() > 1 && self.members[index].stats().memory_bytes > MEMBER_MEMORY
     }
 
     fn refuted(&self) -> Status {

@@ -1,49 +1,55 @@
 //! An order on the problem's tasks and goals, learnt from where the search stalls.
 //!
-//! The search finishes everything that one item needs before it turns to the next. When it gets
-//! no further for a while, it starts again with the item that it stalled on moved forward: what is
-//! hard to add late is often easy to do first.
+//! The search finishes everything that one item needs before it turns to the next. When it is
+//! stuck on an item, it starts again with that item one place earlier. If that helps, the item it
+//! overtook was in its way, and the two stay in that order from then on.
 
-use crate::chronicle::{Chronicle, Flaw, Root};
+use rustc_hash::FxHashSet;
+
+use crate::chronicle::{Chronicle, Flaw, Root, Schema, Task};
 use crate::search::Random;
-
-/// The nodes that a first attempt may open without finishing one more item.
-const PATIENCE: u64 = 150;
 
 #[derive(Debug)]
 pub(super) struct Agenda {
     order: Vec<Root>,
     /// By root, its position in `order`.
     ranks: Vec<u32>,
+    /// Tasks come first, and goals never overtake them.
     tasks: usize,
-    /// The furthest item that this attempt has worked on.
-    furthest: u32,
-    idle: u64,
-    attempts: u32,
+    /// By root, the items learnt to go before it.
+    learnt: Vec<Vec<Root>>,
+    /// The item that the last reordering moved, and the one that it overtook.
+    trial: Option<(Root, Root)>,
 }
 
 impl Agenda {
-    /// Tasks in text order, then goals, the earliest deadline first.
+    /// The earliest deadline goes first, and otherwise the order is that of the text. A task that
+    /// can be refined to nothing is there for others to call on, so it goes after them.
     pub fn new(chronicle: &Chronicle, random: Option<&mut Random>) -> Self {
-        let mut tasks: Vec<_> =
-            chronicle.tasks().iter().map(|task| (task.end, task.root)).collect();
-        let mut goals: Vec<_> = chronicle
-            .open_conditions()
-            .map(|id| (chronicle[id].start, chronicle[id].root))
-            .collect();
+        let mut tasks: Vec<&Task> = chronicle.tasks().iter().collect();
+        let mut goals: Vec<_> = chronicle.open_conditions().map(|id| &chronicle[id]).collect();
         if let Some(random) = random {
             random.shuffle(&mut tasks);
             random.shuffle(&mut goals);
         }
-        tasks.sort_by_key(|&(end, _)| (chronicle.times.latest(end), chronicle.times.earliest(end)));
-        goals.sort_by_key(|&(start, _)| chronicle.times.latest(start));
+        let is_empty = |schema: &Schema| schema.statements.is_empty() && schema.calls.is_empty();
+        tasks.sort_by_cached_key(|task| {
+            let optional =
+                chronicle.domain.alternatives(task.action).any(|(_, schema)| is_empty(schema));
+            (chronicle.times.latest(task.end), optional, chronicle.times.earliest(task.start))
+        });
+        goals.sort_by_key(|goal| chronicle.times.latest(goal.start));
+        let roots = tasks.len() + chronicle.assertions().len();
         let mut agenda = Self {
-            order: tasks.iter().chain(&goals).map(|&(_, root)| root).collect(),
-            ranks: vec![0; tasks.len() + chronicle.assertions().len()],
+            order: tasks
+                .iter()
+                .map(|task| task.root)
+                .chain(goals.iter().map(|goal| goal.root))
+                .collect(),
+            ranks: vec![0; roots],
             tasks: tasks.len(),
-            furthest: 0,
-            idle: 0,
-            attempts: 0,
+            learnt: vec![Vec::new(); roots],
+            trial: None,
         };
         agenda.rank();
         agenda
@@ -51,7 +57,7 @@ impl Agenda {
 
     /// Keeps the flaws of the first item that has any.
     pub fn keep_current(&self, chronicle: &Chronicle, flaws: &mut Vec<Flaw>) {
-        let current = self.current(chronicle);
+        let current = self.finished(chronicle);
         // A condition that waits for another item's task draws that task forward.
         let waiting = chronicle
             .open_conditions()
@@ -61,54 +67,59 @@ impl Agenda {
         flaws.retain(|flaw| self.rank_of(chronicle, *flaw) <= current || awaited.contains(flaw));
     }
 
+    /// The number of items before the first that has a flaw.
+    pub fn finished(&self, chronicle: &Chronicle) -> u32 {
+        let flaws = (chronicle.unrefined_tasks().map(Flaw::UnrefinedTask))
+            .chain(chronicle.open_conditions().map(Flaw::OpenCondition))
+            .chain(chronicle.threats().map(|(a, b)| Flaw::Threat(a, b)));
+        flaws.map(|flaw| self.rank_of(chronicle, flaw)).min().unwrap_or(self.order.len() as u32)
+    }
+
     pub fn unfinished(&self, chronicle: &Chronicle) -> u32 {
-        self.order.len() as u32 - self.current(chronicle)
+        self.order.len() as u32 - self.finished(chronicle)
     }
 
-    pub fn spend(&mut self) {
-        self.idle += 1;
-    }
-
-    pub fn note_progress(&mut self, chronicle: &Chronicle) {
-        let current = self.current(chronicle);
-        if current > self.furthest || current as usize == self.order.len() {
-            (self.furthest, self.idle) = (current, 0);
+    /// Changes the order after an attempt that finished `finished` items at best.
+    pub fn reorder(&mut self, finished: u32, random: &mut Random) {
+        let Some(last) = self.order.len().checked_sub(1) else { return };
+        let stalled = (finished as usize).min(last);
+        if let Some((moved, overtaken)) = self.trial.take()
+            && (self.ranks[moved as usize] as usize) < stalled
+        {
+            self.learnt[overtaken as usize].push(moved);
         }
-    }
-
-    pub fn is_stalled(&self) -> bool {
-        self.order.len() > 1 && self.idle > PATIENCE * luby(self.attempts + 1)
-    }
-
-    pub fn reorder(&mut self, random: &mut Random) {
-        let stalled = (self.furthest as usize).min(self.order.len() - 1);
-        let first = if stalled < self.tasks { 0 } else { self.tasks };
-        if stalled > first {
-            self.order[first..=stalled].rotate_right(1);
-        } else if stalled < self.tasks {
-            // It fails even when it goes first, so it may need what another item leaves behind.
-            let later = 1 + random.below(self.tasks - 1);
-            self.order[..=later].rotate_left(1);
+        let (item, group) = (
+            self.order[stalled],
+            if stalled < self.tasks { 0..self.tasks } else { self.tasks..last + 1 },
+        );
+        let before = self.predecessors(item);
+        if let Some(rival) =
+            (group.start..stalled).rfind(|&rank| !before.contains(&self.order[rank]))
+        {
+            self.trial = Some((item, self.order[rival]));
+            self.order[rival..=stalled].rotate_left(1);
         } else {
+            // No earlier place is left to try, so what was learnt has misled.
+            self.learnt.iter_mut().for_each(Vec::clear);
             let (tasks, goals) = self.order.split_at_mut(self.tasks);
             random.shuffle(tasks);
             random.shuffle(goals);
         }
         self.rank();
-        (self.furthest, self.idle) = (0, 0);
-        self.attempts += 1;
+    }
+
+    fn predecessors(&self, item: Root) -> FxHashSet<Root> {
+        let (mut found, mut pending) = (FxHashSet::default(), vec![item]);
+        while let Some(later) = pending.pop() {
+            pending.extend(
+                self.learnt[later as usize].iter().filter(|&&earlier| found.insert(earlier)),
+            );
+        }
+        found
     }
 
     fn rank(&mut self) {
         (0..).zip(&self.order).for_each(|(rank, &root)| self.ranks[root as usize] = rank);
-    }
-
-    /// The position of the first item that has a flaw.
-    fn current(&self, chronicle: &Chronicle) -> u32 {
-        let flaws = (chronicle.unrefined_tasks().map(Flaw::UnrefinedTask))
-            .chain(chronicle.open_conditions().map(Flaw::OpenCondition))
-            .chain(chronicle.threats().map(|(a, b)| Flaw::Threat(a, b)));
-        flaws.map(|flaw| self.rank_of(chronicle, flaw)).min().unwrap_or(self.order.len() as u32)
     }
 
     fn rank_of(&self, chronicle: &Chronicle, flaw: Flaw) -> u32 {
@@ -120,12 +131,4 @@ impl Agenda {
             Flaw::Unbound(_) => 0,
         }
     }
-}
-
-/// 1, 1, 2, 1, 1, 2, 4, ...: mostly short attempts, and in the end one of any length.
-fn luby(mut attempt: u32) -> u64 {
-    while !(attempt + 1).is_power_of_two() {
-        attempt -= (1 << attempt.ilog2()) - 1;
-    }
-    u64::from(attempt + 1) / 2
 }

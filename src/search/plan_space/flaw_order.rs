@@ -16,6 +16,8 @@ pub(super) struct FlawOrder {
     levels: Vec<u32>,
     /// Whether the earliest flaw goes first.
     forward: bool,
+    /// Whether a method's conditions go before the subtasks that start with them.
+    conditions_first: bool,
 }
 
 impl FlawOrder {
@@ -25,7 +27,11 @@ impl FlawOrder {
             Strategy::Agenda => !domain.problem.calls.is_empty(),
             _ => true,
         };
-        Self { levels: abstraction_levels(domain), forward }
+        Self {
+            levels: abstraction_levels(domain),
+            forward,
+            conditions_first: strategy.has_agenda(),
+        }
     }
 
     /// Flaws with one resolver are gone by now, bar those that settling held back.
@@ -54,11 +60,11 @@ impl FlawOrder {
             Flaw::Threat(a, b) => {
                 let time = earliest(chronicle[a].start).max(earliest(chronicle[b].start));
                 let certain = chronicle.same_variable(&chronicle[a], &chronicle[b]);
-                (time, if self.forward { 0 } else { 3 }, u32::from(!certain), Reverse(0))
+                (time, if self.forward { 0 } else { 4 }, u32::from(!certain), Reverse(0))
             }
             Flaw::UnrefinedTask(task) => (
                 earliest(chronicle[task].start),
-                1,
+                if self.conditions_first { 3 } else { 1 },
                 if self.forward { task.0 } else { 0 },
                 Reverse(0),
             ),
@@ -68,7 +74,7 @@ impl FlawOrder {
                 0,
                 Reverse(self.levels[chronicle[id].fluent.index()]),
             ),
-            Flaw::Unbound(_) => (0, 4, 0, Reverse(0)),
+            Flaw::Unbound(_) => (0, 5, 0, Reverse(0)),
         }
     }
 }

@@ -7,6 +7,7 @@ mod agenda;
 mod estimate;
 mod flaw_order;
 mod frontier;
+mod restarts;
 mod settle;
 mod tree;
 
@@ -18,7 +19,8 @@ pub use tree::{Node, NodeId, NodeState, Tree};
 use self::agenda::Agenda;
 use self::flaw_order::FlawOrder;
 use self::frontier::{Frontier, Score};
-use super::{Configuration, Limit, Outcome, Random, Stats, Strategy};
+use self::restarts::Restarts;
+use super::{Configuration, Limit, Outcome, Random, Stats};
 use crate::analysis::Knowledge;
 use crate::chronicle::{Chronicle, Decision, Flaw};
 use crate::constraints::Conflict;
@@ -41,6 +43,7 @@ pub struct PlanSpace {
     configuration: Configuration,
     flaw_order: FlawOrder,
     agenda: Option<Agenda>,
+    restarts: Option<Restarts>,
     frontier: Frontier,
     expansion: Option<Expansion>,
     random: Random,
@@ -52,14 +55,15 @@ pub struct PlanSpace {
 impl PlanSpace {
     /// Searches from an initial chronicle, by one of the plan-space strategies.
     pub fn new(
-        chronicle: Chronicle,
+        mut chronicle: Chronicle,
         knowledge: Option<Arc<Knowledge>>,
         configuration: Configuration,
     ) -> Self {
         let mut random = Random::new(configuration.seed.into());
-        let has_agenda = matches!(configuration.strategy, Strategy::Agenda | Strategy::DeepAgenda);
-        let depth_first =
-            matches!(configuration.strategy, Strategy::Hierarchical | Strategy::DeepAgenda);
+        let (has_agenda, depth_first) =
+            (configuration.strategy.has_agenda(), configuration.strategy.is_depth_first());
+        let restarts = (configuration.restarts && has_agenda).then(Restarts::default);
+        chronicle.independent_tasks = restarts.is_some() && chronicle.tasks().len() > 1;
         Self {
             tree: Tree::new(&chronicle),
             settler: Settler::new(knowledge, configuration),
@@ -68,6 +72,7 @@ impl PlanSpace {
                 .then(|| Agenda::new(&chronicle, (configuration.seed != 0).then_some(&mut random))),
             frontier: Frontier::new(depth_first, configuration.epsilon),
             expansion: None,
+            restarts,
             truncated: chronicle.domain.truncated,
             stats: Stats { generated: 1, ..Stats::default() },
             chronicle,
@@ -82,11 +87,15 @@ impl PlanSpace {
             self.continue_expansion(expansion);
             return Outcome::Running;
         }
-        if self.configuration.restarts && self.agenda.as_ref().is_some_and(Agenda::is_stalled) {
+        if self.restarts.as_ref().is_some_and(Restarts::is_stalled) {
             self.restart();
         }
         match self.frontier.pop(&self.tree) {
             Some(node) => self.expand(node),
+            None if self.chronicle.independent_tasks => {
+                self.restart();
+                Outcome::Running
+            }
             None if self.truncated => Outcome::GaveUp(Limit::Size),
             None => Outcome::Refuted,
         }
@@ -123,8 +132,8 @@ impl PlanSpace {
     }
 
     fn expand(&mut self, node: NodeId) -> Outcome {
-        if let Some(agenda) = &mut self.agenda {
-            agenda.spend();
+        if let Some(restarts) = &mut self.restarts {
+            restarts.spend(&self.tree[node]);
         }
         if let Err(dead_end) = self.visit(node) {
             self.bury(node, dead_end);
@@ -133,12 +142,15 @@ impl PlanSpace {
         self.stats.expanded += 1;
         let Some(flaw) = self.choose_flaw() else { return self.conclude(node) };
         self.tree[node].state = NodeState::Expanded;
-        if let Some(agenda) = &mut self.agenda {
-            agenda.note_progress(&self.chronicle);
+        if let Some((restarts, agenda)) = self.restarts.as_mut().zip(self.agenda.as_ref()) {
+            restarts.reach(agenda.finished(&self.chronicle));
         }
         let mut resolvers = self.chronicle.resolvers(flaw);
         self.settler.drop_unreachable(self.tree.reachable_actions(), &mut resolvers);
-        if self.configuration.seed != 0 && matches!(flaw, Flaw::OpenCondition(_)) {
+        let attempts = self.restarts.as_ref().map_or(0, |restarts| restarts.attempts);
+        if (self.configuration.seed != 0 || attempts > 0)
+            && !matches!(flaw, Flaw::UnrefinedTask(_) | Flaw::Unbound(_))
+        {
             self.random.shuffle(&mut resolvers);
         }
         resolvers.reverse();
@@ -150,8 +162,15 @@ impl PlanSpace {
         if let Some(decision) = expansion.resolvers.pop() {
             self.stats.generated += 1;
             let child = self.tree.add(expansion.node, decision);
-            match self.score(expansion.node, decision) {
+            let mut script = Vec::new();
+            match self.score(expansion.node, decision, &mut script) {
                 Ok(score) => {
+                    if !script.is_empty()
+                        && expansion.children.iter().all(|&(sibling, _)| score < sibling)
+                    {
+                        self.tree.rehearsal = Some((child, script));
+                    }
+
                     self.tree[child].estimate = score.total;
                     expansion.children.push((score, child));
                 }
@@ -165,20 +184,33 @@ impl PlanSpace {
         }
     }
 
-    fn score(&mut self, parent: NodeId, decision: Decision) -> Result<Score, DeadEnd> {
+    fn score(
+        &mut self,
+        parent: NodeId,
+        decision: Decision,
+        script: &mut Vec<Decision>,
+    ) -> Result<Score, DeadEnd> {
         // Depth-first search takes these in the order given, so trying them now would be wasted.
         if self.frontier.is_depth_first() {
             match decision {
                 Decision::Refine { .. } | Decision::Bind { .. } | Decision::Exclude { .. } => {
                     return Ok(Score::default());
                 }
-                Decision::Await { .. } => return Ok(Score::LAST),
+                Decision::Await { .. } if self.restarts.is_none() => return Ok(Score::LAST),
+                Decision::Await { .. } => return Ok(Score { total: 1, ..Score::default() }),
+                // Extending a timeline leaves room for what follows; fitting into its past rarely does.
+                Decision::Link { supporter, .. } if self.restarts.is_some() => {
+                    return Ok(Score {
+                        remaining: u32::from(!self.chronicle.ends_timeline(supporter)),
+                        ..Score::default()
+                    });
+                }
                 _ => {}
             }
         }
         self.visit(parent)?;
         let mark = self.chronicle.mark();
-        let settled = self.settler.apply(&mut self.chronicle, decision, &mut Vec::new());
+        let settled = self.settler.apply(&mut self.chronicle, decision, script);
         let score =
             settled.map(|missing| estimate::score(&self.chronicle, missing, self.agenda.as_ref()));
         self.chronicle.undo(mark);
@@ -204,10 +236,14 @@ impl PlanSpace {
     }
 
     fn restart(&mut self) {
-        if let Some(agenda) = &mut self.agenda {
-            agenda.reorder(&mut self.random);
+        let Some(restarts) = &mut self.restarts else { return };
+        if let Some(agenda) = self.agenda.as_mut().filter(|_| restarts.is_restricted()) {
+            agenda.reorder(restarts.furthest, &mut self.random);
         }
+        restarts.next_attempt();
         self.tree.clear(&mut self.chronicle);
         self.frontier.reset();
+        self.chronicle.independent_tasks =
+            restarts.is_restricted() && self.chronicle.tasks().len() > 1;
     }
 }

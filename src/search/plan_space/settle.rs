@@ -8,13 +8,13 @@ use crate::analysis::{CausalNetwork, Knowledge, Reachable};
 use crate::chronicle::{AssertionId, Chronicle, Decision, Flaw};
 use crate::constraints::Conflict;
 use crate::plan::Owner;
-use crate::search::{Configuration, Reachability, Strategy};
+use crate::search::{Configuration, Reachability};
 
 /// Recursion can force actions for ever, so one node adds only this many. The rest wait as flaws
 /// with one resolver.
 const MOST_FORCED_ACTIONS: usize = 16;
 /// Likewise, two open conditions can push each other later for ever.
-const MOST_INFERENCE_ROUNDS: usize = 3;
+const MOST_INFERENCE_ROUNDS: usize = 2;
 
 /// Why a node has no plan below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,30 +67,31 @@ impl Settler {
         script: &mut Vec<Decision>,
     ) -> Result<u32, DeadEnd> {
         let first_new = script.len().saturating_sub(1);
-        let mut rounds = 0;
-        loop {
-            while self.take_lone_resolvers(chronicle, script, first_new)? {}
+        while self.take_lone_resolvers(chronicle, script, first_new)? {}
+        for round in 1.. {
             if let Some(owner) = self.keeps_ranges.then(|| chronicle.squeezed_delay()).flatten() {
                 return Err(DeadEnd::Squeezed(owner));
             }
-            let Some(network) = self.causal_network(chronicle) else {
-                return Ok(lifted_estimate(chronicle));
-            };
+            let Some(network) = self.causal_network(chronicle) else { break };
             let network = network.map_err(DeadEnd::NoChain)?;
             let mut inferred = Vec::new();
-            if rounds < MOST_INFERENCE_ROUNDS {
+            if round <= MOST_INFERENCE_ROUNDS {
                 network.infer(chronicle, &mut inferred);
             }
-            if inferred.is_empty() {
+            let unchanged = script.len() + inferred.len();
+            if !inferred.is_empty() {
+                inferred.into_iter().try_for_each(|decision| take(chronicle, decision, script))?;
+                while self.take_lone_resolvers(chronicle, script, first_new)? {}
+            }
+            if script.len() == unchanged {
                 let unpromised =
                     chronicle.open_conditions().filter(|&id| !is_promised(chronicle, id));
                 return Ok(unpromised
                     .map(|id| network.missing_assertions(id))
                     .fold(0, u32::saturating_add));
             }
-            inferred.into_iter().try_for_each(|decision| take(chronicle, decision, script))?;
-            rounds += 1;
         }
+        Ok(lifted_estimate(chronicle))
     }
 
     pub fn causal_network(
@@ -98,7 +99,7 @@ impl Settler {
         chronicle: &Chronicle,
     ) -> Option<Result<CausalNetwork, AssertionId>> {
         let knowledge = self.knowledge.as_ref().filter(|_| self.configuration.causal_network)?;
-        Some(CausalNetwork::new(chronicle, knowledge, self.configuration.additive_costs))
+        Some(CausalNetwork::new(chronicle, knowledge))
     }
 
     /// Applies reachability to a settled chronicle: afresh after a refinement where that is cheap,
@@ -182,8 +183,7 @@ impl Settler {
         first_new: usize,
     ) -> Result<bool, DeadEnd> {
         // An agenda adds each action in its turn; adding them all at once would undo its order.
-        let may_add_actions =
-            !matches!(self.configuration.strategy, Strategy::Agenda | Strategy::DeepAgenda);
+        let may_add_actions = !self.configuration.strategy.has_agenda();
         let mut added =
             script[first_new..].iter().filter(|decision| decision.adds_action()).count();
         let before = script.len();
@@ -238,18 +238,16 @@ fn is_promised(chronicle: &Chronicle, condition: AssertionId) -> bool {
     chronicle[condition].awaited().is_some()
 }
 
-/// Without transition graphs: a condition that nothing in the plan can support needs at least the
-/// smallest action that could.
+/// Without transition graphs: a condition that nothing in the plan can support needs a new
+/// action, whose assertions are flaws too.
 fn lifted_estimate(chronicle: &Chronicle) -> u32 {
-    let mut resolvers = Vec::new();
-    let missing = chronicle.open_conditions().filter(|&id| !is_promised(chronicle, id)).map(|id| {
-        chronicle.find_resolvers(Flaw::OpenCondition(id), 1, &mut resolvers);
-        match resolvers[..] {
-            [Decision::Insert { template, .. }] => {
-                chronicle.domain.schema(template).map_or(0, |s| 2 * s.statements.len() as u32)
-            }
-            _ => 0,
-        }
+    let unpromised = chronicle.open_conditions().filter(|&id| !is_promised(chronicle, id));
+    let missing = unpromised.filter_map(|id| {
+        let Decision::Insert { template, .. } = chronicle.insertions(id).next()? else {
+            return None;
+        };
+        let size = chronicle.domain.schema(template)?.statements.len() as u32;
+        chronicle.direct_supporters(id).is_empty().then_some(2 * size)
     });
     missing.sum()
 }

@@ -51,6 +51,8 @@ pub struct Tree {
     /// From the root down, each node with the mark just after its script.
     path: Vec<(NodeId, Mark)>,
     initial: Mark,
+    /// The script of the child that is likely to be visited next, kept from when it was scored.
+    pub(super) rehearsal: Option<(NodeId, Vec<Decision>)>,
 }
 
 impl Index<NodeId> for Tree {
@@ -83,6 +85,7 @@ impl Tree {
             reachable: Vec::new(),
             path: Vec::new(),
             initial: chronicle.mark(),
+            rehearsal: None,
         }
     }
 
@@ -159,17 +162,29 @@ impl Tree {
         settler: &Settler,
     ) -> Result<(), DeadEnd> {
         if let Some(script) = self.script(node) {
-            return script.iter().try_for_each(|&decision| Ok(chronicle.apply(decision)?));
+            return replay(script, chronicle);
         }
         let mut script = Vec::new();
-        match self[node].decision {
-            Some(decision) => settler.apply(chronicle, decision, &mut script)?,
-            None => settler.settle(chronicle, &mut script)?,
-        };
+        match (self.rehearsal.take_if(|(rehearsed, _)| *rehearsed == node), self[node].decision) {
+            (Some((_, rehearsed)), _) => {
+                script = rehearsed;
+                replay(&script, chronicle)?;
+            }
+            (None, Some(decision)) => {
+                settler.apply(chronicle, decision, &mut script)?;
+            }
+            (None, None) => {
+                settler.settle(chronicle, &mut script)?;
+            }
+        }
         let reachable = settler.reach(chronicle, self.reachable_actions(), &mut script)?;
         self[node].script = self.scripts.len() as u32;
         self.scripts.push(script);
         self.reachable.push(reachable);
         Ok(())
     }
+}
+
+fn replay(script: &[Decision], chronicle: &mut Chronicle) -> Result<(), DeadEnd> {
+    script.iter().try_for_each(|&decision| Ok(chronicle.apply(decision)?))
 }

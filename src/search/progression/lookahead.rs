@@ -3,7 +3,7 @@
 //! Where actions rarely get in each other's way, one relaxed plan carries the search dozens of
 //! steps, and a large problem takes a few hundred estimates instead of millions.
 
-use rustc_hash::FxHashMap;
+use fixedbitset::FixedBitSet;
 
 use super::operators::{NO_FACT, OperatorId, Operators};
 use super::relaxed_plan::RelaxedPlanner;
@@ -20,7 +20,7 @@ pub(super) fn follow(
     let mut walk = Walk {
         operators,
         steps: relaxed.plan().iter().copied().zip(relaxed.purposes().iter().copied()).collect(),
-        wanted: FxHashMap::default(),
+        wanted: vec![0; operators.variables.len()],
     };
     for fact in relaxed
         .plan()
@@ -28,7 +28,7 @@ pub(super) fn follow(
         .flat_map(|&operator| operators.needs(operator))
         .chain(operators.goals.iter().copied())
     {
-        *walk.wanted.entry(fact).or_default() += 1;
+        walk.wanted[fact as usize] += 1;
     }
     // A substitute ignores time, and would heap all the work on whoever was nearest at first.
     let may_substitute = !relaxed.is_timed();
@@ -46,12 +46,12 @@ struct Walk<'a> {
     /// What is left of the relaxed plan, each step with the fact that it is there for.
     steps: Vec<(OperatorId, Fact)>,
     /// How many of those steps, and goals, need each fact.
-    wanted: FxHashMap<Fact, u32>,
+    wanted: Vec<u32>,
 }
 
 impl Walk<'_> {
     fn is_wanted(&self, fact: Fact) -> bool {
-        self.wanted.get(&fact).is_some_and(|&count| count > 0)
+        self.wanted[fact as usize] > 0
     }
 
     /// How many other steps and goals lose a fact that they need.
@@ -62,7 +62,7 @@ impl Walk<'_> {
             kept if kept == used.gives => 0,
             lost => self
                 .wanted
-                .get(&lost)
+                .get(lost as usize)
                 .map_or(0, |count| count.saturating_sub(u32::from(used.needs == lost))),
         });
         losses.sum()
@@ -70,12 +70,12 @@ impl Walk<'_> {
 
     fn retire(&mut self, index: usize) {
         for fact in self.operators.needs(self.steps.remove(index).0) {
-            self.wanted.entry(fact).and_modify(|count| *count -= 1);
+            self.wanted[fact as usize] -= 1;
         }
     }
 
     fn take_harmless(&mut self, state: &mut State) -> bool {
-        state.work += 12 * self.steps.len() as u64;
+        state.work += 40 * self.steps.len() as u64;
         let before = self.steps.len();
         let mut index = 0;
         while let Some(&(operator, _)) = self.steps.get(index) {
@@ -98,11 +98,12 @@ impl Walk<'_> {
         let mut applicable = (0..self.steps.len())
             .filter(|&index| state.allows(self.operators, self.steps[index].0));
         let Some(first) = applicable.next() else { return false };
-        let enabled = self.nearly_ready(state);
+        let others: Vec<usize> = applicable.collect();
+        let enabled = if others.is_empty() { FixedBitSet::new() } else { self.nearly_ready(state) };
         let index = [first]
             .into_iter()
-            .chain(applicable)
-            .find(|&index| enabled.contains(&self.steps[index].1))
+            .chain(others)
+            .find(|&index| enabled.contains(self.steps[index].1 as usize))
             .unwrap_or(first);
         state.apply(self.operators, self.steps[index].0);
         self.retire(index);
@@ -112,7 +113,9 @@ impl Walk<'_> {
     /// Replaces a step that cannot be taken with another operator that gives the same fact.
     fn substitute(&mut self, state: &mut State) -> bool {
         let enabled = self.nearly_ready(state);
-        for index in (0..self.steps.len()).filter(|&index| enabled.contains(&self.steps[index].1)) {
+        for index in
+            (0..self.steps.len()).filter(|&index| enabled.contains(self.steps[index].1 as usize))
+        {
             let achievers = &self.operators.achievers[self.steps[index].1 as usize];
             state.work += 6 * achievers.len() as u64;
             let options =
@@ -128,8 +131,8 @@ impl Walk<'_> {
         false
     }
 
-    /// The facts that are all that some step still lacks, and the goals if there are none.
-    fn nearly_ready(&self, state: &State) -> rustc_hash::FxHashSet<Fact> {
+    /// The facts that are all that some step still lacks, and the goals that do not hold.
+    fn nearly_ready(&self, state: &State) -> FixedBitSet {
         let lacking = |fact: &Fact| !state.holds(self.operators, *fact);
         let only_lack = |&(operator, _): &(OperatorId, Fact)| {
             let mut missing = self.operators.needs(operator).filter(lacking);
@@ -139,6 +142,7 @@ impl Walk<'_> {
             .iter()
             .filter_map(only_lack)
             .chain(self.operators.goals.iter().copied().filter(lacking))
+            .map(|fact| fact as usize)
             .collect()
     }
 }

@@ -24,8 +24,8 @@ use super::{Configuration, Limit, Outcome, Random, Stats, Strategy};
 use crate::analysis::Groups;
 use crate::model::Ticks;
 
-/// The states that a first attempt may open without a better estimate. Each attempt doubles it.
-const PATIENCE: u64 = 4000;
+/// The work that a first attempt may do without a better estimate. Every other attempt doubles it.
+const PATIENCE: u64 = 100_000_000;
 
 #[derive(Debug)]
 pub(super) struct Progression {
@@ -45,7 +45,8 @@ pub(super) struct Progression {
     /// A long step that goes before the open list: a lookahead, or nothing at all for the root.
     leap: Option<(u32, Vec<OperatorId>)>,
     best: u32,
-    idle: u64,
+    /// The work done when the estimate last improved.
+    improved_at: u64,
     attempts: u32,
     random: Random,
     stats: Stats,
@@ -70,7 +71,7 @@ impl Progression {
             open: OpenList::default(),
             leap: Some((0, Vec::new())),
             best: u32::MAX,
-            idle: 0,
+            improved_at: 0,
             attempts: 0,
             random: Random::new(configuration.seed.into()),
             stats: Stats::default(),
@@ -86,7 +87,9 @@ impl Progression {
     /// Opens one state. A state is estimated only when it is opened; until then it has its
     /// parent's estimate.
     pub fn step(&mut self) -> Outcome {
-        if self.configuration.restarts && self.idle > PATIENCE << self.attempts.min(32) {
+        if self.configuration.restarts
+            && self.work() - self.improved_at > PATIENCE << (self.attempts / 2).min(24)
+        {
             self.restart();
         }
         let leap = self.leap.take();
@@ -105,7 +108,7 @@ impl Progression {
         if self.state.is_goal(&self.operators) {
             return Outcome::Plan(schedule::plan(&self.operators, &mut self.state, &mut self.path));
         }
-        self.idle += 1;
+
         if let Some(estimate) = self.relaxed.evaluate(&self.operators, &self.state) {
             self.expand(parent, step, estimate);
         }
@@ -128,7 +131,7 @@ impl Progression {
         self.steps.push(step);
         self.path.push((node, self.state.len()));
         if estimate < self.best {
-            (self.best, self.idle) = (estimate, 0);
+            (self.best, self.improved_at) = (estimate, self.work());
             self.open.boost();
         }
         let mut applicable = self.relaxed.take_applicable();
@@ -179,11 +182,12 @@ impl Progression {
 
     fn restart(&mut self) {
         self.attempts += 1;
+        self.relaxed.nearest_goal = self.attempts % 2 == 1;
         self.relaxed.perturb(&mut self.random);
         self.parents.clear();
         self.path.clear();
         self.seen.clear();
         (self.steps, self.open) = Default::default();
-        (self.best, self.idle, self.leap) = (u32::MAX, 0, Some((0, Vec::new())));
+        (self.best, self.improved_at, self.leap) = (u32::MAX, self.work(), Some((0, Vec::new())));
     }
 }

@@ -173,7 +173,14 @@ impl Operators {
         let statements = actions().flat_map(|action| &grounding.statements[action]);
         let changed: FixedBitSet =
             statements.filter(|s| s.effect().is_some()).map(|s| s.variable as usize).collect();
-        let changed = operators.add_problem(chronicle, changed);
+        let conditions = actions()
+            .flat_map(|action| &grounding.statements[action])
+            .filter_map(|s| s.condition());
+        let changed = operators.add_problem(
+            chronicle,
+            changed,
+            &conditions.map(|fact| fact as usize).collect(),
+        );
         let horizon = chronicle
             .times
             .latest(chronicle.instance(None).instant(chronicle.domain.problem.end()));
@@ -223,7 +230,12 @@ impl Operators {
     }
 
     /// Gives back `changed` with the state variables of the goals added.
-    fn add_problem(&mut self, chronicle: &Chronicle, mut changed: FixedBitSet) -> FixedBitSet {
+    fn add_problem(
+        &mut self,
+        chronicle: &Chronicle,
+        mut changed: FixedBitSet,
+        needed: &FixedBitSet,
+    ) -> FixedBitSet {
         let grounding = Arc::clone(&self.grounding);
         let mut timed = Vec::new();
         for assertion in chronicle.assertions() {
@@ -255,7 +267,7 @@ impl Operators {
         timed.sort_by_key(|used| (used.variable, used.start, used.gives != NO_FACT, used.end));
         for timeline in timed.chunk_by(|a, b| a.variable == b.variable) {
             if changed.contains(timeline[0].variable as usize) {
-                self.add_appointments(timeline);
+                self.add_appointments(timeline, needed);
                 continue;
             }
             let ends = timeline.iter().skip(1).map(|next| next.start).chain([2 * NEVER]);
@@ -266,7 +278,30 @@ impl Operators {
         changed
     }
 
-    fn add_appointments(&mut self, mut timeline: &[Use]) {
+    /// Joins each appointment to the next unless an action could use the value between them.
+    fn merge_appointments(timeline: &[Use], needed: &FixedBitSet) -> Vec<Use> {
+        let mut merged: Vec<Use> = Vec::new();
+        for &next in timeline {
+            let is_usable = |last: &Use| {
+                needed
+                    .contains(if last.gives == NO_FACT { last.needs } else { last.gives } as usize)
+            };
+            match merged
+                .last()
+                .filter(|last| !is_usable(last) || last.end >= next.start)
+                .and_then(|last| last.then(next))
+            {
+                Some(joined) => {
+                    merged.pop();
+                    merged.push(joined);
+                }
+                None => merged.push(next),
+            }
+        }
+        merged
+    }
+
+    fn add_appointments(&mut self, mut timeline: &[Use], needed: &FixedBitSet) {
         let variable = timeline[0].variable as usize;
         while let [first, rest @ ..] = timeline
             && first.needs == NO_FACT
@@ -278,6 +313,7 @@ impl Operators {
         if timeline.is_empty() {
             return;
         }
+        let timeline = Self::merge_appointments(timeline, needed);
         let (counter, first) = (self.initial.len() as StateVariable, self.variables.len() as Fact);
         self.counters[variable] = Some(counter);
         self.counters.push(None);
@@ -286,9 +322,10 @@ impl Operators {
         self.goals.push(first + timeline.len() as Fact);
         let mut next_change = 2 * NEVER;
         for (index, used) in timeline.iter().enumerate().rev() {
-            let count = first + index as Fact;
-            next_change = if used.gives == NO_FACT { next_change } else { used.start };
-            self.next_appointment.insert(count, (used.start, next_change));
+            next_change = if used.gives == NO_FACT { next_change } else { used.change.0 };
+            self.next_appointment.insert(first + index as Fact, (used.start, next_change));
+        }
+        for (count, used) in (first..).zip(&timeline) {
             self.list.push(Operator { action: None, earliest: 0, latest: 0, duration: 0 });
             self.uses
                 .push([*used, simple_use(counter, Some(count), Some(count + 1), -NEVER, -NEVER)]);

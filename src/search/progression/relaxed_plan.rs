@@ -14,6 +14,8 @@ const UNREACHED: i32 = i32::MAX;
 const NO_OPERATOR: OperatorId = OperatorId::MAX;
 /// The cost of an operator, which leaves room below it for random tie-breaks.
 const UNIT: i32 = 16;
+/// What an unmet goal counts for when a plan covers only the nearest.
+const GOAL_WEIGHT: u32 = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Counter {
@@ -26,6 +28,9 @@ struct Counter {
 pub(super) struct RelaxedPlanner {
     /// Whether a fact's level is its earliest time, or else its additive cost.
     timed: bool,
+    /// Whether a plan stops at the nearest goal. That misses how goals interact, but is cheap, and
+    /// steady where a plan for all of them changes with every step.
+    pub nearest_goal: bool,
     levels: Vec<i32>,
     supporters: Vec<OperatorId>,
     fresh_counters: Vec<Counter>,
@@ -52,6 +57,7 @@ impl RelaxedPlanner {
         let facts = operators.variables.len();
         Self {
             timed,
+            nearest_goal: false,
             levels: vec![UNREACHED; facts],
             supporters: vec![NO_OPERATOR; facts],
             unconditional: operators
@@ -119,6 +125,7 @@ impl RelaxedPlanner {
             }
         }
         let mut missing = self.goals.ones().filter(|&goal| self.levels[goal] == UNREACHED).count();
+        let (unmet, mut reached) = (missing as u32, Vec::new());
         for index in 0..self.applicable.len() {
             self.fire(operators, state, self.applicable[index]);
         }
@@ -128,7 +135,10 @@ impl RelaxedPlanner {
             if settled.put(fact as usize) {
                 continue;
             }
-            missing -= usize::from(self.goals.contains(fact as usize));
+            if self.goals.contains(fact as usize) {
+                reached.push(fact);
+                missing = if self.nearest_goal { 0 } else { missing - 1 };
+            }
             self.work += 40 + 3 * operators.consumers[fact as usize].len() as u64;
             for &operator in &operators.consumers[fact as usize] {
                 let counter = &mut self.counters[operator as usize];
@@ -141,8 +151,8 @@ impl RelaxedPlanner {
                 }
             }
         }
-        self.extract(operators);
-        Some(self.plan.len() as u32)
+        self.extract(operators, reached);
+        Some(self.plan.len() as u32 + if self.nearest_goal { unmet * GOAL_WEIGHT } else { 0 })
     }
 
     #[inline]
@@ -193,8 +203,7 @@ impl RelaxedPlanner {
         }
     }
 
-    fn extract(&mut self, operators: &Operators) {
-        let mut pending = operators.goals.clone();
+    fn extract(&mut self, operators: &Operators, mut pending: Vec<Fact>) {
         let mut chosen = FixedBitSet::with_capacity(0);
         let mut steps = Vec::new();
         while let Some(fact) = pending.pop() {

@@ -56,9 +56,7 @@ struct Techniques {
     /// Analyse reachability once, not again after each refinement
     #[arg(long)]
     no_incremental_reachability: bool,
-    /// Leave out of the estimate what each missing action would need
-    #[arg(long)]
-    no_additive_costs: bool,
+
     /// Never start again in another order when a search stalls
     #[arg(long)]
     no_restarts: bool,
@@ -100,7 +98,7 @@ impl Techniques {
         configuration.delay_check &= !self.no_delay_check;
         configuration.refinement_variables &= !self.no_refinement_variables;
         configuration.incremental_reachability &= !self.no_incremental_reachability;
-        configuration.additive_costs &= !self.no_additive_costs;
+
         configuration.restarts &= !self.no_restarts;
         configuration.lookahead &= !self.no_lookahead;
         configuration.epsilon = self.epsilon.unwrap_or(configuration.epsilon);
