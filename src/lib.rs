@@ -51,6 +51,15 @@ pub mod report;
 #[doc(hidden)]
 pub mod views;
 
+#[doc(hidden)]
+pub mod session;
+
+#[doc(hidden)]
+pub mod project;
+
+#[doc(hidden)]
+pub mod link;
+
 pub use execution::{
     Assessment, Command, Conflict, Dispatcher, Disturbance, DisturbanceError, Extreme, Failure,
     Repair, Repaired, Stage, UncertainDelay, Wait,

@@ -18,6 +18,25 @@ pub enum Language {
     Anml,
 }
 
+impl Language {
+    /// Every language, in the order of a menu.
+    pub const ALL: &[Self] = &[Self::Anml];
+
+    /// Its name for people.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Anml => "ANML, FAPE dialect",
+        }
+    }
+
+    /// What begins a comment that runs to the end of its line.
+    pub(crate) fn line_comment(self) -> &'static str {
+        match self {
+            Self::Anml => "//",
+        }
+    }
+}
+
 /// What came of reading a problem.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

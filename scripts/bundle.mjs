@@ -1,0 +1,62 @@
+// Assembles the site from wasm-bindgen's output, the scripts and the styles.
+// Usage: node scripts/bundle.mjs BINDINGS_FOLDER SITE_FOLDER (which may be the same).
+//
+// All but index.html and the service worker go in a folder named after a hash of the contents,
+// so that no cache can ever pair the page of one release with the worker of another.
+
+import { createHash } from "node:crypto";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { build } from "esbuild";
+
+const [bindings, site] = process.argv.slice(2).map((folder) => resolve(folder));
+if (!bindings || !site) throw new Error("usage: bundle.mjs BINDINGS_FOLDER SITE_FOLDER");
+
+/**
+ * @param {import("esbuild").BuildOptions} options
+ * @returns {Promise<[string, Uint8Array][]>} the name and contents of each output
+ */
+async function bundle(options) {
+  const common = { bundle: true, minify: true, outdir: site, target: "es2022" };
+  const { outputFiles } = await build({ ...common, ...options, write: false });
+  return outputFiles.map((file) => [basename(file.path), file.contents]);
+}
+
+const files = new Map(
+  await bundle({
+    entryPoints: {
+      main: "www/script/main.ts",
+      worker: "www/script/workers/worker.ts",
+      styles: "assets/styles/main.css",
+    },
+    format: "esm",
+    alias: {
+      "almanac-app": join(bindings, "app.js"),
+      "almanac-worker": join(bindings, "worker.js"),
+      "almanac-script": resolve("www/script/exports.ts"),
+    },
+  }),
+);
+for (const path of [join(bindings, "app_bg.wasm"), join(bindings, "worker_bg.wasm")]) {
+  files.set(basename(path), readFileSync(path));
+}
+files.set("icon.svg", readFileSync("assets/icon.svg"));
+
+const template = readFileSync("www/index.html", "utf8").replace(/^ *<link data-trunk.*\n/gm, "");
+const hash = createHash("sha256").update(template);
+for (const contents of files.values()) hash.update(contents);
+const release = `release-${hash.digest("hex").slice(0, 12)}`;
+
+const output = new Map([...files].map(([name, contents]) => [`${release}/${name}`, contents]));
+const offline = await bundle({
+  entryPoints: ["www/script/workers/offline.ts"],
+  define: { RELEASE: JSON.stringify(release), FILES: JSON.stringify([...output.keys()]) },
+});
+for (const [name, contents] of offline) output.set(name, contents);
+output.set("index.html", Buffer.from(template.replaceAll("RELEASE", release)));
+
+rmSync(site, { recursive: true, force: true });
+for (const [name, contents] of output) {
+  mkdirSync(dirname(join(site, name)), { recursive: true });
+  writeFileSync(join(site, name), contents);
+}

@@ -1,0 +1,172 @@
+//! The text being typed, and the editor services over it.
+
+mod changes;
+mod messages;
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+pub use changes::apply_edit;
+pub use messages::*;
+use self_cell::self_cell;
+
+use crate::editor::{self, Analysis, Highlight, OutlineEntry};
+use crate::source::{LineIndex, SourceFile, Span};
+use crate::{Language, read_as};
+
+/// The page lists no more than a few hundred rows, and each one costs a message's time.
+const MAX_ROWS: usize = 5000;
+/// The characters of a line that a list of uses shows.
+const MAX_EXCERPT: usize = 160;
+
+type LazyAnalysis<'a> = OnceCell<Analysis<'a>>;
+
+self_cell!(
+    struct Text {
+        owner: Vec<SourceFile>,
+        #[not_covariant]
+        dependent: LazyAnalysis,
+    }
+);
+
+pub struct Desk {
+    text: Text,
+    chosen: Option<Language>,
+    /// As of the last check.
+    language: Option<Language>,
+    highlights: BTreeMap<u32, Vec<Highlight>>,
+}
+
+impl Default for Desk {
+    fn default() -> Self {
+        let text = Text::new(Vec::new(), |_| OnceCell::new());
+        Self { text, chosen: None, language: None, highlights: BTreeMap::new() }
+    }
+}
+
+impl Desk {
+    pub fn reply(&mut self, request: Request) -> Reply {
+        let reply = match request {
+            Request::Open(sources) => {
+                (self.chosen, self.language) = (sources.language, sources.language);
+                self.change(|files| *files = sources.files);
+                None
+            }
+            Request::Edit { span, text } => {
+                self.change(|files| {
+                    if let Some(file) = files.get_mut(span.file as usize) {
+                        apply_edit(&mut file.text, span, &text);
+                    }
+                });
+                None
+            }
+            Request::Check => Some(Reply::Report(self.check())),
+            Request::Highlight(span) => Some(Reply::Highlights(self.highlights(span))),
+            Request::Complete(Point { file, offset }) => {
+                self.ask(|text| Some(text.completions(file, offset))).map(Reply::Completions)
+            }
+            Request::Hover(at) => self.ask(|text| text.hover(at.file, at.offset)).map(Reply::Hover),
+            Request::Signature(at) => {
+                self.ask(|text| text.signature(at.file, at.offset)).map(Reply::Signature)
+            }
+            Request::Definition(at) => {
+                self.ask(|text| text.definition(at.file, at.offset)).map(Reply::Span)
+            }
+            Request::Uses(at) => self.uses(at).map(Reply::Uses),
+            Request::Rename { at, name, others } => {
+                Some(Reply::Change(self.rename(at, &name, others).into()))
+            }
+            Request::Format { file } => Some(Reply::Change(self.format(file).into())),
+        };
+        reply.unwrap_or(Reply::Nothing)
+    }
+
+    fn files(&self) -> &[SourceFile] {
+        self.text.borrow_owner()
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Vec<SourceFile>)) {
+        let mut files = std::mem::replace(&mut self.text, Self::default().text).into_owner();
+        change(&mut files);
+        self.text = Text::new(files, |_| OnceCell::new());
+        self.highlights.clear();
+    }
+
+    /// Names are resolved once for each version of the text, and only in the FAPE dialect.
+    fn ask<T>(&self, question: impl FnOnce(&Analysis) -> Option<T>) -> Option<T> {
+        if self.language != Some(Language::Anml) {
+            return None;
+        }
+        self.text.with_dependent(|files, cell| question(cell.get_or_init(|| Analysis::new(files))))
+    }
+
+    fn check(&mut self) -> Report {
+        let reading = read_as(self.files(), self.chosen);
+        if self.language.replace(reading.language) != Some(reading.language) {
+            self.highlights.clear();
+        }
+        let lines = Lines::new(self.files());
+        let findings = reading.diagnostics.into_iter();
+        let mut outline = Vec::new();
+        for file in 0..self.files().len() as u32 {
+            let entries = self.ask(|text| Some(text.outline(file))).unwrap_or_default();
+            flatten(entries, 0, &lines, &mut outline);
+        }
+        outline.truncate(MAX_ROWS);
+        Report {
+            language: reading.language,
+            comment: reading.language.line_comment().to_owned(),
+            findings: findings
+                .map(|diagnostic| Finding { line: lines.of(diagnostic.span), diagnostic })
+                .collect(),
+            outline,
+            folds: self.files().iter().map(|file| editor::folds(&file.text)).collect(),
+        }
+    }
+
+    fn highlights(&mut self, Span { file, start, end }: Span) -> Vec<Highlight> {
+        let Some(source) = self.files().get(file as usize) else { return Vec::new() };
+        if !self.highlights.contains_key(&file) {
+            let resolved = self.ask(|text| Some(text.highlights(file)));
+            let all = resolved.unwrap_or_else(|| editor::highlight(&source.text));
+            self.highlights.insert(file, all);
+        }
+        let all = &self.highlights[&file];
+        let first = all.partition_point(|highlight| highlight.end <= start);
+        all[first..].iter().take_while(|highlight| highlight.start < end).copied().collect()
+    }
+
+    fn uses(&self, at: Point) -> Option<Vec<Use>> {
+        let spans = self.ask(|text| Some(text.uses(at.file, at.offset)))?;
+        let lines = Lines::new(self.files());
+        let located = |span: Span| {
+            let line = lines.of(span);
+            let range = lines.0[span.file as usize].line_range(line);
+            let text = self.files()[span.file as usize].text[range].trim_start();
+            Use { span, line, text: text.chars().take(MAX_EXCERPT).collect() }
+        };
+        (!spans.is_empty()).then(|| spans.into_iter().take(MAX_ROWS).map(located).collect())
+    }
+}
+
+struct Lines<'a>(Vec<LineIndex<'a>>);
+
+impl<'a> Lines<'a> {
+    fn new(files: &'a [SourceFile]) -> Self {
+        Self(files.iter().map(|file| LineIndex::new(&file.text)).collect())
+    }
+
+    fn of(&self, span: Span) -> u32 {
+        self.0.get(span.file as usize).map_or(1, |lines| lines.line(span.start))
+    }
+}
+
+fn flatten(entries: Vec<OutlineEntry>, depth: u32, lines: &Lines, outline: &mut Vec<Heading>) {
+    for OutlineEntry { name, detail, kind, span, children } in entries {
+        let gap = if detail.starts_with('(') { "" } else { " " };
+        let name = format!("{name}{gap}{detail}").trim_end().chars().take(MAX_EXCERPT).collect();
+        let kind = format!("{kind:?}").to_ascii_lowercase();
+        outline.push(Heading { name, kind, span, line: lines.of(span), depth });
+        flatten(children, depth + 1, lines, outline);
+    }
+}

@@ -1,0 +1,185 @@
+//! What a worker does, as plain data in and out, so that all of it can be tested natively.
+//!
+//! A [`Session`] holds one problem, one lane of a search and the best plan. A host runs one for
+//! each core and joins their events in a [`Race`]. A [`Desk`] holds the text being typed and
+//! answers the editor.
+
+mod desk;
+mod plan_files;
+mod protocol;
+mod race;
+
+use std::sync::Arc;
+
+pub use desk::*;
+pub use protocol::*;
+pub use race::{Race, Reaction};
+
+use crate::model::Model;
+use crate::plan::flexible::FlexiblePlan;
+use crate::plan::{Plan, Sketch};
+use crate::search::{Configuration, Solver, Status};
+use crate::source::{Diagnostic, Severity, SourceFile};
+use crate::{read_as, validate};
+
+#[derive(Default)]
+pub struct Session {
+    files: Vec<SourceFile>,
+    /// `None` exactly when there are errors, or nothing has been loaded.
+    model: Option<Arc<Model>>,
+    errors: Vec<Diagnostic>,
+    search: Option<Search>,
+    plan: Option<Plan>,
+}
+
+struct Search {
+    solver: Solver,
+    memory_limit: u64,
+    is_running: bool,
+}
+
+/// What the views draw.
+pub struct Shown<'a> {
+    pub model: &'a Model,
+    pub files: &'a [SourceFile],
+    pub plan: Option<&'a Plan>,
+    /// The plan if there is one, or else the search's partial plan.
+    pub sketch: Option<Sketch>,
+}
+
+impl Session {
+    pub fn command(&mut self, command: Command) -> Vec<Event> {
+        match command {
+            Command::Load(sources) => self.load(sources),
+            Command::Solve(lane) => {
+                self.plan = None;
+                return self.start(&lane);
+            }
+            Command::Improve(mut lane) => {
+                lane.options.anytime = true;
+                return self.start(&lane);
+            }
+            Command::Adopt(plan) => self.adopt(plan),
+            Command::Stop => return self.end(Ending::Stopped),
+        }
+        Vec::new()
+    }
+
+    pub fn answer(&mut self, query: Query) -> Answer {
+        let Some(model) = self.model.as_deref() else { return Answer::Nothing };
+        match query {
+            Query::Export(format) => match &self.plan {
+                Some(plan) => Answer::Text(plan_files::write(model, plan, format)),
+                None => Answer::Nothing,
+            },
+            Query::ReadPlan(text) => match plan_files::read(model, &text) {
+                Ok(plan) => Answer::Solution(Box::new(solution(model, plan, None))),
+                Err(refusal) => Answer::Refusal(refusal),
+            },
+        }
+    }
+
+    /// Steps the search until it has news, or the host has no more time for it.
+    pub fn work(&mut self, mut has_time: impl FnMut() -> bool) -> Vec<Event> {
+        let Some(search) = self.search.as_mut().filter(|search| search.is_running) else {
+            return Vec::new();
+        };
+        let mut status = search.solver.step();
+        while status == Status::Running && has_time() {
+            status = search.solver.step();
+        }
+        let is_full = search.solver.stats().memory_bytes > search.memory_limit;
+        let caveat = self.model.as_ref().and_then(|model| model.caveat()).map(String::from);
+        let ending = match status {
+            Status::Running if is_full => Ending::Limit("the memory limit was reached".to_owned()),
+            Status::Running => return Vec::new(),
+            Status::Improved => return self.progress().into_iter().chain(self.found()).collect(),
+            Status::Solved => {
+                return self.found().into_iter().chain(self.end(Ending::Solved)).collect();
+            }
+            Status::Optimal => Ending::Optimal { caveat },
+            Status::Unsolvable => Ending::Unsolvable { caveat },
+            Status::Limit(limit) => Ending::Limit(match caveat {
+                Some(caveat) => format!("{limit}. {}", caveat.trim_end_matches('.')),
+                None => limit.to_string(),
+            }),
+        };
+        self.end(ending)
+    }
+
+    pub fn is_searching(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| search.is_running)
+    }
+
+    /// The counters of a running search. The host decides how often to send them.
+    pub fn progress(&self) -> Option<Event> {
+        let stats = self.search.as_ref().filter(|search| search.is_running)?.solver.stats();
+        Some(Event::Progress(stats))
+    }
+
+    /// `None` without a model.
+    pub fn shown(&self) -> Option<Shown<'_>> {
+        let model = self.model.as_deref()?;
+        let sketch = match &self.plan {
+            Some(plan) => Some(FlexiblePlan::new(model, plan).sketch()),
+            None => self.search.as_ref().and_then(|search| search.solver.sketch()),
+        };
+        Some(Shown { model, files: &self.files, plan: self.plan.as_ref(), sketch })
+    }
+
+    fn load(&mut self, Sources { files, language }: Sources) {
+        // The old search goes first, so that its memory serves the new problem.
+        *self = Self::default();
+        let mut reading = read_as(&files, language);
+        reading.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        (self.files, self.errors) = (files, reading.diagnostics);
+        self.model = reading.model.map(Arc::new);
+    }
+
+    fn start(&mut self, lane: &Lane) -> Vec<Event> {
+        self.search = None;
+        let Some(model) = &self.model else {
+            let ending = self.errors.first().map_or(Ending::Stopped, |first| Ending::Unreadable {
+                errors: self.errors.len(),
+                first: first.clone(),
+            });
+            return vec![Event::Ended(ending)];
+        };
+        let mut solver = Solver::lane(Arc::clone(model), &lane.options, lane.index, lane.count);
+        if let Some(plan) = &self.plan {
+            solver.tighten(plan.makespan());
+        }
+        self.search = Some(Search { solver, memory_limit: lane.memory_limit, is_running: true });
+        Vec::new()
+    }
+
+    fn adopt(&mut self, plan: Plan) {
+        if self.model.as_ref().is_none_or(|model| validate(model, &plan).is_err()) {
+            return;
+        }
+        if let Some(search) = self.search.as_mut().filter(|search| search.is_running) {
+            search.solver.tighten(plan.makespan());
+        }
+        self.plan = Some(plan);
+    }
+
+    fn found(&mut self) -> Option<Event> {
+        let (model, solver) = (self.model.as_ref()?, &self.search.as_ref()?.solver);
+        self.plan = solver.plan().cloned();
+        Some(Event::Found(solution(model, self.plan.clone()?, solver.configuration())))
+    }
+
+    fn end(&mut self, ending: Ending) -> Vec<Event> {
+        let Some(progress) = self.progress() else { return Vec::new() };
+        self.search.iter_mut().for_each(|search| search.is_running = false);
+        vec![progress, Event::Ended(ending)]
+    }
+}
+
+fn solution(model: &Model, plan: Plan, configuration: Option<Configuration>) -> Solution {
+    let count = plan.actions(model).len();
+    let actions = if count == 1 { "action" } else { "actions" };
+    let makespan = plan.makespan();
+    let summary = format!("{count} {actions}, makespan {}", model.time_text(makespan));
+    Solution { plan, makespan, summary, guarantee: None, configuration }
+}

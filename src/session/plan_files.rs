@@ -1,0 +1,71 @@
+//! The plan files that the page writes and reads.
+
+use super::{PlanFormat, Refusal};
+use crate::model::Model;
+use crate::plan::{Plan, PlanError};
+
+pub fn write(model: &Model, plan: &Plan, format: PlanFormat) -> String {
+    match format {
+        PlanFormat::Text => plan.to_text(model),
+        PlanFormat::Json => plan.to_json(model) + "\n",
+        PlanFormat::Csv => csv(model, plan),
+    }
+}
+
+pub fn read(model: &Model, text: &str) -> Result<Plan, Refusal> {
+    let is_json = text.trim_start().starts_with('{');
+    let plan = if is_json { Plan::from_json(model, text) } else { Plan::from_text(model, text) };
+    plan.map_err(|error| match error {
+        PlanError::Malformed { place, message } => {
+            let place = place.map(|(line, column)| format!(" (line {line}, column {column})"));
+            let reason = format!("cannot be read: {message}{}.", place.unwrap_or_default());
+            Refusal { reason, span: None }
+        }
+        PlanError::Invalid(violation) => Refusal {
+            reason: format!("is not a valid plan: {violation}."),
+            span: violation.places.first().map(|place| place.span),
+        },
+    })
+}
+
+fn csv(model: &Model, plan: &Plan) -> String {
+    let number = |number: Option<u32>| number.map(|number| number.to_string()).unwrap_or_default();
+    let mut text = "id,start,end,duration,action,arguments,decomposition,parent\r\n".to_owned();
+    for action in plan.actions(model) {
+        let cells = [
+            action.id().to_string(),
+            model.time_text(action.start()),
+            model.time_text(action.end()),
+            model.time_text(action.end() - action.start()),
+            text_cell(action.name()),
+            text_cell(&action.args().join(" ")),
+            number(action.decomposition()),
+            number(action.parent()),
+        ];
+        text += &(cells.join(",") + "\r\n");
+    }
+    text
+}
+
+/// Quoted as RFC 4180 asks, and kept from being run as a formula by a spreadsheet.
+fn text_cell(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    if text.contains([',', ';', '"', '\n', '\r']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::text_cell;
+
+    #[test]
+    fn cells_stay_text() {
+        assert_eq!(text_cell("move"), "move");
+        assert_eq!(text_cell("=1+1"), "'=1+1");
+        assert_eq!(text_cell("-2 x"), "'-2 x");
+        assert_eq!(text_cell("@a,\"b\""), "\"'@a,\"\"b\"\"\"");
+    }
+}

@@ -1,0 +1,116 @@
+//! The messages between a host and a [`Session`](super::Session).
+
+use serde::{Deserialize, Serialize};
+
+use crate::Language;
+use crate::model::Ticks;
+use crate::plan::Plan;
+use crate::search::{Configuration, Options, Stats};
+use crate::source::{Diagnostic, SourceFile, Span};
+
+/// The files of one problem, in the order that spans count them.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sources {
+    pub files: Vec<SourceFile>,
+    /// `None` detects the language.
+    pub language: Option<Language>,
+}
+
+/// Changes what a session holds or does. What comes of it is told by [`Event`]s.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Command {
+    /// Reads a problem, and forgets the search and the plan.
+    Load(Sources),
+    /// Forgets the plan and searches.
+    Solve(Lane),
+    /// Searches for plans shorter than the one held.
+    Improve(Lane),
+    /// Holds the host's best plan, if it is valid, and looks only for shorter ones.
+    Adopt(Plan),
+    Stop,
+}
+
+/// One session's share of a search.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Lane {
+    pub options: Options,
+    pub index: usize,
+    pub count: usize,
+    /// The most bytes that this lane's search may hold.
+    pub memory_limit: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Event {
+    Progress(Stats),
+    Found(Solution),
+    Ended(Ending),
+}
+
+/// A validated plan, with what a host without the model needs in order to speak of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Solution {
+    pub plan: Plan,
+    pub makespan: Ticks,
+    /// Such as "12 actions, makespan 38".
+    pub summary: String,
+    /// What the plan promises about uncertain durations, if it has any.
+    pub guarantee: Option<String>,
+    /// What found it, or `None` for a plan from a file.
+    pub configuration: Option<Configuration>,
+}
+
+/// Why a search is over.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Ending {
+    Solved,
+    /// Proven: no plan is shorter than the best one known.
+    Optimal {
+        caveat: Option<String>,
+    },
+    /// Proven: there is no plan.
+    Unsolvable {
+        caveat: Option<String>,
+    },
+    /// Nothing is proven. The text names the limit.
+    Limit(String),
+    Stopped,
+    Unreadable {
+        errors: usize,
+        first: Diagnostic,
+    },
+    /// The host lost the session. The text says how.
+    Crashed(String),
+}
+
+/// Asks about what a session holds, and leaves any search as it is.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Query {
+    Export(PlanFormat),
+    /// Reads and validates the text of a plan file.
+    ReadPlan(String),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Answer {
+    /// There is no model or no plan to answer about.
+    Nothing,
+    Text(String),
+    Solution(Box<Solution>),
+    Refusal(Refusal),
+}
+
+/// Why a plan file was not accepted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Refusal {
+    pub reason: String,
+    /// The statement of the problem that the plan breaks.
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum PlanFormat {
+    Text,
+    Json,
+    Csv,
+}

@@ -1,0 +1,78 @@
+// Serves the built site from a sub-path, and gives each test a fresh browser profile.
+// ALMANAC_SITE names the site if it is not dist/, and ALMANAC_CLI the command line.
+
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { after, test } from "node:test";
+import { serve } from "../../scripts/serve.mjs";
+import { launch } from "./chromium.mjs";
+import { Ide } from "./ide.mjs";
+
+export { eventually } from "./ide.mjs";
+
+export const SITE = process.env.ALMANAC_SITE ?? "dist";
+const CLI = process.env.ALMANAC_CLI ?? "target/debug/almanac";
+
+const server = await serve(SITE, { base: "/courses/planning/" });
+const browser = await launch();
+after(() => browser.close().then(server.close));
+
+export const address = server.url;
+
+/**
+ * A test whose body gets `open(fragmentOrUrl, options)`, which gives an `Ide`. The options are
+ * those of a Playwright context, or `beside: ide` for a second tab of the same profile, and
+ * `script` to run before the page does. Any error on the console fails the test.
+ */
+export function pageTest(name, body) {
+  test(name, async () => {
+    const ides = [];
+    const open = async (where = "", { beside, script, ...options } = {}) => {
+      const context =
+        beside?.page.context() ??
+        (await browser.newContext({
+          viewport: { width: 1440, height: 900 },
+          permissions: ["clipboard-read", "clipboard-write"],
+          serviceWorkers: "block",
+          ...options,
+        }));
+      if (script) await context.addInitScript(script);
+      const ide = new Ide(await context.newPage());
+      ides.push(ide);
+      return ide.goto(new URL(where, address).href);
+    };
+    try {
+      await body(open);
+      assert.deepEqual(
+        ides.flatMap((ide) => ide.errors),
+        [],
+      );
+    } finally {
+      await Promise.all(ides.map((ide) => ide.page.context().close()));
+    }
+  });
+}
+
+/** Runs the command line, and gives its standard output. */
+export function almanac(...args) {
+  const { error, stdout } = spawnSync(CLI, args, { encoding: "utf8" });
+  if (error) throw error;
+  return stdout;
+}
+
+export function fixture(name) {
+  return readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8");
+}
+
+/** Fails if axe-core finds a serious or critical violation in the page as it is now. */
+export async function assertAccessible({ page }) {
+  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core/axe.min.js") });
+  const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"] }));
+  const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
+  assert.deepEqual(
+    serious.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`)),
+    [],
+  );
+}

@@ -1,0 +1,115 @@
+// The extensions and keys of every file. The looks are in assets/styles/editor.css.
+
+import { acceptCompletion, closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
+import {
+  defaultKeymap,
+  history,
+  historyKeymap,
+  indentLess,
+  indentMore,
+} from "@codemirror/commands";
+import * as language from "@codemirror/language";
+import { lintGutter, nextDiagnostic, previousDiagnostic } from "@codemirror/lint";
+import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/search";
+import { EditorState, type Extension } from "@codemirror/state";
+import * as views from "@codemirror/view";
+import { EditorView, keymap } from "@codemirror/view";
+import { commands, goToDefinition } from "./commands";
+import { highlighting } from "./highlighting";
+import { explain, hints } from "./hints";
+import { quickFix, reports, structure } from "./report";
+
+/** One more level after an opening bracket, and one less for a closing one. */
+const indentation = language.indentService.of((context, position) => {
+  let above = context.lineAt(position, -1);
+  if (above.from === context.lineAt(position, 1).from && above.from > 0) {
+    above = context.lineAt(above.from - 1, -1);
+  }
+  const opens = /[{(]\s*$/.test(above.text);
+  const closes = /^\s*[})]/.test(context.textAfterPos(position));
+  const levels = Number(opens) - Number(closes);
+  return Math.max(0, context.lineIndent(above.from, -1) + levels * context.unit);
+});
+
+/** Tab indents, except for someone who is only tabbing through the page. */
+function tabKey(): Extension {
+  let isPassing = true;
+  return [
+    EditorView.domEventObservers({
+      blur: () => {
+        isPassing = true;
+      },
+      mouseup: () => {
+        isPassing = false;
+      },
+      keydown: ({ key }) => {
+        if (key !== "Tab" && key !== "Shift") isPassing = key === "Escape";
+      },
+    }),
+    keymap.of([
+      { key: "Tab", run: (view) => !isPassing && (acceptCompletion(view) || indentMore(view)) },
+      { key: "Shift-Tab", run: (view) => !isPassing && indentLess(view) },
+    ]),
+  ];
+}
+
+const clickToDefinition = EditorView.domEventHandlers({
+  mousedown(event, view) {
+    const position = event.ctrlKey || event.metaKey ? view.posAtCoords(event) : null;
+    if (position === null || event.button !== 0) return false;
+    goToDefinition(view, position);
+    return true;
+  },
+});
+
+const keys = keymap.of([
+  { key: "F12", run: commands.definition, shift: commands.uses },
+  { key: "F2", run: commands.rename },
+  { key: "F8", run: nextDiagnostic, shift: previousDiagnostic },
+  { key: "Shift-Alt-f", run: commands.format },
+  // On a Mac, Shift+Alt+F arrives as the letter that it would type.
+  { mac: "Alt-Ï", run: commands.format },
+  { key: "Alt-Enter", run: quickFix },
+  { key: "Mod-i", run: explain, preventDefault: true },
+  ...closeBracketsKeymap,
+  // Mod-Enter solves.
+  ...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"),
+  ...searchKeymap,
+  ...historyKeymap,
+  ...language.foldKeymap,
+]);
+
+export const setup: Extension = [
+  views.lineNumbers(),
+  lintGutter(),
+  language.foldGutter({
+    openText: "▾",
+    closedText: "▸",
+    foldingChanged: ({ startState, state }) =>
+      startState.field(structure) !== state.field(structure),
+  }),
+  views.highlightActiveLine(),
+  views.highlightActiveLineGutter(),
+  views.highlightSpecialChars(),
+  views.drawSelection(),
+  views.placeholder("Type or paste ANML, PDDL or HDDL here, or drop files on the page."),
+  views.tooltips({ position: "fixed" }),
+  EditorState.allowMultipleSelections.of(true),
+  EditorView.clickAddsSelectionRange.of((event) => event.altKey),
+  EditorView.contentAttributes.of({ "aria-label": "Source text", tabindex: "0" }),
+  // The page opens dropped files. CodeMirror would paste them into the text.
+  EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
+  history(),
+  language.bracketMatching(),
+  language.indentOnInput(),
+  indentation,
+  closeBrackets(),
+  search({ top: true }),
+  highlightSelectionMatches(),
+  clickToDefinition,
+  reports,
+  highlighting,
+  hints,
+  keys,
+  tabKey(),
+];

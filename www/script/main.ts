@@ -1,0 +1,22 @@
+import start from "almanac-app";
+
+function explainFailure(error: unknown): void {
+  const message = document.getElementById("loading");
+  if (!message) throw error;
+  message.textContent =
+    "Almanac could not start. It needs a connection on the first visit, and a browser with " +
+    `WebAssembly SIMD. (${error})`;
+}
+
+async function enableOffline(): Promise<void> {
+  try {
+    await navigator.serviceWorker.register("offline.js");
+  } catch {
+    // Plain HTTP and private windows have no service workers. The page works without one.
+  }
+}
+
+start({ module_or_path: new URL("app_bg.wasm", import.meta.url) }).then(
+  enableOffline,
+  explainFailure,
+);

@@ -1,0 +1,9 @@
+// The modules that wasm-bindgen writes. scripts/bundle.mjs resolves these names.
+
+declare module "almanac-app" {
+  export default function start(options: { module_or_path: URL }): Promise<unknown>;
+}
+
+declare module "almanac-worker" {
+  export function initSync(options: { module: WebAssembly.Module }): unknown;
+}

@@ -1,0 +1,17 @@
+import { initSync } from "almanac-worker";
+
+// Requests can arrive before the compiled module does. They wait here until Rust is listening.
+const early: unknown[] = [];
+
+self.onmessage = ({ data }: MessageEvent<unknown>) => {
+  if (!(data instanceof WebAssembly.Module)) {
+    early.push(data);
+    return;
+  }
+  initSync({ module: data });
+  for (const data of early.splice(0)) self.dispatchEvent(new MessageEvent("message", { data }));
+};
+
+// See spawn.ts. Plain HTTP has no locks, and a sandboxed frame is refused them.
+const lock = `almanac worker ${Math.random()}`;
+navigator.locks?.request(lock, () => new Promise(() => self.postMessage(lock))).catch(() => {});

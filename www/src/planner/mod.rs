@@ -1,0 +1,229 @@
+//! The search, as the page runs it: one session a worker, of which the first also answers queries.
+
+mod lane;
+mod live;
+
+use almanac::session::{
+    Answer, Command, Ending, Event, Lane, Query, Race, Reaction, Solution, Sources,
+};
+use gloo_timers::callback::Timeout;
+use leptos::prelude::*;
+pub use live::live_answer;
+
+use self::lane::Runner;
+use crate::browser;
+use crate::notices::Notices;
+use crate::wire::{self, Topic};
+use crate::work::Workspace;
+
+pub const MAX_WORKERS: u8 = 8;
+const AUTOMATIC_WORKERS: f64 = 4.0;
+/// What all lanes together may hold, and one at most. A wasm memory ends at 4 GB.
+const MEMORY_LIMIT: u64 = 3 << 30;
+const LANE_MEMORY_LIMIT: u64 = 1 << 30;
+
+#[derive(Clone, Copy)]
+pub struct Planner {
+    /// The running or latest search, or `None` when there is no result on show.
+    pub race: RwSignal<Option<Race>>,
+    pub milliseconds: RwSignal<f64>,
+    /// Ticks when the first session has something new to show, at a bounded rate.
+    pub revision: RwSignal<u32>,
+    pub searching: Memo<bool>,
+    pub has_plan: Memo<bool>,
+    /// The text is no longer the one that the result is about.
+    pub stale: Memo<bool>,
+    /// The problem that the sessions hold.
+    loaded: RwSignal<Sources>,
+    runners: StoredValue<Vec<Runner>, LocalStorage>,
+    /// Tells this search's events from those of the one before.
+    number: StoredValue<u32>,
+    started: StoredValue<f64>,
+    deadline: StoredValue<Option<Timeout>, LocalStorage>,
+    workspace: Workspace,
+    notices: Notices,
+}
+
+impl Planner {
+    pub fn new(workspace: Workspace, notices: Notices) -> Self {
+        let race = RwSignal::new(None::<Race>);
+        let loaded = RwSignal::new(Sources::default());
+        let holds = move |test: fn(&Race) -> bool| race.read().as_ref().is_some_and(test);
+        Self {
+            race,
+            milliseconds: RwSignal::new(0.0),
+            revision: RwSignal::new(0),
+            searching: Memo::new(move |_| holds(Race::is_running)),
+            has_plan: Memo::new(move |_| holds(|race| race.best().is_some())),
+            stale: Memo::new(move |_| {
+                holds(|_| true) && !workspace.project.read().has_sources(&loaded.read())
+            }),
+            loaded,
+            runners: StoredValue::new_local(Vec::new()),
+            number: StoredValue::new(0),
+            started: StoredValue::new(0.0),
+            deadline: StoredValue::new_local(None),
+            workspace,
+            notices,
+        }
+    }
+
+    pub fn solve(self) {
+        self.clear();
+        self.start(None);
+    }
+
+    /// Looks for plans shorter than the one on show.
+    pub fn improve(self) {
+        if let Some(best) = self.best().filter(|_| !self.stale.get_untracked()) {
+            self.stop();
+            self.start(Some(best));
+        }
+    }
+
+    pub fn stop(self) {
+        self.end(Ending::Stopped);
+    }
+
+    /// Drops the result, and turns to the text as it is now.
+    pub fn clear(self) {
+        self.stop();
+        if self.race.read_untracked().is_some() {
+            self.race.set(None);
+            self.outdate();
+        }
+        self.load();
+    }
+
+    /// Follows the text while no result is on show, so that Solve has nothing left to read.
+    pub fn prepare(self) {
+        if self.race.read_untracked().is_some() {
+            return;
+        }
+        self.load();
+        // Every worker would read a large problem again after every edit.
+        if !self.workspace.is_large() {
+            (0..self.lanes()).for_each(|index| self.runner(index).remote.warm());
+        }
+    }
+
+    /// Shows a plan that the first session has read from a file.
+    pub fn show(self, solution: Solution) {
+        self.stop();
+        self.race.set(Some(Race::given(solution)));
+        self.outdate();
+    }
+
+    /// Asks the first session. The answer is `None` if its worker dies first.
+    pub fn ask(self, query: &Query) -> impl Future<Output = Option<Answer>> + use<> {
+        let answer = self.runner(0).remote.ask(Topic::Query, &wire::encode(query));
+        async { answer.await.map(wire::decode) }
+    }
+
+    fn load(self) {
+        let project = self.workspace.project.read_untracked();
+        if !project.has_sources(&self.loaded.read_untracked()) {
+            self.loaded.set(project.sources());
+            self.outdate();
+        }
+        drop(project);
+        self.workspace.editor().pin();
+    }
+
+    fn outdate(self) {
+        self.runners.read_value().iter().for_each(|runner| runner.remote.outdate());
+        self.revise();
+    }
+
+    fn revise(self) {
+        self.revision.update(|revision| *revision += 1);
+    }
+
+    fn best(self) -> Option<Solution> {
+        self.race.read_untracked().as_ref().and_then(|race| race.best().cloned())
+    }
+
+    fn lanes(self) -> usize {
+        let cores = window().navigator().hardware_concurrency().clamp(1.0, AUTOMATIC_WORKERS);
+        let chosen = self.workspace.project.read_untracked().settings.workers;
+        usize::from(chosen.unwrap_or(cores as u8).clamp(1, MAX_WORKERS))
+    }
+
+    fn runner(self, index: usize) -> Runner {
+        let mut runners = self.runners.write_value();
+        while runners.len() <= index {
+            let next = Runner::new(self, runners.len());
+            runners.push(next);
+        }
+        runners[index].clone()
+    }
+
+    fn start(self, best: Option<Solution>) {
+        let settings = self.workspace.project.read_untracked().settings.clone();
+        let count = self.lanes();
+        let command = if best.is_some() { Command::Improve } else { Command::Solve };
+        self.number.update_value(|number| *number += 1);
+        self.started.set_value(browser::now());
+        self.milliseconds.set(0.0);
+        self.race.set(Some(Race::new(count, best)));
+        let memory_limit = LANE_MEMORY_LIMIT.min(MEMORY_LIMIT / count as u64);
+        for index in 0..count {
+            let lane = Lane { options: settings.options.clone(), index, count, memory_limit };
+            self.runner(index).start(self.number.get_value(), &command(lane));
+        }
+        self.deadline.set_value(settings.time_limit.map(|seconds| {
+            let ending = Ending::Limit(format!("the time limit of {seconds} s was reached"));
+            // Timers count milliseconds in 31 bits.
+            Timeout::new(seconds.min(2_000_000) * 1000, move || self.end(ending))
+        }));
+    }
+
+    fn hear(self, index: usize, event: Event) {
+        if !self.race.read_untracked().as_ref().is_some_and(Race::is_running) {
+            return;
+        }
+        self.milliseconds.set(browser::now() - self.started.get_value());
+        let is_progress = matches!(event, Event::Progress(_));
+        let reaction = self.race.write().as_mut().map(|race| race.hear(index, event));
+        match reaction {
+            Some(Reaction::Spread) => self.spread(),
+            Some(Reaction::Finish) => self.finish(),
+            _ if is_progress && index == 0 && !self.has_plan.get_untracked() => self.revise(),
+            _ => {}
+        }
+    }
+
+    /// Gives every session the best plan, even its finder, which may hold another as short.
+    fn spread(self) {
+        let Some(best) = self.best() else { return };
+        let adopt = Command::Adopt(best.plan);
+        for runner in self.runners.get_value().iter().filter(|runner| runner.remote.is_briefed()) {
+            runner.send(self.number.get_value(), &adopt);
+        }
+        self.revise();
+    }
+
+    fn end(self, ending: Ending) {
+        if self.race.read_untracked().as_ref().is_some_and(Race::is_running) {
+            self.milliseconds.set(browser::now() - self.started.get_value());
+            self.race.update(|race| race.iter_mut().for_each(|race| race.end(ending.clone())));
+            self.finish();
+        }
+    }
+
+    fn finish(self) {
+        self.deadline.set_value(None);
+        let runners = self.runners.get_value();
+        runners.iter().for_each(|runner| runner.stop(self.number.get_value()));
+        if !self.has_plan.get_untracked() {
+            self.revise();
+        }
+    }
+
+    fn mourn(self, cause: String) {
+        let text =
+            format!("The planner's worker died and was restarted. Your text is safe. ({cause})");
+        self.notices.warn("planner", text);
+        self.end(Ending::Crashed(cause));
+    }
+}

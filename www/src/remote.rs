@@ -1,0 +1,173 @@
+//! The page's end of a worker.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::{Rc, Weak};
+
+use js_sys::{Function, Promise};
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{ErrorEvent, MessageEvent, Worker};
+
+use crate::wire::{self, Topic};
+
+#[wasm_bindgen(raw_module = "almanac-script")]
+extern "C" {
+    #[wasm_bindgen(js_name = spawnWorker)]
+    fn spawn_worker(name: &str) -> Worker;
+}
+
+/// What the owner of a worker does for it.
+pub trait Owner {
+    /// Tells a worker that is new, or out of date, all that it should hold.
+    fn brief(&self, remote: &Remote);
+    /// Takes an event of the search with this number.
+    fn hear(&self, _search: u32, _event: JsValue) {}
+    /// Learns that the worker died. The next message goes to a new one.
+    fn mourn(&self, cause: String);
+}
+
+/// A worker that is started when needed, and again after it dies.
+#[derive(Clone)]
+pub struct Remote(Rc<Shared>);
+
+struct Shared {
+    name: String,
+    owner: Box<dyn Owner>,
+    state: RefCell<State>,
+}
+
+#[derive(Default)]
+struct State {
+    worker: Option<Worker>,
+    briefed: bool,
+    has_spoken: bool,
+    last_number: u32,
+    /// The `resolve` of each question's promise.
+    waiting: BTreeMap<u32, Function>,
+}
+
+impl Remote {
+    pub fn new(name: String, owner: impl Owner + 'static) -> Self {
+        Self(Rc::new(Shared { name, owner: Box::new(owner), state: RefCell::default() }))
+    }
+
+    /// Starts and briefs the worker ahead of need.
+    pub fn warm(&self) {
+        self.start();
+        if !std::mem::replace(&mut self.0.state.borrow_mut().briefed, true) {
+            self.0.owner.brief(self);
+        }
+    }
+
+    /// Has the worker briefed again before the next message.
+    pub fn outdate(&self) {
+        self.0.state.borrow_mut().briefed = false;
+    }
+
+    pub fn is_briefed(&self) -> bool {
+        self.0.state.borrow().briefed
+    }
+
+    pub fn send(&self, topic: Topic, number: u32, payload: &JsValue) {
+        self.warm();
+        let message = wire::seal(topic, number, payload);
+        self.start().post_message(&message).expect("plain data can be posted");
+    }
+
+    /// Sends at once. The reply is `None` if the worker dies first.
+    pub fn ask(
+        &self,
+        topic: Topic,
+        payload: &JsValue,
+    ) -> impl Future<Output = Option<JsValue>> + use<> {
+        let reply = JsFuture::from(self.promise(topic, payload));
+        async { reply.await.ok().filter(|reply| !reply.is_null()) }
+    }
+
+    /// As [`Self::ask`], for scripts: resolves to `null` if the worker dies first.
+    pub fn promise(&self, topic: Topic, payload: &JsValue) -> Promise {
+        let number = {
+            let mut state = self.0.state.borrow_mut();
+            state.last_number += 1;
+            state.last_number
+        };
+        self.send(topic, number, payload);
+        Promise::new(&mut |resolve, _| {
+            self.0.state.borrow_mut().waiting.insert(number, resolve);
+        })
+    }
+
+    /// Ends the worker whatever it is doing, which also gives its memory back.
+    pub fn terminate(&self) {
+        let state = self.0.state.take();
+        if let Some(worker) = state.worker {
+            worker.set_onmessage(None);
+            worker.set_onerror(None);
+            worker.terminate();
+        }
+        for resolve in state.waiting.values() {
+            let _ = resolve.call1(&JsValue::NULL, &JsValue::NULL);
+        }
+    }
+
+    pub fn restart(&self) {
+        self.terminate();
+        self.start();
+    }
+
+    fn start(&self) -> Worker {
+        let mut state = self.0.state.borrow_mut();
+        let worker = state.worker.get_or_insert_with(|| {
+            let worker = spawn_worker(&self.0.name);
+            let shared = Rc::downgrade(&self.0);
+            worker.set_onmessage(Some(&listener(shared.clone(), Self::receive)));
+            worker.set_onerror(Some(&listener(shared, Self::fail)));
+            worker
+        });
+        worker.clone()
+    }
+
+    fn receive(&self, event: JsValue) {
+        let message = event.unchecked_into::<MessageEvent>().data();
+        let Some((topic, number, payload)) = wire::open(message) else { return };
+        self.0.state.borrow_mut().has_spoken = true;
+        match topic {
+            Topic::Search => self.0.owner.hear(number, payload),
+            Topic::Panic => self.die(payload.as_string().unwrap_or_default()),
+            Topic::Query | Topic::Editor => {
+                let resolve = self.0.state.borrow_mut().waiting.remove(&number);
+                if let Some(resolve) = resolve {
+                    let _ = resolve.call1(&JsValue::NULL, &payload);
+                }
+            }
+        }
+    }
+
+    fn fail(&self, event: JsValue) {
+        event.unchecked_ref::<web_sys::Event>().prevent_default();
+        let message = event.dyn_ref::<ErrorEvent>().map(ErrorEvent::message);
+        self.die(message.unwrap_or_else(|| "its script could not be loaded".to_owned()));
+    }
+
+    /// The new worker stays unbriefed, since the briefing may be what killed the old one. One
+    /// that never spoke may be unable to start, and is not tried again until it is needed.
+    fn die(&self, cause: String) {
+        let has_spoken = self.0.state.borrow().has_spoken;
+        if has_spoken {
+            self.restart();
+        } else {
+            self.terminate();
+        }
+        self.0.owner.mourn(cause);
+    }
+}
+
+fn listener(shared: Weak<Shared>, handle: fn(&Remote, JsValue)) -> Function {
+    let closure = Closure::<dyn Fn(JsValue)>::new(move |event| {
+        if let Some(shared) = shared.upgrade() {
+            handle(&Remote(shared), event);
+        }
+    });
+    closure.into_js_value().unchecked_into()
+}

@@ -1,0 +1,124 @@
+//! The menus of the toolbar.
+
+use almanac::gallery;
+use almanac::project::Project;
+use almanac::project::store::{self, Label};
+use leptos::prelude::*;
+
+use super::FILE_PICKER;
+use crate::browser;
+use crate::preferences::Preferences;
+use crate::widgets::{Icon, MenuItem, NameDialog, Popover};
+use crate::work::{BrowserShelf, Page};
+
+const THEMES: [(&str, Option<bool>); 3] =
+    [("System", None), ("Light", Some(false)), ("Dark", Some(true))];
+const TEXT_SIZES: [(&str, u32); 3] = [("Normal", 100), ("Large", 120), ("Projector", 150)];
+
+#[component]
+pub fn ProjectMenu() -> impl IntoView {
+    let page = expect_context::<Page>();
+    let name = Memo::new(move |_| page.workspace.project.read().name.clone());
+    let renaming = RwSignal::new(false);
+    let rename = move |name: String| {
+        page.workspace.project.write().name = name;
+        page.keeper.touch();
+    };
+    let delete = move || {
+        let project = page.workspace.project.get_untracked();
+        page.keeper.delete();
+        page.open_latest();
+        let text = format!("“{}” was deleted.", project.name);
+        page.notices.offer("deleted", text, "Undo", move || page.open_new(project.clone()));
+    };
+    view! {
+        <Popover id="project" label="Project" icon=Icon::Folder caption=name>
+            <MenuItem label="New project" action=move || page.open_new(Project::blank()) />
+            <MenuItem label="Open files…" keys="Mod+O" action=|| browser::click(FILE_PICKER) />
+            <MenuItem label="Download all files" action=move || page.download_files() />
+            <MenuItem label="Rename project…" action=move || renaming.set(true) />
+            <MenuItem label="Delete project" disabled=page.keeper.label().is_none() action=delete />
+            <h2>"Your projects"</h2>
+            <SavedProjects />
+        </Popover>
+        <NameDialog title="Rename the project" open=renaming current=name rename />
+    }
+}
+
+#[component]
+fn SavedProjects() -> impl IntoView {
+    let page = expect_context::<Page>();
+    let open = page.keeper.label().map(|label| label.id);
+    let saved = store::list(&BrowserShelf::local()).into_iter().map(|label| {
+        let detail =
+            if open.as_ref() == Some(&label.id) { "Open now".into() } else { date(&label) };
+        let action = move || {
+            page.open_saved(&label.id);
+        };
+        view! { <MenuItem label=label.name detail action /> }.into_any()
+    });
+    let strays = page.keeper.strays.read_untracked();
+    let strays = strays.iter().enumerate().map(|(index, project)| {
+        let action = move || {
+            let project = page.keeper.strays.write().remove(index);
+            page.open_new(project);
+        };
+        view! { <MenuItem label=project.name.clone() detail="Not saved" action /> }.into_any()
+    });
+    let items: Vec<_> = strays.chain(saved).collect();
+    let note = "None yet. What you change is saved in this browser as you type.";
+    view! { {items.is_empty().then(|| view! { <p class="hint">{note}</p> })} {items} }
+}
+
+fn date(label: &Label) -> String {
+    let date = js_sys::Date::new(&(label.saved as f64).into());
+    let style = js_sys::JSON::parse(r#"{"dateStyle": "medium", "timeStyle": "short"}"#);
+    date.to_locale_string("default", &style.unwrap_or_default()).into()
+}
+
+#[component]
+pub fn ExamplesMenu() -> impl IntoView {
+    let page = expect_context::<Page>();
+    let item = move |example: &'static gallery::Example| {
+        let action = move || page.open_example(example.id);
+        view! { <MenuItem label=example.title detail=example.summary action /> }
+    };
+    view! {
+        <Popover id="examples" label="Examples">
+            {gallery::EXAMPLES.iter().map(item).collect_view()}
+        </Popover>
+    }
+}
+
+#[component]
+pub fn AppearanceMenu() -> impl IntoView {
+    let Preferences { chosen_dark, text_size, .. } = expect_context();
+    view! {
+        <Popover id="appearance" label="Appearance" icon=Icon::Contrast kind="panel" compact=true>
+            {radios("Theme", chosen_dark, THEMES)}
+            {radios("Text size", text_size, TEXT_SIZES)}
+        </Popover>
+    }
+}
+
+fn radios<T: Copy + PartialEq + Send + Sync + 'static>(
+    name: &'static str,
+    chosen: RwSignal<T>,
+    choices: [(&'static str, T); 3],
+) -> impl IntoView {
+    let radio = |(label, value): (&'static str, T)| {
+        view! {
+            <label>
+                <input
+                    type="radio"
+                    name=name
+                    prop:checked=move || chosen.get() == value
+                    on:change=move |_| chosen.set(value)
+                />
+                {label}
+            </label>
+        }
+    };
+    let radios = choices.into_iter().map(radio).collect_view();
+    view! { <fieldset class="radios"><legend>{name}</legend>{radios}</fieldset> }
+}

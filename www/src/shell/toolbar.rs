@@ -1,0 +1,111 @@
+use almanac::link::Link;
+use leptos::prelude::*;
+
+use super::Frame;
+use super::menus::{AppearanceMenu, ExamplesMenu, ProjectMenu};
+use super::options::OptionsPanel;
+use super::share::ShareButton;
+use crate::browser;
+use crate::planner::Planner;
+use crate::widgets::{Icon, IconButton};
+use crate::work::Page;
+
+#[component]
+pub fn Toolbar() -> impl IntoView {
+    let (page, frame) = (expect_context::<Page>(), expect_context::<Frame>());
+    let full = move || {
+        view! {
+            <div class="group library">
+                <ProjectMenu />
+                <ExamplesMenu />
+            </div>
+            <SearchControls />
+            <div class="group tools">
+                <OptionsPanel />
+                <ShareButton />
+                <AppearanceMenu />
+                <IconButton
+                    icon=Icon::Question
+                    label="Keyboard shortcuts"
+                    attr:id="keys-button"
+                    on:click=move |_| frame.shows_keys.set(true)
+                />
+            </div>
+        }
+    };
+    let embedded = move || view! { <SearchControls /> <WayOut /> };
+    view! {
+        <header class="toolbar">
+            <h1>"Almanac"</h1>
+            {if page.embedded { embedded().into_any() } else { full().into_any() }}
+        </header>
+    }
+}
+
+#[component]
+fn SearchControls() -> impl IntoView {
+    let planner = expect_context::<Planner>();
+    let key = browser::command_key();
+    let can_improve =
+        move || planner.has_plan.get() && !planner.searching.get() && !planner.stale.get();
+    // A button that is disabled while it has the focus would lose the keyboard's place.
+    let stop = move |_| {
+        browser::focus("solve");
+        planner.stop();
+    };
+    let improve = move |_| {
+        browser::focus("solve");
+        planner.improve();
+    };
+    view! {
+        <div class="group controls">
+            <button
+                id="solve"
+                class="primary"
+                title=format!("Search for a plan ({key}+Enter)")
+                on:click=move |_| planner.solve()
+            >
+                {Icon::Play.view()}
+                "Solve"
+            </button>
+            <button
+                class="outlined"
+                title=format!("End the search ({key}+.)")
+                disabled=move || !planner.searching.get()
+                on:click=stop
+            >
+                {Icon::Square.view()}
+                "Stop"
+            </button>
+            <button
+                class="outlined"
+                title=format!("Look for shorter plans, and keep the best ({key}+Shift+Enter)")
+                disabled=move || !can_improve()
+                on:click=improve
+            >
+                {Icon::Shorten.view()}
+                "Improve"
+            </button>
+        </div>
+    }
+}
+
+/// Leads from an embedded page to the whole one, with the text as it is now.
+#[component]
+fn WayOut() -> impl IntoView {
+    let page = expect_context::<Page>();
+    let address = move || browser::address() + &Link::to(page.shared()).fragment();
+    let href = RwSignal::new(address());
+    view! {
+        <a
+            class="way-out"
+            target="_blank"
+            rel="noopener"
+            href=href
+            on:focus=move |_| href.set(address())
+            on:pointerenter=move |_| href.set(address())
+        >
+            "Open in Almanac"
+        </a>
+    }
+}

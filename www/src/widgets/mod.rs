@@ -1,0 +1,13 @@
+//! Controls that know nothing of planning.
+
+mod dialog;
+mod icon;
+mod popover;
+mod split;
+mod tabs;
+
+pub use dialog::{Dialog, NameDialog};
+pub use icon::{Icon, IconButton};
+pub use popover::{MenuItem, Popover};
+pub use split::Split;
+pub use tabs::Tabs;

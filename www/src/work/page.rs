@@ -1,0 +1,209 @@
+//! Keeps the editor, the workers and the storage in step with the open project.
+
+use almanac::gallery;
+use almanac::link::{Link, LinkError, Shared};
+use almanac::project::store::{self, Label};
+use almanac::project::{Project, Settings};
+use almanac::session::Use;
+use leptos::ev;
+use leptos::prelude::*;
+use web_sys::StorageEvent;
+
+use super::{BrowserShelf, Keeper, Safety, Workspace};
+use crate::analyst::Analyst;
+use crate::notices::Notices;
+use crate::planner::Planner;
+use crate::{browser, wire};
+
+#[derive(Clone, Copy)]
+pub struct Page {
+    pub workspace: Workspace,
+    pub planner: Planner,
+    pub analyst: Analyst,
+    pub keeper: Keeper,
+    pub notices: Notices,
+    /// What "Find uses" last found.
+    pub uses: RwSignal<Option<Vec<Use>>>,
+    /// The page is a frame in another.
+    pub embedded: bool,
+}
+
+impl Page {
+    /// Opens what the address names, or else the latest work, or else the first example.
+    pub fn start() -> Self {
+        let fragment = location().hash().unwrap_or_default();
+        let embedded = Link::parse(&fragment).is_ok_and(|link| link.embed);
+        let (workspace, notices) = (Workspace::new(), Notices::default());
+        let page = Self {
+            workspace,
+            planner: Planner::new(workspace, notices),
+            analyst: Analyst::new(workspace, notices),
+            keeper: Keeper::new(workspace, notices, !embedded),
+            notices,
+            uses: RwSignal::new(None),
+            embedded,
+        };
+        page.connect_editor();
+        page.listen_to_window();
+        if !page.open_link(&fragment) {
+            page.open_latest();
+        }
+        Effect::new(move || {
+            if page.analyst.is_fresh.get() {
+                untrack(|| page.planner.prepare());
+            }
+        });
+        page
+    }
+
+    pub fn open_latest(self) {
+        if !Keeper::latest().is_some_and(|id| self.open_saved(&id)) {
+            let first = &gallery::EXAMPLES[0];
+            self.open(Project::new(first.title, first.files()), None);
+        }
+    }
+
+    pub fn open_saved(self, id: &str) -> bool {
+        self.keeper.flush();
+        match store::load(&BrowserShelf::local(), id) {
+            Ok((project, label)) => self.open(project, Some(label)),
+            Err(error) => {
+                self.notices.warn("open", format!("The project cannot be opened: {error}."));
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Opens a project and saves it as a new one.
+    pub fn open_new(self, project: Project) {
+        self.open(project, None);
+        self.keeper.touch();
+    }
+
+    pub fn open_example(self, id: &str) {
+        let fragment = format!("#example={id}");
+        if self.open_link(&fragment) {
+            browser::replace_fragment(&fragment);
+        }
+    }
+
+    /// Whether the address held a problem. It is not saved until it is changed.
+    pub fn open_link(self, address: &str) -> bool {
+        let shared = match Link::parse(address).and_then(Link::into_shared) {
+            Ok(shared) => shared,
+            Err(LinkError::Empty) if address.len() <= 1 => return false,
+            Err(error) => {
+                self.notices.warn("open", format!("This link cannot be opened: {error}."));
+                return false;
+            }
+        };
+        let mut project = Project::new(shared.name, shared.files);
+        project.settings = shared.settings;
+        self.open(project, None);
+        self.workspace.view.set(shared.view);
+        if shared.solve {
+            self.planner.solve();
+        }
+        true
+    }
+
+    /// What a link to the page as it is now would carry.
+    pub fn shared(self) -> Shared {
+        let project = self.workspace.project.read_untracked();
+        Shared {
+            name: project.name.clone(),
+            files: project.sources().files,
+            settings: project.settings.clone(),
+            view: self.workspace.view.get_untracked(),
+            solve: self.planner.has_plan.get_untracked() && !self.planner.stale.get_untracked(),
+        }
+    }
+
+    fn open(self, project: Project, label: Option<Label>) {
+        self.keeper.turn_to(label);
+        self.notices.dismiss("plan file");
+        self.workspace.view.write().settings.clear();
+        self.workspace.project.set(project);
+        self.follow_files(0);
+    }
+
+    /// Shows the project's file at `position`. Showing a problem makes it the one to solve.
+    pub fn show_file(self, position: usize) {
+        let (shared, problem) =
+            self.workspace.project.with_untracked(|p| (p.shared(), p.problem()));
+        if position < shared || position == problem {
+            self.workspace.editor().show(position.min(shared) as u32);
+            return;
+        }
+        self.workspace.project.write().choose(position);
+        self.follow_files(shared as u32);
+        if self.keeper.safety.get_untracked() != Safety::Untouched {
+            self.keeper.touch();
+        }
+    }
+
+    /// Adds, removes or renames files, and shows the current problem.
+    pub fn change_files(self, change: impl FnOnce(&mut Project)) {
+        self.workspace.project.update(change);
+        let shared = self.workspace.project.read_untracked().shared();
+        self.follow_files(shared as u32);
+        self.keeper.touch();
+    }
+
+    pub fn change_settings(self, change: impl FnOnce(&mut Settings)) {
+        let language = || self.workspace.project.read_untracked().settings.language;
+        let before = language();
+        change(&mut self.workspace.project.write().settings);
+        if language() != before {
+            self.analyst.reopen();
+        }
+        self.keeper.touch();
+    }
+
+    fn follow_files(self, shown: u32) {
+        let project = self.workspace.project.read_untracked();
+        let files = wire::encode(&project.active_files().collect::<Vec<_>>());
+        drop(project);
+        self.analyst.reopen();
+        self.uses.set(None);
+        self.workspace.editor().set_files(&files, shown);
+        self.planner.clear();
+    }
+
+    fn listen_to_window(self) {
+        window_event_listener(ev::hashchange, move |_| {
+            self.open_link(&location().hash().unwrap_or_default());
+        });
+        window_event_listener(ev::storage, move |event| self.hear_other_tab(&event));
+        for leaving in ["pagehide", "visibilitychange"] {
+            window_event_listener_untyped(leaving, move |_| self.keeper.flush());
+        }
+        window_event_listener_untyped("beforeunload", move |event| {
+            self.keeper.flush();
+            if self.keeper.has_unsaved_work() {
+                event.prevent_default();
+            }
+        });
+    }
+
+    fn hear_other_tab(self, event: &StorageEvent) {
+        let Some(own) = self.keeper.label() else { return };
+        if event.key() != Some(own.key()) {
+            return;
+        }
+        let parse = |text: Option<String>| text.and_then(|text| Label::parse(&text));
+        let (Some(old), Some(_)) = (parse(event.old_value()), parse(event.new_value())) else {
+            return;
+        };
+        if old == own {
+            let text = "Another tab has changed this project. Typing here goes on in a copy.";
+            self.notices.offer("other tab", text, "Load its version", move || {
+                self.open_saved(&own.id);
+            });
+        } else if old.saved < own.saved {
+            // Both tabs saved in the same instant, each before it could see the other.
+            self.keeper.fork();
+        }
+    }
+}

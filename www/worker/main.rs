@@ -1,0 +1,102 @@
+//! The worker: hosts a [`Session`] and the editor services, and owns the clock for them.
+
+#[path = "../wire.rs"]
+mod wire;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use almanac::session::{Desk, Event, Session};
+use wasm_bindgen::prelude::*;
+use web_sys::{DedicatedWorkerGlobalScope, MessageChannel, MessageEvent, Performance};
+use wire::Topic;
+
+/// How long the search runs before messages, such as Stop, get their turn.
+const SLICE_MS: f64 = 8.0;
+const PROGRESS_MS: f64 = 100.0;
+
+struct Host {
+    session: Session,
+    desk: Desk,
+    /// The number of the search that events belong to.
+    search: u32,
+    clock: Performance,
+    reported: f64,
+    /// A message to itself wakes the worker without the 4 ms that a timer would wait.
+    alarm: MessageChannel,
+    alarm_set: bool,
+}
+
+impl Host {
+    fn receive(&mut self, message: JsValue) {
+        let Some((topic, number, payload)) = wire::open(message) else { return };
+        match topic {
+            Topic::Search => {
+                self.search = number;
+                self.reported = self.clock.now();
+                let events = self.session.command(wire::decode(payload));
+                self.tell(&events);
+            }
+            Topic::Query => {
+                post(topic, number, &wire::encode(&self.session.answer(wire::decode(payload))));
+            }
+            Topic::Editor => {
+                post(topic, number, &wire::encode(&self.desk.reply(wire::decode(payload))));
+            }
+            Topic::Panic => {}
+        }
+    }
+
+    fn work(&mut self) {
+        self.alarm_set = false;
+        let end = self.clock.now() + SLICE_MS;
+        let mut events = self.session.work(|| self.clock.now() < end);
+        if events.is_empty() && end - self.reported >= PROGRESS_MS {
+            events.extend(self.session.progress());
+            self.reported = end;
+        }
+        self.tell(&events);
+    }
+
+    fn tell(&mut self, events: &[Event]) {
+        for event in events {
+            post(Topic::Search, self.search, &wire::encode(event));
+        }
+        if self.session.is_searching() && !self.alarm_set {
+            self.alarm_set = self.alarm.port2().post_message(&JsValue::NULL).is_ok();
+        }
+    }
+}
+
+fn scope() -> DedicatedWorkerGlobalScope {
+    js_sys::global().unchecked_into()
+}
+
+fn post(topic: Topic, number: u32, payload: &JsValue) {
+    scope().post_message(&wire::seal(topic, number, payload)).expect("plain data can be posted");
+}
+
+fn listener(handle: impl FnMut(MessageEvent) + 'static) -> js_sys::Function {
+    Closure::<dyn FnMut(MessageEvent)>::new(handle).into_js_value().unchecked_into()
+}
+
+fn main() {
+    std::panic::set_hook(Box::new(|panic| {
+        console_error_panic_hook::hook(panic);
+        post(Topic::Panic, 0, &panic.to_string().into());
+    }));
+    let alarm = MessageChannel::new().expect("workers have message channels");
+    let bell = alarm.port1();
+    let host = Rc::new(RefCell::new(Host {
+        session: Session::default(),
+        desk: Desk::default(),
+        search: 0,
+        clock: scope().performance().expect("workers have a clock"),
+        reported: 0.0,
+        alarm,
+        alarm_set: false,
+    }));
+    let sleeper = Rc::clone(&host);
+    bell.set_onmessage(Some(&listener(move |_| sleeper.borrow_mut().work())));
+    scope().set_onmessage(Some(&listener(move |event| host.borrow_mut().receive(event.data()))));
+}
