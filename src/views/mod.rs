@@ -20,6 +20,6 @@ pub use palette::Theme;
 pub use picture::{Emphasis, Picture};
 pub use scene::*;
 pub use selection::{Key, Selection, changes};
-pub use svg::export_svg;
+pub use svg::{export_svg, gantt_svg};
 pub use text::text_width;
 pub use viewport::{Camera, Viewport};

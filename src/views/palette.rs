@@ -19,7 +19,12 @@ pub(super) enum Hue {
     Amber,
     Red,
     Yellow,
+    Teal,
+    Pink,
 }
+
+const SERIES: [Hue; Role::SERIES] =
+    [Hue::Blue, Hue::Amber, Hue::Green, Hue::Violet, Hue::Teal, Hue::Pink, Hue::Grey, Hue::Red];
 
 /// A hue thinned with the paper's colour. A strength of 0 is the paper, and 100 the pure hue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +34,7 @@ impl Colour {
     pub const PAPER: Self = Self(Hue::Ink, 0);
     pub const INK: Self = Self(Hue::Ink, 100);
     pub const QUIET_INK: Self = Self(Hue::Grey, 100);
-    pub const STRIPE: Self = Self(Hue::Grey, 5);
+
     pub const GRID: Self = Self(Hue::Grey, 14);
     pub const BORDER: Self = Self(Hue::Grey, 32);
     pub const SCROLL: Self = Self(Hue::Grey, 55);
@@ -48,6 +53,8 @@ impl Colour {
             Hue::Amber => pick(0xb45f06, 0xf0a848),
             Hue::Red => pick(0xc9252d, 0xff7b7b),
             Hue::Yellow => pick(0xffd000, 0xb89a10),
+            Hue::Teal => pick(0x0a8a9c, 0x4fd0e0),
+            Hue::Pink => pick(0xc2368f, 0xf58acb),
         };
         let strength = u32::from(self.1);
         [16, 8, 0].map(|shift| {
@@ -83,7 +90,7 @@ impl Look {
             Role::Action => (Hue::Blue, 18, 80, false),
             Role::Method => (Hue::Violet, 12, 70, false),
             Role::Pending => (Hue::Amber, 8, 100, true),
-            Role::Slack => (Hue::Grey, 30, 45, false),
+            Role::Slack => (Hue::Grey, 30, 40, false),
             Role::Uncertain => (Hue::Blue, 5, 80, true),
             Role::Wait => (Hue::Amber, 20, 100, true),
             Role::Event => (Hue::Grey, 15, 90, true),
@@ -96,9 +103,10 @@ impl Look {
             Role::Link => (Hue::Grey, 0, 90, false),
             Role::Possible => (Hue::Amber, 0, 90, true),
             Role::Open => (Hue::Amber, 20, 100, false),
-            Role::Threat => (Hue::Red, 14, 100, true),
+            Role::Threat => (Hue::Red, 14, 100, false),
             Role::Guide => (Hue::Blue, 0, 30, false),
             Role::Caption => (Hue::Grey, 0, 0, false),
+            Role::Series(index) => (SERIES[usize::from(index) % Role::SERIES], 24, 85, false),
         };
         if lit {
             let pen = Pen { colour: Colour::INK, width: 2.0, dashed };

@@ -23,6 +23,20 @@ pub struct Scene {
     pub goals: Vec<(Key, String)>,
 }
 
+/// A scene as one string. That crosses between threads many times faster than its thousands of parts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PackedScene(String);
+
+impl PackedScene {
+    pub fn new(scene: &Scene) -> Self {
+        Self(serde_json::to_string(scene).unwrap_or_default())
+    }
+
+    pub fn unpack(&self) -> Option<Scene> {
+        serde_json::from_str(&self.0).ok()
+    }
+}
+
 /// A thing that can be pointed at. Its facts are both its tooltip and its row in the table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Item {
@@ -152,6 +166,12 @@ pub enum Role {
     Guide,
     /// A box that shows only its label.
     Caption,
+    /// One of [`Role::SERIES`] kinds that the legend tells apart.
+    Series(u8),
+}
+
+impl Role {
+    pub const SERIES: usize = 8;
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -159,6 +179,8 @@ pub struct Chart {
     pub axis: Axis,
     /// From top to bottom.
     pub rows: Vec<Row>,
+    /// How far below the top of a row its heading is.
+    pub baseline: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -225,7 +247,7 @@ impl Scene {
     /// Sets the bounds of a diagram to those of its shapes.
     pub fn enclose_shapes(&mut self) {
         let all = self.shapes.iter().map(|shape| shape.form.bounds(Rect::default()));
-        self.bounds = all.reduce(Rect::union).unwrap_or_default();
+        self.bounds = all.reduce(Rect::union).unwrap_or_default().grown(0.0, 8.0);
     }
 
     /// Flags the items with these keys.

@@ -11,7 +11,12 @@ use plotters::style::{FontDesc, FontFamily, FontStyle, FontTransform};
 use super::palette::{Colour, Pen};
 use super::picture::{Figure, Writing};
 use super::text::FONT_FAMILY;
-use super::{Emphasis, Picture, Point, Scene, Theme, Viewport};
+use super::{
+    Annotations, Emphasis, Grouping, Picture, Point, Scene, Theme, View, Viewport, layout,
+};
+use crate::model::Model;
+use crate::plan::Plan;
+use crate::plan::flexible::FlexiblePlan;
 
 /// Plotters takes whole coordinates, so it draws this much larger and the SVG scales down.
 const UNITS_PER_PIXEL: f64 = 8.0;
@@ -25,6 +30,14 @@ const EXPORT_WIDTH: f64 = 1100.0;
 pub fn export_svg(scene: &Scene, theme: Theme) -> String {
     let viewport = Viewport::new(scene, Viewport::natural_size(scene, EXPORT_WIDTH), None);
     Picture::in_full(scene, &viewport, &Emphasis::default()).to_svg(theme)
+}
+
+/// The Gantt chart of a valid plan as an SVG file, nested by task if the plan has tasks.
+pub fn gantt_svg(model: &Model, plan: &Plan) -> String {
+    let sketch = FlexiblePlan::new(model, plan).sketch();
+    let has_tasks = sketch.actions.iter().any(|action| action.refines.is_some());
+    let view = View::Gantt(if has_tasks { Grouping::Task } else { Grouping::Action });
+    export_svg(&layout(model, &sketch, view, "", &Annotations::default()), Theme::Light)
 }
 
 impl Picture {

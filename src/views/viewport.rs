@@ -1,12 +1,12 @@
 //! Which part of a scene is on view, and how zooming and panning change that.
 
 use super::picture::margins;
-use super::{Axis, Chart, Point, Rect, Scene, Size};
+use super::{Axis, Chart, Point, Rect, Scene, Selection, Shape, Size};
 
 /// The room between the plot's edge and the scene, in pixels.
 const PADDING: Point = Point::new(14.0, 6.0);
 /// The narrowest column that leaves room for its slanted heading and its marks.
-const COLUMN_WIDTH: f64 = 28.0;
+pub(super) const COLUMN_WIDTH: f64 = 28.0;
 const WIDEST_COLUMN: f64 = 110.0;
 /// A scene opens whole if that shrinks it no further than this.
 const READABLE_ZOOM: f64 = 0.75;
@@ -122,6 +122,19 @@ impl Viewport {
             shift(room.left - rect.left, room.right - rect.right),
             shift(room.top - rect.top, room.bottom - rect.bottom),
         )
+    }
+
+    /// After panning to the first thing that is lit, unless one is in view already.
+    pub fn seeking(&self, scene: &Scene, selection: &Selection) -> Self {
+        let is_lit = |shape: &&Shape| {
+            shape.item.is_some_and(|id| selection.lights(&scene.items[id as usize]))
+        };
+        let mut places =
+            scene.shapes.iter().filter(is_lit).map(|shape| shape.form.bounds(scene.bounds));
+        let is_in_view = places
+            .clone()
+            .any(|place| self.rect_to_pixels(place).grown(1.0, 1.0).overlaps(self.plot));
+        places.next().filter(|_| !is_in_view).map_or(*self, |place| self.revealing(place))
     }
 
     /// The room for the scene, in pixels.

@@ -1,1 +1,2 @@
 //! The native integration tests, as modules of one binary so that they link once.
+mod views;

@@ -1,10 +1,11 @@
 //! `almanac solve`
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use almanac::report::{Effort, Message, Report, Verdict};
 use almanac::{Assessment, Controllability, Model, Options, Plan};
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::diagnostics::Sources;
 use crate::input::{Input, Problem};
@@ -22,6 +23,9 @@ pub struct Args {
     /// Indent each action below the one whose task it refines
     #[arg(long, conflicts_with = "json")]
     tree: bool,
+    /// Also draw the plan's Gantt chart into this SVG file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
@@ -68,6 +72,10 @@ fn conclude(
     console::note(&summary(outcome, setting, seconds));
     if let Some((found, (model, _))) = outcome.found.as_ref().zip(setting) {
         guarantees(model, &found.plan).iter().for_each(|line| console::note(line));
+        if let Some(path) = &args.svg {
+            std::fs::write(path, almanac::views::gantt_svg(model, &found.plan))
+                .with_context(|| format!("cannot write {}", path.display()))?;
+        }
     }
     Ok(outcome.exit())
 }

@@ -1,6 +1,6 @@
 //! The Gantt chart: a bar for each action, with its slack and what is uncertain about it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Grouping;
 use super::hierarchy::{Activity, activities, forest};
@@ -75,7 +75,8 @@ impl Gantt<'_> {
             text = format!("{text} waits {}", wait.text);
         }
         let label = Label::new(text, Place::Beside(subject.x(reach(subject, activity))));
-        self.add_bar(activity, top, label, item);
+        let role = activity.role(subject, &mut self.scene);
+        self.add_bar(activity, top, label, role, item);
         self.add_slack(activity, top, item);
     }
 
@@ -100,6 +101,9 @@ impl Gantt<'_> {
                     .for_each(|it| rows.entry(it).or_default().push((activity, item)));
             }
         }
+        // Short bars have no room for a name, so a colour for each name stands in.
+        let names: BTreeSet<_> = rows.values().flatten().map(|(it, _)| it.name(subject)).collect();
+        let names = Vec::from_iter(names);
         for (object, members) in rows {
             let extent = |&(activity, _): &(Activity, _)| {
                 let (owner, start, _) = activity.interval(subject);
@@ -111,19 +115,33 @@ impl Gantt<'_> {
             for ((activity, item), lane) in members.into_iter().zip(lanes) {
                 let label = Label::new(activity.text(subject), Place::Centre)
                     .or_just(activity.name(subject));
-                self.add_bar(activity, top + LANE * lane as f64, label, item);
+                let series = names.binary_search(&activity.name(subject)).ok();
+                let role = match (activity, series.filter(|_| names.len() <= Role::SERIES)) {
+                    (Activity::Action(_), Some(series)) => Role::Series(series as u8),
+                    _ => activity.role(subject, &mut self.scene),
+                };
+                if matches!(role, Role::Series(_)) {
+                    self.scene.explain(Swatch::Box, role, activity.name(subject));
+                }
+                self.add_bar(activity, top + LANE * lane as f64, label, role, item);
             }
         }
     }
 
-    fn add_bar(&mut self, activity: Activity, top: f64, label: Label, item: Option<ItemId>) {
+    fn add_bar(
+        &mut self,
+        activity: Activity,
+        top: f64,
+        label: Label,
+        role: Role,
+        item: Option<ItemId>,
+    ) {
         let subject = self.subject;
         let (owner, start, end) = activity.interval(subject);
         let [left, right] = [start, end].map(|time| subject.x(subject.earliest(owner, time)));
         if let Activity::Action(action) = activity {
             self.add_uncertainty(action, top, item);
         }
-        let role = activity.role(subject, &mut self.scene);
         self.scene.add(Form::Box(bar(left, right, top), Some(label)), role, item);
     }
 
@@ -168,6 +186,10 @@ impl Gantt<'_> {
             let bottom = bar(left, right, top).bottom;
             let strip = Rect::new(left, bottom - 2.0, right, bottom);
             self.scene.add(Form::Box(strip, None), Role::Slack, item);
+            if latest.is_some_and(|latest| subject.x(latest) <= self.right) {
+                let stop = Rect { left: right, top: bottom - 7.0, ..strip };
+                self.scene.add(Form::Box(stop, None), Role::Slack, item);
+            }
             let text = if subject.is_finished() { "slack" } else { "time window" };
             self.scene.explain(Swatch::Strip, Role::Slack, text);
         }

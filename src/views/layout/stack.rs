@@ -7,12 +7,22 @@ use crate::views::{Axis, Chart, ItemId, Rect, Row, Scene};
 pub const LANE: f64 = 26.0;
 const BOX_HEIGHT: f64 = 18.0;
 
-#[derive(Default)]
 pub struct Stack {
     rows: Vec<Row>,
+    baseline: f64,
+}
+
+impl Default for Stack {
+    fn default() -> Self {
+        Self::with_baseline(LANE / 2.0)
+    }
 }
 
 impl Stack {
+    pub fn with_baseline(baseline: f64) -> Self {
+        Self { rows: Vec::new(), baseline }
+    }
+
     pub fn bottom(&self) -> f64 {
         self.rows.last().map_or(0.0, |row| row.bottom)
     }
@@ -33,7 +43,7 @@ impl Stack {
     /// Makes the scene a chart of these rows, from `x = 0` to `right`.
     pub fn finish(self, scene: &mut Scene, axis: Axis, right: f64) {
         scene.bounds = Rect::new(0.0, 0.0, right, self.bottom());
-        scene.chart = Some(Chart { axis, rows: self.rows });
+        scene.chart = Some(Chart { axis, rows: self.rows, baseline: self.baseline });
     }
 }
 

@@ -3,10 +3,11 @@
 use super::assertions::{ASSERTION_COLUMNS, Assertions, Track};
 use super::stack::{LANE, Stack, bar, pack, time_axis};
 use super::subject::Subject;
-use crate::model::{AssertionKind, ObjectId, Time};
+use crate::model::{ObjectId, Time};
 use crate::plan::AssertionRef;
 use crate::views::{Form, Glyph, ItemId, Label, Place, Point, Rect, Role, Scene, Swatch};
 
+const OVERHANG: f64 = 0.12;
 const STRIP_PITCH: f64 = 6.0;
 /// Persistences past this many at once share the last strip.
 const MOST_STRIPS: usize = 4;
@@ -20,12 +21,14 @@ pub fn layout(subject: &Subject, with_unused: bool) -> Scene {
     let ends = ends.map(|&id| subject.earliest(id.owner, subject.assertion(id).end));
     let last =
         subject.actions().into_iter().map(|action| subject.earliest(Some(action), Time::END));
-    // The chart goes on a little, so that the final values have room for their names.
-    let right = subject.x(ends.chain(last).fold(1, i32::max)) * 1.14;
-    let mut chart = Timelines { subject, assertions, scene, stack: Stack::default(), right };
+    let end = subject.x(ends.chain(last).fold(1, i32::max));
+    // The first and the last values get room for their names.
+    let (left, right) = (-end * OVERHANG, end * (1.0 + OVERHANG));
+    let mut chart = Timelines { subject, assertions, scene, stack: Stack::default(), left, right };
     tracks.iter().for_each(|track| chart.add_track(track));
     let Timelines { mut scene, stack, .. } = chart;
     stack.finish(&mut scene, time_axis(subject.model), right);
+    scene.bounds.left = left;
     scene
 }
 
@@ -34,6 +37,7 @@ struct Timelines<'a> {
     assertions: Assertions<'a>,
     scene: Scene,
     stack: Stack,
+    left: f64,
     right: f64,
 }
 
@@ -94,26 +98,17 @@ impl Timelines<'_> {
         let Some(effect) = kind.effect() else { return };
         let (value, (start, end)) = (wording.term(effect), self.extent(id));
         let item = self.scene.add_item(self.assertions.item(id));
-        if end < until {
+        let is_initial = self.assertions.is_initial(id);
+        let since = if is_initial { self.left } else { end };
+        if since < until {
             let is_false = self.subject.value(id.owner, effect) == Some(ObjectId::FALSE);
             let role = if is_false { Role::Muted } else { Role::Value };
             let label = Label::new(&value, Place::Centre);
-            self.scene.add(Form::Box(bar(end, until, top), Some(label)), role, item);
+            self.scene.add(Form::Box(bar(since, until, top), Some(label)), role, item);
             self.scene.explain(Swatch::Box, Role::Value, "value");
         }
-        if self.assertions.is_initial(id) {
-            if end >= until {
-                self.scene.add(Form::Box(bar(end, end, top), None), Role::Value, item);
-            }
-        } else {
-            let short = format!("→ {value}");
-            let label = match kind {
-                AssertionKind::Transition { from, .. } => {
-                    Label::new(format!("{} {short}", wording.term(from)), Place::Centre)
-                        .or_just(short)
-                }
-                _ => Label::new(short, Place::Centre),
-            };
+        if !is_initial {
+            let label = Label::new(format!("→ {value}"), Place::Centre).or_just(value);
             let (name, role) = if id.owner.is_some() {
                 ("change", Role::Change)
             } else {

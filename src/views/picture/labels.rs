@@ -50,7 +50,7 @@ impl Painter<'_> {
                 beside(label, size, rect, after, plot.grown(-inset, 0.0))
             }
             Place::Centre | Place::Start => {
-                inside(label, size, rect.intersection(plot).grown(-inset, 0.0))
+                inside(label, size, rect.intersection(plot).grown(-inset / 2.0, 0.0))
             }
         };
         let Some((text, left)) = placed else { return };
@@ -61,9 +61,9 @@ impl Painter<'_> {
         if !plot.encloses(room) || !self.labels.claim(room) {
             return;
         }
-        if matches!(label.place, Place::Beside(_)) && !room.overlaps(rect) {
+        if shape.role == Role::Caption || !room.overlaps(rect) {
             // Keeps grid lines and deadlines from striking through the text.
-            self.draw(Figure::Block(room.grown(1.0, -0.5), Colour::PAPER));
+            self.draw(Figure::Block(room.grown(1.0, -1.0), Colour::PAPER));
         }
         self.aim(Target::Area(room), shape.item);
         self.draw(Figure::Text(writing));
@@ -82,7 +82,7 @@ fn inside(label: &Label, size: f64, room: Rect) -> Option<(String, f64)> {
 
 /// The label stays in `plot` even when its box has left it, so that no row is blank.
 fn beside(label: &Label, size: f64, rect: Rect, after: f64, plot: Rect) -> Option<(String, f64)> {
-    let gap = INSET + 3.0;
+    let gap = INSET + 5.0;
     let text = match (after < plot.left - gap, rect.left > plot.right + gap) {
         (true, _) => format!("← {}", label.text),
         (_, true) => format!("{} →", label.text),

@@ -16,8 +16,6 @@ const LEGEND_LINE: f64 = 18.0;
 const SWATCH_WIDTH: f64 = 16.0;
 const MARGIN: f64 = 10.0;
 const INDENT: f64 = 12.0;
-/// The height of the part of a row that its heading is centred on.
-const FIRST_LINE: f64 = 26.0;
 
 /// The part of a pane that is left for the shapes.
 pub fn plot(scene: &Scene, size: Size) -> Rect {
@@ -35,7 +33,9 @@ pub fn plot(scene: &Scene, size: Size) -> Rect {
     if let Axis::Columns(columns) = &chart.axis {
         let longest =
             widest(&mut columns.iter().map(|column| width_at(&column.heading, SMALL_FONT)));
-        plot.top += (longest * FRAC_1_SQRT_2 + 14.0).min(size.height * 0.3).ceil();
+        let spare = plot.height() - scene.bounds.height() - 14.0;
+        plot.top +=
+            (longest * FRAC_1_SQRT_2 + 14.0).min(spare.max(size.height * 0.3)).min(320.0).floor();
     }
     plot
 }
@@ -75,13 +75,11 @@ impl<'a> Painter<'a> {
             let x = x.round();
             self.draw(Figure::Block(Rect::new(x, plot.top, x + 1.0, bottom), Colour::GRID));
         }
-        for (index, column, x) in self.columns_in_view() {
-            let half = (self.x_of(1.0) - self.x_of(0.0)) / 2.0;
-            let band = Rect::new(x - half, plot.top, x + half, bottom).intersection(plot);
+        let half = (self.x_of(1.0) - self.x_of(0.0)) / 2.0;
+        for (column, x) in self.columns_in_view() {
             if self.is_lit(column.item) {
+                let band = Rect::new(x - half, plot.top, x + half, bottom).intersection(plot);
                 self.draw(Figure::Block(band, Colour::GRID));
-            } else if index % 2 == 1 && half >= 6.0 {
-                self.draw(Figure::Block(band, Colour::STRIPE));
             }
         }
     }
@@ -125,9 +123,9 @@ impl<'a> Painter<'a> {
         let Some(&Axis::Time { ticks_per_unit }) = axis else { return Vec::new() };
         let plot = self.viewport.plot;
         let tick_at = |x: f64| self.viewport.to_scene(Point::new(x, 0.0)).x * ticks_per_unit;
-        let first = tick_at(plot.left).max(self.scene.bounds.left * ticks_per_unit).ceil() as i64;
+        let first = tick_at(plot.left).max(0.0).ceil() as i64;
         let last = tick_at(plot.right).floor() as i64;
-        let most = (plot.width() / 56.0).max(2.0) as usize;
+        let most = (plot.width() / 44.0).max(3.0) as usize;
         let ticks = RangedCoordi64::from(first..last.max(first + 1)).key_points(most);
         let mark = |tick: i64| {
             let time = tick as f64 / ticks_per_unit;
@@ -144,12 +142,11 @@ impl<'a> Painter<'a> {
         rows.map(|row| (row, place(row))).filter(|(_, rect)| shows(rect)).collect()
     }
 
-    fn columns_in_view(&self) -> Vec<(usize, &'a Column, f64)> {
+    fn columns_in_view(&self) -> Vec<(&'a Column, f64)> {
         let axis = self.scene.chart.as_ref().map(|chart| &chart.axis);
         let Some(Axis::Columns(columns)) = axis else { return Vec::new() };
         let plot = self.viewport.plot;
-        let placed =
-            columns.iter().enumerate().map(|(at, it)| (at, it, self.x_of(at as f64 + 0.5)));
+        let placed = columns.iter().enumerate().map(|(at, it)| (it, self.x_of(at as f64 + 0.5)));
         placed.filter(|(.., x)| (plot.left..=plot.right).contains(x)).collect()
     }
 
@@ -166,7 +163,7 @@ impl<'a> Painter<'a> {
     fn paint_column_headings(&mut self) {
         let y = self.viewport.plot.top - AXIS_HEIGHT - 2.0;
         let mut previous = f64::MIN;
-        for (_, column, x) in self.columns_in_view() {
+        for (column, x) in self.columns_in_view() {
             if x - previous < SMALL_FONT * 1.2 / FRAC_1_SQRT_2 {
                 continue;
             }
@@ -188,6 +185,8 @@ impl<'a> Painter<'a> {
     fn paint_row_headings(&mut self) {
         let (plot, size) = (self.viewport.plot, self.labels.size.unwrap_or(0.0).max(9.0));
         let gutter = Rect { left: 0.0, right: plot.left, ..plot };
+        let baseline =
+            self.scene.chart.as_ref().map_or(0.0, |it| it.baseline) * self.viewport.magnification();
         for (row, rect) in self.rows_in_view() {
             let indent = f64::from(row.indent) * INDENT * size / FONT_SIZE;
             let left = MARGIN + indent.min(plot.left * 0.5);
@@ -195,8 +194,7 @@ impl<'a> Painter<'a> {
                 continue;
             };
             // The heading of a tall row stays in view while any of the row does.
-            let half = (FIRST_LINE * self.viewport.magnification()).min(rect.height()) / 2.0;
-            let y = (rect.top.max(plot.top) + half).min(rect.bottom - half);
+            let y = (rect.top + baseline).max(plot.top + size).min(rect.bottom - size * 0.6);
             let writing = self.heading(text, Point::new(left, y), size, row.item);
             let room = writing.bounds();
             if !row.heading.is_empty() && gutter.encloses(room) && self.labels.claim(room) {

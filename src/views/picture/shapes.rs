@@ -76,7 +76,7 @@ impl Painter<'_> {
 
     fn paint_box(&mut self, rect: Rect, look: Look, changed: bool, item: Option<ItemId>) {
         let rect =
-            rect.grown((1.5 - rect.width() / 2.0).max(0.0), (0.75 - rect.height() / 2.0).max(0.0));
+            rect.grown((1.25 - rect.width() / 2.0).max(0.0), (0.75 - rect.height() / 2.0).max(0.0));
         let rect =
             rect.intersection(self.viewport.plot.grown(CORNER_RADIUS + 1.0, CORNER_RADIUS + 1.0));
         if rect.width() < 0.0 || rect.height() < 0.0 {

@@ -14,14 +14,16 @@ use super::stack::{Stack, pack};
 use super::subject::Subject;
 use crate::model::Time;
 use crate::plan::AssertionRef;
+use crate::views::viewport::COLUMN_WIDTH;
 use crate::views::{
     Axis, Column, Form, Glyph, Item, ItemId, Key, Label, Place, Point, Rect, Role, Route, Scene,
-    Swatch, Tip,
+    Swatch, Tip, text_width,
 };
 
-const LANE: f64 = 27.0;
+const LANE: f64 = 28.0;
 /// How far below the top of its lane a line runs. The values are written above it.
-const BASELINE: f64 = 19.0;
+const BASELINE: f64 = 20.0;
+const CAPTION_OFFSET: f64 = 12.0;
 
 pub fn layout(subject: &Subject, goal: Option<Key>, possible_supporters: bool) -> Scene {
     let mut scene =
@@ -44,13 +46,15 @@ pub fn layout(subject: &Subject, goal: Option<Key>, possible_supporters: bool) -
     let mut network = Network { subject, assertions, scene, places: BTreeMap::new() };
     let stack = network.place(&tracks, &columns);
     let headings = network.add_columns(&columns);
-    tracks.iter().for_each(|track| network.add_track(track, columns.list.len() as f64));
+    // The last values need room for their names.
+    let right = columns.list.len() as f64 + 1.0;
+    tracks.iter().for_each(|track| network.add_track(track, right));
     network.add_threats();
     if possible_supporters {
         network.add_candidates();
     }
     let mut scene = network.scene;
-    stack.finish(&mut scene, Axis::Columns(headings), columns.list.len() as f64 + 0.5);
+    stack.finish(&mut scene, Axis::Columns(headings), right);
     scene
 }
 
@@ -66,6 +70,15 @@ fn retain(tracks: &mut Vec<Track>, keep: impl Fn(usize, AssertionRef) -> bool) {
     tracks.retain(|track| !track.chains.is_empty());
 }
 
+/// A value, written beside the assertion that gives or needs it.
+struct Caption {
+    id: AssertionRef,
+    x: f64,
+    text: String,
+    /// Whether it goes under the line, to leave room for the one before.
+    is_below: bool,
+}
+
 struct Network<'a> {
     subject: &'a Subject<'a>,
     assertions: Assertions<'a>,
@@ -76,7 +89,7 @@ struct Network<'a> {
 impl Network<'_> {
     /// Chains that are not ordered yet get lanes of their own.
     fn place(&mut self, tracks: &[Track], columns: &Columns) -> Stack {
-        let mut stack = Stack::default();
+        let mut stack = Stack::with_baseline(BASELINE - 1.0);
         for track in tracks {
             let hull = |chain: &Vec<AssertionRef>| {
                 let places = chain.iter().map(|id| columns.places[id]);
@@ -84,12 +97,17 @@ impl Network<'_> {
             };
             let (lanes, count) =
                 pack(&track.chains.iter().map(hull).collect::<Vec<_>>(), usize::MAX);
-            let top = stack.add(&track.fluent, LANE * count as f64, 0, None);
-            for (chain, lane) in track.chains.iter().zip(lanes) {
-                let y = top + LANE * lane as f64 + BASELINE;
+            let mut members = vec![Vec::new(); count];
+            track.chains.iter().zip(lanes).for_each(|(chain, lane)| members[lane].extend(chain));
+            let mut bottom = stack.bottom();
+            for lane in members {
+                let placed = lane.iter().map(|&id| (id, columns.places[&id]));
                 self.places
-                    .extend(chain.iter().map(|&id| (id, Point::new(columns.places[&id], y))));
+                    .extend(placed.clone().map(|(id, x)| (id, Point::new(x, bottom + BASELINE))));
+                let is_crowded = self.captions(placed).iter().any(|caption| caption.is_below);
+                bottom += if is_crowded { 2.0 * BASELINE + 1.0 } else { LANE };
             }
+            stack.add(&track.fluent, bottom - stack.bottom(), 0, None);
         }
         stack
     }
@@ -131,27 +149,42 @@ impl Network<'_> {
         all.sort_by(|(_, a), (_, b)| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
         // The longest links first, so that the shorter ones on top of them can be pointed at.
         all.iter().rev().for_each(|&(id, _)| self.add_link(id));
-        let mut room_until = (f64::NAN, 0.0);
-        let mut captions = Vec::new();
-        for &(id, at) in all.iter().rev() {
-            if room_until.0 != at.y {
-                room_until = (at.y, right + 0.5);
+        let items: BTreeMap<_, _> =
+            all.iter().map(|&(id, at)| (id, self.add_node(id, at))).collect();
+        for lane in all.chunk_by(|(_, a), (_, b)| a.y == b.y) {
+            let captions = self.captions(lane.iter().map(|&(id, at)| (id, at.x)));
+            for (index, Caption { id, x, text, is_below }) in captions.iter().enumerate() {
+                let next = captions[index + 1..].iter().take(3).find(|it| it.is_below == *is_below);
+                let until = next.or(captions.get(index + 3)).map_or(right, |next| next.x);
+                let y = lane[0].1.y + if *is_below { CAPTION_OFFSET } else { -CAPTION_OFFSET };
+                let rect = Rect::new(*x, y, until, y).grown(0.0, 7.5);
+                self.scene.add(
+                    Form::Box(rect, Some(Label::new(text, Place::Start))),
+                    Role::Caption,
+                    items[id],
+                );
             }
-            let kind = self.subject.assertion(id).kind;
-            let is_unsupported = !self.assertions.supporters.contains_key(&id);
-            let value = kind.effect().or(kind.condition().filter(|_| is_unsupported));
-            let caption = value.map(|value| {
-                let until = std::mem::replace(&mut room_until.1, at.x);
-                let text = self.subject.wording(id.owner).term(value);
-                let rect = Rect::new(at.x, at.y - 18.0, until, at.y - 3.0);
-                Form::Box(rect, Some(Label::new(text, Place::Start)))
-            });
-            captions.push(caption);
         }
-        for ((id, at), caption) in all.into_iter().zip(captions.into_iter().rev()) {
-            let item = self.add_node(id, at);
-            caption.into_iter().for_each(|caption| self.scene.add(caption, Role::Caption, item));
+    }
+
+    /// The value that each change gives, and that each unsupported condition needs, in order.
+    fn captions(&self, placed: impl Iterator<Item = (AssertionRef, f64)>) -> Vec<Caption> {
+        let caption = |(id, x): (AssertionRef, f64)| {
+            let (kind, wording) = (self.subject.assertion(id).kind, self.subject.wording(id.owner));
+            let needed = kind.condition().filter(|_| !self.assertions.supporters.contains_key(&id));
+            let values: Vec<_> =
+                needed.into_iter().chain(kind.effect()).map(|it| wording.term(it)).collect();
+            (!values.is_empty())
+                .then(|| Caption { id, x, text: values.join("→"), is_below: false })
+        };
+        let mut captions: Vec<_> = placed.filter_map(caption).collect();
+        captions.sort_by(|a, b| a.x.total_cmp(&b.x));
+        for index in 1..captions.len() {
+            let (before, x) = (&captions[index - 1], captions[index].x);
+            let is_tight = text_width(&before.text) + 5.0 > (x - before.x) * COLUMN_WIDTH;
+            captions[index].is_below = is_tight && !before.is_below;
         }
+        captions
     }
 
     fn add_node(&mut self, id: AssertionRef, at: Point) -> Option<ItemId> {
@@ -176,7 +209,10 @@ impl Network<'_> {
 
     fn add_threats(&mut self) {
         for &(first, second) in &self.subject.sketch.threats {
-            self.add_edge(Key::Threat(first, second), [first, second], Role::Threat, "threat");
+            // From right to left, so that it bows under the line, away from the captions.
+            let x = |id| self.places.get(&id).map(|at: &Point| at.x);
+            let ends = if x(first) < x(second) { [second, first] } else { [first, second] };
+            self.add_edge(Key::Threat(first, second), ends, Role::Threat, "threat");
         }
     }
 
