@@ -19,6 +19,9 @@ pub mod gallery;
 #[doc(hidden)]
 pub mod editor;
 
+#[doc(hidden)]
+pub mod formats;
+
 mod read;
 
 #[doc(hidden)]

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::anml;
 use crate::editor::lints;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
 use crate::model::Model;
 use crate::source::{Diagnostic, ReadError, Severity, SourceFile, Span};
+use crate::{anml, formats};
 
 /// A language in which problems are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -16,23 +16,33 @@ pub enum Language {
     /// ANML in the dialect of the FAPE planner.
     #[default]
     Anml,
+    /// ANML in the event dialect of unified-planning and TAMER.
+    EventAnml,
+    /// PDDL, classical or temporal.
+    Pddl,
+    /// HDDL, which is PDDL with tasks and methods.
+    Hddl,
 }
 
 impl Language {
     /// Every language, in the order of a menu.
-    pub const ALL: &[Self] = &[Self::Anml];
+    pub const ALL: &[Self] = &[Self::Anml, Self::EventAnml, Self::Pddl, Self::Hddl];
 
     /// Its name for people.
     pub fn name(self) -> &'static str {
         match self {
             Self::Anml => "ANML, FAPE dialect",
+            Self::EventAnml => "ANML, event dialect",
+            Self::Pddl => "PDDL",
+            Self::Hddl => "HDDL",
         }
     }
 
     /// What begins a comment that runs to the end of its line.
     pub(crate) fn line_comment(self) -> &'static str {
         match self {
-            Self::Anml => "//",
+            Self::Anml | Self::EventAnml => "//",
+            Self::Pddl | Self::Hddl => ";",
         }
     }
 }
@@ -56,19 +66,25 @@ pub fn read(files: &[SourceFile]) -> Reading {
 
 /// Reads `files` as one problem in `language`, or for `None` in the one that they appear to use.
 pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
-    let language = language.unwrap_or_default();
     if let Some(index) = files.iter().position(|file| file.text.len() > MAX_FILE_BYTES) {
         let error =
             Diagnostic::error(Span::new(index as u32, 0, 0), ReadError::TooLarge.to_string());
-        return Reading::new(None, vec![error], language);
+        return Reading::new(None, vec![error], language.unwrap_or_default());
     }
+    let language = language.unwrap_or_else(|| formats::detect(files));
     match language {
         Language::Anml => {
             let mut checked = anml::check(files);
-            if !checked.has_errors() {
+            if checked.has_errors() {
+                checked.diagnostics.extend(formats::mixed_dialects(files));
+            } else {
                 checked.diagnostics.extend(lints::lint(files, &checked));
             }
             Reading::new(Some(checked.model), checked.diagnostics, language)
+        }
+        Language::EventAnml | Language::Pddl | Language::Hddl => {
+            let (model, diagnostics) = formats::read(files, language);
+            Reading::new(model, diagnostics, language)
         }
     }
 }

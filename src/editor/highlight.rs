@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::other_languages::highlight_lisp;
 use super::{Analysis, SymbolKind};
 use crate::syntax::{FUNCTION_KEYWORDS, Token, TokenKind, tokenize};
 
@@ -33,7 +34,7 @@ pub enum Class {
 
 /// Highlights one file from its tokens alone, in either ANML dialect, PDDL or HDDL.
 pub fn highlight(text: &str) -> Vec<Highlight> {
-    if text.trim_start().starts_with(['(', ';']) {
+    if crate::formats::is_lisp(text) || text.trim_start().starts_with(';') {
         return highlight_lisp(text);
     }
     let tokens: Vec<_> = tokenize(text).collect();
@@ -116,56 +117,6 @@ fn classify_word(previous: &str, word: &str, next: Option<TokenKind>) -> Option<
         {
             Class::Type
         }
-        _ => return None,
-    })
-}
-
-fn highlight_lisp(text: &str) -> Vec<Highlight> {
-    let mut highlights = Vec::new();
-    let mut previous = "";
-    let mut rest = text.trim_start();
-    while !rest.is_empty() {
-        let length = match rest.as_bytes()[0] {
-            b';' => rest.find(['\n', '\r']),
-            b'(' | b')' => Some(1),
-            _ => rest.find(|next: char| next.is_whitespace() || matches!(next, '(' | ')' | ';')),
-        };
-        let (atom, after) = rest.split_at(length.unwrap_or(rest.len()));
-        let start = (text.len() - rest.len()) as u32;
-        let end = start + atom.len() as u32;
-        highlights.extend(classify_atom(previous, atom).map(|class| Highlight {
-            start,
-            end,
-            class,
-        }));
-        (previous, rest) = (atom, after.trim_start());
-    }
-    highlights
-}
-
-fn classify_atom(previous: &str, atom: &str) -> Option<Class> {
-    const FORMS: [&str; 13] = [
-        "define", "domain", "problem", "and", "or", "not", "imply", "forall", "exists", "when",
-        "either", "increase", "over",
-    ];
-    let is_among =
-        |word: &str, words: &[&str]| words.iter().any(|other| other.eq_ignore_ascii_case(word));
-    Some(match atom.as_bytes()[0] {
-        b'(' | b')' => return None,
-        b';' => Class::Comment,
-        b':' => Class::Keyword,
-        b'?' => Class::Variable,
-        b'0'..=b'9' => Class::Literal,
-        b'-' | b'=' | b'<' | b'>' | b'+' | b'*' | b'/' => Class::Operator,
-        _ if previous == "-" => Class::Type,
-        _ if is_among(previous, &[":action", ":durative-action", ":task", ":method"]) => {
-            Class::Action
-        }
-        _ if is_among(previous, &["at", "over"]) && is_among(atom, &["start", "end", "all"]) => {
-            Class::Time
-        }
-        _ if previous == "(" && is_among(atom, &FORMS) => Class::Keyword,
-        _ if previous == "(" => Class::Fluent,
         _ => return None,
     })
 }

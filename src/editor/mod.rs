@@ -10,6 +10,7 @@ mod highlight;
 mod hover;
 pub(crate) mod lints;
 mod navigation;
+mod other_languages;
 mod outline;
 mod snippets;
 
@@ -18,6 +19,7 @@ pub use format::format;
 pub use highlight::{Class, Highlight, highlight};
 pub use hover::{Hover, Signature};
 pub use navigation::{Edit, RenameError};
+pub use other_languages::highlight_as;
 pub use outline::{Fold, OutlineEntry, OutlineKind, folds};
 
 pub use crate::anml::SymbolKind;

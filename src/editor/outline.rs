@@ -111,6 +111,9 @@ fn some_of(names: &[Name]) -> String {
 
 /// The stretches of several lines, in order of their starts.
 pub fn folds(text: &str) -> Vec<Fold> {
+    if crate::formats::is_lisp(text) {
+        return super::other_languages::lisp_folds(text);
+    }
     let lines = LineIndex::new(text);
     let mut folds = Vec::new();
     let mut open = Vec::new();

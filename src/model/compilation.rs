@@ -13,6 +13,7 @@ use super::{ActionId, FluentId, Model, TemplateId, Ticks};
 pub struct Compilation {
     pub scale: TimeScale,
     pub fidelity: Fidelity,
+    pub plan_format: PlanFormat,
     pub hidden_actions: BTreeSet<ActionId>,
     pub hidden_fluents: BTreeSet<FluentId>,
     /// These take no time in the text, and one tick in the model.
@@ -62,6 +63,17 @@ pub enum Fidelity {
     Separated,
     /// Perhaps not all, for the given reason, so an exhausted search proves nothing.
     Partial(String),
+}
+
+/// The text in which users of the model's language expect a plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PlanFormat {
+    /// `START: (name args) [DURATION]` for every action.
+    #[default]
+    Lines,
+    Classical,
+    Temporal,
+    Hierarchical,
 }
 
 impl Model {

@@ -185,7 +185,8 @@ impl<'a> Wording<'a> {
 
 /// A function applied to arguments. An attribute, named `Owner.name`, follows its first argument.
 fn application(name: &str, args: &[String]) -> String {
-    match (name.split_once('.'), args) {
+    // A table that compilation made is named by its formula, in square brackets.
+    match (name.split_once('.').filter(|_| !name.starts_with('[')), args) {
         (_, []) => name.to_owned(),
         (Some((_, attribute)), [owner]) => format!("{owner}.{attribute}"),
         (Some((_, attribute)), [owner, rest @ ..]) => {

@@ -27,6 +27,12 @@ impl Plan {
         actions
     }
 
+    /// The latest end of those actions. Unlike [`makespan`](Self::makespan), it leaves out what
+    /// compilation added to a problem in PDDL, HDDL or the event dialect.
+    pub fn shown_makespan(&self, model: &Model) -> Ticks {
+        self.actions(model).iter().map(ScheduledAction::end).max().unwrap_or(0)
+    }
+
     pub(crate) fn scheduled_action<'a>(&'a self, model: &'a Model, id: u32) -> ScheduledAction<'a> {
         ScheduledAction { model, id, action: &self.actions[id as usize] }
     }

@@ -92,7 +92,7 @@ pub fn is_name(text: &str) -> bool {
 }
 
 /// White space, the invisible characters that pasting leaves, and the end-of-file mark of DOS.
-fn is_blank(character: char) -> bool {
+pub fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 

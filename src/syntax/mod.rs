@@ -11,6 +11,6 @@ mod times;
 mod tree;
 
 pub use declarations::FUNCTION_KEYWORDS;
-pub use lexer::{RESERVED_WORDS, Token, TokenKind, is_name, tokenize};
+pub use lexer::{RESERVED_WORDS, Token, TokenKind, is_blank, is_name, tokenize};
 pub use parser::parse;
 pub use tree::*;

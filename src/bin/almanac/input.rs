@@ -57,6 +57,10 @@ impl Input {
 impl Problem {
     /// Prints the diagnostics. There is a model unless one of them is an error.
     pub fn report(&self) -> Option<&Model> {
+        // The same text may mean something else in the other dialect.
+        if self.reading.language == Language::EventAnml {
+            console::note("Read as ANML in the event dialect; --language anml selects FAPE's.");
+        }
         if !self.reading.diagnostics.is_empty() {
             let sources = Sources::new(&self.files);
             self.reading.diagnostics.iter().for_each(|it| console::note(&sources.diagnostic(it)));
@@ -93,29 +97,44 @@ pub fn load(path: &Path) -> Result<SourceFile> {
     read().with_context(|| format!("cannot read {name}"))
 }
 
-/// Reads a plan as JSON or as lines. The inner error says why a well-formed plan is invalid.
-pub fn load_plan(model: &Model, path: &Path) -> Result<Result<Plan, almanac::Violation>> {
-    let file = match load(path) {
-        // A plan without actions has no lines.
-        Err(error)
-            if error.downcast_ref() == Some(&almanac::ReadError::Empty) && !is_json(path) =>
-        {
-            SourceFile::new(path.display().to_string(), "")
+/// A plan file, as JSON or as lines.
+pub struct PlanText {
+    pub file: SourceFile,
+    pub is_json: bool,
+}
+
+/// The inner error says why a well-formed plan is invalid.
+pub type Judged<T> = Result<Result<T, almanac::Violation>>;
+
+impl PlanText {
+    pub fn load(path: &Path) -> Result<Self> {
+        let file = match load(path) {
+            // A plan without actions has no lines.
+            Err(error)
+                if error.downcast_ref() == Some(&almanac::ReadError::Empty) && !is_json(path) =>
+            {
+                SourceFile::new(path.display().to_string(), "")
+            }
+            file => file?,
+        };
+        let is_json = is_json(path) || file.text.trim_start().starts_with(['{', '[']);
+        Ok(Self { file, is_json })
+    }
+
+    pub fn plan(&self, model: &Model) -> Judged<Plan> {
+        let read = if self.is_json { Plan::from_json } else { Plan::from_text };
+        self.judge(read(model, &self.file.text))
+    }
+
+    pub fn judge<T>(&self, outcome: Result<T, PlanError>) -> Judged<T> {
+        match outcome {
+            Ok(plan) => Ok(Ok(plan)),
+            Err(PlanError::Invalid(violation)) => Ok(Err(violation)),
+            Err(PlanError::Malformed { place: Some((line, column)), message }) => {
+                bail!("{}:{line}:{column}: {message}", self.file.name)
+            }
+            Err(error) => bail!("{}: {error}", self.file.name),
         }
-        file => file?,
-    };
-    let plan = if is_json(path) || file.text.trim_start().starts_with(['{', '[']) {
-        Plan::from_json(model, &file.text)
-    } else {
-        Plan::from_text(model, &file.text)
-    };
-    match plan {
-        Ok(plan) => Ok(Ok(plan)),
-        Err(PlanError::Invalid(violation)) => Ok(Err(violation)),
-        Err(PlanError::Malformed { place: Some((line, column)), message }) => {
-            bail!("{}:{line}:{column}: {message}", file.name)
-        }
-        Err(error) => bail!("{}: {error}", file.name),
     }
 }
 

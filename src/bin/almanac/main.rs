@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod console;
+mod convert;
 mod diagnostics;
 mod input;
 mod memory;
@@ -38,6 +39,8 @@ enum Command {
     Solve(solve::Args),
     /// Check a plan against its problem
     Validate(validate::Args),
+    /// Print a problem in PDDL, HDDL or the event dialect as ANML in the FAPE dialect
+    Convert(convert::Args),
     /// Solve every problem in some folders, and tabulate the results
     Bench(bench::Args),
 }
@@ -58,6 +61,7 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Solve(args) => solve::run(&args),
         Command::Validate(args) => validate::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Bench(args) => bench::run(&args),
     };
     let exit = result.unwrap_or_else(|error| {

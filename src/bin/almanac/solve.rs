@@ -137,7 +137,7 @@ pub fn summary(
     let headline = match (&outcome.found, model, outcome.reason()) {
         (Some(found), Some(model), reason) => {
             let actions = console::count(found.plan.actions(model).len(), "action");
-            let makespan = model.time_text(found.plan.makespan());
+            let makespan = model.time_text(found.plan.shown_makespan(model));
             let remark = match reason {
                 Some(reason) => format!(" (the best so far: {reason})"),
                 None if outcome.ending == Ending::Optimal => " (optimal)".to_owned(),

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use almanac::{Controllability, execution};
+use almanac::{Controllability, Language, execution, formats};
 use anyhow::{Result, ensure};
 
 use crate::diagnostics::Sources;
-use crate::input::{self, Input};
+use crate::input::{self, Input, PlanText};
 use crate::{Exit, console, solve};
 
 #[derive(clap::Args)]
@@ -26,10 +26,24 @@ pub fn run(args: &Args) -> Result<Exit> {
     ensure!(!shares_stdin, "standard input can hold the problem or the plan, but not both");
     let mut problem = args.input.read()?;
     let Some(model) = &problem.take_model() else { return Ok(Exit::BadInput) };
-    match input::load_plan(model, &args.plan)? {
+    let (text, language) = (PlanText::load(&args.plan)?, problem.reading.language);
+    let is_competition_text = !text.is_json && language != Language::Anml;
+    // Only a plan of the model can be tested for controllability.
+    if is_competition_text && args.controllability == Controllability::Consistent {
+        return match text.judge(formats::check_plan(&problem.files, language, &text.file.text))? {
+            Ok(summary) => {
+                let actions = console::count(summary.actions, "action");
+                let makespan = summary.makespan.map(|time| format!(", makespan {time}"));
+                console::print(&format!("valid: {actions}{}\n", makespan.unwrap_or_default()))?;
+                Ok(Exit::Success)
+            }
+            Err(violation) => refute(&problem, &violation),
+        };
+    }
+    match text.plan(model)? {
         Ok(plan) => {
             let actions = console::count(plan.actions(model).len(), "action");
-            let makespan = model.time_text(plan.makespan());
+            let makespan = model.time_text(plan.shown_makespan(model));
             let (verdict, exit) = if execution::meets(model, &plan, args.controllability) {
                 (format!("valid: {actions}, makespan {makespan}"), Exit::Success)
             } else {
@@ -39,9 +53,11 @@ pub fn run(args: &Args) -> Result<Exit> {
             console::print(&(lines.join("\n") + "\n"))?;
             Ok(exit)
         }
-        Err(violation) => {
-            console::print_styled(&(Sources::new(&problem.files).violation(&violation) + "\n"))?;
-            Ok(Exit::Refuted)
-        }
+        Err(violation) => refute(&problem, &violation),
     }
+}
+
+fn refute(problem: &input::Problem, violation: &almanac::Violation) -> Result<Exit> {
+    console::print_styled(&(Sources::new(&problem.files).violation(violation) + "\n"))?;
+    Ok(Exit::Refuted)
 }

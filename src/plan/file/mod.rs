@@ -168,7 +168,7 @@ impl PlanFile {
         let problem = plan.instance(model, None);
         let entry = |(action, id)| ActionEntry::of(model, plan, action, id);
         Self {
-            makespan: Some(Units::of(model, plan.makespan())),
+            makespan: Some(Units::of(model, plan.shown_makespan(model))),
             problem: ProblemEntry {
                 end: Some(Units::of(model, plan.problem.end())),
                 locals: locals(problem),

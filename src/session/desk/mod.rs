@@ -128,7 +128,9 @@ impl Desk {
         let Some(source) = self.files().get(file as usize) else { return Vec::new() };
         if !self.highlights.contains_key(&file) {
             let resolved = self.ask(|text| Some(text.highlights(file)));
-            let all = resolved.unwrap_or_else(|| editor::highlight(&source.text));
+            let all = resolved.unwrap_or_else(|| {
+                editor::highlight_as(&source.text, self.language.unwrap_or_default())
+            });
             self.highlights.insert(file, all);
         }
         let all = &self.highlights[&file];
