@@ -22,6 +22,9 @@ pub mod editor;
 #[doc(hidden)]
 pub mod formats;
 
+#[doc(hidden)]
+pub mod explain;
+
 mod read;
 
 #[doc(hidden)]

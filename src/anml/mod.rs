@@ -7,6 +7,7 @@ mod bodies;
 mod claims;
 mod declarations;
 mod forall;
+mod halves;
 mod scope;
 mod statements;
 mod symbols;
@@ -16,6 +17,7 @@ mod times;
 mod traps;
 mod types;
 
+pub use halves::is_posed;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use symbols::{Function, Names, Occurrence, Symbol, SymbolKind};
 pub use types::{Hierarchy, UNKNOWN_TYPE};
@@ -63,7 +65,9 @@ pub fn check(files: &[SourceFile]) -> Checked<'_> {
     lowering.declare_functions(&items);
     lowering.lower_bodies(&items);
     let Lowering { model, hierarchy, names, occurrences, diagnostics, .. } = lowering;
-    Checked { trees, model, hierarchy, names, occurrences, diagnostics }
+    let mut checked = Checked { trees, model, hierarchy, names, occurrences, diagnostics };
+    checked.report_missing_half();
+    checked
 }
 
 #[derive(Default)]

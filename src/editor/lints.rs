@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::anml::{Checked, SymbolKind};
+use crate::anml::{Checked, SymbolKind, is_posed};
 use crate::model::{
     Assertion, AssertionKind, Body, Model, PointId, TemplateId, Term, Time, TypeId,
 };
@@ -31,12 +31,6 @@ pub fn lint(files: &[SourceFile], checked: &Checked) -> Vec<Diagnostic> {
     warnings.sort_by_key(|warning| warning.span);
     warnings.dedup_by_key(|warning| warning.span);
     warnings
-}
-
-/// Whether the problem asks for anything.
-pub fn is_posed(problem: &Body) -> bool {
-    let has_goal = problem.assertions.iter().any(|assertion| assertion.kind.condition().is_some());
-    has_goal || !problem.tasks.is_empty() || !problem.value_constraints.is_empty()
 }
 
 struct Linter<'a> {

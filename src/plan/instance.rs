@@ -1,7 +1,9 @@
 //! A body together with the values and times that a plan gives it.
 
 use super::{Owner, Plan, Valuation};
-use crate::model::{Amount, Body, Entry, Model, ObjectId, TemplateId, Term, Ticks, Time, Wording};
+use crate::model::{
+    Amount, Body, Entry, Model, ObjectId, Relation, TemplateId, Term, Ticks, Time, Wording,
+};
 
 /// One action of a plan, or the problem.
 #[derive(Clone, Copy)]
@@ -58,6 +60,16 @@ impl<'a> Instance<'a> {
             Amount::Literal(ticks) => Some(*ticks),
             Amount::Table(entry) => {
                 self.model.tables[entry.table.index()].rows.integer(&self.values(&entry.args))
+            }
+        }
+    }
+
+    pub fn satisfies(&self, relation: &Relation) -> bool {
+        match relation {
+            Relation::Equal(a, b) => self.value(*a) == self.value(*b),
+            Relation::Different(a, b) => self.value(*a) != self.value(*b),
+            Relation::OneOf(term, choices) => {
+                choices.iter().any(|&choice| self.value(choice) == self.value(*term))
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Types, table entries and value constraints.
 
 use super::{Rule, Violation};
-use crate::model::{Amount, Entry, ObjectId, Relation, Variable, VariableKind};
+use crate::model::{Amount, Entry, ObjectId, Variable, VariableKind};
 use crate::plan::Instance;
 use crate::source::Span;
 
@@ -17,7 +17,9 @@ pub(super) fn check(instance: Instance) -> Result<(), Violation> {
         }
     }
     let mut constraints = instance.body.value_constraints.iter();
-    let Some(broken) = constraints.find(|c| !holds(instance, &c.relation)) else { return Ok(()) };
+    let Some(broken) = constraints.find(|c| !instance.satisfies(&c.relation)) else {
+        return Ok(());
+    };
     let relation = instance.wording().relation(&broken.relation);
     let message = format!("{} needs `{relation}`, which does not hold", instance.name());
     Err(Violation::new(Rule::Values, message).stated(instance, broken.span))
@@ -55,14 +57,4 @@ fn unlisted(instance: Instance, entry: &Entry, span: Span) -> Violation {
     let entry = instance.wording().entry(entry);
     let message = format!("{} mentions `{entry}`, which is not listed", instance.name());
     Violation::new(Rule::Values, message).stated(instance, span)
-}
-
-fn holds(instance: Instance, relation: &Relation) -> bool {
-    match relation {
-        Relation::Equal(a, b) => instance.value(*a) == instance.value(*b),
-        Relation::Different(a, b) => instance.value(*a) != instance.value(*b),
-        Relation::OneOf(term, choices) => {
-            choices.iter().any(|&choice| instance.value(choice) == instance.value(*term))
-        }
-    }
 }

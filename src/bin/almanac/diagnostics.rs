@@ -49,6 +49,17 @@ impl<'a> Sources<'a> {
         ))
     }
 
+    /// The text of a span on one line, cut short if it is long.
+    pub fn excerpt(&self, span: Span) -> String {
+        const LONGEST: usize = 100;
+        let text = self.files.get(span.file as usize).map_or("", |file| file.slice(span));
+        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        match text.char_indices().nth(LONGEST) {
+            Some((cut, _)) => format!("{}...", &text[..cut]),
+            None => text,
+        }
+    }
+
     /// The first line of a span, underlined.
     fn snippet(&self, span: Span, label: Option<&'a str>) -> Option<Snippet<'a, Annotation<'a>>> {
         let file = self.files.get(span.file as usize)?;

@@ -5,6 +5,8 @@ mod check;
 mod console;
 mod convert;
 mod diagnostics;
+mod explain;
+mod fmt;
 mod input;
 mod memory;
 mod search;
@@ -41,6 +43,10 @@ enum Command {
     Validate(validate::Args),
     /// Print a problem in PDDL, HDDL or the event dialect as ANML in the FAPE dialect
     Convert(convert::Args),
+    /// Say why a problem has no plan, or why each action of its plan is there
+    Explain(explain::Args),
+    /// Lay out ANML files, keeping their comments
+    Fmt(fmt::Args),
     /// Solve every problem in some folders, and tabulate the results
     Bench(bench::Args),
 }
@@ -62,6 +68,8 @@ fn main() -> ExitCode {
         Command::Solve(args) => solve::run(&args),
         Command::Validate(args) => validate::run(&args),
         Command::Convert(args) => convert::run(&args),
+        Command::Explain(args) => explain::run(&args),
+        Command::Fmt(args) => fmt::run(&args),
         Command::Bench(args) => bench::run(&args),
     };
     let exit = result.unwrap_or_else(|error| {

@@ -1,0 +1,169 @@
+//! `almanac explain`
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::channel;
+
+use almanac::explain::{Conflict, Explainer, Finding, Remark, why_here, why_not_earlier};
+use almanac::plan::flexible::FlexiblePlan;
+use almanac::{Model, Options, Plan, Span};
+use anyhow::{Result, ensure};
+
+use crate::diagnostics::Sources;
+use crate::input::{Input, PlanText};
+use crate::search::SearchFlags;
+use crate::watchdog::{self, Limits, Stop, Watchdog};
+use crate::{Exit, console};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Explain this plan, instead of searching for one
+    #[arg(long, value_name = "FILE")]
+    plan: Option<PathBuf>,
+    /// Give the whole chain of reasons for the actions that begin so, such as "move" or "move r1"
+    #[arg(long, value_name = "NAME")]
+    action: Option<String>,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    search: SearchFlags,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let watchdog = Watchdog::start(args.limits)?;
+    let (input, flags) = (args.input.clone(), args.search.clone());
+    let (options, mut problem) =
+        match watchdog.attend(move || anyhow::Ok((flags.options()?, input.read()?))) {
+            Ok(loaded) => loaded?,
+            Err(stop) => return stopped(&stop.to_string(), stop),
+        };
+    let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
+    let sources = Sources::new(&problem.files);
+    let (finding, stop) =
+        match args.plan.as_ref().map(|path| PlanText::load(path)?.plan(&model)).transpose()? {
+            None => inquire(&model, &options, &watchdog),
+            Some(plan) => {
+                match plan.and_then(|plan| almanac::validate(&model, &plan).map(|()| plan)) {
+                    Ok(plan) => (Finding::Plan(plan), None),
+                    Err(violation) => {
+                        console::note(&sources.violation(&violation));
+                        return Ok(Exit::Refuted);
+                    }
+                }
+            }
+        };
+    watchdog.dismiss();
+    match finding {
+        Finding::Plan(plan) => {
+            console::print(&plan_text(&model, &plan, args.action.as_deref(), &sources)?)?;
+            Ok(Exit::Success)
+        }
+        Finding::NoPlan(conflict) => {
+            console::print(&conflict_text(&model, &conflict, &sources))?;
+            stop.into_iter()
+                .for_each(|stop| console::note(&format!("The explanation was cut short: {stop}.")));
+            Ok(Exit::Refuted)
+        }
+        Finding::Limit(limit) => stopped(&limit.to_string(), Stop::Time),
+        Finding::Searching => {
+            let stop = stop.unwrap_or(Stop::Bug);
+            stopped(&stop.to_string(), stop)
+        }
+    }
+}
+
+fn stopped(reason: &str, stop: Stop) -> Result<Exit> {
+    console::print(&format!(
+        "Stopped: {reason}. No plan was found, and none is proven impossible.\n"
+    ))?;
+    Ok(if stop == Stop::Bug { Exit::Bug } else { Exit::Limit })
+}
+
+/// The last finding within the limits, and the limit that ended the inquiry, if one did.
+fn inquire(model: &Arc<Model>, options: &Options, watchdog: &Watchdog) -> (Finding, Option<Stop>) {
+    let mut explainer = Explainer::new(Arc::clone(model), options);
+    let (sender, findings) = channel();
+    let started = watchdog::spawn(move || {
+        let mut told = Finding::Searching;
+        while explainer.step() {
+            if *explainer.finding() != told {
+                told = explainer.finding().clone();
+                sender.send((told.clone(), false)).ok();
+            }
+        }
+        sender.send((explainer.finding().clone(), true)).ok();
+    });
+    let mut latest = Finding::Searching;
+    loop {
+        match started.and_then(|()| watchdog.receive(&findings, || ())) {
+            Ok((finding, true)) => return (finding, None),
+            Ok((finding, false)) => latest = finding,
+            Err(stop) => return (latest, Some(stop)),
+        }
+    }
+}
+
+fn conflict_text(model: &Model, conflict: &Conflict, sources: &Sources) -> String {
+    let at = |span: Span| sources.place(span).unwrap_or_default();
+    let mut lines = vec![format!("No plan exists. {}", conflict.reason)];
+    lines.extend(model.caveat());
+    lines.push(String::new());
+    let members = conflict.members.iter();
+    lines.extend(
+        members.map(|it| {
+            format!("  {}: {} {}", at(it.span), it.kind.noun(), sources.excerpt(it.span))
+        }),
+    );
+    lines.push(conflict.minimality().to_owned());
+    for obstacle in &conflict.obstacles {
+        let place = format!("  {}: {}", at(obstacle.span), sources.excerpt(obstacle.span));
+        lines.extend([String::new(), obstacle.text.clone(), place]);
+    }
+    if let Some(repair) = &conflict.repair {
+        lines.extend([String::new(), format!("Repair at {}: {}", at(repair.span), repair.text)]);
+    }
+    lines.join("\n") + "\n"
+}
+
+/// The nearest reasons for every action, or all the reasons for those that `wanted` names.
+fn plan_text(
+    model: &Model,
+    plan: &Plan,
+    wanted: Option<&str>,
+    sources: &Sources,
+) -> Result<String> {
+    let flexible = FlexiblePlan::new(model, plan);
+    let words: Vec<_> = wanted
+        .unwrap_or_default()
+        .split([' ', '(', ')', ','])
+        .filter(|word| !word.is_empty())
+        .collect();
+    let mut actions = plan.actions(model);
+    let count = console::count(actions.len(), "action");
+    actions.retain(|action| [vec![action.name()], action.args()].concat().starts_with(&words));
+    ensure!(
+        words.is_empty() || !actions.is_empty(),
+        "the plan has no action `{}`",
+        words.join(" ")
+    );
+    let mut text = format!(
+        "There is a plan: {count}, makespan {}.\n",
+        model.time_text(plan.shown_makespan(model))
+    );
+    for action in actions {
+        let reasons = |remarks: Vec<Remark>, nearest: usize| -> String {
+            let shown = remarks.iter().take(if wanted.is_some() { usize::MAX } else { nearest });
+            shown
+                .map(|it| {
+                    format!("    {} ({})\n", it.text, sources.place(it.span).unwrap_or_default())
+                })
+                .collect()
+        };
+        let here = reasons(why_here(model, &flexible, action.id()), 1);
+        let earlier = reasons(why_not_earlier(model, &flexible, action.id()), 2);
+        text += &format!("\n{action}\n  Why is it here?\n{here}  Why not earlier?\n{earlier}");
+    }
+    Ok(text)
+}

@@ -1,0 +1,68 @@
+//! `almanac fmt`
+
+use std::path::{Path, PathBuf};
+
+use almanac::editor;
+use anyhow::{Context, Result};
+
+use crate::diagnostics::{self, Sources};
+use crate::{Exit, console, input};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The ANML files to rewrite, or - to format standard input to standard output
+    #[arg(value_name = "FILE", required = true)]
+    paths: Vec<PathBuf>,
+    /// Change nothing; list the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    check: bool,
+    /// Print the result, and leave the files as they are
+    #[arg(long, conflicts_with = "check")]
+    stdout: bool,
+}
+
+/// One bad file does not keep the others from being formatted.
+pub fn run(args: &Args) -> Result<Exit> {
+    let exits = args.paths.iter().map(|path| {
+        format(args, path).unwrap_or_else(|error| {
+            console::note(&diagnostics::error(&format!("{error:#}")));
+            Exit::BadInput
+        })
+    });
+    Ok(exits.max_by_key(|&exit| exit as u8).unwrap_or(Exit::Success))
+}
+
+fn format(args: &Args, path: &Path) -> Result<Exit> {
+    let file = input::load(path)?;
+    let formatted = match editor::format(&file.text) {
+        Ok(formatted) => formatted,
+        Err(error) => {
+            console::note(&Sources::new(std::slice::from_ref(&file)).diagnostic(&error));
+            return Ok(Exit::BadInput);
+        }
+    };
+    if args.check && formatted != file.text {
+        console::print(&format!("{}\n", file.name))?;
+        return Ok(Exit::Refuted);
+    } else if args.stdout || input::is_stdin(path) && !args.check {
+        console::print(&formatted)?;
+    } else if formatted != file.text {
+        rewrite(path, &formatted).with_context(|| format!("cannot write {}", file.name))?;
+    }
+    Ok(Exit::Success)
+}
+
+/// Writes beside the file and then renames, so that a full disk cannot lose the text.
+fn rewrite(path: &Path, text: &str) -> Result<()> {
+    let path = path.canonicalize()?;
+    let permissions = std::fs::metadata(&path)?.permissions();
+    anyhow::ensure!(!permissions.readonly(), "it is read-only");
+    let original = std::fs::read(&path)?;
+    let has_crlf = original.windows(2).any(|pair| pair == b"\r\n");
+    let text = if has_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
+    let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
+    let written = std::fs::write(&draft, text)
+        .and_then(|()| std::fs::set_permissions(&draft, permissions))
+        .and_then(|()| std::fs::rename(&draft, &path));
+    Ok(written.inspect_err(|_| drop(std::fs::remove_file(&draft)))?)
+}
