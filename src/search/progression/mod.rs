@@ -24,7 +24,7 @@ use super::{Configuration, Limit, Outcome, Random, Stats, Strategy};
 use crate::analysis::Groups;
 use crate::model::Ticks;
 
-/// The work that a first attempt may do without a better estimate. Every other attempt doubles it.
+/// The work that a first attempt may do without a better estimate. Every third attempt doubles it.
 const PATIENCE: u64 = 100_000_000;
 
 #[derive(Debug)]
@@ -88,7 +88,7 @@ impl Progression {
     /// parent's estimate.
     pub fn step(&mut self) -> Outcome {
         if self.configuration.restarts
-            && self.work() - self.improved_at > PATIENCE << (self.attempts / 2).min(24)
+            && self.work() - self.improved_at > PATIENCE << (self.attempts / 3).min(24)
         {
             self.restart();
         }
@@ -145,7 +145,7 @@ impl Progression {
             .copied()
             .filter(|&operator| self.state.allows(&self.operators, operator));
         self.open.push(node, estimate, self.state.facts(), preferred, applicable);
-        if self.configuration.lookahead {
+        if self.configuration.lookahead && self.attempts % 3 != 2 {
             let leap = lookahead::follow(&self.operators, &mut self.state, &self.relaxed);
             self.leap = (leap.len() > 1).then_some((node, leap));
         }
@@ -182,7 +182,8 @@ impl Progression {
 
     fn restart(&mut self) {
         self.attempts += 1;
-        self.relaxed.nearest_goal = self.attempts % 2 == 1;
+        // Attempts take turns: the whole relaxed plan, the nearest goal alone, and no lookahead.
+        self.relaxed.nearest_goal = self.attempts % 3 == 1;
         self.relaxed.perturb(&mut self.random);
         self.parents.clear();
         self.path.clear();
