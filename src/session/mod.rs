@@ -6,21 +6,27 @@
 
 mod desk;
 mod plan_files;
+mod playback;
 mod protocol;
 mod race;
+mod viewer;
 
 use std::sync::Arc;
 
 pub use desk::*;
+pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
 pub use race::{Race, Reaction};
+pub use viewer::Guarantee;
 
+use self::viewer::Viewer;
 use crate::model::Model;
 use crate::plan::flexible::FlexiblePlan;
 use crate::plan::{Plan, Sketch};
 use crate::search::{Configuration, Solver, Status};
 use crate::source::{Diagnostic, Severity, SourceFile};
-use crate::{read_as, validate};
+use crate::views::{Annotations, PackedScene, Scene, View, layout};
+use crate::{Assessment, Controllability, read_as, validate};
 
 #[derive(Default)]
 pub struct Session {
@@ -30,6 +36,7 @@ pub struct Session {
     errors: Vec<Diagnostic>,
     search: Option<Search>,
     plan: Option<Plan>,
+    viewer: Option<Viewer>,
 }
 
 struct Search {
@@ -66,7 +73,7 @@ impl Session {
     }
 
     pub fn answer(&mut self, query: Query) -> Answer {
-        let Some(model) = self.model.as_deref() else { return Answer::Nothing };
+        let Some(model) = self.model.as_ref() else { return Answer::Nothing };
         match query {
             Query::Export(format) => match &self.plan {
                 Some(plan) => Answer::Text(plan_files::write(model, plan, format)),
@@ -76,6 +83,17 @@ impl Session {
                 Ok(plan) => Answer::Solution(Box::new(solution(model, plan, None))),
                 Err(refusal) => Answer::Refusal(refusal),
             },
+            Query::Scene { view, filter } => self
+                .scene(view, &filter)
+                .map_or(Answer::Nothing, |it| Answer::Scene(PackedScene::new(&it))),
+            Query::Guarantee => self
+                .viewer()
+                .and_then(|it| it.guarantee())
+                .map_or(Answer::Nothing, Answer::Guarantee),
+            Query::Cue(cue) => self
+                .viewer()
+                .and_then(|it| it.cue(cue))
+                .map_or(Answer::Nothing, |run| Answer::Run(Box::new(run))),
         }
     }
 
@@ -127,6 +145,29 @@ impl Session {
         Some(Shown { model, files: &self.files, plan: self.plan.as_ref(), sketch })
     }
 
+    /// Of the model, of the plan, or else of the search's partial plan.
+    fn scene(&mut self, view: View, filter: &str) -> Option<Scene> {
+        let annotations = Annotations::default();
+        if let View::Model(_) = view {
+            return Some(layout(
+                self.model.as_ref()?,
+                &Sketch::default(),
+                view,
+                filter,
+                &annotations,
+            ));
+        }
+        if let Some(viewer) = self.viewer() {
+            return Some(viewer.scene(view, filter));
+        }
+        let Shown { model, sketch, .. } = self.shown()?;
+        Some(layout(model, &sketch?, view, filter, &annotations))
+    }
+
+    fn viewer(&mut self) -> Option<&mut Viewer> {
+        Some(Viewer::of(&mut self.viewer, self.model.as_ref()?, self.plan.as_ref()?))
+    }
+
     fn load(&mut self, Sources { files, language }: Sources) {
         // The old search goes first, so that its memory serves the new problem.
         *self = Self::default();
@@ -176,10 +217,15 @@ impl Session {
     }
 }
 
-fn solution(model: &Model, plan: Plan, configuration: Option<Configuration>) -> Solution {
+fn solution(model: &Arc<Model>, plan: Plan, configuration: Option<Configuration>) -> Solution {
     let count = plan.actions(model).len();
     let actions = if count == 1 { "action" } else { "actions" };
     let makespan = plan.makespan();
     let summary = format!("{count} {actions}, makespan {}", model.time_text(makespan));
-    Solution { plan, makespan, summary, guarantee: None, configuration }
+    let guarantee = Assessment::of(model, &plan).map(|assessment| match assessment.level {
+        Controllability::Dynamic => "dynamically controllable",
+        Controllability::Pseudo => "pseudo-controllable only",
+        Controllability::Consistent => "consistent only",
+    });
+    Solution { plan, makespan, summary, guarantee: guarantee.map(str::to_owned), configuration }
 }

@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::{Cue, Guarantee, RunState};
 use crate::Language;
 use crate::model::Ticks;
 use crate::plan::Plan;
 use crate::search::{Configuration, Options, Stats};
 use crate::source::{Diagnostic, SourceFile, Span};
+use crate::views::{PackedScene, View};
 
 /// The files of one problem, in the order that spans count them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,6 +91,15 @@ pub enum Query {
     Export(PlanFormat),
     /// Reads and validates the text of a plan file.
     ReadPlan(String),
+    /// Lays out a view, keeping what has `filter` in its name.
+    Scene {
+        view: View,
+        filter: String,
+    },
+    /// What the plan promises about its uncertain durations.
+    Guarantee,
+    /// Steers the simulated run of the plan, which the scenes then show.
+    Cue(Cue),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -98,6 +109,9 @@ pub enum Answer {
     Text(String),
     Solution(Box<Solution>),
     Refusal(Refusal),
+    Scene(PackedScene),
+    Guarantee(Guarantee),
+    Run(Box<RunState>),
 }
 
 /// Why a plan file was not accepted.

@@ -43,11 +43,11 @@ impl Colour {
 
     pub fn rgb(self, theme: Theme) -> [u8; 3] {
         let pick = |light: u32, dark: u32| if theme == Theme::Light { light } else { dark };
-        let paper = pick(0xffffff, 0x16191f);
+        let paper = pick(0xffffff, 0x1b1f26);
         let hue = match self.0 {
-            Hue::Ink => pick(0x1c2128, 0xe6e9ee),
-            Hue::Grey => pick(0x59636e, 0x9ba4b0),
-            Hue::Blue => pick(0x1f5fd0, 0x6ea8ff),
+            Hue::Ink => pick(0x1c2330, 0xe3e7ee),
+            Hue::Grey => pick(0x566070, 0xa0aab9),
+            Hue::Blue => pick(0x2757c7, 0x86abff),
             Hue::Violet => pick(0x7a4cc9, 0xb595f5),
             Hue::Green => pick(0x18794e, 0x56c793),
             Hue::Amber => pick(0xb45f06, 0xf0a848),

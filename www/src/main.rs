@@ -10,6 +10,7 @@ mod remote;
 mod results;
 mod selection;
 mod shell;
+mod views;
 mod widgets;
 #[path = "../wire.rs"]
 mod wire;

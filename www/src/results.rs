@@ -4,11 +4,11 @@ use almanac::session::{Answer, Ending, PlanFormat, Query};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use crate::browser;
 use crate::planner::{Planner, live_answer};
 use crate::shell::PLAN_PICKER;
 use crate::widgets::{MenuItem, Popover, Tabs};
 use crate::work::Workspace;
+use crate::{browser, views};
 
 struct Tab {
     /// Its name in links: lower-case letters.
@@ -17,7 +17,14 @@ struct Tab {
     view: fn() -> AnyView,
 }
 
-const TABS: &[Tab] = &[Tab { id: "text", label: "Text", view: || PlanText().into_any() }];
+const TABS: &[Tab] = &[
+    Tab { id: "plan", label: "Plan", view: || views::GanttTab().into_any() },
+    Tab { id: "timelines", label: "Timelines", view: || views::TimelinesTab().into_any() },
+    Tab { id: "causal", label: "Causal network", view: || views::CausalTab().into_any() },
+    Tab { id: "tasks", label: "Tasks", view: || views::TasksTab().into_any() },
+    Tab { id: "model", label: "Model", view: || views::ModelTab().into_any() },
+    Tab { id: "text", label: "Text", view: || PlanText().into_any() },
+];
 
 const EXPORTS: [(&str, PlanFormat, &str, &str); 3] = [
     ("Plan as text", PlanFormat::Text, "plan.txt", "text/plain"),

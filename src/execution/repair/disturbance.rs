@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Model;
 use crate::model::{ActionId, FluentId, ObjectId, Ticks, TypeId};
 use crate::source::likely_name;
+use crate::{Dispatcher, Model};
 
 /// Something that the plan did not foresee.
 ///
@@ -51,6 +51,42 @@ pub enum Disturbance {
         /// Its latest end.
         by: Option<Ticks>,
     },
+}
+
+impl Disturbance {
+    /// A clause such as `move(r1, d2) has failed`, about the plan that the dispatcher runs.
+    pub fn describe(&self, dispatcher: &Dispatcher) -> String {
+        let (model, plan) = (dispatcher.model(), dispatcher.flexible().plan());
+        let name = |action: u32| {
+            let known = (action as usize) < plan.actions.len();
+            if known {
+                plan.instance(model, Some(action)).name()
+            } else {
+                format!("action {action}")
+            }
+        };
+        let deadline = |by: Option<Ticks>| by.map(|time| format!(" by {}", model.time_text(time)));
+        match self {
+            Self::Late { action, end } => {
+                format!("{} will end at {}", name(*action), model.time_text(*end))
+            }
+            Self::Failed { action } => format!("{} has failed", name(*action)),
+            Self::Changed { fluent, value } => format!("{fluent} has become {value}"),
+            Self::Goal { fluent, value, by } => {
+                format!(
+                    "{fluent} must be {value}{}",
+                    deadline(*by).unwrap_or(" at the end".to_owned())
+                )
+            }
+            Self::Task { name, args, by } => {
+                format!(
+                    "{name}({}) must be done{}",
+                    args.join(", "),
+                    deadline(*by).unwrap_or_default()
+                )
+            }
+        }
+    }
 }
 
 /// Why a [`Disturbance`] makes no sense in this run.

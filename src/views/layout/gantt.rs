@@ -16,7 +16,11 @@ pub fn layout(subject: &Subject, grouping: Grouping) -> Scene {
     let scene = Scene::new("Gantt chart", "This plan has no actions.", &ACTION_COLUMNS);
     let milestones = Milestones::new(subject);
     let all = activities(subject);
-    let end = milestones.chart_end(all.iter().map(|&it| reach(subject, it)).max().unwrap_or(0));
+    let end = milestones.chart_end(
+        all.iter()
+            .map(|&it| reach(subject, it))
+            .fold(subject.annotations.run_horizon.unwrap_or(0), Ticks::max),
+    );
     // Room for the windows of a partial plan to show that they go on.
     let right = subject.x(end) * if subject.is_finished() { 1.0 } else { 1.15 };
     let mut chart = Gantt { subject, scene, stack: Stack::default(), right };
@@ -77,7 +81,9 @@ impl Gantt<'_> {
         let label = Label::new(text, Place::Beside(subject.x(reach(subject, activity))));
         let role = activity.role(subject, &mut self.scene);
         self.add_bar(activity, top, label, role, item);
-        self.add_slack(activity, top, item);
+        if subject.annotations.run_horizon.is_none() {
+            self.add_slack(activity, top, item);
+        }
     }
 
     /// A row for each object, with the actions that have it as an argument.
@@ -152,6 +158,24 @@ impl Gantt<'_> {
             if range.point == Time::END {
                 scene.add(Form::Box(rect, None), Role::Uncertain, item);
                 scene.explain(Swatch::Box, Role::Uncertain, "uncertain end");
+                // The bar hides as much of the range as it has used.
+                let end = subject.x(subject.earliest(Some(action), Time::END));
+                if end > rect.left {
+                    let ends = [rect.top, rect.bottom].map(|y| Point::new(rect.left, y));
+                    scene.add(
+                        Form::Line(ends.to_vec(), Route::Straight, Tip::None),
+                        Role::Uncertain,
+                        item,
+                    );
+                }
+                if subject.annotations.run_horizon.is_some() {
+                    scene.add(
+                        Form::Mark(Point::new(end, rect.centre().y), Glyph::Ring),
+                        Role::Action,
+                        item,
+                    );
+                    scene.explain(Swatch::Mark(Glyph::Ring), Role::Action, "drag to change");
+                }
             } else {
                 let ends = [rect.left, rect.right].map(|x| Point::new(x, rect.top - 2.0));
                 scene.add(

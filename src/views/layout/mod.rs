@@ -64,6 +64,8 @@ pub struct Annotations {
     /// What the last step or repair made or changed.
     pub changed: Vec<Key>,
     pub waits: Vec<Wait>,
+    /// When the sketch is of a simulated run, a time that the charts must reach. A run has no slack.
+    pub run_horizon: Option<Ticks>,
 }
 
 /// An action that holds back until something is observed.

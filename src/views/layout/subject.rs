@@ -206,7 +206,10 @@ impl<'a> Subject<'a> {
         let (owner, sketched) = (Some(action), &self.sketch.actions[action as usize]);
         let (wording, start) = (self.wording(owner), self.window(owner, Time::START));
         let kind = if self.is_method(action) { "method" } else { "action" };
-        let slack = start.latest.filter(|_| self.is_finished()).map(|it| it - start.earliest);
+        let slack = start
+            .latest
+            .filter(|_| self.is_finished() && self.annotations.run_horizon.is_none())
+            .map(|it| it - start.earliest);
         let uncertain = self.uncertainties(owner).map(|it| {
             let [first, last] = [it.earliest, it.latest].map(|time| self.model.time_text(time));
             format!("{} between {first} and {last}", wording.time(it.point))

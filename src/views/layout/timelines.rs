@@ -21,7 +21,7 @@ pub fn layout(subject: &Subject, with_unused: bool) -> Scene {
     let ends = ends.map(|&id| subject.earliest(id.owner, subject.assertion(id).end));
     let last =
         subject.actions().into_iter().map(|action| subject.earliest(Some(action), Time::END));
-    let end = subject.x(ends.chain(last).fold(1, i32::max));
+    let end = subject.x(ends.chain(last).chain(subject.annotations.run_horizon).fold(1, i32::max));
     // The first and the last values get room for their names.
     let (left, right) = (-end * OVERHANG, end * (1.0 + OVERHANG));
     let mut chart = Timelines { subject, assertions, scene, stack: Stack::default(), left, right };

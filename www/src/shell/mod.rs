@@ -43,6 +43,7 @@ pub fn App() -> impl IntoView {
     provide_context(page.planner);
     provide_context(page.notices);
     provide_context(Selection::new(page.workspace));
+    crate::views::provide_contexts(expect_context(), page.planner);
     keys::listen(page, frame);
     follow(page, frame);
 

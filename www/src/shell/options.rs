@@ -75,11 +75,6 @@ fn techniques() -> Vec<AnyView> {
             "Repeats the analysis after each refinement, and not only at the start.",
             |s| &mut s.options.configuration.incremental_reachability,
         ),
-        switch(
-            "Additive costs",
-            "Counts in the estimate what each missing action would need in turn.",
-            |s| &mut s.options.configuration.additive_costs,
-        ),
         switch("Restarts", "Starts again in another order when a search stalls.", |s| {
             &mut s.options.configuration.restarts
         }),

@@ -1,0 +1,98 @@
+import assert from "node:assert/strict";
+import { centreOf, drag, label } from "./drawing.mjs";
+import { assertAccessible, eventually, pageTest } from "./harness.mjs";
+
+const region = ({ page }, name) => page.getByRole("region", { name, exact: true });
+
+const fluent = (ide, name) =>
+  region(ide, "State of the world").getByRole("row", { name }).getByRole("cell");
+
+async function simulate(ide) {
+  await ide.solve();
+  await ide.button("Simulate").click();
+  return ide.page.getByRole("slider", { name: "Time" });
+}
+
+pageTest("a controllable plan shows its waits, and adjusts to the durations", async (open) => {
+  const ide = await open("#example=breakfast");
+  assert.match(await ide.solve(), /dynamically controllable/);
+  await region(ide, "Controllability").getByText("Dynamically controllable").waitFor();
+  await label(ide, "uncertain end").waitFor();
+  await ide.page.getByText(/brew\(\) waits until the end of boil\(\)/).waitFor();
+
+  await ide.button("Simulate").click();
+  const time = ide.page.getByRole("slider", { name: "Time" });
+  const kettle = ide.page.getByRole("slider", { name: "boil()" });
+  await ide.button("Longest").click();
+  await eventually(async () => assert.equal(await kettle.inputValue(), "7"));
+  await time.fill("5");
+  await fluent(ide, "water_hot").getByText("becoming true").waitFor();
+  await ide.button("Shortest").click();
+  await fluent(ide, "water_hot").getByText("true", { exact: true }).waitFor();
+
+  const [[four], [six], [, row]] = await Promise.all(
+    ["4", "6", "boil()"].map((text) => centreOf(ide, text)),
+  );
+  await drag(ide, [four, row], [six - four, 0]);
+  await eventually(async () => assert.equal(await kettle.inputValue(), "6"));
+  await assertAccessible(ide);
+
+  await ide.tab("Timelines").click();
+  await ide.page.getByLabel("Speed").selectOption("4");
+  await ide.button("Play").click();
+  await fluent(ide, "tea_ready").getByText("true", { exact: true }).waitFor();
+  await ide.button("Play").waitFor();
+  assert.equal(await time.inputValue(), await time.getAttribute("max"));
+});
+
+pageTest("a conflict is named, linked to its line, and shown in a failing run", async (open) => {
+  const ide = await open();
+  await ide.openFiles({
+    "egg.anml": `fluent boolean cooked;
+action cook() {
+  duration :in [3, 9];
+  [all] cooked == false :-> true;
+};
+[start] cooked := false;
+[6] cooked == true;`,
+  });
+  assert.match(await ide.solve(), /consistent only/);
+  await ide.button("cook() at its longest, 9").click();
+  await ide.page.locator(".cm-activeLine", { hasText: "duration :in" }).waitFor();
+  await assertAccessible(ide);
+  await ide.button("Run with these durations").click();
+  await region(ide, "Repair").getByText("The run fails at").waitFor();
+  await ide.button("Repair").click();
+  await region(ide, "Repair").getByText("cannot be repaired").waitFor();
+  await ide.button("Shortest").click();
+  await region(ide, "Repair").getByText("The run fails at").waitFor({ state: "detached" });
+});
+
+pageTest("a disturbed run is repaired, and says what was kept, dropped and added", async (open) => {
+  const ide = await open("#example=teatime");
+  const { page } = ide;
+  const time = await simulate(ide);
+  await time.fill("1");
+  await page.getByLabel("Fluent", { exact: true }).selectOption("scones.place");
+  await page.getByLabel("Value", { exact: true }).selectOption("garden");
+  await ide.button("Disturb and repair").click();
+  const report = region(ide, "Repair");
+  await report.getByText("At 1, scones.place has become garden. Repaired").waitFor();
+  assert.match(await report.innerText(), /Dropped \d+\s+.*take\(\w+, scones, pantry\).*Kept \d+/s);
+
+  await ide.button("Start over").click();
+  await eventually(async () => assert.equal(await time.inputValue(), "0"));
+  await time.fill("1");
+  await page.getByLabel("Disturbance").selectOption("An action fails");
+  await ide.button("Disturb and repair").click();
+  await eventually(async () => assert.match(await report.innerText(), /Failed 1.*Added \d+/s));
+  await time.fill(await time.getAttribute("max"));
+  for (const dish of ["teapot.place", "scones.place"]) {
+    await fluent(ide, dish).getByText("garden", { exact: true }).waitFor();
+  }
+  await time.fill("0");
+  await page.getByText("The past is fixed until").waitFor();
+
+  await ide.solve();
+  await region(ide, "Simulation").waitFor({ state: "detached" });
+});
