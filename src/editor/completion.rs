@@ -286,14 +286,14 @@ impl<'a, 's> Offers<'_, 'a, 's> {
         checked.names.attributes.iter().any(is_offered)
     }
 
-    /// Whether the typed letters are only scattered through the label. `None` if they are not in it.
+    /// Whether a label matches only loosely: by its middle, or as an abbreviation. `None` if not at all.
     fn looseness(&self, label: &str) -> Option<bool> {
         let label = label.to_lowercase();
+        let label = label.trim_start_matches(|first| first == ':' && !self.typed.starts_with(':'));
         let mut letters = label.chars();
-        let is_inside = self.typed.chars().all(|typed| letters.any(|letter| letter == typed));
-        let is_prefix = label.starts_with(&self.typed)
-            || label.trim_start_matches(':').starts_with(&self.typed);
-        is_inside.then_some(!is_prefix)
+        let is_scattered = label.chars().next() == self.typed.chars().next()
+            && self.typed.chars().all(|typed| letters.any(|letter| letter == typed));
+        (is_scattered || label.contains(&self.typed)).then(|| !label.starts_with(&self.typed))
     }
 
     fn name(&mut self, name: &'s str, callee: Callee, is_indirect: bool) {

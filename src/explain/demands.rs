@@ -88,7 +88,7 @@ impl Part {
             || self.task.is_some_and(is_hidden_task)
     }
 
-    /// The time on the clock by which it must be over.
+    /// The time on the clock by which it must be over, as the text gives it.
     pub fn due(&self, model: &Model) -> Option<Ticks> {
         let body = &model.problem;
         let ends = self
@@ -98,6 +98,7 @@ impl Part {
             .chain(self.task.map(|index| body.tasks[index].end));
         ends.chain(self.precedences.iter().map(|&index| body.precedences[index].later))
             .find_map(clock)
+            .map(|end| if self.is_event(model) { model.effect_time(end) } else { end })
     }
 
     pub fn demand(&self, model: &Model) -> Demand {

@@ -60,8 +60,7 @@ impl Inquiry<'_> {
         from: Ticks,
         kept: &[bool],
     ) -> Option<Postponement> {
-        let mut works =
-            self.delay_within(member, kept, (MAX_TICKS - from).min(MAX_TICKS)).await.ok()?;
+        let mut works = self.delay_within(member, kept, MAX_TICKS - from.max(0) - 1).await.ok()?;
         let (mut tried, mut refuted) = (0, 0);
         // A plan's earliest schedule often has the least delay already.
         let mut bound = works - 1;

@@ -74,7 +74,7 @@ pub(super) fn clash(model: &Model, assignment: &Assertion, time: Ticks) -> Strin
     let fault = if time == 0 {
         "has two initial values".to_owned()
     } else {
-        format!("is assigned twice at {}", model.time_text(time))
+        format!("is assigned twice at {}", model.time_text(model.effect_time(time)))
     };
     format!(
         "`{fluent}` {fault}. Two assignments at one time conflict, even if their values are equal."

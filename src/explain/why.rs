@@ -148,10 +148,14 @@ impl<'a> Narrator<'a> {
     }
 
     fn end_of(&self, at: AssertionRef) -> String {
-        let end = self.assertion(at).end;
-        self.model.time_text(
-            self.flexible.window(self.flexible.node(at.owner, end.point)).earliest + end.offset,
-        )
+        let Assertion { end, kind, .. } = *self.assertion(at);
+        let time =
+            self.flexible.window(self.flexible.node(at.owner, end.point)).earliest + end.offset;
+        self.model.time_text(if kind.effect().is_some() {
+            self.model.effect_time(time)
+        } else {
+            time
+        })
     }
 
     fn about_action(&self, text: String, action: u32) -> Remark {

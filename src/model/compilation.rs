@@ -14,6 +14,8 @@ pub struct Compilation {
     pub scale: TimeScale,
     pub fidelity: Fidelity,
     pub plan_format: PlanFormat,
+    /// How long after its time in the text an effect is complete in the model.
+    pub effect_lag: Ticks,
     pub hidden_actions: BTreeSet<ActionId>,
     pub hidden_fluents: BTreeSet<FluentId>,
     /// These take no time in the text, and one tick in the model.
@@ -80,6 +82,11 @@ impl Model {
     /// How this model's ticks map to the unit of time of its text.
     pub fn time_scale(&self) -> TimeScale {
         self.compilation.scale
+    }
+
+    /// The time that the text gives a change which ends at `end` in the model.
+    pub(crate) fn effect_time(&self, end: Ticks) -> Ticks {
+        if end > 0 { end - self.compilation.effect_lag } else { end }
     }
 
     /// Whether a search that has tried everything proves that the text has no (shorter) plan.

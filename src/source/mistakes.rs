@@ -14,7 +14,14 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
             }
             _ => format!("unexpected character `{character}` ({code})"),
         };
-        return Diagnostic::error(span, message);
+        let help = match character {
+            '\u{1b}' => "this begins a terminal's colour code; save the text without colours",
+            '\u{80}'..='\u{2122}' | '\u{fffd}' => {
+                "if the text looks garbled, the file is in an encoding that is not read: save it as UTF-8"
+            }
+            _ => return Diagnostic::error(span, message),
+        };
+        return Diagnostic::error(span, message).with_help(help);
     };
     let error = Diagnostic::error(span, format!("unexpected {name} `{character}` ({code})"));
     let origin = "it may have been pasted from a PDF or a word processor";

@@ -1,5 +1,7 @@
 //! The parser's cursor, its messages and its recovery. The grammar is in the sibling modules.
 
+use std::ops::Range;
+
 use super::TokenKind::{self, *};
 use super::{Item, Name, RESERVED_WORDS, Token, Tree, tokenize};
 use crate::limits::{MAX_DIAGNOSTICS, MAX_NAME_LENGTH, MAX_NESTING};
@@ -20,6 +22,7 @@ pub fn parse(file: u32, text: &str) -> Tree<'_> {
             parser.tree.items.push(item);
         }
     }
+    parser.note_skipped_words(parser.position..parser.tokens.len());
     parser.tree
 }
 
@@ -150,6 +153,10 @@ impl<'s> Parser<'s> {
     }
 
     pub fn expected(&mut self, wanted: &str) -> Reported {
+        // A pasted character can break an operator in two, as in `:–>`.
+        if self.at(Colon) && self.kind(1) == Unknown {
+            self.advance();
+        }
         let found = self.text(0);
         match (self.kind(0), found.chars().next()) {
             (Unknown, Some(character)) => self.report(stray_character(character, self.span())),
@@ -185,16 +192,20 @@ impl<'s> Parser<'s> {
     /// Parses one level further in, unless that is too deep.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_NESTING {
-            let reported = self.fail(format!("this is nested more than {MAX_NESTING} levels deep"));
-            // Whatever follows would only repeat the message.
-            self.position = self.tokens.len() - 1;
-            self.last_error = Some(self.position);
-            return Err(reported);
+            return Err(self.too_deep());
         }
         self.depth += 1;
         let parsed = parse(self);
         self.depth -= 1;
         parsed
+    }
+
+    /// Gives up on the rest of the file, which would only repeat the message.
+    pub fn too_deep(&mut self) -> Reported {
+        let reported = self.fail(format!("this is nested more than {MAX_NESTING} levels deep"));
+        self.position = self.tokens.len() - 1;
+        self.last_error = Some(self.position);
+        reported
     }
 
     /// Elements between commas, up to and with the closing token.
@@ -247,7 +258,7 @@ impl<'s> Parser<'s> {
         let parsed = element(self).ok();
         if parsed.is_none() {
             self.skip_element(first);
-            self.note_skipped_words(first);
+            self.note_skipped_words(first..self.position);
         }
         parsed
     }
@@ -290,13 +301,13 @@ impl<'s> Parser<'s> {
                 self.advance();
             }
             self.last_error = Some(self.position);
-            self.note_skipped_words(first);
+            self.note_skipped_words(first..self.position);
         }
         is_sound
     }
 
-    fn note_skipped_words(&mut self, first: usize) {
-        let words = self.tokens[first..self.position].iter().filter(|token| token.kind == Word);
+    fn note_skipped_words(&mut self, tokens: Range<usize>) {
+        let words = self.tokens[tokens].iter().filter(|token| token.kind == Word);
         self.tree.skipped_words.extend(words.map(|token| token.text(self.text)));
     }
 }

@@ -3,6 +3,7 @@
 use super::TokenKind::*;
 use super::parser::{Parsed, Parser, Reported};
 use super::{ItemKind, Operator, Statement, StatementKind, Term, TermKind};
+use crate::limits::MAX_NESTING;
 use crate::source::Diagnostic;
 
 impl<'s> Parser<'s> {
@@ -131,9 +132,13 @@ impl<'s> Parser<'s> {
             let sign = if self.eat(Minus) { -1 } else { 1 };
             let (whole, truncated) = self.number()?;
             let kind = TermKind::Number { whole: sign * whole, truncated };
-            return Ok(Term { kind, span: self.since(first) });
+            return Ok(Term { kind, span: self.since(first), height: 0 });
         }
-        self.application(None)
+        let mut term = self.application(None)?;
+        while self.eat(Dot) {
+            term = self.application(Some(Box::new(term)))?;
+        }
+        Ok(term)
     }
 
     fn application(&mut self, owner: Option<Box<Term<'s>>>) -> Parsed<Term<'s>> {
@@ -144,12 +149,12 @@ impl<'s> Parser<'s> {
             true if self.eat(CloseParen) => Some(Vec::new()),
             true => Some(self.list(CloseParen, Self::term)?),
         };
-        let term = Term { kind: TermKind::Apply { owner, name, args }, span: self.since(first) };
-        if self.eat(Dot) {
-            self.nested(|parser| parser.application(Some(Box::new(term))))
-        } else {
-            Ok(term)
+        let inner = args.iter().flatten().chain(owner.as_deref());
+        let height = inner.map(|term| term.height + 1).max().unwrap_or(0);
+        if height as usize > MAX_NESTING {
+            return Err(self.too_deep());
         }
+        Ok(Term { kind: TermKind::Apply { owner, name, args }, span: self.since(first), height })
     }
 }
 

@@ -215,6 +215,8 @@ pub enum Operator {
 pub struct Term<'s> {
     pub kind: TermKind<'s>,
     pub span: Span,
+    /// The levels of terms inside it. An owner is inside its attribute, though written before it.
+    pub height: u32,
 }
 
 #[derive(Clone, Debug)]

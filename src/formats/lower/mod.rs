@@ -200,6 +200,7 @@ impl Lowering {
         let Context { problem, sequential, loss, .. } = self.context;
         let compilation = &mut self.model.compilation;
         compilation.scale = self.clock.scale;
+        compilation.effect_lag = (!sequential).into();
         compilation.hidden_fluents = self.fluents.hidden;
         compilation.fidelity = match loss {
             Some(reason) => Fidelity::Partial(reason),
