@@ -13,6 +13,10 @@ gallery! {
         "A candle, a curtain and three scenes: actions that must overlap.";
     "breakfast", "breakfast", "sunday", true, "Breakfast",
         "The kettle takes as long as it takes: uncertain durations.";
+    "souffle", "souffle", "dinner", true, "The soufflé",
+        "A lucky plan and a safe one: dynamic controllability.";
+    "milk", "milk", "morning", true, "The milk round",
+        "The ford floods on the way: running a plan and repairing it.";
     "late-tea", "teatime", "late", false, "Late for tea",
         "A deadline that cannot be met: a problem with no plan.";
 }

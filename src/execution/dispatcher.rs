@@ -169,6 +169,14 @@ impl Dispatcher {
         (0..self.delays.len()).filter_map(since)
     }
 
+    /// A pending delay that has outlasted its range. Nothing advances until it is seen to end, or
+    /// a [repair](super::Repair) learns that its action is late or has failed.
+    pub fn overdue(&self) -> Option<usize> {
+        let is_overdue =
+            |&(delay, since): &(usize, Ticks)| self.now - since > self.delays[delay].max;
+        self.pending().find(is_overdue).map(|(delay, _)| delay)
+    }
+
     /// When to advance next if nothing is observed before. `None` while all waits on the world.
     pub fn next_time(&self) -> Option<Ticks> {
         self.executive.next_time().map(|time| ticks(time).max(self.now))
@@ -212,8 +220,7 @@ impl Dispatcher {
     /// If `now` is in the past, a delay is overdue, or a constraint can no longer hold.
     pub fn advance(&mut self, now: Ticks) -> Result<Vec<Command>, Failure> {
         self.set_time(now)?;
-        let is_overdue = |&(delay, since): &(usize, Ticks)| now - since > self.delays[delay].max;
-        if let Some((delay, _)) = self.pending().find(is_overdue) {
+        if let Some(delay) = self.overdue() {
             return Err(self.out_of_range(delay, "is overdue"));
         }
         // Working on a copy means that no action counts as started without its command.

@@ -20,7 +20,7 @@ impl Plan {
     /// The actions, methods included, in order of start. `model` is the one that was solved.
     pub fn actions<'a>(&'a self, model: &'a Model) -> Vec<ScheduledAction<'a>> {
         let mut actions: Vec<_> = (0..self.actions.len() as u32)
-            .map(|id| self.scheduled_action(model, id))
+            .map(|id| self.action(model, id))
             .filter(|scheduled| !model.is_hidden_template(scheduled.action.template))
             .collect();
         actions.sort_by_key(|action| (action.start(), Reverse(action.end()), action.id));
@@ -33,7 +33,15 @@ impl Plan {
         self.actions(model).iter().map(ScheduledAction::end).max().unwrap_or(0)
     }
 
-    pub(crate) fn scheduled_action<'a>(&'a self, model: &'a Model, id: u32) -> ScheduledAction<'a> {
+    /// How many ids are in use, those of hidden actions included.
+    #[doc(hidden)]
+    pub fn size(&self) -> usize {
+        self.actions.len()
+    }
+
+    /// The action with this id, which must be in use.
+    #[doc(hidden)]
+    pub fn action<'a>(&'a self, model: &'a Model, id: u32) -> ScheduledAction<'a> {
         ScheduledAction { model, id, action: &self.actions[id as usize] }
     }
 }

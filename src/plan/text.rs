@@ -71,7 +71,7 @@ impl Plan {
     }
 
     fn visible_parent(&self, model: &Model, action: ScheduledAction) -> Option<u32> {
-        let above = |&id: &u32| self.scheduled_action(model, id).parent();
+        let above = |&id: &u32| self.action(model, id).parent();
         std::iter::successors(action.parent(), above)
             .find(|&id| !model.is_hidden_template(self.actions[id as usize].template))
     }

@@ -1,3 +1,11 @@
 //! The native integration tests, as modules of one binary so that they link once.
 mod language;
 mod views;
+
+mod cases;
+#[cfg(feature = "cli")]
+mod command_line;
+mod execution;
+mod plan_files;
+mod support;
+mod validator;

@@ -9,6 +9,7 @@ mod explain;
 mod fmt;
 mod input;
 mod memory;
+mod run;
 mod search;
 mod solve;
 mod validate;
@@ -47,6 +48,8 @@ enum Command {
     Explain(explain::Args),
     /// Lay out ANML files, keeping their comments
     Fmt(fmt::Args),
+    /// Carry out a plan, in a simulation or for a real executor, and repair it when it breaks
+    Run(run::Args),
     /// Solve every problem in some folders, and tabulate the results
     Bench(bench::Args),
 }
@@ -70,6 +73,7 @@ fn main() -> ExitCode {
         Command::Convert(args) => convert::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Fmt(args) => fmt::run(&args),
+        Command::Run(args) => run::run(&args),
         Command::Bench(args) => bench::run(&args),
     };
     let exit = result.unwrap_or_else(|error| {

@@ -93,6 +93,12 @@ impl Watchdog {
         }
     }
 
+    /// Takes up the watch again, with the whole time limit.
+    pub fn restart(&mut self) {
+        self.started = Instant::now();
+        self.off_duty.store(false, Ordering::Relaxed);
+    }
+
     /// From now on Ctrl-C ends the process at once, as it must when output blocks.
     pub fn dismiss(&self) {
         self.off_duty.store(true, Ordering::Relaxed);

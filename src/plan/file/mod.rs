@@ -214,8 +214,7 @@ impl ActionEntry {
     }
 
     fn of(model: &Model, plan: &Plan, action: &PlannedAction, id: u32) -> Self {
-        let (instance, scheduled) =
-            (plan.instance(model, Some(id)), plan.scheduled_action(model, id));
+        let (instance, scheduled) = (plan.instance(model, Some(id)), plan.action(model, id));
         let variants: Vec<_> = model.variants(action.template).collect();
         let variant = variants.iter().position(|&other| other == action.template);
         Self {

@@ -66,6 +66,13 @@ impl Network {
             latest: given.iter().map(|time| time.unwrap_or(UNBOUNDED)).collect(),
         };
         draft.parts.iter().enumerate().for_each(|(index, part)| network.add_part(index, part));
+        for (parent, task, child) in draft.refinements() {
+            for (outer, inner) in [(task.start, Time::START), (task.end, Time::END)] {
+                let (outer, inner) = (network.moment(parent, outer), network.moment(child, inner));
+                network.require(outer, inner);
+                network.require(inner, outer);
+            }
+        }
         relax(&mut network.latest, -1, &network.predecessors, &network.fixed, 0..given.len());
         let floors = given.iter().zip(&network.latest);
         network.earliest = floors.map(|(time, &latest)| time.unwrap_or(latest.min(0))).collect();
@@ -130,7 +137,7 @@ impl Network {
     }
 }
 
-/// A task starts and ends with the action that refines it.
+/// A given time of an action fixes its task's point, whatever else constrains that, and the reverse.
 fn copy_task_times(draft: &mut Draft) {
     for (parent, task, child) in draft.refinements() {
         for (outer, inner) in [(task.start, Time::START), (task.end, Time::END)] {

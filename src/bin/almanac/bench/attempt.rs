@@ -13,7 +13,7 @@ use serde::de::IgnoredAny;
 
 use super::problems::Problem;
 use super::results::{Row, Status};
-use super::{Args, shuffle};
+use super::{Args, repair, shuffle};
 
 /// A process that outlasts its limit by this much has overrun it.
 const GRACE: Duration = Duration::from_secs(1);
@@ -69,6 +69,8 @@ pub fn solve(args: &Args, problem: &Problem) -> Result<Row> {
             let text = [verdict.stdout, verdict.stderr].concat();
             row.status = Status::Invalid;
             row.detail = String::from_utf8_lossy(&text).lines().next().map(str::to_owned);
+        } else if let Some(seed) = args.repair {
+            repair::compare(args, seed, &source, &plan, &mut row)?;
         }
     }
     Ok(row)
@@ -92,7 +94,7 @@ fn fill(row: &mut Row, answer: Answer) {
 }
 
 /// The file to solve: the problem's own, or a shuffled copy.
-pub fn source(args: &Args, problem: &Problem) -> Result<PathBuf> {
+fn source(args: &Args, problem: &Problem) -> Result<PathBuf> {
     let Some(seed) = args.shuffle else { return Ok(problem.path.clone()) };
     let copy = artifact(args, problem, "shuffled.anml")?;
     std::fs::write(&copy, shuffle::problem(&problem.path, seed)?)?;
@@ -100,7 +102,7 @@ pub fn source(args: &Args, problem: &Problem) -> Result<PathBuf> {
 }
 
 /// Where to keep a file that belongs to one problem.
-pub fn artifact(args: &Args, problem: &Problem, extension: &str) -> Result<PathBuf> {
+fn artifact(args: &Args, problem: &Problem, extension: &str) -> Result<PathBuf> {
     let folder = args.out.join("plans").join(&problem.folder);
     std::fs::create_dir_all(&folder)
         .with_context(|| format!("cannot write {}", folder.display()))?;

@@ -3,6 +3,7 @@
 mod attempt;
 mod plot;
 mod problems;
+mod repair;
 mod results;
 mod shuffle;
 mod table;
@@ -52,6 +53,9 @@ pub struct Args {
     /// Rename the objects and shuffle the declarations of each ANML problem first
     #[arg(long, value_name = "SEED")]
     shuffle: Option<u64>,
+    /// Also disturb each plan once, and compare its repair with planning afresh
+    #[arg(long, value_name = "SEED")]
+    repair: Option<u32>,
     /// Flags for `almanac solve`, such as `-- --strategy general --no-grounding`
     #[arg(last = true, value_name = "SOLVE FLAGS")]
     solve_flags: Vec<String>,
@@ -75,7 +79,10 @@ pub fn run(args: &Args) -> Result<Exit> {
     attempt_all(args, &pending, &mut results)?;
 
     let rows: Vec<&Row> = problems.iter().filter_map(|problem| results.find(problem)).collect();
-    let table = table::by_folder(&rows);
+    let mut table = table::outcomes(&rows);
+    if args.repair.is_some() {
+        table = table + "\n" + &repair::table(&rows);
+    }
     std::fs::write(args.out.join("table.md"), &table).with_context(unwritable)?;
     let plot = plot::cactus(&rows, args.timeout.as_secs_f64())?;
     std::fs::write(args.out.join("cactus.svg"), plot).with_context(unwritable)?;
@@ -122,6 +129,7 @@ impl Args {
     /// Everything that results must share in order to be compared.
     fn settings(&self) -> String {
         let shuffle = self.shuffle.map(|seed| format!("--shuffle={seed}"));
-        shuffle.into_iter().chain(self.flags()).collect::<Vec<_>>().join(" ")
+        let repair = self.repair.map(|seed| format!("--repair={seed}"));
+        shuffle.into_iter().chain(repair).chain(self.flags()).collect::<Vec<_>>().join(" ")
     }
 }

@@ -39,7 +39,7 @@ pub fn cactus(rows: &[&Row], timeout: f64) -> Result<String> {
             })
             .label_style(("sans-serif", 16))
             .bold_line_style(GRID)
-            .max_light_lines(0)
+            .light_line_style(TRANSPARENT)
             .draw()?;
         chart.draw_series([PathElement::new(curve.collect::<Vec<_>>(), ACCENT.stroke_width(2))])?;
         area.present()?;

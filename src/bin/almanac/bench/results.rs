@@ -24,6 +24,12 @@ pub struct Row {
     pub strategy: Option<String>,
     /// Which limit was reached, or what went wrong.
     pub detail: Option<String>,
+    pub disturbance: Option<String>,
+    pub repair_seconds: Option<f64>,
+    /// The actions dropped and added.
+    pub repair_changes: Option<usize>,
+    pub afresh_seconds: Option<f64>,
+    pub afresh_changes: Option<usize>,
     pub settings: String,
 }
 

@@ -5,18 +5,20 @@ use super::results::{Row, Status};
 const HEADINGS: [&str; 8] =
     ["Folder", "Problems", "Solved", "In 1 s", "Unsolvable", "Limit", "Refused", "Faults"];
 
-/// One line for each folder, and the total. The rows of a folder must be adjacent.
-pub fn by_folder(rows: &[&Row]) -> String {
-    let folders = rows.chunk_by(|a, b| a.folder == b.folder);
-    let mut lines: Vec<_> = folders.map(|rows| counts(&rows[0].folder, rows)).collect();
-    lines.push(counts("Total", rows));
-    markdown(&HEADINGS, &lines)
+pub fn outcomes(rows: &[&Row]) -> String {
+    per_folder(&HEADINGS, rows, counts)
 }
 
-fn counts(label: &str, rows: &[&Row]) -> Vec<String> {
+/// One line for each folder, and the total. The rows of a folder must be adjacent.
+pub fn per_folder(headings: &[&str], rows: &[&Row], cells: fn(&[&Row]) -> Vec<String>) -> String {
+    let folders = rows.chunk_by(|a, b| a.folder == b.folder).map(|rows| (&*rows[0].folder, rows));
+    let line = |(label, rows): (&str, _)| [vec![label.replace('|', "\\|")], cells(rows)].concat();
+    markdown(headings, &folders.chain([("Total", rows)]).map(line).collect::<Vec<_>>())
+}
+
+fn counts(rows: &[&Row]) -> Vec<String> {
     let count = |test: fn(&Row) -> bool| rows.iter().filter(|row| test(row)).count().to_string();
     vec![
-        label.replace('|', "\\|"),
         count(|_| true),
         count(|row| row.status == Status::Solved),
         count(|row| row.status == Status::Solved && row.seconds <= 1.0),
@@ -28,7 +30,7 @@ fn counts(label: &str, rows: &[&Row]) -> Vec<String> {
 }
 
 /// The first column holds names, and the others numbers.
-pub fn markdown(headings: &[&str], lines: &[Vec<String>]) -> String {
+fn markdown(headings: &[&str], lines: &[Vec<String>]) -> String {
     let widest = |(column, heading): (usize, &&str)| {
         lines.iter().map(|line| line[column].chars().count()).fold(heading.len(), usize::max)
     };

@@ -45,6 +45,7 @@ enum Message {
 /// What the lanes and the main thread tell each other without waiting.
 struct Shared {
     best_makespan: AtomicI32,
+    is_anytime: bool,
     is_over: AtomicBool,
     /// The nodes generated and expanded by each lane.
     counts: Vec<[AtomicU64; 2]>,
@@ -53,6 +54,7 @@ struct Shared {
 pub fn run(model: &Arc<Model>, options: &Options, lanes: usize, watchdog: &Watchdog) -> Outcome {
     let shared = Arc::new(Shared {
         best_makespan: AtomicI32::new(i32::MAX),
+        is_anytime: options.anytime,
         is_over: AtomicBool::new(false),
         counts: (0..lanes).map(|_| Default::default()).collect(),
     });
@@ -116,7 +118,7 @@ fn race(
 fn drive(solver: &mut Solver, lane: usize, shared: &Shared, sender: &Sender<Message>) {
     let mut makespan = i32::MAX;
     while !shared.is_over.load(Relaxed) {
-        if shared.best_makespan.load(Relaxed) < makespan {
+        if shared.is_anytime && shared.best_makespan.load(Relaxed) < makespan {
             makespan = shared.best_makespan.load(Relaxed);
             solver.tighten(makespan);
         }

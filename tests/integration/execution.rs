@@ -1,0 +1,261 @@
+//! Controllability, dispatch and repair, as a user of the library meets them.
+
+use std::sync::Arc;
+
+use almanac::Controllability::{Consistent, Dynamic, Pseudo};
+use almanac::execution::{Durations, play, simulate};
+use almanac::{
+    Assessment, Command, Dispatcher, Disturbance, Model, Plan, Repair, Repaired, Stage, Status,
+};
+
+use crate::support::{example, file, model, model_of, options, plan, search, shared};
+
+fn id_of(model: &Model, plan: &Plan, call: &str) -> u32 {
+    let actions = plan.actions(model);
+    actions.iter().find(|action| action.to_string().contains(call)).expect(call).id()
+}
+
+fn kitchen(constraints: &str) -> Arc<Model> {
+    model(&format!(
+        "action boil() {{ motivated; duration :in [10, 20]; }};
+         action pour() {{ motivated; duration := 2; }};
+         b: boil(); p: pour(); {constraints}"
+    ))
+}
+
+#[test]
+fn a_squeezed_range_is_only_consistent() {
+    let model = kitchen("end(b) <= start + 15;");
+    let assessment = Assessment::of(&model, &plan(&model, Consistent)).unwrap();
+    assert_eq!(assessment.level, Consistent);
+    assert_eq!(
+        assessment.conflict.unwrap().message,
+        "Since boil() may take as long as 20, nothing can ensure that the end of boil() comes by 15."
+    );
+    assert_eq!(search(&model, &options(Pseudo, 100)).0, Status::Unsolvable);
+}
+
+#[test]
+fn foresight_is_pseudo_controllable_but_not_dynamically() {
+    let model = kitchen("start(p) < end(b); start(p) >= end(b) - 3;");
+    let assessment = Assessment::of(&model, &plan(&model, Pseudo)).unwrap();
+    assert_eq!(assessment.level, Pseudo);
+    let conflict = assessment.conflict.unwrap();
+    assert_eq!(conflict.extremes.iter().map(|it| it.length).collect::<Vec<_>>(), [10, 20]);
+    assert_eq!(conflict.constraints.len(), 2);
+    assert_eq!(search(&model, &options(Dynamic, 100)).0, Status::Unsolvable);
+}
+
+#[test]
+fn a_plan_without_uncertainty_gets_no_label() {
+    let model = example("teatime");
+    assert_eq!(Assessment::of(&model, &plan(&model, Dynamic)), None);
+}
+
+#[test]
+fn the_search_goes_on_past_a_lucky_plan() {
+    let model = example("souffle");
+    let (lucky, safe) = (plan(&model, Consistent), plan(&model, Dynamic));
+    assert!(lucky.to_text(&model).contains("whisk_sauce"));
+    assert!(safe.to_text(&model).contains("chill_sauce"));
+    let waits = Assessment::of(&model, &safe).unwrap().waits;
+    let guests = waits.iter().find(|wait| wait.action == id_of(&model, &safe, "call_guests"));
+    assert_eq!(guests.unwrap().text, "until the end of bake(), or 22 at the latest");
+}
+
+#[test]
+fn the_dispatcher_reacts_at_once_or_times_out() {
+    let model = kitchen("start(p) <= end(b); start(p) >= end(b) - 8;");
+    let plan = plan(&model, Dynamic);
+    let [boil, pour] = ["boil", "pour"].map(|name| id_of(&model, &plan, name));
+    let mut early = Dispatcher::new(model, &plan).unwrap();
+    assert_eq!(early.advance(0).unwrap(), [Command::Start(boil)]);
+    assert_eq!(early.advance(10).unwrap(), []);
+    let mut late = early.clone();
+
+    early.observe(0, 11).unwrap();
+    assert_eq!(early.advance(11).unwrap(), [Command::Start(pour)]);
+
+    assert_eq!(late.next_time(), Some(12));
+    assert_eq!(late.advance(12).unwrap(), [Command::Start(pour)]);
+    assert_eq!(late.advance(14).unwrap(), [Command::End(pour)]);
+    assert_eq!((late.next_time(), late.is_finished()), (None, false));
+    assert!(late.advance(13).is_err());
+    assert_eq!(late.advance(21).unwrap_err().message, "the end of boil() is overdue");
+}
+
+#[test]
+fn a_late_executor_shifts_the_plan_while_the_constraints_allow() {
+    let model = kitchen("start(p) >= end(b); end(p) <= start + 30;");
+    let dispatcher = Dispatcher::new(Arc::clone(&model), &plan(&model, Dynamic)).unwrap();
+    let mut delayed = dispatcher.clone();
+    assert_eq!(delayed.advance(5).unwrap().len(), 1);
+    assert_eq!(simulate(&delayed, &[20]).trace.makespan(), 27);
+    let failure = dispatcher.clone().advance(19).unwrap_err();
+    assert_eq!(failure.message, "it is no longer possible that the end of pour() comes by 30");
+}
+
+#[test]
+fn controllable_benchmark_plans_survive_extreme_and_random_durations() {
+    for folder in ["docks-full-hier", "handover", "handover-hier"] {
+        let Some(paths) = shared(&format!("benchmarks/{folder}")) else { return };
+        let mut problems: Vec<_> =
+            paths.iter().filter(|it| it.to_string_lossy().ends_with(".pb.anml")).collect();
+        // The flat variant of this domain has fixed durations.
+        problems.retain(|path| !path.to_string_lossy().contains("handover-flat"));
+        problems.sort_by_key(|path| path.metadata().unwrap().len());
+        for problem in &problems[..2] {
+            let (domain, _) =
+                problem.file_name().unwrap().to_str().unwrap().split_once('.').unwrap();
+            let domain = problem.with_file_name(format!("{domain}.dom.anml"));
+            let model = model_of(&[file(&domain), file(problem)]);
+            let dispatcher = Dispatcher::new(Arc::clone(&model), &plan(&model, Dynamic)).unwrap();
+            assert!(dispatcher.is_safe() && !dispatcher.delays().is_empty(), "{problem:?}");
+            let extremes = [Durations::Shortest, Durations::Longest];
+            for durations in (0..20).map(Durations::Random).chain(extremes) {
+                let run = simulate(&dispatcher, &durations.pick(&dispatcher));
+                assert_eq!((run.failure, almanac::validate(&model, &run.trace)), (None, Ok(())));
+            }
+        }
+    }
+}
+
+const ROUND: &str = "
+    0: (load van milk dairy)\n 0: (load van cream dairy)\n 2: (drive van dairy ford)
+    6: (drive van ford school)\n 10: (deliver van milk school)\n 12: (drive van school inn)
+    15: (deliver van cream inn)";
+
+fn milk_round() -> Dispatcher {
+    let model = example("milk");
+    Dispatcher::new(Arc::clone(&model), &Plan::from_text(&model, ROUND).unwrap()).unwrap()
+}
+
+fn try_repair(
+    mut dispatcher: Dispatcher,
+    now: i32,
+    disturbance: Disturbance,
+) -> Result<Repaired, Status> {
+    let lengths = Durations::Shortest.pick(&dispatcher);
+    play(&mut dispatcher, &lengths, now, |_, _| ()).unwrap();
+    let mut repair =
+        Repair::new(&dispatcher, now, &[disturbance], &options(Consistent, 5000)).unwrap();
+    let status = repair.solve();
+    repair.into_result().ok_or(status)
+}
+
+/// Runs the repaired plan to its end, and gives the whole trace, which must be valid.
+fn trace(repaired: &Repaired) -> String {
+    let dispatcher = &repaired.dispatcher;
+    let run = simulate(dispatcher, &Durations::Shortest.pick(dispatcher));
+    assert_eq!((run.failure, almanac::validate(dispatcher.model(), &run.trace)), (None, Ok(())));
+    run.trace.to_text(dispatcher.model())
+}
+
+fn counts(repaired: &Repaired) -> [usize; 4] {
+    [&repaired.kept, &repaired.dropped, &repaired.added, &repaired.failed].map(Vec::len)
+}
+
+fn changed(fluent: &str, value: &str) -> Disturbance {
+    Disturbance::Changed { fluent: fluent.to_owned(), value: value.to_owned() }
+}
+
+#[test]
+fn a_late_action_only_shifts_the_rest() {
+    let repaired = try_repair(milk_round(), 4, Disturbance::Late { action: 2, end: 9 }).unwrap();
+    assert_eq!((repaired.stage, counts(&repaired)), (Stage::Patch, [4, 0, 0, 0]));
+    assert!(trace(&repaired).contains("2: (drive van dairy ford) [7]\n9: (drive van ford school)"));
+}
+
+#[test]
+fn a_failed_action_leaves_the_earlier_values_and_is_done_again() {
+    let repaired = try_repair(milk_round(), 8, Disturbance::Failed { action: 3 }).unwrap();
+    assert_eq!((repaired.stage, counts(&repaired)), (Stage::Patch, [3, 0, 1, 1]));
+    let expected = "6: (drive!failed van ford school) [2]\n8: (drive van ford school) [4]";
+    assert!(trace(&repaired).contains(expected));
+}
+
+#[test]
+fn a_changed_fluent_drops_only_what_it_breaks() {
+    let repaired = try_repair(milk_round(), 1, changed("passable(ford)", "false")).unwrap();
+    assert_eq!(counts(&repaired), [3, 2, 3, 0]);
+    assert!(trace(&repaired).contains("(drive van hill bridge)"));
+}
+
+#[test]
+fn a_change_makes_the_actions_that_use_the_fluent_fail() {
+    let repaired = try_repair(milk_round(), 11, changed("van.at", "ford")).unwrap();
+    assert_eq!(repaired.failed, [4]);
+    assert!(trace(&repaired).contains("10: (deliver!failed van milk school) [1]"));
+}
+
+#[test]
+fn a_new_goal_adds_to_the_plan() {
+    let goal =
+        Disturbance::Goal { fluent: "van.at".to_owned(), value: "school".to_owned(), by: None };
+    let repaired = try_repair(milk_round(), 13, goal).unwrap();
+    assert_eq!(counts(&repaired), [1, 0, 1, 0]);
+    assert!(trace(&repaired).ends_with("17: (drive van inn school) [3]\n"));
+}
+
+#[test]
+fn a_hopeless_disturbance_is_proven_so() {
+    let outcome = try_repair(milk_round(), 1, changed("passable(inn)", "false"));
+    assert_eq!(outcome.unwrap_err(), Status::Unsolvable);
+}
+
+#[test]
+fn a_senseless_disturbance_is_refused_by_name() {
+    for (disturbance, words) in [
+        (Disturbance::Failed { action: 6 }, "deliver(van, cream, inn) is not running"),
+        (Disturbance::Failed { action: 70 }, "no action 70"),
+        (changed("pasable(ford)", "false"), "did you mean `passable`?"),
+        (changed("van.at", "milk"), "`milk` is not of type Place"),
+    ] {
+        let repair = Repair::new(&milk_round(), 0, &[disturbance], &options(Consistent, 1));
+        let error = repair.err().unwrap().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+fn commute() -> Dispatcher {
+    let model = model(
+        "predicate trains_run();
+         action walk() { motivated; duration := 4; };
+         action ride() { motivated; duration := 3; [all] trains_run == true; };
+         action cycle() { motivated; duration := 12; };
+         action travel() {
+           motivated;
+           :decomposition { [all] ordered(walk(), ride()); };
+           :decomposition { [all] cycle(); };
+         };
+         [start] trains_run := true; [start, arrival] travel();",
+    );
+    let text = r#"{ "actions": [
+        { "name": "travel", "start": 0, "end": 7, "decomposition": 1, "refines": { "task": 0 } },
+        { "name": "walk", "start": 0, "refines": { "parent": 0, "task": 0 } },
+        { "name": "ride", "start": 4, "refines": { "parent": 0, "task": 1 } } ] }"#;
+    Dispatcher::new(Arc::clone(&model), &Plan::from_json(&model, text).unwrap()).unwrap()
+}
+
+#[test]
+fn a_failed_subtask_is_tried_again_within_its_method() {
+    let repaired = try_repair(commute(), 2, Disturbance::Failed { action: 1 }).unwrap();
+    let expected = "0: (travel) [9]\n0: (walk!failed) [2]\n2: (walk) [4]\n6: (ride) [3]\n";
+    assert_eq!(trace(&repaired), expected);
+}
+
+#[test]
+fn a_method_that_cannot_go_on_is_abandoned_for_another() {
+    let repaired = try_repair(commute(), 2, changed("trains_run", "false")).unwrap();
+    assert_eq!(
+        (repaired.stage, &repaired.failed[..], &repaired.dropped[..]),
+        (Stage::Abandon, &[0][..], &[2][..])
+    );
+    assert!(trace(&repaired).contains("2: (cycle) [12]"));
+}
+
+#[test]
+fn a_new_task_meets_its_deadline() {
+    let task = Disturbance::Task { name: "walk".to_owned(), args: Vec::new(), by: Some(9) };
+    assert!(trace(&try_repair(commute(), 5, task).unwrap()).ends_with("5: (walk) [4]\n"));
+}
