@@ -103,6 +103,18 @@ need_node_packages() {
   cp package-lock.json node_modules/.installed
 }
 
+# A Python environment with unified-planning, which judges plans independently.
+need_outside_validator() {
+  local requirements=tests/outside/requirements.txt folder=$CACHE/unified-planning
+  OUTSIDE_PYTHON=$folder/bin/python
+  cmp -s $requirements "$folder/.installed" && [[ -x $OUTSIDE_PYTHON ]] && return
+  python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv
+  say "Installing unified-planning"
+  python3 -m venv --clear "$folder"
+  "$OUTSIDE_PYTHON" -m pip install --quiet --disable-pip-version-check -r $requirements
+  cp $requirements "$folder/.installed"
+}
+
 need_linters() {
   if ! { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1; then
     rustup component add rustfmt clippy

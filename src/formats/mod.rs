@@ -21,7 +21,7 @@ pub use convert::to_anml;
 pub(crate) use detect::{detect, is_lisp, mixed_dialects};
 pub(crate) use event::lexer as event_tokens;
 pub(crate) use pddl::sexp as lisp_tokens;
-pub use plans::{PlanSummary, check_plan};
+pub use plans::{PlanSummary, check_plan, read_plan};
 
 use self::messages::Report;
 use crate::model::Model;

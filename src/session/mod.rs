@@ -31,6 +31,7 @@ use crate::{Assessment, Controllability, read_as, validate};
 #[derive(Default)]
 pub struct Session {
     files: Vec<SourceFile>,
+    language: crate::Language,
     /// `None` exactly when there are errors, or nothing has been loaded.
     model: Option<Arc<Model>>,
     errors: Vec<Diagnostic>,
@@ -79,10 +80,12 @@ impl Session {
                 Some(plan) => Answer::Text(plan_files::write(model, plan, format)),
                 None => Answer::Nothing,
             },
-            Query::ReadPlan(text) => match plan_files::read(model, &text) {
-                Ok(plan) => Answer::Solution(Box::new(solution(model, plan, None))),
-                Err(refusal) => Answer::Refusal(refusal),
-            },
+            Query::ReadPlan(text) => {
+                match plan_files::read(&self.files, self.language, model, &text) {
+                    Ok(plan) => Answer::Solution(Box::new(solution(model, plan, None))),
+                    Err(refusal) => Answer::Refusal(refusal),
+                }
+            }
             Query::Scene { view, filter } => self
                 .scene(view, &filter)
                 .map_or(Answer::Nothing, |it| Answer::Scene(PackedScene::new(&it))),
@@ -174,6 +177,7 @@ impl Session {
         let mut reading = read_as(&files, language);
         reading.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
         (self.files, self.errors) = (files, reading.diagnostics);
+        self.language = reading.language;
         self.model = reading.model.map(Arc::new);
     }
 
@@ -221,7 +225,8 @@ fn solution(model: &Arc<Model>, plan: Plan, configuration: Option<Configuration>
     let count = plan.actions(model).len();
     let actions = if count == 1 { "action" } else { "actions" };
     let makespan = plan.makespan();
-    let summary = format!("{count} {actions}, makespan {}", model.time_text(makespan));
+    let summary =
+        format!("{count} {actions}, makespan {}", model.time_text(plan.shown_makespan(model)));
     let guarantee = Assessment::of(model, &plan).map(|assessment| match assessment.level {
         Controllability::Dynamic => "dynamically controllable",
         Controllability::Pseudo => "pseudo-controllable only",

@@ -3,6 +3,7 @@
 use super::{PlanFormat, Refusal};
 use crate::model::Model;
 use crate::plan::{Plan, PlanError};
+use crate::{Language, SourceFile, formats};
 
 pub fn write(model: &Model, plan: &Plan, format: PlanFormat) -> String {
     match format {
@@ -12,9 +13,18 @@ pub fn write(model: &Model, plan: &Plan, format: PlanFormat) -> String {
     }
 }
 
-pub fn read(model: &Model, text: &str) -> Result<Plan, Refusal> {
+pub fn read(
+    files: &[SourceFile],
+    language: Language,
+    model: &Model,
+    text: &str,
+) -> Result<Plan, Refusal> {
     let is_json = text.trim_start().starts_with('{');
-    let plan = if is_json { Plan::from_json(model, text) } else { Plan::from_text(model, text) };
+    let plan = match language {
+        _ if is_json => Plan::from_json(model, text),
+        Language::Anml => Plan::from_text(model, text),
+        _ => formats::read_plan(files, language, model, text),
+    };
     plan.map_err(|error| match error {
         PlanError::Malformed { place, message } => {
             let place = place.map(|(line, column)| format!(" (line {line}, column {column})"));

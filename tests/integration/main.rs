@@ -1,5 +1,6 @@
 //! The native integration tests, as modules of one binary so that they link once.
 mod language;
+mod formats;
 mod views;
 
 mod cases;

@@ -49,6 +49,7 @@ fn conjuncts(context: &mut Context, formula: Expr) -> Outcome<Vec<Expr>> {
             if formula.any(&mut |part| matches!(part.op, Op::Or | Op::Not | Op::Equal)) =>
         {
             let values: Domain = context.problem.types[ty].values.clone();
+            context.foresee(values.len(), &formula.args[0], true)?;
             context.instances.spend(values.len() as u64, formula.span)?;
             context.steps.spend(values.len() as u64 * formula.size(), formula.span)?;
             let instance = |&value: &Value| {

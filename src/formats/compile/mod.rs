@@ -8,7 +8,9 @@
 //!    multi-valued fluent of each such set.
 //! 5. [`quiet`] lets an effect restate a value that another action is relying on.
 
+mod bindings;
 mod case;
+mod facts;
 mod goals;
 mod groups;
 mod invariants;

@@ -13,6 +13,18 @@ pub struct Normaliser<'a> {
     pub bound: Vec<Term>,
 }
 
+impl Context {
+    /// Refuses at once when the quantifiers directly inside this one must pass the limit.
+    pub(super) fn foresee(&self, values: usize, mut body: &Expr, truth: bool) -> Outcome {
+        let mut count = values as u64;
+        while let (Op::Forall(ty), true) | (Op::Exists(ty), false) = (body.op, truth) {
+            count = count.saturating_mul(self.problem.types[ty].values.len() as u64);
+            body = &body.args[0];
+        }
+        self.instances.clone().spend(count, body.span)
+    }
+}
+
 impl Normaliser<'_> {
     /// The formula that says that `formula` has the given truth value.
     pub fn formula(&mut self, formula: &Expr, truth: bool) -> Outcome<Expr> {
@@ -56,6 +68,7 @@ impl Normaliser<'_> {
 
     fn every(&mut self, ty: usize, body: &Expr, truth: bool) -> Outcome<Expr> {
         let values = self.context.problem.types[ty].values.clone();
+        self.context.foresee(values.len(), body, truth)?;
         self.context.instances.spend(values.len() as u64, body.span)?;
         let mut instance = |&value: &Value| self.with(Term::Value(value), body, truth);
         Ok(Expr::junction(

@@ -55,7 +55,7 @@ pub fn is_close(stated: Number, exact: Number) -> bool {
         || 1000 % exact.denom() != 0 && (a - b).abs() <= (b.abs() / 100.0).min(0.000_501)
 }
 
-fn as_float(number: Number) -> f64 {
+pub fn as_float(number: Number) -> f64 {
     *number.numer() as f64 / *number.denom() as f64
 }
 

@@ -43,7 +43,7 @@ pub fn lower(compiled: Compiled, report: &mut Report) -> Outcome<Model> {
     lowering.declare_actions();
     cases.iter().try_for_each(|case| lowering.template(case))?;
     let mut problem = match &root {
-        Ok(root) => lowering.body(root)?.unwrap_or_else(|span| contradiction(span)),
+        Ok(root) => lowering.body(root)?.unwrap_or_else(contradiction),
         Err(span) => contradiction(*span),
     };
     let initial = lowering.initial_state(cases.iter().chain(root.as_ref().ok()))?;

@@ -1,12 +1,14 @@
 //! Plans in the text formats of the International Planning Competition.
 
+mod import;
 mod replay;
 mod steps;
 mod write;
 
-use super::ir::number_text;
+use super::ir::{Problem, number_text};
 use super::messages::Report;
-use crate::plan::PlanError;
+use crate::model::Model;
+use crate::plan::{Plan, PlanError};
 use crate::read::Language;
 use crate::source::SourceFile;
 
@@ -28,15 +30,34 @@ pub fn check_plan(
     language: Language,
     plan: &str,
 ) -> Result<PlanSummary, PlanError> {
+    let problem = flat_problem(files, language)?;
+    let steps = steps::read(&problem, plan)?;
+    replay::replay(&problem, &steps)?;
+    let end = steps.iter().map(|step| step.end).max().unwrap_or_default();
+    let makespan = (!problem.is_sequential()).then(|| number_text(end));
+    Ok(PlanSummary { actions: steps.len(), makespan })
+}
+
+/// Checks a plan as [`check_plan`] does, and gives it as a plan of the files' model.
+pub fn read_plan(
+    files: &[SourceFile],
+    language: Language,
+    model: &Model,
+    plan: &str,
+) -> Result<Plan, PlanError> {
+    let problem = flat_problem(files, language)?;
+    let steps = steps::read(&problem, plan)?;
+    replay::replay(&problem, &steps)?;
+    let cause = "it is valid, but its lines do not say enough to draw it; open the plan's JSON";
+    import::import(&problem, model, &steps).ok_or_else(|| PlanError::malformed(None, cause))
+}
+
+fn flat_problem(files: &[SourceFile], language: Language) -> Result<Problem, PlanError> {
     let Some(problem) = super::parse(files, language, &mut Report::default()) else {
         return Err(PlanError::malformed(None, "the problem cannot be read"));
     };
     if problem.hierarchical {
         return Err(PlanError::malformed(None, "a plan with tasks is checked only as JSON"));
     }
-    let steps = steps::read(&problem, plan)?;
-    replay::replay(&problem, &steps)?;
-    let end = steps.iter().map(|step| step.end).max().unwrap_or_default();
-    let makespan = (!problem.is_sequential()).then(|| number_text(end));
-    Ok(PlanSummary { actions: steps.len(), makespan })
+    Ok(problem)
 }

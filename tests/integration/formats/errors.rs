@@ -1,0 +1,116 @@
+//! What is refused, and where.
+
+use super::*;
+
+#[test]
+fn unsupported_pddl_is_refused_by_name_at_its_place() {
+    let durative = |effect| {
+        format!("(:durative-action a :parameters () :duration (= ?duration 1) :effect {effect})")
+    };
+    let cases = [
+        (
+            "(:action a :precondition (> (n) 0) :effect (decrease (n) 1))".to_owned(),
+            "(decrease (n) 1): numeric fluents that change",
+        ),
+        (
+            "(:action a :effect (assign (n) 1))".to_owned(),
+            "(assign (n) 1): numeric fluents that change",
+        ),
+        (durative("(increase (n) (* #t 2))"), "(increase (n) (* #t 2)): continuous effects"),
+        (durative("(when (over all (p)) (at end (p)))"), "(p): effects that depend on an interval"),
+        ("(:derived (p) (p))".to_owned(), ":derived: derived predicates"),
+        (
+            "(:action a :precondition (preference x (p)))".to_owned(),
+            "(preference x (p)): preferences",
+        ),
+        ("(:constraints (always (p)))".to_owned(), ":constraints: trajectory constraints"),
+        ("(:process drift)".to_owned(), ":process: processes"),
+        ("(:action a :effect (oneof (p) (not (p))))".to_owned(), "uncertain effects"),
+    ];
+    for (section, expected) in cases {
+        let files = pddl(&format!("(:predicates (p)) (:functions (n)) {section}"), "(:goal (p))");
+        assert_error(&files, expected);
+        assert_error(&files, "are not supported");
+    }
+    let costs = "(:functions (total-cost)) (:action a :effect (increase (total-cost) 1))";
+    assert_error(&pddl(costs, "(:goal (< (total-cost) 3))"), "numeric fluents that change");
+}
+
+#[test]
+fn unsupported_anml_is_refused_by_name_at_its_place() {
+    let cases = [
+        (
+            "fluent integer n := 0; action a() { n := n + 1; };",
+            "n := n + 1: numeric fluents that change",
+        ),
+        (
+            "fluent float[0, 1] n := 0; action a() { n :decrease 1; };",
+            "numeric fluents that change",
+        ),
+        ("fluent integer[0, 5000] n := 0; [3] n := 1;", "numeric fluents that change"),
+        ("fluent boolean f := true; action a() { [all] f := false; };", "continuous effects"),
+        (
+            "fluent boolean f := true; action a(integer i) { };",
+            "integer: parameters with endless values",
+        ),
+        ("fluent boolean f := true; action a() { [5] f; };", "5: absolute times in actions"),
+    ];
+    for (text, expected) in cases {
+        assert_error(&anml(text), expected);
+    }
+}
+
+#[test]
+fn a_domain_and_a_problem_each_need_the_other() {
+    let files = &samples()[0];
+    assert_error(&files[..1], "orchard: this is a domain without a problem");
+    assert_error(&files[1..], "autumn: this is a problem without its domain");
+    assert_error(
+        &[files.clone(), files.clone()].concat(),
+        "(domain orchard): this is a second domain",
+    );
+}
+
+#[test]
+fn independent_mistakes_are_each_reported_once_with_the_likely_name() {
+    let domain = "(:types room) (:predicates (lighted ?r - room))
+        (:action a :parameters (?r - room) :precondition (lihgted ?r) :effect (lighted ?s))
+        (:action b :effect (lighted))";
+    let files =
+        pddl(domain, "(:objects hall - room stone) (:init (lighted stone)) (:goal (lighted hal))");
+    let expected = [
+        "lihgted: unknown predicate `lihgted`",
+        "?s: unknown variable `?s`",
+        "(lighted): `lighted` takes 1 argument, not 0",
+        "stone: expected type `room`, but this has type `object`",
+        "hal: unknown object `hal`",
+    ];
+    assert_eq!(messages(&files, Severity::Error), expected);
+    assert!(almanac::read(&files).diagnostics[0].help.as_ref().unwrap().contains("`lighted`"));
+    let files = anml("fluent boolean f := true; action a() { f := ; f f; }; goal ;; goal f");
+    assert_eq!(
+        messages(&files, Severity::Error).len(),
+        4,
+        "{:?}",
+        messages(&files, Severity::Error)
+    );
+}
+
+#[test]
+fn a_missing_or_spare_bracket_is_found_near_its_cause() {
+    let place = |domain| {
+        let files = pddl(domain, "(:goal (and))");
+        let error = almanac::read(&files).diagnostics.remove(0);
+        (files[0].position(error.span.start).line, error.message)
+    };
+    let (line, message) = place("(:predicates (p))\n(:action a :effect (and (p))\n(:action b)\n");
+    assert_eq!((line, &*message), (2, "this `(` is not closed before the next `:action`"));
+    let (line, message) = place("(:predicates (p))\n(:action a :effect (p)))\n(:action b)\n");
+    assert_eq!((line, &*message), (2, "this `)` closes the `define` before its `:action`"));
+}
+
+#[test]
+fn characters_pasted_from_a_document_are_named() {
+    assert_error(&pddl("(:types a \u{2013} b)", ""), "en dash");
+    assert_error(&anml("fluent boolean f := true; ::(\u{201c}cost\u{201d});"), "quot");
+}

@@ -1,0 +1,85 @@
+//! Each stated limit refuses with a message, on a stack as small as a browser's.
+
+use super::*;
+
+fn assert_limit(files: Vec<SourceFile>, what: &'static str) {
+    let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(move || {
+        assert_error(&files, "the limit");
+        assert_error(&files, what);
+    });
+    thread.unwrap().join().unwrap();
+}
+
+fn objects(count: usize) -> String {
+    format!("(:objects {})", (0..count).map(|index| format!("o{index} ")).collect::<String>())
+}
+
+#[test]
+fn nesting() {
+    let deep =
+        |open: &str, core: &str, close: &str| open.repeat(20_000) + core + &close.repeat(20_000);
+    assert_limit(
+        pddl("(:predicates (p))", &format!("(:goal {})", deep("(not ", "(p)", ")"))),
+        "nesting",
+    );
+    let goals = [
+        deep("(", "f", ")"),
+        deep("not ", "f", ""),
+        deep("f implies ", "f", ""),
+        deep("f xor ", "f", ""),
+        deep("- ", "1", ""),
+        deep("1 + 1 - ", "1", ""),
+        deep("{", "f;", "};"),
+        deep("(", "f := true", ")"),
+        deep("when f {", "f := true;", "};"),
+        deep("forall(boolean b) {", "f;", "};"),
+    ];
+    for goal in goals {
+        assert_limit(anml(&format!("fluent boolean f := true; goal {goal};")), "nesting");
+    }
+}
+
+#[test]
+fn long_flat_formulas_are_no_nesting() {
+    let text = format!(
+        "fluent boolean f := true; goal {}f and {}0 > 0;",
+        "f and ".repeat(5_000),
+        "1 + ".repeat(5_000)
+    );
+    assert_eq!(solved(&anml(&text)), "");
+}
+
+#[test]
+fn numbers() {
+    let lasting = |duration| {
+        pddl(&format!("(:durative-action a :duration (= ?duration {duration}))"), "(:goal ())")
+    };
+    assert_limit(lasting("1234567890123456789"), "digits");
+    assert_limit(lasting("(* 1e15 1e15)"), "exact arithmetic");
+    assert_limit(lasting("1e9"), "on times");
+    assert_limit(lasting("1e-9"), "too fine");
+}
+
+#[test]
+fn quantifiers() {
+    let goal = "(:goal (forall (?a ?b ?c ?d ?e ?f) (p ?a)))";
+    assert_limit(pddl("(:predicates (p ?x))", &(objects(100) + goal)), "instances");
+    let domain = "(:predicates (p ?x)) (:action a :effect (forall (?a ?b ?c ?d ?e ?f) (p ?a)))";
+    assert_limit(pddl(domain, &(objects(100) + "(:goal ())")), "instances");
+}
+
+#[test]
+fn alternatives() {
+    let domain = "(:predicates (p ?x) (q ?x))
+        (:action a :effect (forall (?x) (when (p ?x) (q ?x)))) (:action b :parameters (?x) :effect (p ?x))";
+    assert_limit(pddl(domain, &(objects(40) + "(:goal ())")), "alternatives");
+}
+
+#[test]
+fn tables_and_initial_values() {
+    let action = "(:action a :parameters (?a ?b ?c ?d) :precondition (not (p ?a ?b ?c ?d))";
+    for effect in ["", ":effect (p ?a ?b ?c ?d)"] {
+        let domain = format!("(:predicates (p ?a ?b ?c ?d)) {action} {effect})");
+        assert_limit(pddl(&domain, &(objects(100) + "(:goal ())")), "combinations");
+    }
+}

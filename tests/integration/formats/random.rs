@@ -1,0 +1,267 @@
+//! Tiny random problems: the planner, on the compiled model, against plans enumerated and replayed
+//! on the text. Replay shares nothing with compilation but the parser and the evaluator.
+
+use almanac::PlanError;
+use fastrand::Rng;
+
+use super::convert::converted;
+use super::*;
+
+const PREDICATES: [(&str, usize); 5] = [("f", 0), ("g", 0), ("p", 1), ("q", 1), ("r", 2)];
+const OBJECTS: [&str; 2] = ["a", "b"];
+const ACTIONS: usize = 2;
+
+/// Writes one problem, in PDDL or in the event dialect.
+struct Writer {
+    rng: Rng,
+    event: bool,
+    temporal: bool,
+    /// Whether to favour actions that move a token, from which invariants arise.
+    moves: bool,
+    terms: Vec<String>,
+}
+
+impl Writer {
+    fn call(&self, name: &str, args: &[String]) -> String {
+        match self.event {
+            true => format!("{name}({})", args.join(", ")),
+            false => format!("({name} {})", args.join(" ")),
+        }
+    }
+
+    fn variable(&self, name: &str) -> String {
+        if self.event { name.to_owned() } else { format!("?{name}") }
+    }
+
+    fn term(&mut self) -> String {
+        // Variables come last, and are likelier.
+        let count = self.terms.len();
+        self.terms[self.rng.usize(..count).max(self.rng.usize(..count))].clone()
+    }
+
+    fn atom(&mut self) -> String {
+        let (name, arity) = self.rng.choice(PREDICATES).unwrap();
+        let args: Vec<_> = (0..arity).map(|_| self.term()).collect();
+        self.call(name, &args)
+    }
+
+    fn infix(&self, words: [&str; 2], a: &str, b: &str) -> String {
+        if self.event {
+            format!("({a} {} {b})", words[1])
+        } else {
+            format!("({} {a} {b})", words[0])
+        }
+    }
+
+    fn quantified(&mut self, word: &str, body: impl FnOnce(&mut Self) -> String) -> String {
+        let variable = self.variable(&format!("v{}", self.terms.len()));
+        self.terms.push(variable.clone());
+        let body = body(self);
+        self.terms.pop();
+        if self.event {
+            format!("{word}(T {variable}) {{ {body}; }}")
+        } else {
+            format!("({word} ({variable}) {body})")
+        }
+    }
+
+    fn formula(&mut self, depth: u8) -> String {
+        match self.rng.u8(..if depth == 0 { 6 } else { 12 }) {
+            0..=2 => self.atom(),
+            3 | 4 => format!("(not {})", self.atom()),
+            5 => {
+                let (a, b) = (self.term(), self.term());
+                self.infix(["=", "=="], &a, &b)
+            }
+            6 => format!("(not {})", self.formula(depth - 1)),
+            7..=9 => {
+                let words = self.rng.choice([["and"; 2], ["or"; 2], ["imply", "implies"]]).unwrap();
+                let (a, b) = (self.formula(depth - 1), self.formula(depth - 1));
+                self.infix(words, &a, &b)
+            }
+            choice => self.quantified(["forall", "exists"][usize::from(choice % 2)], |w| {
+                w.formula(depth - 1)
+            }),
+        }
+    }
+
+    fn set(&self, atom: &str, truth: bool) -> String {
+        match (self.event, truth) {
+            (true, _) => format!("{atom} := {truth}"),
+            (false, true) => atom.to_owned(),
+            (false, false) => format!("(not {atom})"),
+        }
+    }
+
+    fn effect(&mut self, depth: u8) -> String {
+        match self.rng.u8(..if depth == 0 { 5 } else { 8 }) {
+            choice @ 0..=4 => {
+                let atom = self.atom();
+                self.set(&atom, choice < 3)
+            }
+            5 => self.quantified("forall", |w| w.effect(depth - 1)),
+            _ => {
+                let (condition, effect) = (self.formula(1), self.effect(depth - 1));
+                if self.event {
+                    format!("when {condition} {{ {effect}; }}")
+                } else {
+                    format!("(when {condition} {effect})")
+                }
+            }
+        }
+    }
+
+    /// At the start, at the end, or over the open or the closed interval.
+    fn timed(&self, when: usize, part: &str) -> String {
+        match (self.event, self.temporal) {
+            (true, _) => format!("{} {part};", ["[start]", "[end]", "(all)", "[all]"][when]),
+            (false, true) => {
+                format!("({} {part})", ["at start", "at end", "over all", "over all"][when])
+            }
+            (false, false) => part.to_owned(),
+        }
+    }
+
+    fn action(&mut self, index: usize) -> String {
+        self.terms.extend([self.variable("x"), self.variable("y")]);
+        let (mut conditions, mut effects) = (String::new(), String::new());
+        let depth = if self.moves { 0 } else { 2 };
+        for _ in 0..if self.moves { self.rng.u8(1..3) } else { 0 } {
+            let (from, to, [taken, given]) =
+                (self.atom(), self.atom(), [self.rng.usize(..2), self.rng.usize(..2)]);
+            conditions += &self.timed(taken.min(given) * self.rng.clone().usize(1..3), &from);
+            effects += &self.timed(taken.min(given), &self.set(&from, false));
+            effects += &self.timed(taken.max(given), &self.set(&to, true));
+        }
+        for _ in 0..self.rng.u8(..if self.moves { 2 } else { 3 }) {
+            let (when, formula) = (self.rng.usize(..4), self.formula(depth));
+            conditions += &self.timed(when, &formula);
+        }
+        for _ in 0..if self.moves { self.rng.u8(..4) / 3 } else { self.rng.u8(1..4) } {
+            let (when, effect) = (self.rng.usize(..2), self.effect(depth));
+            effects += &self.timed(when, &effect);
+        }
+        self.terms.truncate(OBJECTS.len());
+        let (head, length) = (format!("act{index} :parameters (?x ?y)"), index + 1);
+        match (self.event, self.temporal) {
+            (true, _) => format!(
+                "action act{index}(T x, T y) {{ duration := {length}; {conditions} {effects} }};\n"
+            ),
+            (false, false) => format!(
+                "(:action {head} :precondition (and {conditions}) :effect (and {effects}))\n"
+            ),
+            (false, true) => format!(
+                "(:durative-action {head} :duration (= ?duration {length})
+                  :condition (and {conditions}) :effect (and {effects}))\n"
+            ),
+        }
+    }
+
+    fn problem(&mut self) -> Vec<SourceFile> {
+        let actions: String = (0..ACTIONS).map(|index| self.action(index)).collect();
+        let facts: Vec<_> = (0..self.rng.u8(1..5)).map(|_| self.atom()).collect();
+        let (first, second) = (self.atom(), if self.moves { self.atom() } else { self.formula(2) });
+        let goal = self.infix(["and"; 2], &first, &second);
+        let (atom, truth) = (self.atom(), self.rng.bool());
+        let event = (self.temporal && self.rng.u8(..4) == 0).then(|| self.set(&atom, truth));
+        if self.event {
+            let declare = |(name, arity)| {
+                format!("fluent boolean {name}({}) := false;", ["T s", "T t"][..arity].join(", "))
+            };
+            let facts: String = facts.iter().map(|fact| format!("{fact} := true;")).collect();
+            let event = event.map(|event| format!("[2] {event};")).unwrap_or_default();
+            return anml(&format!(
+                "type T; instance T a, b; {}\n{actions}{facts} {event} goal {goal};",
+                PREDICATES.map(declare).concat()
+            ));
+        }
+        let event = event.map(|event| format!("(at 2 {event})")).unwrap_or_default();
+        pddl(
+            &format!("(:constants a b) (:predicates (f) (g) (p ?s) (q ?s) (r ?s ?t))\n{actions}"),
+            &format!("(:init {} {event}) (:goal {goal})", facts.concat()),
+        )
+    }
+}
+
+fn ground_actions() -> Vec<(String, usize)> {
+    let pairs = OBJECTS.iter().flat_map(|x| OBJECTS.map(|y| format!("{x} {y}")));
+    pairs
+        .flat_map(|args| (0..ACTIONS).map(move |index| (format!("(act{index} {args})"), index + 1)))
+        .collect()
+}
+
+/// A sequence of at most `steps` more actions.
+fn sequence(files: &[SourceFile], prefix: &str, steps: usize) -> Option<String> {
+    match formats::check_plan(files, Language::Pddl, prefix) {
+        Ok(_) => Some(prefix.to_owned()),
+        Err(PlanError::Invalid(fault)) if steps > 0 && fault.message.starts_with("the problem") => {
+            ground_actions()
+                .iter()
+                .find_map(|(call, _)| sequence(files, &format!("{prefix}{call}\n"), steps - 1))
+        }
+        Err(_) => None,
+    }
+}
+
+/// At most two actions, whose events all fall at different times.
+fn schedule(files: &[SourceFile], language: Language) -> Option<String> {
+    let lines = |starts: &[f64]| -> Vec<_> {
+        let at = |start| {
+            ground_actions()
+                .into_iter()
+                .map(move |(call, length)| format!("{start}: {call} [{length}]\n"))
+        };
+        starts.iter().flat_map(at).chain([String::new()]).collect()
+    };
+    let (firsts, seconds) = (lines(&[0.25]), lines(&[0.5, 1.5, 2.5]));
+    let mut plans = firsts
+        .iter()
+        .flat_map(|first| seconds.iter().map(move |second| format!("{first}{second}")));
+    plans.find(|plan| formats::check_plan(files, language, plan).is_ok())
+}
+
+fn compare(event: bool, temporal: bool, cases: u64) {
+    let (mut solved, mut refuted, mut missed) = (0, 0, 0);
+    for seed in 0..cases {
+        let terms = OBJECTS.map(str::to_owned).into();
+        let files =
+            Writer { rng: Rng::with_seed(seed), event, temporal, moves: seed % 2 == 0, terms }
+                .problem();
+        let search = search_within(&files, 300);
+        let texts: Vec<_> = files.iter().map(|file| file.text.as_str()).collect();
+        let case = format!("seed {seed}: {}", texts.join("\n"));
+        if let Some(plan) = search.text() {
+            let verdict = formats::check_plan(&files, search.language, &plan);
+            assert!(verdict.is_ok(), "{case}\n{plan}{verdict:?}");
+            assert_ne!(search_within(&converted(&files), 300).status, Status::Unsolvable, "{case}");
+            solved += 1;
+            continue;
+        }
+        let known =
+            if temporal { schedule(&files, search.language) } else { sequence(&files, "", 3) };
+        if search.status == Status::Unsolvable {
+            assert_eq!(known, None, "{case}");
+            refuted += 1;
+        }
+        missed += u64::from(known.is_some());
+    }
+    println!(
+        "{cases} problems: {solved} solved, {refuted} proven unsolvable, {missed} plans missed"
+    );
+    assert!(solved > cases / 10 && refuted > cases / 10 && missed <= cases / 100);
+}
+
+#[test]
+fn classical_pddl() {
+    compare(false, false, effort(120));
+}
+
+#[test]
+fn temporal_pddl() {
+    compare(false, true, effort(40));
+}
+
+#[test]
+fn event_dialect() {
+    compare(true, true, effort(40));
+}

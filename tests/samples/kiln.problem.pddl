@@ -1,0 +1,6 @@
+(define (problem overnight) (:domain kiln)
+  (:objects jug bowl - pot)
+  (:init (cold) (hands-free) (raw jug) (raw bowl)
+         (= (firing-time jug) 2.5) (= (firing-time bowl) 4.25)
+         (at 10 (cheap)) (at 15 (not (cheap))))
+  (:goal (and (fired jug) (fired bowl))))

@@ -1,0 +1,8 @@
+(define (problem autumn) (:domain orchard)
+  (:objects wren - picker wicker tin - basket pears plums - row)
+  (:init (at wren press) (free wren) (at wicker press) (at tin plums) (ripe pears) (ripe plums)
+         (path press pears) (path pears plums)
+         (= (length press pears) 3) (= (length pears press) 3)
+         (= (length pears plums) 1) (= (length plums pears) 1) (= (total-cost) 0))
+  (:goal (and (forall (?b - basket) (pressed ?b)) (imply (ripe plums) (ripe pears))))
+  (:metric minimize (total-cost)))
