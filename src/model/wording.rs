@@ -185,8 +185,13 @@ impl<'a> Wording<'a> {
 
 /// A function applied to arguments. An attribute, named `Owner.name`, follows its first argument.
 fn application(name: &str, args: &[String]) -> String {
-    // A table that compilation made is named by its formula, in square brackets.
-    match (name.split_once('.').filter(|_| !name.starts_with('[')), args) {
+    // A table that compilation made is named by its formula, with `{1}` for its first argument.
+    if name.contains("{1}") {
+        let fill =
+            |text: String, (arg, place): (&String, u32)| text.replace(&format!("{{{place}}}"), arg);
+        return args.iter().zip(1..).fold(name.to_owned(), fill);
+    }
+    match (name.split_once('.'), args) {
         (_, []) => name.to_owned(),
         (Some((_, attribute)), [owner]) => format!("{owner}.{attribute}"),
         (Some((_, attribute)), [owner, rest @ ..]) => {

@@ -261,6 +261,10 @@ impl Solver {
     fn refuted(&self) -> Status {
         match self.deadline {
             _ if !self.model.supports_proofs() => Status::Limit(Limit::Exhausted),
+            // Hidden actions count in the model's makespan, but not in the one that users see.
+            Some(_) if !self.model.compilation.hidden_actions.is_empty() => {
+                Status::Limit(Limit::Exhausted)
+            }
             Some(_) => Status::Optimal,
             None => Status::Unsolvable,
         }

@@ -1,6 +1,6 @@
 //! The native integration tests, as modules of one binary so that they link once.
-mod language;
 mod formats;
+mod language;
 mod views;
 
 mod cases;

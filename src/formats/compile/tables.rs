@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::case::{Case, Term};
-use crate::formats::ir::{BOOLEAN, Domain, Evaluator, Expr, Op, Problem, Value};
+use crate::formats::ir::{Domain, Evaluator, Expr, Op, Problem, Value};
 use crate::formats::messages::Outcome;
 use crate::source::Span;
 
@@ -218,21 +218,14 @@ fn matching(domains: &[Domain], args: &[Expr], entry: &[Value]) -> Vec<Domain> {
     domains
 }
 
-/// A function's own name, or a formula in square brackets with `_` for each argument.
+/// A function's own name, or a formula in brackets with `{1}`, `{2}`... for the arguments.
 fn table_name(problem: &Problem, expr: &Expr) -> String {
-    let is_whole =
-        |expr: &Expr| expr.args.iter().zip(0..).all(|(arg, at)| arg.op == Op::Variable(at));
-    match (expr.op, expr.args.as_slice()) {
-        (Op::Apply(function), _) if is_whole(expr) => problem.functions[function].name.clone(),
-        (Op::Not, [atom])
-            if matches!(atom.op, Op::Apply(f) if problem.functions[f].range == Some(BOOLEAN))
-                && is_whole(atom) =>
-        {
-            format!("not {}", table_name(problem, atom))
-        }
+    let is_whole = expr.args.iter().zip(0..).all(|(arg, at)| arg.op == Op::Variable(at));
+    match expr.op {
+        Op::Apply(function) if is_whole => problem.functions[function].name.clone(),
         _ => {
-            let text = problem.expr_text(expr, &|_| "_".to_owned());
-            format!("[{}]", text.chars().take(200).collect::<String>())
+            let text = problem.expr_text(expr, &|at| format!("{{{}}}", at + 1));
+            format!("({})", text.chars().take(300).collect::<String>())
         }
     }
 }

@@ -112,7 +112,7 @@ impl Printer<'_> {
                 Rows::Objects { ty, .. } => self.words.ty(ty),
                 Rows::Integers(_) => "integer",
             };
-            let formula = if table.name.starts_with('[') {
+            let formula = if table.name.contains("{1}") {
                 format!(" // {}", table.name)
             } else {
                 String::new()

@@ -35,6 +35,21 @@ impl Scope {
     }
 }
 
+/// A table's name. One that is a formula loses its placeholders, and has its operators spelt.
+fn in_words(name: &str) -> String {
+    const OPERATORS: [(&str, &str); 7] = [
+        (" + ", " plus "),
+        (" - ", " minus "),
+        (" * ", " times "),
+        (" / ", " over "),
+        (" == ", " is "),
+        (" < ", " below "),
+        (" <= ", " at most "),
+    ];
+    let words: String = name.split(['{', '}']).step_by(2).collect();
+    OPERATORS.iter().fold(words, |words, (sign, word)| words.replace(sign, word))
+}
+
 fn legal(wish: &str) -> String {
     let parts: Vec<_> = wish
         .split(|c| !unicode_ident::is_xid_continue(c))
@@ -74,7 +89,7 @@ impl Vocabulary {
         let objects =
             truths.chain(model.objects[2..].iter().map(|object| claim(&object.name))).collect();
         let fluents = model.fluents.iter().map(|fluent| claim(&fluent.name)).collect();
-        let tables = model.tables.iter().map(|table| claim(&table.name)).collect();
+        let tables = model.tables.iter().map(|table| claim(&in_words(&table.name))).collect();
         let parents = model.types.iter().map(|ty| ty.parent).collect();
         let mut words = Self {
             objects,

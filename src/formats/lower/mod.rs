@@ -198,6 +198,9 @@ impl Lowering {
 
     fn finish(mut self) -> Model {
         let Context { problem, sequential, loss, .. } = self.context;
+        let mut visible = problem.actions.iter().filter(|action| action.kind != ActionKind::Check);
+        let is_all_durative =
+            visible.all(|action| action.schemas.iter().all(|schema| schema.duration.is_some()));
         let compilation = &mut self.model.compilation;
         compilation.scale = self.clock.scale;
         compilation.effect_lag = (!sequential).into();
@@ -210,8 +213,8 @@ impl Lowering {
         compilation.plan_format = match (sequential, problem.hierarchical, problem.rules) {
             (true, true, _) => PlanFormat::Hierarchical,
             (true, false, _) => PlanFormat::Classical,
-            (false, _, Rules::Pddl) => PlanFormat::Temporal,
-            (false, _, Rules::Event) => PlanFormat::Lines,
+            (false, _, Rules::Pddl) if !is_all_durative => PlanFormat::Temporal,
+            (false, ..) => PlanFormat::Lines,
         };
         self.model
     }

@@ -1,7 +1,7 @@
 //! The length of a tick, and exact times as ticks.
 
 use crate::formats::compile::{Case, Context, Purpose};
-use crate::formats::ir::{Comparison, Number, Value, is_close, number_text};
+use crate::formats::ir::{Comparison, Number, Rules, Value, is_close, number_text};
 use crate::formats::messages::{Outcome, Report, fail};
 use crate::model::{MAX_TICKS, Ticks, TimeScale};
 use crate::source::Span;
@@ -162,6 +162,11 @@ fn stated_times<'a>(
             let (table, _) = context.table(case, &case.substitute(&bound.value), Purpose::Time)?;
             let exact = bound.comparison == Comparison::Equal;
             if tables.insert((table, exact)) {
+                let rows = &context.tables.list[table].rows;
+                let has_zero = rows.iter().any(|row| row.1 == Value::Number(Number::ZERO));
+                if exact && has_zero && context.problem.rules == Rules::Pddl {
+                    context.lose(|| "durative actions that last 0 were left out".to_owned());
+                }
                 for (_, value) in &context.tables.list[table].rows {
                     if let &Value::Number(time) = value {
                         add(time.max(Number::ZERO), exact, bound.span);

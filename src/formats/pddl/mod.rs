@@ -222,6 +222,8 @@ impl<'a> Fields<'a> {
             let key = &pair[0];
             if key.is(":vars") {
                 return Err(unsupported(key.span, "`:vars` lists"));
+            } else if key.is(":observe") {
+                return Err(unsupported(key.span, "sensing actions"));
             } else if !key.word.starts_with(':') {
                 return key.expected(&format!("one of `{}`", allowed.join("`, `")));
             } else if !allowed.iter().any(|word| key.is(word)) {

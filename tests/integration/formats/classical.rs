@@ -170,6 +170,16 @@ fn numbers_that_never_change_may_be_compared() {
 }
 
 #[test]
+fn a_computed_table_is_worded_as_its_formula() {
+    let Search { model, plan, .. } = search(&samples()[0]);
+    let mut json: serde_json::Value = serde_json::from_str(&plan.unwrap().to_json(&model)).unwrap();
+    let walk = json["actions"].as_array_mut().unwrap().iter_mut().find(|it| it["name"] == "walk");
+    walk.unwrap()["args"] = serde_json::json!(["wren", "press", "plums"]);
+    let error = Plan::from_json(&model, &json.to_string()).unwrap_err().to_string();
+    assert!(error.contains("(path(press, plums) or path(plums, press))"), "{error}");
+}
+
+#[test]
 fn costs_are_read_and_get_a_note() {
     let files = &samples()[0];
     assert!(solved(files).contains("(tip wren tin)"));

@@ -99,3 +99,24 @@ fn a_search_that_cannot_cover_every_plan_reports_a_limit() {
     assert!(matches!(search.status, Status::Limit(_)), "{:?}", search.status);
     assert!(search.model.caveat().unwrap().contains("a lasting condition of `a`"));
 }
+
+#[test]
+fn a_durative_action_that_lasts_zero_keeps_its_brackets() {
+    assert_eq!(solved(&one_action("(= ?duration 0)")), "0: (a) [0]\n0.01: (b) [1]\n");
+}
+
+#[test]
+fn hidden_actions_never_make_a_plan_pass_for_optimal() {
+    // The goal is checked after time 50, whichever action is taken.
+    let domain = "(:predicates (p) (q) (late))
+        (:durative-action slow :parameters () :duration (= ?duration 9) :effect (at end (p)))
+        (:durative-action fast :parameters () :duration (= ?duration 1) :effect (at end (q)))";
+    let files = pddl(domain, "(:init (at 50 (late))) (:goal (or (p) (q)))");
+    let mut options = Options::default();
+    (options.anytime, options.node_limit) = (true, Some(1_000));
+    let mut solver = Solver::new(Arc::new(almanac::read(&files).model.unwrap()), &options);
+    let statuses = std::iter::repeat_with(|| solver.solve());
+    let last = statuses.take(10).find(|status| *status != Status::Improved);
+    assert!(matches!(last, Some(Status::Limit(_))), "{last:?}");
+    assert!(solver.plan().is_some());
+}
