@@ -143,7 +143,7 @@ pub(super) fn repair(
         "which works, though an earlier time may too"
     };
     let scope = if solves_problem {
-        ""
+        " The whole problem then has a plan."
     } else {
         " That mends this conflict, but no plan was found for the whole problem."
     };

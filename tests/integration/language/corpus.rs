@@ -1,45 +1,32 @@
 //! The published benchmarks and the cases with known answers, when they are beside the project.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use almanac::editor::format;
 use almanac::{Severity, SourceFile};
 
 use super::{model, read, tokens, without_spans};
+use crate::support::{file, shared};
 
-/// The entries of a folder of `../shared`, or none, loudly, without it.
-pub fn shared(folder: impl AsRef<Path>) -> Vec<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(folder);
-    let Ok(entries) = std::fs::read_dir(&folder) else {
-        writeln!(std::io::stderr(), "SKIPPED: {} is absent", folder.display()).unwrap();
-        return Vec::new();
-    };
-    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    paths.sort();
-    paths
-}
-
-pub fn load(path: &Path) -> SourceFile {
-    SourceFile::decode(path.file_name().unwrap().to_str().unwrap(), &std::fs::read(path).unwrap())
-        .unwrap()
+pub fn cases() -> impl Iterator<Item = SourceFile> {
+    shared("cases").into_iter().flatten().map(|path| file(&path))
 }
 
 /// The small problems, and the smallest of each folder. `ALMANAC_ALL_BENCHMARKS=1` takes all 70 MB.
 fn benchmarks() -> impl Iterator<Item = [SourceFile; 2]> {
     let limit = std::env::var_os("ALMANAC_ALL_BENCHMARKS").map_or(8_000, |_| u64::MAX);
     let size = |path: &PathBuf| path.metadata().unwrap().len();
-    let folders = shared("benchmarks").into_iter().filter(|it| it.is_dir());
+    let folders = shared("benchmarks").into_iter().flatten().filter(|it| it.is_dir());
     let problems = folders.flat_map(move |folder| {
-        let mut paths = shared(folder);
+        let mut paths =
+            shared(&format!("benchmarks/{}", folder.file_name().unwrap().display())).unwrap();
         paths.retain(|path| path.to_str().unwrap().ends_with(".pb.anml"));
         let smallest = paths.iter().map(size).min().unwrap();
         paths.into_iter().filter(move |path| size(path) <= limit.max(smallest))
     });
     problems.map(|path| {
-        let problem = load(&path);
-        let domain = format!("{}.dom.anml", problem.name.split('.').next().unwrap());
-        [load(&path.with_file_name(domain)), problem]
+        let domain = path.file_prefix().unwrap().display();
+        [file(&path.with_file_name(format!("{domain}.dom.anml"))), file(&path)]
     })
 }
 
@@ -54,8 +41,7 @@ fn the_benchmarks_are_accepted() {
 #[test]
 fn formatting_a_benchmark_is_idempotent_and_keeps_its_model() {
     for files in benchmarks() {
-        let formatted =
-            files.clone().map(|file| SourceFile::new(file.name, format(&file.text).unwrap()));
+        let formatted = files.clone().map(|it| SourceFile::new(it.name, format(&it.text).unwrap()));
         for (before, after) in files.iter().zip(&formatted) {
             assert!(format(&after.text).unwrap() == after.text, "{}", before.name);
             assert!(tokens(&before.text).eq(tokens(&after.text)), "{}", before.name);
@@ -70,7 +56,7 @@ fn formatting_a_benchmark_is_idempotent_and_keeps_its_model() {
 
 #[test]
 fn a_case_is_rejected_exactly_when_it_expects_an_error_and_on_that_line() {
-    for case in shared("cases").iter().map(|path| load(path)) {
+    for case in cases() {
         let expected = case.text.lines().next().unwrap().strip_prefix("// expect: error line=");
         let reading = read(std::slice::from_ref(&case));
         let errors = reading.diagnostics.iter().filter(|it| it.severity == Severity::Error);

@@ -5,7 +5,7 @@ use almanac::gallery::{EXAMPLES, Example};
 use almanac::plan::flexible::FlexiblePlan;
 use almanac::{SourceFile, Span};
 
-use super::corpus::{load, shared};
+use super::corpus::cases;
 use super::{file, model, options, solve};
 
 fn conflict(files: &[SourceFile]) -> Conflict {
@@ -51,24 +51,21 @@ fn assert_minimal(files: &[SourceFile], conflict: &Conflict) {
 
 #[test]
 fn every_unsolvable_case_is_explained_by_a_minimal_set_and_the_lines_at_fault() {
-    for case in shared("cases")
-        .iter()
-        .map(|path| load(path))
-        .filter(|it| it.text.starts_with("// expect: unsolvable"))
-    {
-        let expected: &[u32] = match case.name.trim_end_matches(".anml") {
-            "deadline-one-tick-short" => &[9],
-            "equal-assignments-conflict" => &[4, 5],
-            "event-breaks-subtask" => &[7, 8],
-            "fluent-without-value" => &[5, 4],
-            "goal-beside-tasks" => &[9, 6],
-            "joined-names-differ" => &[8],
-            "motivated-needs-a-task" => &[6, 4],
-            "pigeonhole-bindings" => &[8, 9, 10],
-            "unlisted-constant-is-undefined" => &[10, 7],
-            "window-too-narrow" => &[9, 10],
-            _ => &[],
-        };
+    for case in cases().filter(|it| it.text.starts_with("// expect: unsolvable")) {
+        let expected: &[u32] =
+            match std::path::Path::new(&case.name).file_stem().unwrap().to_str().unwrap() {
+                "deadline-one-tick-short" => &[9],
+                "equal-assignments-conflict" => &[4, 5],
+                "event-breaks-subtask" => &[7, 8],
+                "fluent-without-value" => &[5, 4],
+                "goal-beside-tasks" => &[9, 6],
+                "joined-names-differ" => &[8],
+                "motivated-needs-a-task" => &[6, 4],
+                "pigeonhole-bindings" => &[8, 9, 10],
+                "unlisted-constant-is-undefined" => &[10, 7],
+                "window-too-narrow" => &[9, 10],
+                _ => &[],
+            };
         let files = [case];
         let conflict = conflict(&files);
         assert_minimal(&files, &conflict);

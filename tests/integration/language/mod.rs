@@ -14,8 +14,11 @@ mod warnings;
 use std::sync::Arc;
 
 use almanac::{
-    Diagnostic, Language, Model, Options, Plan, Reading, Severity, Solver, SourceFile, Status,
+    Controllability, Diagnostic, Language, Model, Options, Plan, Reading, Severity, SourceFile,
+    Status,
 };
+
+use crate::support;
 
 fn file(text: &str) -> [SourceFile; 1] {
     [SourceFile::new("test.anml", text)]
@@ -35,17 +38,14 @@ fn diagnostics(text: &str, severity: Severity) -> Vec<Diagnostic> {
 }
 
 fn options() -> Options {
-    let mut options = Options::default();
-    options.node_limit = Some(50_000);
-    options
+    support::options(Controllability::Consistent, 50_000)
 }
 
 /// A plan, or `None` with a proof that there is none.
 fn solve(files: &[SourceFile]) -> Option<Plan> {
-    let mut solver = Solver::new(model(files), &options());
-    let status = solver.solve();
+    let (status, plan) = support::search(&model(files), &options());
     assert!(matches!(status, Status::Solved | Status::Unsolvable), "{status:?} on {files:?}");
-    solver.plan().cloned()
+    plan
 }
 
 fn with_fix(text: &str, diagnostic: &Diagnostic) -> String {
