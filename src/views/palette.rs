@@ -109,7 +109,8 @@ impl Look {
             Role::Series(index) => (SERIES[usize::from(index) % Role::SERIES], 24, 85, false),
         };
         if lit {
-            let pen = Pen { colour: Colour::INK, width: 2.0, dashed };
+            let colour = if role == Role::Guide { Colour::ACCENT } else { Colour::INK };
+            let pen = Pen { colour, width: 2.0, dashed };
             return Self { fill: Colour(hue, fill + 14), pen };
         }
         Self { fill: Colour(hue, fill), pen: Pen { colour: Colour(hue, line), width: 1.0, dashed } }

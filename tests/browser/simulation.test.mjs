@@ -63,7 +63,9 @@ action cook() {
   await ide.button("Run with these durations").click();
   await region(ide, "Repair").getByText("The run fails at").waitFor();
   await ide.button("Repair").click();
-  await region(ide, "Repair").getByText("cannot be repaired").waitFor();
+  await region(ide, "Repair")
+    .getByText(/cannot be repaired|No repair was found/)
+    .waitFor();
   await ide.button("Shortest").click();
   await region(ide, "Repair").getByText("The run fails at").waitFor({ state: "detached" });
 });

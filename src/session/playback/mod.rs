@@ -3,6 +3,7 @@
 //! The whole run is worked out at once. The host only moves a cursor over it.
 
 mod state;
+mod trace;
 
 use std::sync::Arc;
 
@@ -10,10 +11,10 @@ use serde::{Deserialize, Serialize};
 pub use state::*;
 
 use crate::execution::{
-    Dispatcher, Disturbance, Durations, Extreme, Repair, Repaired, Run, Stage, play, simulate,
+    Dispatcher, Disturbance, Durations, Extreme, Repair, Repaired, Run, Stage, play,
 };
 use crate::model::Ticks;
-use crate::plan::flexible::FlexiblePlan;
+
 use crate::views::{Annotations, Key, Scene, View, layout};
 use crate::{Model, Options, Plan, Status};
 
@@ -54,7 +55,9 @@ pub(super) struct Playback {
     run: Run,
     /// The end of the longest run so far, which keeps the time axis still.
     horizon: Ticks,
+    /// By the last repair.
     added: Vec<u32>,
+    failed: Vec<u32>,
     repair: Option<Repair>,
     report: Option<RepairReport>,
 }
@@ -66,10 +69,11 @@ impl Playback {
 
     fn over(dispatcher: Dispatcher, durations: Durations) -> Self {
         let lengths = durations.pick(&dispatcher);
-        let run = simulate(&dispatcher, &lengths);
+        let run = trace::run(&dispatcher, &lengths);
         let mut horizon = run.trace.makespan();
         if !lengths.is_empty() {
-            horizon = simulate(&dispatcher, &Durations::Longest.pick(&dispatcher)).trace.makespan();
+            horizon =
+                trace::run(&dispatcher, &Durations::Longest.pick(&dispatcher)).trace.makespan();
         }
         Self {
             dispatcher,
@@ -78,6 +82,7 @@ impl Playback {
             run,
             horizon,
             added: Vec::new(),
+            failed: Vec::new(),
             repair: None,
             report: None,
         }
@@ -87,16 +92,11 @@ impl Playback {
         let model = self.dispatcher.model();
         let annotations = Annotations {
             changed: self.added.iter().copied().map(Key::Action).collect(),
+            failed: self.failed.clone(),
             run_horizon: Some(self.horizon),
             ..Annotations::default()
         };
-        layout(
-            model,
-            &FlexiblePlan::new(model, &self.run.trace).sketch(),
-            view,
-            filter,
-            &annotations,
-        )
+        layout(model, &trace::sketch(&self.dispatcher, &self.run.trace), view, filter, &annotations)
     }
 
     pub fn pick(&mut self, durations: Durations) {
@@ -129,8 +129,10 @@ impl Playback {
     }
 
     fn rerun(&mut self, lengths: Vec<Ticks>) {
-        self.give_up_repairing();
-        self.run = simulate(&self.dispatcher, &lengths);
+        // A repair that has not succeeded was for other durations.
+        self.repair = None;
+        self.report.take_if(|report| !report.has_succeeded);
+        self.run = trace::run(&self.dispatcher, &lengths);
         self.lengths = lengths;
     }
 
@@ -145,7 +147,9 @@ impl Playback {
         let failure = play(&mut dispatcher, &self.lengths, until, |_, _| ()).err();
         let time = failure.as_ref().map_or(time, |failure| failure.time);
         let cause = disturbance.as_ref().map(|it| it.describe(&dispatcher));
-        let Some(cause) = cause.or(failure.map(|failure| failure.message)) else { return };
+        let Some(cause) = cause.or(failure.map(|_| "the run has failed".to_owned())) else {
+            return;
+        };
         let cause = format!("At {}, {cause}.", dispatcher.model().time_text(time));
         options.node_limit.get_or_insert(NODE_LIMIT);
         let (repair, outcome) =
@@ -192,6 +196,7 @@ impl Playback {
         let report = RepairReport {
             cause: self.report.take().map(|report| report.cause).unwrap_or_default(),
             outcome: stage_text(repaired.stage).to_owned(),
+            has_succeeded: true,
             kept: names(&repaired.dispatcher, &repaired.kept),
             added: names(&repaired.dispatcher, &repaired.added),
             dropped: names(&self.dispatcher, &repaired.dropped),
@@ -206,7 +211,12 @@ impl Playback {
             *length = same.map_or(*length, |(_, &old)| old.clamp(delay.min, delay.max));
         }
         next.rerun(lengths);
-        *self = Self { added: repaired.added, report: Some(report), ..next };
+        let has_failed = |id: &u32| {
+            repaired.origins[*id as usize]
+                .is_some_and(|old| self.failed.contains(&old) || repaired.failed.contains(&old))
+        };
+        let failed = (0..repaired.origins.len() as u32).filter(has_failed).collect();
+        *self = Self { failed, added: repaired.added, report: Some(report), ..next };
     }
 }
 

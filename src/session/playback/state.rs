@@ -68,6 +68,7 @@ pub struct History {
 pub struct RepairReport {
     pub cause: String,
     pub outcome: String,
+    pub has_succeeded: bool,
     pub kept: Vec<String>,
     pub dropped: Vec<String>,
     pub added: Vec<String>,

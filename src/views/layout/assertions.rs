@@ -106,7 +106,7 @@ impl<'a> Assertions<'a> {
             .collect();
         tracks.sort_by_cached_key(|track| {
             let uses = track.chains.iter().flatten().filter(|&&id| !self.is_initial(id));
-            uses.map(|&id| self.order(id).0).min().unwrap_or(Ticks::MAX)
+            uses.map(|&id| (self.order(id), id.owner)).min().unwrap_or(((Ticks::MAX, 0), None))
         });
         tracks
     }

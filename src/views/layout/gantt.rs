@@ -81,9 +81,7 @@ impl Gantt<'_> {
         let label = Label::new(text, Place::Beside(subject.x(reach(subject, activity))));
         let role = activity.role(subject, &mut self.scene);
         self.add_bar(activity, top, label, role, item);
-        if subject.annotations.run_horizon.is_none() {
-            self.add_slack(activity, top, item);
-        }
+        self.add_slack(activity, top, item);
     }
 
     /// A row for each object, with the actions that have it as an argument.

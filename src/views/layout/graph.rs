@@ -7,8 +7,8 @@ const PITCH: f64 = 30.0;
 const LAYER_GAP: f64 = 44.0;
 const TREE_GAP: f64 = 26.0;
 const TREE_INDENT: f64 = 24.0;
-/// A tree that would be wider than this in columns is drawn as an outline instead.
-const WIDEST_TREE: f64 = 1000.0;
+/// A tree whose parents would take more than this in columns is drawn as an outline instead.
+const WIDEST_TREE: f64 = 700.0;
 const SWEEPS: usize = 4;
 
 fn box_width(text: &str) -> f64 {
@@ -29,11 +29,14 @@ pub struct TreeNode {
 /// Draws a forest given in reading order: each node, then everything below it.
 pub fn add_tree(scene: &mut Scene, nodes: Vec<TreeNode>) {
     let (mut depths, mut widths) = (Vec::<usize>::new(), Vec::<f64>::new());
+    // Nothing lies to the right of a leaf, so only parents decide how wide a column is.
     for node in &nodes {
-        let depth = node.parent.map_or(0, |parent| depths[parent] + 1);
-        depths.push(depth);
-        widths.resize(widths.len().max(depth + 1), 0.0);
-        widths[depth] = widths[depth].max(box_width(&node.text) + TREE_GAP);
+        depths.push(node.parent.map_or(0, |parent| depths[parent] + 1));
+        if let Some(parent) = node.parent {
+            let depth = depths[parent];
+            widths.resize(widths.len().max(depth + 1), 0.0);
+            widths[depth] = widths[depth].max(box_width(&nodes[parent].text) + TREE_GAP);
+        }
     }
     let is_outline = widths.iter().sum::<f64>() > WIDEST_TREE;
     let mut rects: Vec<Rect> = Vec::new();
@@ -109,7 +112,8 @@ impl Graph {
             let is_backward = route[0] != edge.from;
             let rect = rects[edge.from];
             let (points, route) = if edge.from == edge.to {
-                let offsets = [(-22.0, 0.0), (-22.0, -6.0), (8.0, -6.0), (8.0, 11.0), (0.0, 11.0)];
+                let offsets =
+                    [(-24.0, 0.0), (-24.0, -6.0), (-21.0, -9.0), (-8.0, -9.0), (-8.0, 0.0)];
                 (
                     offsets.map(|(dx, dy)| Point::new(rect.right + dx, rect.top + dy)).to_vec(),
                     Route::Straight,

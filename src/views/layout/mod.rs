@@ -64,6 +64,8 @@ pub struct Annotations {
     /// What the last step or repair made or changed.
     pub changed: Vec<Key>,
     pub waits: Vec<Wait>,
+    /// The actions that failed during a run.
+    pub failed: Vec<u32>,
     /// When the sketch is of a simulated run, a time that the charts must reach. A run has no slack.
     pub run_horizon: Option<Ticks>,
 }

@@ -6,7 +6,11 @@ use super::Aspect;
 use super::graph::{Graph, TreeNode, add_tree};
 use super::subject::{Subject, listed};
 use crate::model::{ActionId, Assertion, FluentId, Model, TemplateId, Term, TypeId};
+use crate::views::text::{FONT_SIZE, shortened};
 use crate::views::{Form, Item, Key, Label, Place, Point, Rect, Role, Scene, Swatch, text_width};
+
+/// The most pixels that the names on a transition take.
+const WIDEST_STEP: f64 = 240.0;
 
 pub fn layout(subject: &Subject, aspect: Aspect) -> Scene {
     let mut scene = match aspect {
@@ -189,10 +193,7 @@ fn transition_graph(model: &Model, changes: &[Change], scene: &mut Scene) -> Gra
         });
         let names: BTreeSet<_> =
             group.iter().map(|it| model.action_of(it.0).name.as_str()).collect();
-        let text = match names.first() {
-            Some(first) if names.len() > 3 => format!("{first} and {} more", names.len() - 1),
-            _ => listed(names.iter()),
-        };
+        let text = brief(&names);
         let fluent = group[0].2.fluent;
         let facts = vec![
             listed(names.iter()),
@@ -210,6 +211,19 @@ fn transition_graph(model: &Model, changes: &[Change], scene: &mut Scene) -> Gra
     scene.explain(Swatch::Box, Role::Value, "value");
     scene.explain(Swatch::Box, Role::Action, "action that changes it");
     graph
+}
+
+/// All the names if they are short, or else the first.
+fn brief(names: &BTreeSet<&str>) -> String {
+    let all = listed(names.iter());
+    let first = names.first().and_then(|first| shortened(first, FONT_SIZE, WIDEST_STEP));
+    match (first, names.len()) {
+        (Some(first), 1) => first,
+        (Some(first), count) if text_width(&all) > WIDEST_STEP => {
+            format!("{first} and {} more", count - 1)
+        }
+        _ => all,
+    }
 }
 
 /// Such as `move(Robot, Dock)`.

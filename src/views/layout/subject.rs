@@ -103,7 +103,9 @@ impl<'a> Subject<'a> {
 
     /// The role of an action's box, which this adds to the legend.
     pub fn action_role(&self, action: u32, scene: &mut Scene) -> Role {
-        let (role, text) = if self.is_method(action) {
+        let (role, text) = if self.annotations.failed.contains(&action) {
+            (Role::Threat, "failed")
+        } else if self.is_method(action) {
             (Role::Method, "method")
         } else {
             (Role::Action, "action")

@@ -75,13 +75,6 @@ impl<'a> Painter<'a> {
             let x = x.round();
             self.draw(Figure::Block(Rect::new(x, plot.top, x + 1.0, bottom), Colour::GRID));
         }
-        let half = (self.x_of(1.0) - self.x_of(0.0)) / 2.0;
-        for (column, x) in self.columns_in_view() {
-            if self.is_lit(column.item) {
-                let band = Rect::new(x - half, plot.top, x + half, bottom).intersection(plot);
-                self.draw(Figure::Block(band, Colour::GRID));
-            }
-        }
     }
 
     pub(super) fn paint_margins(&mut self) {

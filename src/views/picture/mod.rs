@@ -12,10 +12,12 @@ use rustc_hash::FxHashSet;
 use self::labels::Labels;
 use super::palette::{Colour, Pen};
 use super::text::{FONT_SIZE, shortened, width_at};
-use super::{Form, ItemId, Place, Point, Rect, Scene, Selection, Shape, Size, Viewport};
+use super::{Form, ItemId, Place, Point, Rect, Role, Scene, Selection, Shape, Size, Viewport};
 
 /// Past this many shapes in view, those that nearly coincide are drawn once.
 const SHAPE_BUDGET: usize = 900;
+/// Below this magnification, guides, arrowheads and the forms of marks cannot be made out.
+const DETAIL: f64 = 0.4;
 /// How near a line or a thin box the pointer must be, in pixels.
 const REACH: f64 = 4.0;
 
@@ -106,6 +108,8 @@ struct Painter<'a> {
     viewport: &'a Viewport,
     lit: Vec<bool>,
     labels: Labels,
+    /// The size in pixels of the cells within which shapes were merged, or 0.
+    grain: f64,
     picture: Picture,
 }
 
@@ -113,7 +117,7 @@ impl<'a> Painter<'a> {
     fn new(scene: &'a Scene, viewport: &'a Viewport, emphasis: &Emphasis) -> Self {
         let lit = scene.items.iter().map(|item| emphasis.selection.lights(item)).collect();
         let picture = Picture { size: viewport.size, ..Picture::default() };
-        Self { scene, viewport, lit, labels: Labels::new(viewport), picture }
+        Self { scene, viewport, lit, labels: Labels::new(viewport), grain: 0.0, picture }
     }
 
     fn paint(mut self, cursor: Option<f64>, budget: usize) -> Picture {
@@ -138,12 +142,20 @@ impl<'a> Painter<'a> {
     }
 
     /// In the order of painting.
-    fn shapes_in_view(&self, budget: usize) -> Vec<&'a Shape> {
+    fn shapes_in_view(&mut self, budget: usize) -> Vec<&'a Shape> {
+        let is_tiny = self.viewport.magnification() < DETAIL;
+        // A tiny shape takes one element to draw, and not two or three.
+        let budget = if is_tiny { budget.saturating_mul(2) } else { budget };
+        let is_lost = |shape: &Shape| {
+            is_tiny
+                && matches!(shape.role, Role::Guide | Role::Caption)
+                && self.scene.chart.is_some()
+        };
         let around = self.viewport.plot.grown(8.0, 8.0);
         let place =
             |shape: &Shape| self.viewport.rect_to_pixels(shape.form.bounds(self.scene.bounds));
         let mut shapes: Vec<(&Shape, Rect)> = Vec::new();
-        for shape in &self.scene.shapes {
+        for shape in self.scene.shapes.iter().filter(|shape| !is_lost(shape)) {
             let rect = place(shape);
             let owns_row = matches!(&shape.form, Form::Box(_, Some(label)) if matches!(label.place, Place::Beside(_)));
             let reach = if owns_row { rect.grown(f64::INFINITY, 0.0) } else { rect };
@@ -151,11 +163,11 @@ impl<'a> Painter<'a> {
                 shapes.push((shape, rect.intersection(around)));
             }
         }
-        let mut cell = 1.5;
-        while shapes.len() > budget && cell < 100.0 {
+        while shapes.len() > budget && self.grain < 128.0 {
+            self.grain = (2.0 * self.grain).max(1.0);
             let mut seen = FxHashSet::default();
             shapes.retain(|&(shape, rect)| {
-                let cells = <[f64; 4]>::from(rect).map(|edge| (edge / cell) as i32);
+                let cells = <[f64; 4]>::from(rect).map(|edge| (edge / self.grain) as i32);
                 seen.insert((
                     cells,
                     shape.role,
@@ -163,7 +175,6 @@ impl<'a> Painter<'a> {
                     self.is_changed(shape.item),
                 ))
             });
-            cell *= 1.5;
         }
         shapes.sort_by_key(|(shape, _)| match shape.form {
             Form::Rule(_) => (0, false),

@@ -1,6 +1,6 @@
 //! Paints boxes, lines and marks.
 
-use super::{Figure, Painter, REACH, Target};
+use super::{DETAIL, Figure, Painter, REACH, Target};
 use crate::views::palette::{Colour, Look, Pen};
 use crate::views::{Form, Glyph, ItemId, Point, Rect, Role, Route, Shape, Tip};
 
@@ -9,12 +9,10 @@ const CORNER_RADIUS: f64 = 3.0;
 const ARROW_LENGTH: f64 = 6.5;
 /// A box thinner than this has no room for an outline.
 const THIN: f64 = 5.0;
-/// Below this magnification, arrowheads and the forms of marks cannot be made out.
-const DETAIL: f64 = 0.4;
 
 impl Painter<'_> {
     pub(super) fn paint_shape(&mut self, shape: &Shape) {
-        let look = Look::of(shape.role, self.is_lit(shape.item) && shape.role != Role::Guide);
+        let look = Look::of(shape.role, self.is_lit(shape.item));
         let changed = self.is_changed(shape.item);
         let viewport = self.viewport;
         match &shape.form {
@@ -75,6 +73,8 @@ impl Painter<'_> {
     }
 
     fn paint_box(&mut self, rect: Rect, look: Look, changed: bool, item: Option<ItemId>) {
+        // A box that stands for its neighbours too covers the gap that they leave.
+        let rect = if rect.height() < THIN { rect.grown(self.grain / 2.0, 0.0) } else { rect };
         let rect =
             rect.grown((1.25 - rect.width() / 2.0).max(0.0), (0.75 - rect.height() / 2.0).max(0.0));
         let rect =

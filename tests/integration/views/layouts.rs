@@ -3,7 +3,7 @@ use almanac::views::{
     Annotations, Aspect, Form, Grouping, Item, Key, PackedScene, Role, Scene, Selection, View,
     changes, layout,
 };
-use almanac::{Model, Plan, Span};
+use almanac::{Model, Plan, SourceFile, Span};
 
 use super::plans;
 
@@ -93,7 +93,7 @@ fn the_network_narrows_to_what_leads_to_one_goal() {
     let goals = scene_of(&model, &plan, CAUSAL, "").goals;
     let goal = goals.iter().find(|(_, text)| text == "d1.place == garden").map(|&(key, _)| key);
     let scene = scene_of(&model, &plan, View::Causal { goal, possible_supporters: false }, "");
-    assert_eq!(headings(&scene), ["d1.place", "moss.at", "moss.free"]);
+    assert_eq!(headings(&scene), ["moss.at", "d1.place", "moss.free"]);
     assert!(scene.items.iter().all(|item| item.facts[0] != "go(moss, garden, kitchen)"));
 }
 
@@ -158,4 +158,27 @@ fn one_selection_lights_an_action_its_assertions_and_its_text() {
     let Span { file, start, .. } = statement.spans[0];
     let cursor = Selection::Source(Span::new(file, start + 1, start + 1));
     assert_eq!(lit(&gantt, &cursor), ["serve(pip, d0, garden)", "serve(moss, d1, garden)"]);
+}
+
+#[test]
+fn a_compiled_model_shows_the_times_and_names_of_its_text() {
+    let domain =
+        "(define (domain shed) (:requirements :durative-actions :disjunctive-preconditions)
+        (:predicates (primed) (painted) (tarred))
+        (:durative-action prime :parameters () :duration (= ?duration 2.5)
+          :condition (and) :effect (at end (primed)))
+        (:durative-action paint :parameters () :duration (= ?duration 0.75)
+          :condition (at start (primed)) :effect (at end (painted))))";
+    let problem = "(define (problem one) (:domain shed) (:init) (:goal (or (painted) (tarred))))";
+    let (model, plan) =
+        plans::solve(&[SourceFile::new("d.pddl", domain), SourceFile::new("p.pddl", problem)]);
+    let gantt = scene_of(&model, &plan, GANTT, "");
+    let names: Vec<_> = gantt.items.iter().map(|item| item.facts[0].as_str()).collect();
+    assert_eq!(names, ["prime()", "paint()"]);
+    assert_eq!(gantt.place_of(0).unwrap().width(), 2.5);
+    for view in [View::Timelines { unused: true }, CAUSAL] {
+        let scene = scene_of(&model, &plan, view, "");
+        assert!(headings(&scene).contains(&"primed"));
+        assert!(headings(&scene).iter().all(|it| ["primed", "painted", "tarred"].contains(it)));
+    }
 }

@@ -4,3 +4,4 @@ mod drawing;
 mod flexible;
 mod layouts;
 mod plans;
+mod playback;

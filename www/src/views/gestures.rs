@@ -51,7 +51,9 @@ impl Gestures {
     }
 
     pub fn down(self, event: PointerEvent) {
-        let Some((element, at)) = locate(&event).filter(|_| event.button() == 0) else { return };
+        let Some((element, at)) = self.locate(&event).filter(|_| event.button() == 0) else {
+            return;
+        };
         let _ = element.set_pointer_capture(event.pointer_id());
         let (stage, viewport) = (self.stage, self.stage.viewport.get_untracked());
         let key = stage.item_at(at).map(|id| stage.scene.read_untracked().items[id as usize].key);
@@ -62,7 +64,7 @@ impl Gestures {
     }
 
     pub fn moved(self, event: PointerEvent) {
-        let Some((_, at)) = locate(&event) else { return };
+        let Some((_, at)) = self.locate(&event) else { return };
         let (stage, mut press) = (self.stage, self.press.write_value());
         let Some(index) = press.pointers.iter().position(|&(id, _)| id == event.pointer_id())
         else {
@@ -90,7 +92,7 @@ impl Gestures {
             (press.pointers.len() < count, press.has_moved, press.drag)
         };
         let is_click = was_down && !has_moved && event.type_() == "pointerup";
-        let Some((_, at)) = locate(&event).filter(|_| is_click) else { return };
+        let Some((_, at)) = self.locate(&event).filter(|_| is_click) else { return };
         if !drag.is_some_and(|drag| drag.on_axis && self.offer(drag, at)) {
             let item = self.stage.item_at(at);
             self.stage.pick(item);
@@ -107,7 +109,7 @@ impl Gestures {
 
     /// Scrolls, or zooms with Ctrl, which is also how a touchpad reports a pinch.
     pub fn wheel(self, event: WheelEvent) {
-        let Some((_, at)) = locate(&event) else { return };
+        let Some((_, at)) = self.locate(&event) else { return };
         let unit =
             if event.delta_mode() == WheelEvent::DOM_DELTA_PIXEL { 1.0 } else { LINE_HEIGHT };
         let (dx, dy) = (-event.delta_x() * unit, -event.delta_y() * unit);
@@ -156,12 +158,13 @@ impl Gestures {
         let x = self.stage.viewport.get_untracked().to_scene(at).x;
         self.on_drag.is_some_and(|handler| handler.run(Drag { x, ..drag }))
     }
-}
 
-/// The stage's element, and where in it the event happened.
-fn locate(event: &MouseEvent) -> Option<(Element, Point)> {
-    let element: Element = event.current_target()?.dyn_into().ok()?;
-    let corner = element.get_bounding_client_rect();
-    let (x, y) = (f64::from(event.client_x()), f64::from(event.client_y()));
-    Some((element, Point::new(x - corner.left(), y - corner.top())))
+    /// The stage's element, and where in its picture the event happened.
+    fn locate(self, event: &MouseEvent) -> Option<(Element, Point)> {
+        let element: Element = event.current_target()?.dyn_into().ok()?;
+        let corner = element.get_bounding_client_rect();
+        let (x, y) = (f64::from(event.client_x()), f64::from(event.client_y()));
+        let scale = self.stage.scale.get_untracked();
+        Some((element, Point::new((x - corner.left()) / scale, (y - corner.top()) / scale)))
+    }
 }

@@ -90,6 +90,7 @@ fn Drawing(stage: Stage, on_drag: Option<DragHandler>) -> impl IntoView {
             String::new()
         }
     };
+    let scale = move || stage.scale.get().to_string();
     let description = move || {
         let scene = stage.scene.read();
         match scene.items.len() {
@@ -116,7 +117,7 @@ fn Drawing(stage: Stage, on_drag: Option<DragHandler>) -> impl IntoView {
             on:blur=move |_| stage.point_at(None)
         >
             // Plotters escapes every text that it writes.
-            <div class="drawing" role="img" aria-label=description inner_html=svg></div>
+            <div class="drawing" role="img" aria-label=description style:scale=scale inner_html=svg></div>
             <div aria-live="polite"><Tooltip stage /></div>
         </div>
     }
@@ -125,7 +126,10 @@ fn Drawing(stage: Stage, on_drag: Option<DragHandler>) -> impl IntoView {
 #[component]
 fn Tooltip(stage: Stage) -> impl IntoView {
     let pointed = Memo::new(move |_| stage.pointed.get().map(|(id, _)| id));
-    let place = move || stage.pointed.get().map(|(_, at)| tooltip_style(at, stage.size.get()));
+    let place = move || {
+        let ((_, at), scale) = (stage.pointed.get()?, stage.scale.get());
+        Some(tooltip_style(Point::new(at.x * scale, at.y * scale), stage.size.get()))
+    };
     move || {
         let (id, scene) = (pointed.get()?, stage.scene.get_untracked());
         let (name, facts) = scene.items.get(id as usize)?.facts.split_first()?;

@@ -6,11 +6,15 @@ use almanac::views::{Camera, Emphasis, ItemId, Key, Picture, Point, Scene, Size,
 use leptos::prelude::*;
 
 use super::Spotlight;
+use crate::preferences::Preferences;
 
 #[derive(Clone, Copy)]
 pub struct Stage {
     pub scene: Signal<Arc<Scene>>,
+    /// In the page's pixels.
     pub size: RwSignal<Size>,
+    /// How many of those make one of the picture, by the reader's choice of text size.
+    pub scale: Signal<f64>,
     /// `None` until the user moves, so that a growing plan stays in view.
     pub camera: RwSignal<Option<Camera>>,
     /// The item whose tooltip shows, and where.
@@ -29,13 +33,22 @@ impl Stage {
     ) -> Self {
         let spotlight = expect_context::<Spotlight>();
         let (size, camera) = (RwSignal::new(Size::default()), RwSignal::new(None));
-        let viewport = Memo::new(move |_| Viewport::new(&scene.read(), size.get(), camera.get()));
+        let text_size = expect_context::<Preferences>().text_size;
+        let scale = Signal::derive(move || f64::from(text_size.get()) / 100.0);
+        let viewport = Memo::new(move |_| {
+            let (Size { width, height }, scale) = (size.get(), scale.get());
+            Viewport::new(
+                &scene.read(),
+                Size { width: width / scale, height: height / scale },
+                camera.get(),
+            )
+        });
         let picture = Memo::new(move |_| {
             let emphasis = Emphasis { selection: spotlight.lit.get(), cursor: cursor.get() };
             Picture::new(&scene.read(), &viewport.get(), &emphasis)
         });
         let pointed = RwSignal::new(None);
-        Self { scene, size, camera, pointed, viewport, picture, spotlight, on_pick }
+        Self { scene, size, scale, camera, pointed, viewport, picture, spotlight, on_pick }
     }
 
     /// Returns whether anything moved.

@@ -24,6 +24,7 @@ const LANE: f64 = 28.0;
 /// How far below the top of its lane a line runs. The values are written above it.
 const BASELINE: f64 = 20.0;
 const CAPTION_OFFSET: f64 = 12.0;
+const NARROWEST_PLOT: f64 = 260.0;
 
 pub fn layout(subject: &Subject, goal: Option<Key>, possible_supporters: bool) -> Scene {
     let mut scene =
@@ -43,7 +44,8 @@ pub fn layout(subject: &Subject, goal: Option<Key>, possible_supporters: bool) -
     }
 
     let columns = Columns::new(&assertions, subject, &tracks);
-    let mut network = Network { subject, assertions, scene, places: BTreeMap::new() };
+    let column_width = (NARROWEST_PLOT / (columns.list.len() + 1) as f64).max(COLUMN_WIDTH);
+    let mut network = Network { subject, assertions, scene, places: BTreeMap::new(), column_width };
     let stack = network.place(&tracks, &columns);
     let headings = network.add_columns(&columns);
     // The last values need room for their names.
@@ -84,6 +86,8 @@ struct Network<'a> {
     assertions: Assertions<'a>,
     scene: Scene,
     places: BTreeMap<AssertionRef, Point>,
+    /// In pixels, even on a phone.
+    column_width: f64,
 }
 
 impl Network<'_> {
@@ -181,7 +185,7 @@ impl Network<'_> {
         captions.sort_by(|a, b| a.x.total_cmp(&b.x));
         for index in 1..captions.len() {
             let (before, x) = (&captions[index - 1], captions[index].x);
-            let is_tight = text_width(&before.text) + 5.0 > (x - before.x) * COLUMN_WIDTH;
+            let is_tight = text_width(&before.text) + 5.0 > (x - before.x) * self.column_width;
             captions[index].is_below = is_tight && !before.is_below;
         }
         captions
