@@ -175,7 +175,11 @@ fn unpack(field: &str) -> Result<Shared, LinkError> {
         _ => return Err(LinkError::Damaged),
     }
     let json = packing::unpack(data)?;
-    let shared: Shared = serde_json::from_slice(&json).map_err(|_| LinkError::Damaged)?;
+    let mut shared: Shared = serde_json::from_slice(&json).map_err(|_| LinkError::Damaged)?;
+    // Names are printed on terminals and become the names of downloads.
+    for file in &mut shared.files {
+        file.name = file.name.replace(|c: char| c.is_control() || c == '/' || c == '\\', "_");
+    }
     match shared.files.len() {
         0 => Err(LinkError::Empty),
         1..=MAX_FILES => Ok(shared),

@@ -23,25 +23,28 @@ use self::viewer::Viewer;
 use crate::model::Model;
 use crate::plan::flexible::FlexiblePlan;
 use crate::plan::{Plan, Sketch};
-use crate::search::{Configuration, Solver, Status};
+use crate::report::Effort;
+use crate::search::{Controllability, Options, Solver, Stats, Status};
 use crate::source::{Diagnostic, Severity, SourceFile};
 use crate::views::{Annotations, PackedScene, Scene, View, layout};
-use crate::{Assessment, Controllability, read_as, validate};
+use crate::{Assessment, Language, read_as, validate};
 
 #[derive(Default)]
 pub struct Session {
     files: Vec<SourceFile>,
-    language: crate::Language,
+    language: Language,
     /// `None` exactly when there are errors, or nothing has been loaded.
     model: Option<Arc<Model>>,
     errors: Vec<Diagnostic>,
     search: Option<Search>,
     plan: Option<Plan>,
     viewer: Option<Viewer>,
+    origin: Option<Origin>,
 }
 
 struct Search {
     solver: Solver,
+    options: Options,
     memory_limit: u64,
     is_running: bool,
 }
@@ -67,17 +70,19 @@ impl Session {
                 lane.options.anytime = true;
                 return self.start(&lane);
             }
-            Command::Adopt(plan) => self.adopt(plan),
+            Command::Adopt(solution) => self.adopt(*solution),
             Command::Stop => return self.end(Ending::Stopped),
         }
         Vec::new()
     }
 
     pub fn answer(&mut self, query: Query) -> Answer {
-        let Some(model) = self.model.as_ref() else { return Answer::Nothing };
+        let Some(model) = &self.model else { return Answer::Nothing };
         match query {
             Query::Export(format) => match &self.plan {
-                Some(plan) => Answer::Text(plan_files::write(model, plan, format)),
+                Some(plan) => {
+                    Answer::Text(plan_files::write(model, plan, self.origin.as_ref(), format))
+                }
                 None => Answer::Nothing,
             },
             Query::ReadPlan(text) => {
@@ -176,8 +181,7 @@ impl Session {
         *self = Self::default();
         let mut reading = read_as(&files, language);
         reading.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
-        (self.files, self.errors) = (files, reading.diagnostics);
-        self.language = reading.language;
+        (self.files, self.language, self.errors) = (files, reading.language, reading.diagnostics);
         self.model = reading.model.map(Arc::new);
     }
 
@@ -194,24 +198,30 @@ impl Session {
         if let Some(plan) = &self.plan {
             solver.tighten(plan.makespan());
         }
-        self.search = Some(Search { solver, memory_limit: lane.memory_limit, is_running: true });
+        let (options, memory_limit) = (lane.options.clone(), lane.memory_limit);
+        self.search = Some(Search { solver, options, memory_limit, is_running: true });
         Vec::new()
     }
 
-    fn adopt(&mut self, plan: Plan) {
+    fn adopt(&mut self, Solution { plan, origin, .. }: Solution) {
         if self.model.as_ref().is_none_or(|model| validate(model, &plan).is_err()) {
             return;
         }
         if let Some(search) = self.search.as_mut().filter(|search| search.is_running) {
             search.solver.tighten(plan.makespan());
         }
-        self.plan = Some(plan);
+        (self.plan, self.origin) = (Some(plan), origin);
     }
 
-    fn found(&mut self) -> Option<Event> {
-        let (model, solver) = (self.model.as_ref()?, &self.search.as_ref()?.solver);
-        self.plan = solver.plan().cloned();
-        Some(Event::Found(solution(model, self.plan.clone()?, solver.configuration())))
+    fn found(&self) -> Option<Event> {
+        let Search { solver, options, .. } = self.search.as_ref()?;
+        let Stats { generated, expanded, .. } = solver.stats();
+        let origin = Origin {
+            options: Options { configuration: solver.configuration()?, ..options.clone() },
+            effort: Effort { generated, expanded, ..Effort::default() },
+        };
+        let solution = solution(self.model.as_ref()?, solver.plan()?.clone(), Some(origin));
+        Some(Event::Found(Box::new(solution)))
     }
 
     fn end(&mut self, ending: Ending) -> Vec<Event> {
@@ -221,16 +231,16 @@ impl Session {
     }
 }
 
-fn solution(model: &Arc<Model>, plan: Plan, configuration: Option<Configuration>) -> Solution {
+fn solution(model: &Arc<Model>, plan: Plan, origin: Option<Origin>) -> Solution {
     let count = plan.actions(model).len();
     let actions = if count == 1 { "action" } else { "actions" };
     let makespan = plan.makespan();
-    let summary =
-        format!("{count} {actions}, makespan {}", model.time_text(plan.shown_makespan(model)));
+    let shown = model.time_text(plan.shown_makespan(model));
+    let summary = format!("{count} {actions}, makespan {shown}");
     let guarantee = Assessment::of(model, &plan).map(|assessment| match assessment.level {
-        Controllability::Dynamic => "dynamically controllable",
-        Controllability::Pseudo => "pseudo-controllable only",
-        Controllability::Consistent => "consistent only",
+        Controllability::Dynamic => "dynamically controllable".to_owned(),
+        Controllability::Pseudo => "pseudo-controllable only".to_owned(),
+        Controllability::Consistent => "consistent only".to_owned(),
     });
-    Solution { plan, makespan, summary, guarantee: guarantee.map(str::to_owned), configuration }
+    Solution { plan, makespan, summary, guarantee, origin }
 }

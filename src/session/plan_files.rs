@@ -1,14 +1,23 @@
 //! The plan files that the page writes and reads.
 
-use super::{PlanFormat, Refusal};
+use std::sync::Arc;
+
+use super::{Origin, PlanFormat, Refusal};
 use crate::model::Model;
 use crate::plan::{Plan, PlanError};
-use crate::{Language, SourceFile, formats};
+use crate::report::{Report, Verdict};
+use crate::source::SourceFile;
+use crate::{Language, formats};
 
-pub fn write(model: &Model, plan: &Plan, format: PlanFormat) -> String {
+pub fn write(
+    model: &Arc<Model>,
+    plan: &Plan,
+    origin: Option<&Origin>,
+    format: PlanFormat,
+) -> String {
     match format {
         PlanFormat::Text => plan.to_text(model),
-        PlanFormat::Json => plan.to_json(model) + "\n",
+        PlanFormat::Json => json(model, plan, origin),
         PlanFormat::Csv => csv(model, plan),
     }
 }
@@ -36,6 +45,16 @@ pub fn read(
             span: violation.places.first().map(|place| place.span),
         },
     })
+}
+
+/// What `almanac solve --json` prints.
+fn json(model: &Arc<Model>, plan: &Plan, origin: Option<&Origin>) -> String {
+    let mut report = Report::new(Verdict::Solved, None);
+    report.set_plan(model, plan);
+    if let Some(origin) = origin {
+        (report.options, report.stats) = (Some(origin.options.clone()), origin.effort);
+    }
+    report.to_json() + "\n"
 }
 
 fn csv(model: &Model, plan: &Plan) -> String {

@@ -6,7 +6,8 @@ use super::{Cue, Guarantee, RunState};
 use crate::Language;
 use crate::model::Ticks;
 use crate::plan::Plan;
-use crate::search::{Configuration, Options, Stats};
+use crate::report::Effort;
+use crate::search::{Options, Stats};
 use crate::source::{Diagnostic, SourceFile, Span};
 use crate::views::{PackedScene, View};
 
@@ -28,7 +29,7 @@ pub enum Command {
     /// Searches for plans shorter than the one held.
     Improve(Lane),
     /// Holds the host's best plan, if it is valid, and looks only for shorter ones.
-    Adopt(Plan),
+    Adopt(Box<Solution>),
     Stop,
 }
 
@@ -45,7 +46,8 @@ pub struct Lane {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Event {
     Progress(Stats),
-    Found(Solution),
+    /// The session shows it only once the host has it adopted, since another lane may do better.
+    Found(Box<Solution>),
     Ended(Ending),
 }
 
@@ -58,8 +60,17 @@ pub struct Solution {
     pub summary: String,
     /// What the plan promises about uncertain durations, if it has any.
     pub guarantee: Option<String>,
-    /// What found it, or `None` for a plan from a file.
-    pub configuration: Option<Configuration>,
+    /// `None` for a plan from a file.
+    pub origin: Option<Origin>,
+}
+
+/// The search that found a plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    /// With the configuration that finds the plan when it runs alone.
+    pub options: Options,
+    /// That of its lane. The host, which has the clock, fills in the seconds.
+    pub effort: Effort,
 }
 
 /// Why a search is over.

@@ -49,7 +49,7 @@ impl Race {
             Event::Progress(counters) => self.counters[lane] = counters,
             Event::Found(found) => {
                 if self.best.as_ref().is_none_or(|best| found.makespan < best.makespan) {
-                    self.best = Some(found);
+                    self.best = Some(*found);
                     self.plans += 1;
                     return Reaction::Spread;
                 }
@@ -112,7 +112,7 @@ impl Race {
         let plan = format!("{}, valid{guarantee}", best.summary);
         match &self.ending {
             None => format!("Improving: plan {} has {}…", self.plans, best.summary),
-            Some(Ending::Solved) if best.configuration.is_none() => {
+            Some(Ending::Solved) if best.origin.is_none() => {
                 format!("Solved by the plan file: {plan}")
             }
             Some(Ending::Optimal { caveat }) => {

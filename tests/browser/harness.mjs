@@ -66,10 +66,15 @@ export function fixture(name) {
   return readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8");
 }
 
-/** Fails if axe-core finds a serious or critical violation in the page as it is now. */
-export async function assertAccessible({ page }) {
-  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core/axe.min.js") });
-  const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"] }));
+/** Fails if axe-core finds a serious or critical violation in the page, or in a part of it. */
+export async function assertAccessible({ page }, part = "html") {
+  if (!(await page.evaluate(() => "axe" in window))) {
+    await page.addScriptTag({
+      path: createRequire(import.meta.url).resolve("axe-core/axe.min.js"),
+    });
+  }
+  const check = (part) => axe.run(part, { resultTypes: ["violations"] });
+  const { violations } = await page.evaluate(check, part);
   const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
   assert.deepEqual(
     serious.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`)),

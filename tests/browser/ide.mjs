@@ -1,9 +1,20 @@
 // The page, in the terms of someone who uses it.
 
+import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export const PATIENCE_MS = 30_000;
+
+const ENTRY = /"([\w-]+)", "(\w+)", "(\w+)", (true|false), "(.+?)",/g;
+export const GALLERY = [...readFileSync("domains/index.rs", "utf8").matchAll(ENTRY)].map(
+  ([, id, domain, problem, hasPlan, title]) => ({
+    id,
+    title,
+    path: `domains/${domain}.${problem}.pb.anml`,
+    hasPlan: hasPlan === "true",
+  }),
+);
 
 /** Retries `check` until it stops throwing, and gives its result. */
 export async function eventually(check) {

@@ -1,6 +1,9 @@
 //! The native integration tests, as modules of one binary so that they link once.
 mod formats;
 mod language;
+mod links;
+mod projects;
+mod sessions;
 mod views;
 
 mod cases;

@@ -10,7 +10,9 @@ function explainFailure(error: unknown): void {
 
 async function enableOffline(): Promise<void> {
   try {
-    await navigator.serviceWorker.register("offline.js");
+    const registration = await navigator.serviceWorker.register("offline.js");
+    // The browser would look for a new release only some time later.
+    if (registration.active && navigator.onLine) await registration.update();
   } catch {
     // Plain HTTP and private windows have no service workers. The page works without one.
   }

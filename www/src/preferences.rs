@@ -45,7 +45,7 @@ impl Preferences {
             chosen_dark,
             text_size: RwSignal::new(stored.text_size.unwrap_or(100).clamp(50, 200)),
             editor_width: RwSignal::new(stored.editor_width.unwrap_or(42.0)),
-            code_height: RwSignal::new(stored.code_height.unwrap_or(80.0)),
+            code_height: RwSignal::new(stored.code_height.unwrap_or(82.0)),
             view_height: RwSignal::new(stored.view_height.unwrap_or(55.0)),
         };
         Effect::new(move || preferences.apply());

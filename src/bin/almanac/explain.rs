@@ -34,11 +34,10 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit> {
     let watchdog = Watchdog::start(args.limits)?;
     let (input, flags) = (args.input.clone(), args.search.clone());
-    let (options, mut problem) =
-        match watchdog.attend(move || anyhow::Ok((flags.options()?, input.read()?))) {
-            Ok(loaded) => loaded?,
-            Err(stop) => return stopped(&stop.to_string(), stop),
-        };
+    let (options, mut problem) = match watchdog.attend(move || flags.load(&input)) {
+        Ok(loaded) => loaded?,
+        Err(stop) => return stopped(&stop.to_string(), stop),
+    };
     let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
     let sources = Sources::new(&problem.files);
     let (finding, stop) =

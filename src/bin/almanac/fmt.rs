@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use almanac::editor;
+use almanac::{SourceFile, editor};
 use anyhow::{Context, Result};
 
 use crate::diagnostics::{self, Sources};
@@ -10,7 +10,7 @@ use crate::{Exit, console, input};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The ANML files to rewrite, or - to format standard input to standard output
+    /// The ANML files to rewrite, or - or a link to format to standard output
     #[arg(value_name = "FILE", required = true)]
     paths: Vec<PathBuf>,
     /// Change nothing; list the files that would change, and exit with 1 if there are any
@@ -24,7 +24,7 @@ pub struct Args {
 /// One bad file does not keep the others from being formatted.
 pub fn run(args: &Args) -> Result<Exit> {
     let exits = args.paths.iter().map(|path| {
-        format(args, path).unwrap_or_else(|error| {
+        format_all(args, path).unwrap_or_else(|error| {
             console::note(&diagnostics::error(&format!("{error:#}")));
             Exit::BadInput
         })
@@ -32,8 +32,16 @@ pub fn run(args: &Args) -> Result<Exit> {
     Ok(exits.max_by_key(|&exit| exit as u8).unwrap_or(Exit::Success))
 }
 
-fn format(args: &Args, path: &Path) -> Result<Exit> {
-    let file = input::load(path)?;
+/// A link's files have no place to be written back to, so they are printed.
+fn format_all(args: &Args, path: &Path) -> Result<Exit> {
+    let Some(link) = input::as_link(path) else { return format(args, path, input::load(path)?) };
+    let files = input::open_link(link)?.files.into_iter();
+    let exits: Vec<_> =
+        files.map(|file| format(args, Path::new("-"), file)).collect::<Result<_>>()?;
+    Ok(exits.into_iter().max_by_key(|&exit| exit as u8).unwrap_or(Exit::Success))
+}
+
+fn format(args: &Args, path: &Path, file: SourceFile) -> Result<Exit> {
     let formatted = match editor::format(&file.text) {
         Ok(formatted) => formatted,
         Err(error) => {

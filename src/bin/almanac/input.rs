@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use almanac::limits::MAX_FILE_BYTES;
-use almanac::{Language, Model, Plan, PlanError, Reading, SourceFile};
+use almanac::link::{Link, Shared};
+use almanac::{Language, Model, Options, Plan, PlanError, Reading, SourceFile};
 use anyhow::{Context, Result, anyhow, bail};
 
 use crate::console;
@@ -15,7 +16,7 @@ const STDIN: &str = "-";
 
 #[derive(clap::Args, Clone)]
 pub struct Input {
-    /// The files of one problem, or - for standard input. A lone D.X.pb.anml brings in D.dom.anml
+    /// The files of one problem, a link to it, or - for standard input. A lone D.X.pb.anml brings in D.dom.anml
     #[arg(value_name = "FILE", required = true)]
     pub paths: Vec<PathBuf>,
     /// Read the files in this language instead of the one that they appear to use
@@ -27,16 +28,38 @@ pub struct Input {
 pub struct Problem {
     pub files: Vec<SourceFile>,
     pub reading: Reading,
+    /// Those of the link that it came from, or the default.
+    pub options: Options,
 }
 
 impl Input {
     pub fn read(&self) -> Result<Problem> {
-        let files = self.files()?;
-        let reading = almanac::read_as(&files, self.language);
-        Ok(Problem { files, reading })
+        let Shared { files, settings, .. } = self.shared()?;
+        let reading = almanac::read_as(&files, settings.language);
+        Ok(Problem { files, reading, options: settings.options })
     }
 
     pub fn files(&self) -> Result<Vec<SourceFile>> {
+        Ok(self.shared()?.files)
+    }
+
+    /// The files with their settings. A link is only decoded: nothing is fetched.
+    pub fn shared(&self) -> Result<Shared> {
+        let mut shared = match self.paths.iter().find_map(|path| as_link(path)) {
+            Some(_) if self.paths.len() > 1 => bail!("a link is a whole problem, so give it alone"),
+            Some(link) => open_link(link)?,
+            None => match self.load_all()? {
+                files if files.len() == 1 && Link::is_link(&files[0].text) => {
+                    open_link(&files[0].text)?
+                }
+                files => Shared { files, ..Shared::default() },
+            },
+        };
+        shared.settings.language = self.language.or(shared.settings.language);
+        Ok(shared)
+    }
+
+    fn load_all(&self) -> Result<Vec<SourceFile>> {
         if let [path] = &self.paths[..] {
             let problem = load(path)?;
             let Some(domain) = domain_of(path)? else { return Ok(vec![problem]) };
@@ -73,6 +96,15 @@ impl Problem {
         self.report();
         self.reading.model.take().map(Arc::new)
     }
+}
+
+/// The argument as a link, if it is one and not a path.
+pub fn as_link(path: &Path) -> Option<&str> {
+    path.to_str().filter(|text| Link::is_link(text))
+}
+
+pub fn open_link(address: &str) -> Result<Shared> {
+    Ok(Link::parse(address)?.into_shared()?)
 }
 
 pub fn is_stdin(path: &Path) -> bool {

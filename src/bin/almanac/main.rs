@@ -8,6 +8,7 @@ mod diagnostics;
 mod explain;
 mod fmt;
 mod input;
+mod link;
 mod memory;
 mod run;
 mod search;
@@ -50,6 +51,8 @@ enum Command {
     Fmt(fmt::Args),
     /// Carry out a plan, in a simulation or for a real executor, and repair it when it breaks
     Run(run::Args),
+    /// Print a link that opens a problem in the page
+    Link(link::Args),
     /// Solve every problem in some folders, and tabulate the results
     Bench(bench::Args),
 }
@@ -74,6 +77,7 @@ fn main() -> ExitCode {
         Command::Explain(args) => explain::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Run(args) => run::run(&args),
+        Command::Link(args) => link::run(&args),
         Command::Bench(args) => bench::run(&args),
     };
     let exit = result.unwrap_or_else(|error| {

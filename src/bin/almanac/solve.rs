@@ -35,7 +35,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit> {
     let watchdog = Watchdog::start(args.limits)?;
     let (input, flags) = (args.input.clone(), args.search.clone());
-    let loaded = watchdog.attend(move || anyhow::Ok((flags.options()?, input.read()?)));
+    let loaded = watchdog.attend(move || flags.load(&input));
     let (options, mut problem) = match loaded {
         Ok(Ok(loaded)) => loaded,
         Ok(Err(error)) => {

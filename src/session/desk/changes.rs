@@ -46,7 +46,7 @@ impl Desk {
 
     pub(super) fn format(&self, file: u32) -> Result<Change, String> {
         let source = self.files().get(file as usize);
-        let source = source.filter(|_| self.language == Some(Language::Anml)).ok_or(ONLY_FAPE)?;
+        let source = source.filter(|_| self.language() == Language::Anml).ok_or(ONLY_FAPE)?;
         let formatted = editor::format(&source.text).map_err(|error| {
             let line = LineIndex::new(&source.text).line(error.span.start);
             format!("Line {line} must be mended before formatting: {}.", error.message)

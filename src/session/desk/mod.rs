@@ -12,7 +12,7 @@ use self_cell::self_cell;
 
 use crate::editor::{self, Analysis, Highlight, OutlineEntry};
 use crate::source::{LineIndex, SourceFile, Span};
-use crate::{Language, read_as};
+use crate::{Language, formats, read_as};
 
 /// The page lists no more than a few hundred rows, and each one costs a message's time.
 const MAX_ROWS: usize = 5000;
@@ -32,15 +32,14 @@ self_cell!(
 pub struct Desk {
     text: Text,
     chosen: Option<Language>,
-    /// As of the last check.
-    language: Option<Language>,
+    language: OnceCell<Language>,
     highlights: BTreeMap<u32, Vec<Highlight>>,
 }
 
 impl Default for Desk {
     fn default() -> Self {
         let text = Text::new(Vec::new(), |_| OnceCell::new());
-        Self { text, chosen: None, language: None, highlights: BTreeMap::new() }
+        Self { text, chosen: None, language: OnceCell::new(), highlights: BTreeMap::new() }
     }
 }
 
@@ -48,7 +47,7 @@ impl Desk {
     pub fn reply(&mut self, request: Request) -> Reply {
         let reply = match request {
             Request::Open(sources) => {
-                (self.chosen, self.language) = (sources.language, sources.language);
+                (self.chosen, self.language) = (sources.language, OnceCell::new());
                 self.change(|files| *files = sources.files);
                 None
             }
@@ -92,9 +91,14 @@ impl Desk {
         self.highlights.clear();
     }
 
+    /// As of the last check.
+    fn language(&self) -> Language {
+        *self.language.get_or_init(|| self.chosen.unwrap_or_else(|| formats::detect(self.files())))
+    }
+
     /// Names are resolved once for each version of the text, and only in the FAPE dialect.
     fn ask<T>(&self, question: impl FnOnce(&Analysis) -> Option<T>) -> Option<T> {
-        if self.language != Some(Language::Anml) {
+        if self.language() != Language::Anml {
             return None;
         }
         self.text.with_dependent(|files, cell| question(cell.get_or_init(|| Analysis::new(files))))
@@ -102,7 +106,8 @@ impl Desk {
 
     fn check(&mut self) -> Report {
         let reading = read_as(self.files(), self.chosen);
-        if self.language.replace(reading.language) != Some(reading.language) {
+        if self.language.get() != Some(&reading.language) {
+            self.language = reading.language.into();
             self.highlights.clear();
         }
         let lines = Lines::new(self.files());
@@ -128,9 +133,8 @@ impl Desk {
         let Some(source) = self.files().get(file as usize) else { return Vec::new() };
         if !self.highlights.contains_key(&file) {
             let resolved = self.ask(|text| Some(text.highlights(file)));
-            let all = resolved.unwrap_or_else(|| {
-                editor::highlight_as(&source.text, self.language.unwrap_or_default())
-            });
+            let all =
+                resolved.unwrap_or_else(|| editor::highlight_as(&source.text, self.language()));
             self.highlights.insert(file, all);
         }
         let all = &self.highlights[&file];

@@ -92,6 +92,7 @@ export const setup: Extension = [
   views.highlightActiveLineGutter(),
   views.highlightSpecialChars(),
   views.drawSelection(),
+  EditorView.lineWrapping,
   views.placeholder("Type or paste ANML, PDDL or HDDL here, or drop files on the page."),
   views.tooltips({ position: "fixed" }),
   EditorState.allowMultipleSelections.of(true),

@@ -77,7 +77,7 @@ impl Listener {
 impl Owner for Listener {
     fn brief(&self, remote: &Remote) {
         let load = Command::Load(self.planner.loaded.get_untracked());
-        let adopt = self.planner.best().map(|best| Command::Adopt(best.plan));
+        let adopt = self.planner.best().map(|best| Command::Adopt(Box::new(best)));
         for command in [load].into_iter().chain(adopt) {
             remote.send(Topic::Search, self.planner.number.get_value(), &wire::encode(&command));
         }

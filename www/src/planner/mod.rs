@@ -3,6 +3,7 @@
 mod lane;
 mod live;
 
+use almanac::Strategy;
 use almanac::session::{
     Answer, Command, Ending, Event, Lane, Query, Race, Reaction, Solution, Sources,
 };
@@ -69,8 +70,11 @@ impl Planner {
     }
 
     pub fn solve(self) {
-        self.clear();
+        self.stop();
+        self.race.set(None);
+        self.load();
         self.start(None);
+        self.revise();
     }
 
     /// Looks for plans shorter than the one on show.
@@ -97,6 +101,11 @@ impl Planner {
 
     /// Follows the text while no result is on show, so that Solve has nothing left to read.
     pub fn prepare(self) {
+        // A complaint about errors is not worth keeping once the text has changed.
+        let complains = self.race.read_untracked().as_ref().is_some_and(Race::is_unreadable);
+        if complains && self.stale.get_untracked() {
+            self.clear();
+        }
         if self.race.read_untracked().is_some() {
             return;
         }
@@ -145,8 +154,10 @@ impl Planner {
 
     fn lanes(self) -> usize {
         let cores = window().navigator().hardware_concurrency().clamp(1.0, AUTOMATIC_WORKERS);
-        let chosen = self.workspace.project.read_untracked().settings.workers;
-        usize::from(chosen.unwrap_or(cores as u8).clamp(1, MAX_WORKERS))
+        let project = self.workspace.project.read_untracked();
+        let is_portfolio = project.settings.options.configuration.strategy == Strategy::Portfolio;
+        let automatic = if is_portfolio { cores as u8 } else { 1 };
+        usize::from(project.settings.workers.unwrap_or(automatic).clamp(1, MAX_WORKERS))
     }
 
     fn runner(self, index: usize) -> Runner {
@@ -178,11 +189,16 @@ impl Planner {
         }));
     }
 
-    fn hear(self, index: usize, event: Event) {
+    fn hear(self, index: usize, mut event: Event) {
         if !self.race.read_untracked().as_ref().is_some_and(Race::is_running) {
             return;
         }
         self.milliseconds.set(browser::now() - self.started.get_value());
+        if let Event::Found(solution) = &mut event
+            && let Some(origin) = &mut solution.origin
+        {
+            origin.effort.seconds = self.milliseconds.get_untracked().round() / 1000.0;
+        }
         let is_progress = matches!(event, Event::Progress(_));
         let reaction = self.race.write().as_mut().map(|race| race.hear(index, event));
         match reaction {
@@ -193,10 +209,10 @@ impl Planner {
         }
     }
 
-    /// Gives every session the best plan, even its finder, which may hold another as short.
+    /// Gives every session the best plan.
     fn spread(self) {
         let Some(best) = self.best() else { return };
-        let adopt = Command::Adopt(best.plan);
+        let adopt = Command::Adopt(Box::new(best));
         for runner in self.runners.get_value().iter().filter(|runner| runner.remote.is_briefed()) {
             runner.send(self.number.get_value(), &adopt);
         }

@@ -24,6 +24,21 @@ pub const STRATEGIES: &[Choice<Strategy>] = &[
         "Refines tasks depth first, in order of time. Suits task hierarchies.",
     ),
     (
+        Strategy::Agenda,
+        "Agenda",
+        "Finishes one task or goal before the next, best first within each.",
+    ),
+    (
+        Strategy::DeepAgenda,
+        "Deep agenda",
+        "Finishes one task or goal before the next, depth first within each.",
+    ),
+    (
+        Strategy::TimedProgression,
+        "Timed progression",
+        "Greedily appends actions, guided by earliest times. Proves nothing.",
+    ),
+    (
         Strategy::Progression,
         "Progression",
         "Greedily appends actions. Often quick, but cannot prove that there is no plan.",

@@ -17,6 +17,10 @@ pub fn Tabs(
 ) -> impl IntoView {
     let id = move |index: usize| format!("{panel}-tab-{index}");
     let count = Memo::new(move |_| names.read().len());
+    Effect::new(move || {
+        let id = id(selected.get());
+        request_animation_frame(move || scroll_row_to(&id));
+    });
     let walk = move |event: KeyboardEvent| {
         let (at, count) = (selected.get_untracked(), count.get_untracked());
         let next = match event.key().as_str() {
@@ -51,4 +55,13 @@ pub fn Tabs(
             <For each=move || 0..count.get() key=|index| *index children=tab />
         </div>
     }
+}
+
+/// `scrollIntoView` would also scroll a page that embeds this one.
+fn scroll_row_to(id: &str) {
+    let Some(tab) = browser::element(id) else { return };
+    let Some(row) = tab.parent_element() else { return };
+    let (tab, visible) = (tab.get_bounding_client_rect(), row.get_bounding_client_rect());
+    let beyond = (tab.left() - visible.left()).min(0.0) + (tab.right() - visible.right()).max(0.0);
+    row.scroll_by_with_x_and_y(beyond, 0.0);
 }

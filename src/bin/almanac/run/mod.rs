@@ -74,8 +74,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let paths = args.input.paths.iter().chain(&args.plan).chain(&args.script);
     let readers = paths.filter(|path| input::is_stdin(path)).count() + usize::from(args.live);
     ensure!(readers <= 1, "only one input can come from standard input, and --live needs it");
-    let options = args.search.options()?;
-    let mut problem = args.input.read()?;
+    let (options, mut problem) = args.search.load(&args.input)?;
     let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
     let script = args.script.as_deref().map(|path| message::script(&model, path)).transpose()?;
     let watchdog = Watchdog::start(args.limits)?;

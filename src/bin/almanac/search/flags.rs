@@ -73,9 +73,21 @@ struct Techniques {
 
 impl SearchFlags {
     pub fn options(&self) -> Result<Options> {
-        let mut options = self.replay.as_deref().map_or(Ok(Options::default()), recorded)?;
-        options.node_limit = self.node_limit;
-        options.anytime = self.anytime;
+        self.options_over(Options::default())
+    }
+
+    /// Reads a problem, and the options to solve it with.
+    pub fn load(&self, input: &input::Input) -> Result<(Options, input::Problem)> {
+        let problem = input.read()?;
+        Ok((self.options_over(problem.options.clone())?, problem))
+    }
+
+    /// The flags that were given override `base`.
+    pub fn options_over(&self, base: Options) -> Result<Options> {
+        let (node_limit, anytime) =
+            (self.node_limit.or(base.node_limit), self.anytime || base.anytime);
+        let mut options = self.replay.as_deref().map_or(Ok(base), recorded)?;
+        (options.node_limit, options.anytime) = (node_limit, anytime);
         options.controllability = self.controllability.unwrap_or(options.controllability);
         self.techniques.apply(&mut options.configuration);
         Ok(options)

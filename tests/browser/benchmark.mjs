@@ -1,0 +1,222 @@
+// Measures the page. After `./run build`:
+//
+//   node tests/browser/benchmark.mjs [size] [start] [diagnostics] [typing] [stop] [gallery] [speed]
+//
+// `speed` compares Chromium with the command line on an endless search, or on the problem files
+// named after it. Times are taken inside the page, from the input event's own time stamp.
+
+import { execFileSync, spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { brotliCompressSync, gzipSync } from "node:zlib";
+import { serve } from "../../scripts/serve.mjs";
+import { launch } from "./chromium.mjs";
+import { GALLERY, Ide } from "./ide.mjs";
+
+const SITE = process.env.ALMANAC_SITE ?? "dist";
+const CLI = process.env.ALMANAC_CLI ?? "target/release/almanac";
+const ENDLESS = "tests/fixtures/endless.anml";
+
+const server = await serve(SITE);
+const browser = await launch();
+
+/** Runs in the page before anything else, and notes when things happen. */
+function instrument() {
+  const now = () => performance.now();
+  window.marks = { frames: [], tasks: [] };
+  for (const type of ["click", "keydown"]) {
+    const note = ({ timeStamp }) => {
+      marks.input = timeStamp;
+      requestAnimationFrame(() => setTimeout(() => marks.frames.push(now() - timeStamp)));
+    };
+    addEventListener(type, note, true);
+  }
+  new PerformanceObserver((list) => {
+    marks.tasks.push(...list.getEntries().map((task) => task.duration));
+  }).observe({ type: "longtask" });
+  new MutationObserver((changes) => {
+    const touched = (selector) =>
+      changes.some(({ target }) => (target.parentElement ?? target).closest?.(selector));
+    if (document.querySelector(".cm-line")) marks.editor ??= now();
+    if (document.querySelector(".syntax-keyword")) marks.colours ??= now();
+    if (touched("[role=status]")) marks.status = now();
+    if (touched(".findings")) marks.findings = now();
+    if (touched(".results")) marks.results = now();
+  }).observe(document, { subtree: true, childList: true, characterData: true });
+  window.Worker = class extends Worker {
+    constructor(...args) {
+      super(...args);
+      this.addEventListener("message", ({ data }) => {
+        if (data[2]?.Ended) marks.ended = now();
+      });
+    }
+  };
+}
+
+async function withPage(where, measure) {
+  const context = await browser.newContext({ viewport: { width: 1440, height: 900 } });
+  await context.addInitScript(instrument);
+  const ide = await new Ide(await context.newPage()).goto(server.url + where);
+  await ide.page.waitForFunction(() => marks.colours);
+  return measure(ide).finally(() => context.close());
+}
+
+const since = (ide, mark) => ide.page.evaluate((mark) => marks[mark] - marks.input, mark);
+const settle = (ide, milliseconds = 300) => ide.page.waitForTimeout(milliseconds);
+const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
+
+async function repeat(count, measure) {
+  const results = [];
+  while (results.length < count) results.push(await measure(results.length));
+  return results;
+}
+
+function report(what, times) {
+  const [middle, worst] = [median(times), Math.max(...times)].map((time) => time.toFixed(1));
+  console.log(`${what}: median ${middle} ms, worst ${worst} ms, of ${times.length}`);
+}
+
+async function reportTyping(what, ide) {
+  await ide.prepend("// ");
+  await settle(ide);
+  await ide.page.evaluate(() => Object.assign(marks, { frames: [], tasks: [] }));
+  await ide.page.keyboard.type("the quick brown fox jumps over the lazy dog", { delay: 80 });
+  await settle(ide, 1500);
+  const { frames, tasks } = await ide.page.evaluate(() => marks);
+  report(`key to frame, ${what}`, frames);
+  console.log(`  tasks over 50 ms, saving included: ${tasks.join(", ") || "none"}`);
+}
+
+/** A correct problem of six lines for each of `count` actions. */
+function manyActions(count) {
+  const action = (n) =>
+    `fluent boolean done${n}(Thing t);\naction work${n}(Thing t) {\n  duration := 2;\n` +
+    `  [all] done${n}(t) == false :-> true;\n};\n[start] done${n}(a) := false;\n`;
+  const actions = Array.from({ length: count }, (_, n) => action(n)).join("");
+  return `type Thing;\ninstance Thing a;\n${actions}[end] done0(a) == true;\n`;
+}
+
+/** A correct problem whose table of distances has 300 by 300 entries: 2.7 MB. */
+function largeTable() {
+  const places = Array.from({ length: 300 }, (_, n) => `place${n + 100}`);
+  const rows = places.flatMap((a) => places.map((b) => `gap(${a}, ${b}) := 7;\n`));
+  const head = `type Place;\ninstance Place ${places.join(", ")};\n`;
+  return `${head}constant integer gap(Place a, Place b);\n${rows.join("")}`;
+}
+
+async function compareSpeed(path) {
+  const flags = ["--node-limit", process.env.NODE_LIMIT ?? "30000"];
+  const link = execFileSync(CLI, ["link", path, ...flags], { encoding: "utf8" }).trim();
+  const natively = () => {
+    const { stdout } = spawnSync(CLI, ["solve", path, ...flags, "--threads", "1", "--json"]);
+    return JSON.parse(stdout).stats;
+  };
+  await withPage(new URL(link).hash, async (ide) => {
+    await ide.setOption("Workers", "1");
+    const runs = await repeat(3, async () => {
+      const { seconds, generated } = natively();
+      await ide.solve();
+      const counters = await ide.page.locator(".counters").textContent();
+      const nodes = Number.parseInt(counters.replaceAll(",", ""), 10);
+      if (nodes !== generated) throw new Error(`${nodes} nodes, and ${generated} natively`);
+      return [await since(ide, "status"), seconds * 1000, nodes];
+    });
+    const [page, native, nodes] = [0, 1, 2].map((at) => median(runs.map((run) => run[at])));
+    const times = `${page.toFixed(0)} ms over ${native.toFixed(0)} ms`;
+    console.log(
+      `Chromium over native, ${path}: ${(page / native).toFixed(2)} (${times}, ${nodes} nodes)`,
+    );
+  });
+}
+
+const parts = {
+  size() {
+    const paths = readdirSync(SITE, { recursive: true }).map((name) => join(SITE, name));
+    const files = paths.filter((path) => statSync(path).isFile()).map((path) => readFileSync(path));
+    const total = (pack) => files.reduce((sum, file) => sum + pack(file).length, 0);
+    const gzip = total((file) => gzipSync(file, { level: 9 }));
+    console.log(`whole site: ${gzip} bytes by gzip, ${total(brotliCompressSync)} by Brotli`);
+  },
+
+  async start() {
+    const visits = await repeat(5, () => withPage("", (ide) => ide.page.evaluate(() => marks)));
+    for (const mark of ["editor", "colours"]) {
+      const times = visits.map((marks) => marks[mark]);
+      report(`first visit to ${mark}`, times);
+    }
+  },
+
+  diagnostics: () =>
+    withPage("", async (ide) => {
+      await ide.openFiles({ "long.anml": manyActions(333) });
+      await ide.prepend("\n");
+      await settle(ide);
+      const times = await repeat(20, async (count) => {
+        await ide.page.keyboard.press(count % 2 ? "Backspace" : "?");
+        await ide.tab(count % 2 ? "Problems" : /^Problems \(/).waitFor();
+        return since(ide, "findings").finally(() => settle(ide, 100));
+      });
+      report("key to diagnostics, 2,000 lines", times);
+    }),
+
+  async typing() {
+    await withPage("", async (ide) => {
+      await ide.openFiles({ "large.anml": largeTable() });
+      await settle(ide, 2500);
+      await reportTyping("2.7 MB", ide);
+    });
+    await withPage("", async (ide) => {
+      await ide.openFiles({ "endless.anml": readFileSync(ENDLESS) });
+      await ide.button("Solve").click();
+      await reportTyping("during a search", ide);
+    });
+  },
+
+  stop: () =>
+    withPage("", async (ide) => {
+      await ide.openFiles({ "endless.anml": readFileSync(ENDLESS) });
+      const stops = await repeat(8, async () => {
+        await ide.button("Solve").click();
+        await settle(ide, 500);
+        await ide.button("Stop").click();
+        await settle(ide);
+        return { status: await since(ide, "status"), ended: await since(ide, "ended") };
+      });
+      const times = (mark) => stops.map((stop) => stop[mark]);
+      report("Stop to status", times("status"));
+      report("Stop to the last worker's answer", times("ended"));
+    }),
+
+  /** Each run opens the example anew, so no search is repeated on a model already read. */
+  gallery: () =>
+    withPage("", async (ide) => {
+      for (const { id } of GALLERY) {
+        const runs = await repeat(3, async (count) => {
+          await ide.goto(`${server.url}#example=${id}&run=${count}`);
+          await settle(ide, 150);
+          await ide.solve();
+          await settle(ide, 150);
+          return [await since(ide, "status"), await since(ide, "results")];
+        });
+        const [status, drawn] = [0, 1].map((at) =>
+          runs.map((run) => run[at].toFixed(0)).join(", "),
+        );
+        console.log(`Solve, ${id}: status after ${status} ms; drawn after ${drawn} ms`);
+      }
+    }),
+
+  async speed(paths) {
+    for (const path of paths.length > 0 ? paths : [ENDLESS]) await compareSpeed(path);
+  },
+};
+
+const args = process.argv.slice(2);
+const chosen = args.filter((arg) => arg in parts);
+try {
+  for (const part of chosen.length > 0 ? chosen : Object.keys(parts)) {
+    await parts[part](args.filter((arg) => !(arg in parts)));
+  }
+} finally {
+  await browser.close();
+  server.close();
+}

@@ -1,0 +1,127 @@
+import assert from "node:assert/strict";
+import { eventually, pageTest } from "./harness.mjs";
+
+// The comment puts characters of two, three and four bytes before every place in the file.
+const DOMAIN = `// Café ☕ 🫖 <img src=x onerror="console.error('ran')">
+type Lamp;
+// Whether it <b>shines</b>.
+fluent boolean lit(Lamp l);
+action light(Lamp l) {
+  duration := 3;
+  [all] lit(l) == false :-> true;
+};
+`;
+const PROBLEM = `instance Lamp hall;
+[start] lit(hall) := false;
+[end] lit(hall) == true;
+`;
+
+async function openLamps(open) {
+  const ide = await open();
+  await ide.openFiles({
+    "lamps.dom.anml": DOMAIN,
+    "lamps.a.pb.anml": PROBLEM,
+    "lamps.b.pb.anml": PROBLEM,
+  });
+  return ide;
+}
+
+const coloured = (ide, kind, text) => ide.editor.locator(`.syntax-${kind}`, { hasText: text });
+const selection = (ide) => ide.page.evaluate(() => String(getSelection()));
+const textIs = (ide, text) => eventually(async () => assert.equal(await ide.text(), text));
+
+pageTest("names are coloured, explained, followed and renamed across files", async (open) => {
+  const ide = await openLamps(open);
+  const { page } = ide;
+  assert.deepEqual(await coloured(ide, "action", /^light$/).textContent(), "light");
+  await coloured(ide, "fluent", /^lit$/).last().hover();
+  await page.locator(".hint-card", { hasText: "Whether it <b>shines</b>." }).waitFor();
+
+  await ide.tab("lamps.a.pb.anml").click();
+  await coloured(ide, "instance", "hall").first().waitFor();
+  await coloured(ide, "fluent", /^lit$/).first().click();
+  await page.keyboard.press("ControlOrMeta+i");
+  await page.locator(".hint-card", { hasText: "lit(Lamp l)" }).waitFor();
+  await page.keyboard.press("F12");
+  await eventually(async () => assert.equal(await selection(ide), "lit"));
+  assert.equal(await ide.tab("lamps.dom.anml").getAttribute("aria-selected"), "true");
+
+  await page.keyboard.press("Shift+F12");
+  await ide.tab("Uses (4)").waitFor();
+  await ide.findings.getByText("lamps.a.pb.anml:3").click();
+  await page.keyboard.press("F2");
+  await page.getByLabel("New name").fill("shines");
+  await page.keyboard.press("Enter");
+  await textIs(ide, PROBLEM.replaceAll("lit(", "shines("));
+  await ide.tab("lamps.b.pb.anml").click();
+  await textIs(ide, PROBLEM.replaceAll("lit(", "shines("));
+  await ide.solve(/^Solved/);
+
+  await ide.tab("Outline").click();
+  await ide.findings.getByText("light(Lamp l)").click();
+  await textIs(ide, DOMAIN.replaceAll("lit(", "shines("));
+  assert.equal(await selection(ide), "light");
+});
+
+pageTest("typing brings completions, signatures, indentation and quick fixes", async (open) => {
+  const ide = await openLamps(open);
+  const { keyboard } = ide.page;
+  await ide.editor.focus();
+  await keyboard.press("ControlOrMeta+End");
+  await keyboard.type("action dim(Lamp bulb) {\n[all] lit(bu");
+  await ide.page.locator(".signature strong", { hasText: "Lamp l" }).waitFor();
+  await ide.page.getByRole("option", { name: /^bulb/ }).click();
+  await keyboard.type(") == true :-> false;");
+  await keyboard.press("ControlOrMeta+End");
+  await keyboard.type(";");
+  const typed = `${DOMAIN}action dim(Lamp bulb) {\n  [all] lit(bulb) == true :-> false;\n};`;
+  await textIs(ide, typed);
+
+  await ide.replaceText(DOMAIN.replace("light(Lamp", "light(Lamb"));
+  await ide.findings.getByRole("button", { name: /^(?!error).*Lamp/i }).click();
+  await textIs(ide, DOMAIN);
+
+  await ide.replaceText(DOMAIN.replace("lit(l)", "litt(l)"));
+  await ide.editor.locator(".cm-lintRange-error", { hasText: /^litt$/ }).waitFor();
+  await keyboard.press("F8");
+  await keyboard.press("Alt+Enter");
+  await textIs(ide, DOMAIN);
+});
+
+pageTest("the text can be formatted, folded, commented and searched", async (open) => {
+  const ide = await openLamps(open);
+  const { keyboard } = ide.page;
+  await ide.replaceText(DOMAIN.replaceAll("\n  ", "\n\t\t\t").replace(" := ", ":="));
+  await keyboard.press("Shift+Alt+F");
+  await textIs(ide, DOMAIN);
+
+  await ide.page.getByTitle("Fold line").last().waitFor();
+  await ide.choose("Edit", "Fold all");
+  await eventually(async () => assert.match(await ide.text(), /light\(Lamp l\) \{…\};/));
+  await ide.choose("Edit", "Unfold all");
+
+  await coloured(ide, "keyword", "duration").click();
+  await keyboard.press("ControlOrMeta+/");
+  await textIs(ide, DOMAIN.replace("duration", "// duration"));
+  await keyboard.press("ControlOrMeta+/");
+
+  await keyboard.press("ControlOrMeta+f");
+  await keyboard.type("light");
+  await ide.page.getByRole("textbox", { name: "Replace" }).pressSequentially("kindle");
+  await ide.button("replace all").click();
+  await textIs(ide, DOMAIN.replace("light", "kindle"));
+  await ide.solve(/^Solved/);
+  await ide.tab("Text").click();
+  await ide.page.getByText("0: (kindle hall) [3]").waitFor();
+});
+
+pageTest("places stay right far down a file in UTF-16 with Windows line ends", async (open) => {
+  const ide = await open();
+  const text = `\ufeff${"// naïve 日本語 🫖\n".repeat(3000)}type Tasse < Gefäß;\n`;
+  await ide.openFiles({ "long.anml": Buffer.from(text.replaceAll("\n", "\r\n"), "utf16le") });
+  await ide.findings.getByText("long.anml:3001").click();
+  await eventually(async () => assert.equal(await selection(ide), "Gefäß"));
+  await ide.page.keyboard.press("ControlOrMeta+End");
+  await ide.page.keyboard.insertText("type Gefäß;");
+  await eventually(async () => assert.equal(await ide.findings.locator(".error").count(), 0));
+});

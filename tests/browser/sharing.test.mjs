@@ -1,0 +1,82 @@
+import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
+import { address, almanac, fixture, pageTest } from "./harness.mjs";
+
+const FROZEN = fixture("link-v1.txt").trim();
+const MARKUP = `=<img src=x onerror="console.error('ran')">&amp;`;
+
+pageTest("a link opens the same in a fresh profile, and markup in it stays text", async (open) => {
+  const sender = await open();
+  const requests = [];
+  const text = `// ${MARKUP}\n${fixture("two-ways.anml")}`;
+  await sender.openFiles({ [`${MARKUP}.anml`]: text });
+  await sender.setOption("Strategy", "General");
+  await sender.solve(/^Solved/);
+  await sender.tab("Text").click();
+  sender.page.on("request", (request) => requests.push(request.url()));
+  const link = await sender.share();
+  assert.deepEqual(requests, []);
+
+  const reader = await open(link);
+  assert.equal(await reader.outcome(), await sender.outcome());
+  assert.equal(await reader.text(), text);
+  assert.equal(await reader.tab("Text").getAttribute("aria-selected"), "true");
+  await reader.tab(`${MARKUP}.anml`).waitFor();
+  await reader.button("Options").click();
+  assert.equal(await reader.page.getByLabel("Strategy").inputValue(), "General");
+  assert.equal(await reader.page.locator("img").count(), 0);
+  assert.equal(almanac("solve", link), await reader.page.locator(".listing").textContent());
+});
+
+pageTest("the frozen link opens beside the reader's own work", async (open) => {
+  const ide = await open();
+  await ide.prepend("// mine\n");
+  await ide.goto(address + FROZEN);
+  await ide.outcome(/^Solved: 1 action, makespan 3/);
+  await ide.prepend("// theirs, changed\n");
+  await ide.choose("Project", "Teatime");
+  assert.match(await ide.text(), /^\/\/ mine\n\/\/ Teatime/);
+  await ide.choose("Project", "Lamps");
+  assert.match(await ide.text(), /^\/\/ theirs, changed\n\/\/ Lamps <b>&amp;<\/b>/);
+});
+
+pageTest("a cut-off or damaged link says so, and the page still works", async (open) => {
+  const ide = await open(FROZEN.slice(0, -30));
+  await ide.page.getByRole("alert").getByText("the link is cut off").waitFor();
+  await ide.goto(`${address}${FROZEN.slice(0, -6)}AAAAAA`);
+  await ide.page.getByRole("alert").getByText("the link is damaged").waitFor();
+  await ide.solve(/^Solved/);
+});
+
+pageTest("an example has a short link, and embeds without touching the storage", async (open) => {
+  const ide = await open("#example=islands");
+  assert.equal(await ide.share(), `${address}#example=islands`);
+  await ide.button("Copy embed code").click();
+  await ide.page.getByText("Embed code copied").waitFor();
+  const code = await ide.page.evaluate(() => navigator.clipboard.readText());
+
+  await ide.page.route("**/course.html", (route) => {
+    route.fulfill({ contentType: "text/html", body: code });
+  });
+  await ide.page.goto(`${address}course.html`);
+  const frame = ide.page.frameLocator("iframe");
+  await frame.getByRole("textbox", { name: "Source text" }).pressSequentially(" ");
+  await frame.getByRole("button", { name: "Solve", exact: true }).click();
+  await frame.getByRole("status").getByText("Solved").waitFor();
+  await frame.getByRole("link", { name: "Open in Almanac" }).waitFor();
+  assert.equal(await ide.page.evaluate(() => localStorage.length), 0);
+});
+
+pageTest("a link that is too long is offered as a file, which opens again", async (open) => {
+  const ide = await open();
+  const text = `// ${randomBytes(9000).toString("base64")}\n${fixture("two-ways.anml")}`;
+  await ide.openFiles({ "long.anml": text });
+  await ide.share();
+  await ide.page.getByText("too long to travel well").waitFor();
+  const file = await ide.download(() => ide.button("Download as a file").click());
+
+  await ide.choose("Project", "New project");
+  await ide.pickFiles({ [file.name]: file.text });
+  await ide.tab("long.anml").waitFor();
+  assert.equal((await ide.download(() => ide.choose("Edit", "Download file"))).text, text);
+});

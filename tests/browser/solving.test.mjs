@@ -1,0 +1,128 @@
+import assert from "node:assert/strict";
+import { almanac, eventually, fixture, pageTest } from "./harness.mjs";
+import { GALLERY } from "./ide.mjs";
+
+async function startEndlessSearch(ide) {
+  await ide.openFiles({ "endless.anml": fixture("endless.anml") });
+  await ide.button("Solve").click();
+  await ide.page.getByText(/^[1-9][\d,]+ nodes/).waitFor();
+}
+
+async function solvesAgain(ide) {
+  await ide.replaceText(fixture("two-ways.anml"));
+  await ide.solve(/^Solved: 1 action/);
+}
+
+pageTest("every gallery problem gets its answer, and the same one as natively", async (open) => {
+  const ide = await open();
+  await ide.button("Examples").click();
+  await eventually(async () => {
+    assert.equal(await ide.page.locator("#examples button").count(), GALLERY.length);
+  });
+  await ide.page.keyboard.press("Escape");
+
+  for (const { title, path, hasPlan } of GALLERY) {
+    await ide.choose("Examples", title);
+    await ide.outcome(/^Ready/);
+    assert.match(await ide.solve(), hasPlan ? /^Solved/ : /^No plan/, title);
+
+    await ide.setOption("Workers", "1");
+    await ide.solve();
+    const native = JSON.parse(almanac("solve", path, "--threads", "1", "--json"));
+    const { generated, expanded } = native.stats;
+    const counters = (await ide.page.locator(".counters").textContent()).replaceAll(",", "");
+    assert.match(counters, new RegExp(`^${generated} nodes? · ${expanded} expanded`), title);
+    if (!hasPlan) continue;
+    const { text } = await ide.download(() => ide.choose("Export", "Plan as JSON"));
+    assert.deepEqual(JSON.parse(text).actions, native.actions, title);
+  }
+});
+
+pageTest("an error blocks the search until it is mended", async (open) => {
+  const ide = await open();
+  await ide.solve(/^Solved/);
+  await ide.prepend("type Cup < Dsh;\n");
+  await ide.findings.getByText(/Dsh/).waitFor();
+  await ide.editor.locator(".cm-lintRange-error", { hasText: "Dsh" }).waitFor();
+  await ide.page.getByText("The text has changed since this result").waitFor();
+  assert.match(await ide.solve(/^Cannot/), /Dsh/);
+
+  await ide.editor.press("ControlOrMeta+z");
+  await ide.findings.getByText("No errors or warnings.").waitFor();
+  await ide.solve(/^Solved/);
+});
+
+pageTest("an endless search counts its nodes, and stops when told or at a limit", async (open) => {
+  const ide = await open();
+  await startEndlessSearch(ide);
+  await ide.button("Stop").click();
+  await ide.outcome(/^Stopped before/);
+
+  await ide.setOption("Time limit", 1);
+  await ide.solve(/^Stopped: the time limit/);
+  await ide.setOption("Time limit", 0);
+  await ide.setOption("Node limit", 10);
+  await ide.solve(/^Stopped: the node limit.*may still exist/);
+});
+
+pageTest("a worker that fails or vanishes is reported and replaced", async (open) => {
+  const deaths = [
+    () => void setTimeout(() => new WebAssembly.Memory({ initial: -1 })),
+    () => void setTimeout(() => self.close()),
+  ];
+  const ide = await open();
+  for (const death of deaths) {
+    await startEndlessSearch(ide);
+    for (const worker of ide.page.workers()) await worker.evaluate(death).catch(() => {});
+    await ide.outcome(/^Stopped: the planner failed/);
+    await ide.notices.getByText(/planner's worker died/).waitFor();
+    await ide.notices.getByText(/editor's worker died/).waitFor();
+    assert.equal(await ide.text(), fixture("endless.anml"));
+    await solvesAgain(ide);
+    await ide.findings.getByText("No errors or warnings.").waitFor();
+    await ide.button("Dismiss").first().click();
+    await ide.button("Dismiss").click();
+  }
+  ide.errors = ide.errors.filter((error) => !error.includes("WebAssembly.Memory"));
+});
+
+pageTest("a worker that does not obey Stop is ended", async (open) => {
+  const ide = await open();
+  await startEndlessSearch(ide);
+  const hang = () => {
+    if (!self.name.startsWith("search")) return;
+    setTimeout(() => {
+      for (;;);
+    });
+  };
+  for (const worker of ide.page.workers()) await worker.evaluate(hang);
+  const closed = Promise.race(ide.page.workers().map((worker) => worker.waitForEvent("close")));
+  await ide.button("Stop").click();
+  await ide.outcome(/^Stopped/);
+  await closed;
+  await solvesAgain(ide);
+});
+
+pageTest("a plan file is validated and shown, and Improve shortens it", async (open) => {
+  const ide = await open();
+  await ide.openFiles({ "two-ways.anml": fixture("two-ways.anml") });
+  await ide.pickFiles({ "wrong.plan": "0: (stroll) [9]" });
+  await ide.notices.getByText("“wrong.plan” is not a valid plan").waitFor();
+  await ide.pickFiles({ "slow.plan": "0: (stroll) [10]" });
+  await ide.outcome(/^Solved by the plan file: 1 action, makespan 10/);
+
+  await ide.button("Improve").click();
+  await ide.outcome(/^Solved: 1 action, makespan 2, valid, proven shortest/);
+  assert.deepEqual(await ide.download(() => ide.choose("Export", "Plan as text")), {
+    name: "two-ways.plan.txt",
+    text: "0: (dash) [2]\n",
+  });
+  const { text } = await ide.download(() => ide.choose("Export", "Plan as CSV"));
+  assert.match(text, /^id,start,end,.*\r\n0,0,2,2,dash,,,\r\n$/);
+});
+
+pageTest("the options decide what a plan must guarantee", async (open) => {
+  const ide = await open("#example=breakfast");
+  await ide.setOption("Uncertain durations", "Dynamically controllable");
+  await ide.solve(/^Solved.*dynamically controllable/);
+});
