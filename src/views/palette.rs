@@ -104,6 +104,7 @@ impl Look {
             Role::Possible => (Hue::Amber, 0, 90, true),
             Role::Open => (Hue::Amber, 20, 100, false),
             Role::Threat => (Hue::Red, 14, 100, false),
+            Role::Changed => (Hue::Yellow, 60, 60, false),
             Role::Guide => (Hue::Blue, 0, 30, false),
             Role::Caption => (Hue::Grey, 0, 0, false),
             Role::Series(index) => (SERIES[usize::from(index) % Role::SERIES], 24, 85, false),

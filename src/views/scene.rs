@@ -162,6 +162,8 @@ pub enum Role {
     Open,
     /// A threat or a dead end.
     Threat,
+    /// The halo around what the last step changed.
+    Changed,
     /// A faint line that leads the eye.
     Guide,
     /// A box that shows only its label.
@@ -255,6 +257,9 @@ impl Scene {
         let keys: std::collections::BTreeSet<_> = keys.iter().collect();
         for item in &mut self.items {
             item.changed = keys.contains(&item.key);
+        }
+        if self.items.iter().any(|item| item.changed) {
+            self.explain(Swatch::Box, Role::Changed, "new or changed");
         }
     }
 

@@ -1,6 +1,6 @@
 // Measures the page. After `./run build`:
 //
-//   node tests/browser/benchmark.mjs [size] [start] [diagnostics] [typing] [stop] [gallery] [speed]
+//   node tests/browser/benchmark.mjs [size] [start] [diagnostics] [typing] [stop] [pan] [gallery] [speed]
 //
 // `speed` compares Chromium with the command line on an endless search, or on the problem files
 // named after it. Times are taken inside the page, from the input event's own time stamp.
@@ -11,6 +11,7 @@ import { join } from "node:path";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { serve } from "../../scripts/serve.mjs";
 import { launch } from "./chromium.mjs";
+import { label, showErrands, stage } from "./drawing.mjs";
 import { GALLERY, Ide } from "./ide.mjs";
 
 const SITE = process.env.ALMANAC_SITE ?? "dist";
@@ -24,7 +25,7 @@ const browser = await launch();
 function instrument() {
   const now = () => performance.now();
   window.marks = { frames: [], tasks: [] };
-  for (const type of ["click", "keydown"]) {
+  for (const type of ["click", "keydown", "pointermove"]) {
     const note = ({ timeStamp }) => {
       marks.input = timeStamp;
       requestAnimationFrame(() => setTimeout(() => marks.frames.push(now() - timeStamp)));
@@ -85,6 +86,21 @@ async function reportTyping(what, ide) {
   const { frames, tasks } = await ide.page.evaluate(() => marks);
   report(`key to frame, ${what}`, frames);
   console.log(`  tasks over 50 ms, saving included: ${tasks.join(", ") || "none"}`);
+}
+
+async function reportPanning(what, ide) {
+  const { page } = ide;
+  const { x, y, width, height } = await stage(ide).boundingBox();
+  await page.mouse.move(x + width - 30, y + height - 60);
+  await settle(ide, 150);
+  await page.evaluate(() => Object.assign(marks, { frames: [], tasks: [] }));
+  await page.mouse.down();
+  await page.mouse.move(x + width - 330, y + height - 360, { steps: 30 });
+  await page.mouse.up();
+  await settle(ide, 150);
+  const { frames, tasks } = await page.evaluate(() => marks);
+  report(`move to frame, ${what}`, frames);
+  console.log(`  tasks over 50 ms: ${tasks.join(", ") || "none"}`);
 }
 
 /** A correct problem of six lines for each of `count` actions. */
@@ -185,6 +201,20 @@ const parts = {
       const times = (mark) => stops.map((stop) => stop[mark]);
       report("Stop to status", times("status"));
       report("Stop to the last worker's answer", times("ended"));
+    }),
+
+  /** A plan of 1,000 actions, as it opens, and from so far that most of it is in view. */
+  pan: () =>
+    withPage("", async (ide) => {
+      await showErrands(ide, 200);
+      const landmarks = { Plan: "action", Timelines: "value", "Causal network": "causal link" };
+      for (const [tab, landmark] of Object.entries(landmarks)) {
+        await ide.tab(tab).click();
+        await label(ide, landmark).waitFor();
+        await reportPanning(`${tab}, as it opens`, ide);
+        await ide.page.keyboard.type("0+");
+        await reportPanning(`${tab}, one step in from Fit`, ide);
+      }
     }),
 
   /** Each run opens the example anew, so no search is repeated on a model already read. */

@@ -11,6 +11,8 @@ use crate::views::{Form, Item, Key, Label, Place, Point, Rect, Role, Scene, Swat
 
 /// The most pixels that the names on a transition take.
 const WIDEST_STEP: f64 = 240.0;
+/// A larger graph could not be read, and its long edges would grow with the square of its size.
+const MOST_CHANGES: usize = 150;
 
 pub fn layout(subject: &Subject, aspect: Aspect) -> Scene {
     let mut scene = match aspect {
@@ -149,10 +151,14 @@ fn transitions(subject: &Subject) -> Scene {
         }
     }
     let mut top = 0.0;
-    for (id, changes) in changes {
+    for (id, mut changes) in changes {
         let fluent = &model.fluents[id.index()];
         if subject.matches(&fluent.name) {
-            let text = signature(model, &fluent.name, &fluent.params);
+            let mut text = signature(model, &fluent.name, &fluent.params);
+            if changes.len() > MOST_CHANGES {
+                text = format!("{text}: the first {MOST_CHANGES} of {} changes", changes.len());
+                changes.truncate(MOST_CHANGES);
+            }
             let item =
                 scene.add_item(Item::new(Key::Fluent(id), vec![fluent.span], vec![text.clone()]));
             let heading = Rect::new(0.0, top, text_width(&text) + 16.0, top + 22.0);

@@ -129,3 +129,14 @@ fn an_uncertain_plan_is_labelled() {
         .exits(1);
     almanac(&["solve", problem, "--controllability=dynamic"]).exits(0).says("or 22 at the latest");
 }
+
+#[test]
+fn svg_writes_the_gantt_chart_or_says_why_it_cannot() {
+    let folder = scratch("svg");
+    let [chart, nowhere] =
+        ["plan.svg", "absent/plan.svg"].map(|it| folder.join(it).display().to_string());
+    let output = almanac(&["solve", TEATIME, "--svg", &chart]).exits(0);
+    let svg = std::fs::read_to_string(chart).unwrap();
+    assert_eq!(svg.lines().filter(|line| line.ends_with(')')).count(), output.out.lines().count());
+    almanac(&["solve", TEATIME, "--svg", &nowhere]).exits(2).says("cannot write");
+}

@@ -5,18 +5,14 @@ use std::sync::Arc;
 
 use almanac::gallery::{EXAMPLES, Example};
 use almanac::plan::Sketch;
-use almanac::{Model, Options, Plan, Solver, SourceFile, Status, Strategy};
+use almanac::{Controllability, Model, Plan, Solver, SourceFile, Strategy};
 
-pub fn model(files: &[SourceFile]) -> Arc<Model> {
-    let reading = almanac::read(files);
-    Arc::new(reading.model.unwrap_or_else(|| panic!("{:?}", reading.diagnostics)))
-}
+use crate::support;
 
 pub fn solve(files: &[SourceFile]) -> (Arc<Model>, Plan) {
-    let model = model(files);
-    let mut solver = Solver::new(model.clone(), &Options::default());
-    assert_eq!(solver.solve(), Status::Solved);
-    (model, solver.plan().unwrap().clone())
+    let model = support::model_of(files);
+    let plan = support::plan(&model, Controllability::Consistent);
+    (model, plan)
 }
 
 pub fn solve_text(text: &str) -> (Arc<Model>, Plan) {
@@ -33,10 +29,10 @@ pub fn gallery() -> impl Iterator<Item = (Arc<Model>, Plan)> {
 
 /// The partial plan that plan-space search holds after generating some nodes.
 pub fn partial(id: &str, nodes: u64) -> (Arc<Model>, Sketch) {
-    let model = model(&Example::find(id).unwrap().files());
-    let mut options = Options::default();
+    let model = support::example(id);
+    let mut options = support::options(Controllability::Consistent, nodes);
     options.configuration.strategy = Strategy::General;
-    options.node_limit = Some(nodes);
+
     let mut solver = Solver::new(model.clone(), &options);
     solver.solve();
     let sketch = solver.sketch().unwrap();
@@ -66,7 +62,7 @@ pub fn errands(dishes: usize) -> (Arc<Model>, Plan) {
         }
     }
     let domain = Example::find("teatime").unwrap().files().remove(0);
-    let model = model(&[domain, SourceFile::new("errands.anml", problem)]);
+    let model = support::model_of(&[domain, SourceFile::new("errands.anml", problem)]);
     let plan = Plan::from_text(&model, &plan).unwrap();
     (model, plan)
 }

@@ -7,10 +7,13 @@ use almanac::{Controllability, Options, SourceFile};
 use super::plans;
 
 fn solved(files: Vec<SourceFile>) -> Session {
-    let (_, plan) = plans::solve(&files);
+    let (model, plan) = plans::solve(&files);
     let mut session = Session::default();
     session.command(Command::Load(Sources { files, language: None }));
-    session.command(Command::Adopt(plan));
+    let Answer::Solution(solution) = session.answer(Query::ReadPlan(plan.to_json(&model))) else {
+        panic!("the plan was refused")
+    };
+    session.command(Command::Adopt(solution));
     session
 }
 
