@@ -5,7 +5,7 @@
 // so that no cache can ever pair the page of one release with the worker of another.
 
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { build } from "esbuild";
 
@@ -41,6 +41,9 @@ for (const path of [join(bindings, "app_bg.wasm"), join(bindings, "worker_bg.was
   files.set(basename(path), readFileSync(path));
 }
 files.set("icon.svg", readFileSync("assets/icon.svg"));
+for (const name of readdirSync("assets/lessons").sort()) {
+  files.set(`lessons/${name}`, readFileSync(join("assets/lessons", name)));
+}
 
 const template = readFileSync("www/index.html", "utf8").replace(/^ *<link data-trunk.*\n/gm, "");
 const hash = createHash("sha256").update(template);

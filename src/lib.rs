@@ -66,6 +66,12 @@ pub mod project;
 #[doc(hidden)]
 pub mod link;
 
+#[doc(hidden)]
+pub mod stepper;
+
+#[doc(hidden)]
+pub mod course;
+
 pub use execution::{
     Assessment, Command, Conflict, Dispatcher, Disturbance, DisturbanceError, Extreme, Failure,
     Repair, Repaired, Stage, UncertainDelay, Wait,

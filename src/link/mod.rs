@@ -16,6 +16,7 @@ use thiserror::Error;
 use crate::gallery::{EXAMPLES, Example};
 use crate::project::Settings;
 use crate::source::SourceFile;
+use crate::stepper::Bookmark;
 
 const VERSION: u32 = 1;
 
@@ -35,6 +36,9 @@ pub struct Shared {
     pub view: ViewState,
     /// The sender had a plan on show, so the reader's page searches at once.
     pub solve: bool,
+    /// The sender was stepping, and the reader's page goes to the same partial plan.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<Bookmark>,
 }
 
 /// The view on show.
@@ -89,7 +93,7 @@ impl Link {
         let is_plain = shared.settings == Settings::default() && shared.view.settings.is_empty();
         let example = EXAMPLES.iter().find(|each| each.files() == shared.files);
         let content = match example {
-            Some(example) if is_plain => Content::Example {
+            Some(example) if is_plain && shared.step.is_none() => Content::Example {
                 id: example.id.to_owned(),
                 tab: shared.view.tab,
                 solve: shared.solve,

@@ -23,7 +23,13 @@ impl Model {
 
     /// Words the statements of a template, or of the problem for `None`.
     pub(crate) fn wording(&self, template: Option<TemplateId>) -> Wording<'_> {
-        Wording { model: self, template, body: self.body(template), known: Known::Nothing }
+        Wording {
+            model: self,
+            template,
+            body: self.body(template),
+            known: Known::Nothing,
+            symbols: &[],
+        }
     }
 }
 
@@ -34,6 +40,7 @@ pub struct Wording<'a> {
     template: Option<TemplateId>,
     body: &'a Body,
     known: Known<'a>,
+    symbols: &'a [String],
 }
 
 #[derive(Clone, Copy)]
@@ -52,6 +59,11 @@ impl<'a> Wording<'a> {
     /// With the values still open to each variable. An undecided one shows as `?name`.
     pub fn with_domains(self, domains: &'a [Vec<ObjectId>]) -> Self {
         Self { known: Known::Domains(domains), ..self }
+    }
+
+    /// With other names for the undecided variables, to tell those of several actions apart.
+    pub fn with_symbols(self, symbols: &'a [String]) -> Self {
+        Self { symbols, ..self }
     }
 
     /// The call that this body answers, such as `move(r1, d2)`, or `the problem`.
@@ -83,7 +95,7 @@ impl<'a> Wording<'a> {
             (Some(value), ..) => self.model.object_name(value).to_owned(),
             (None, VariableKind::Lookup(entry), _) => self.entry(entry),
             (None, _, Known::Nothing) => variable.name.clone(),
-            (None, ..) => format!("?{}", variable.name),
+            (None, ..) => format!("?{}", self.symbols.get(id.index()).unwrap_or(&variable.name)),
         }
     }
 

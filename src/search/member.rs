@@ -109,6 +109,14 @@ impl Member {
         if let Search::PlanSpace(search) = &self.search { Some(search.sketch()) } else { None }
     }
 
+    pub fn into_plan_space(self) -> Option<PlanSpace> {
+        if let Search::PlanSpace(search) = self.search { Some(*search) } else { None }
+    }
+
+    pub fn is_in_plan_space(&self) -> bool {
+        matches!(self.search, Search::PlanSpace(_))
+    }
+
     fn search_work(&self) -> u64 {
         match &self.search {
             Search::Waiting => 0,

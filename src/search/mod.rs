@@ -9,6 +9,7 @@ mod solver;
 
 pub use options::*;
 pub use solver::{Limit, Solver, Stats, Status};
+pub(crate) use solver::{Refusal, accept};
 
 use crate::plan::Plan;
 

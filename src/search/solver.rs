@@ -171,6 +171,14 @@ impl Solver {
         self.members.iter().find_map(Member::sketch)
     }
 
+    /// Gives up a plan-space search, as far as it has got, to be stepped through.
+    pub(crate) fn take_plan_space(&mut self) -> Option<super::plan_space::PlanSpace> {
+        let index = self.members.iter().position(Member::is_in_plan_space);
+        let index = index.filter(|_| self.deadline.is_none())?;
+        self.turn = None;
+        self.members.remove(index).into_plan_space()
+    }
+
     fn advance(&mut self) -> Status {
         if self.deadline.is_some_and(|deadline| deadline < 0) {
             return Status::Optimal;
@@ -233,15 +241,9 @@ impl Solver {
         self.turn.map(|(index, _)| index)
     }
 
-    /// The one gate between a search and its caller.
     fn consider(&mut self, index: usize, mut plan: Plan) -> Status {
-        plan.sort_by_start();
-        if crate::validate(&self.model, &plan).is_err() {
-            self.members[index].refused = true;
-            return Status::Running;
-        }
-        // Other bindings and orders are other leaves, so passing this one over keeps a proof whole.
-        if !execution::meets(&self.model, &plan, self.options.controllability) {
+        if let Err(refusal) = accept(&self.model, &self.options, &mut plan) {
+            self.members[index].refused |= refusal == Refusal::Invalid;
             return Status::Running;
         }
         let makespan = plan.makespan();
@@ -277,4 +279,21 @@ impl Solver {
         self.turn = None;
         if self.members.is_empty() { Status::Limit(limit) } else { Status::Running }
     }
+}
+
+/// Why a partial plan without flaws is still no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The search is at fault, so its running dry proves nothing.
+    Invalid,
+    /// Other bindings and orders are other leaves, so passing this one over keeps a proof whole.
+    Uncontrollable,
+}
+
+/// The one gate between a search and its caller.
+pub fn accept(model: &Arc<Model>, options: &Options, plan: &mut Plan) -> Result<(), Refusal> {
+    plan.sort_by_start();
+    crate::validate(model, plan).map_err(|_| Refusal::Invalid)?;
+    let is_met = execution::meets(model, plan, options.controllability);
+    is_met.then_some(()).ok_or(Refusal::Uncontrollable)
 }

@@ -9,6 +9,7 @@ mod plan_files;
 mod playback;
 mod protocol;
 mod race;
+mod study;
 mod viewer;
 
 use std::sync::Arc;
@@ -17,8 +18,10 @@ pub use desk::*;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
 pub use race::{Race, Reaction};
+pub use study::{Ask, Inquiry, Reply, Stepped, Why};
 pub use viewer::Guarantee;
 
+use self::study::Study;
 use self::viewer::Viewer;
 use crate::model::Model;
 use crate::plan::flexible::FlexiblePlan;
@@ -26,6 +29,7 @@ use crate::plan::{Plan, Sketch};
 use crate::report::Effort;
 use crate::search::{Controllability, Options, Solver, Stats, Status};
 use crate::source::{Diagnostic, Severity, SourceFile};
+use crate::stepper::Picture;
 use crate::views::{Annotations, PackedScene, Scene, View, layout};
 use crate::{Assessment, Language, read_as, validate};
 
@@ -40,6 +44,7 @@ pub struct Session {
     plan: Option<Plan>,
     viewer: Option<Viewer>,
     origin: Option<Origin>,
+    study: Study,
 }
 
 struct Search {
@@ -94,6 +99,7 @@ impl Session {
             Query::Scene { view, filter } => self
                 .scene(view, &filter)
                 .map_or(Answer::Nothing, |it| Answer::Scene(PackedScene::new(&it))),
+            Query::Study(ask) => self.study(ask).map_or(Answer::Nothing, Answer::Study),
             Query::Guarantee => self
                 .viewer()
                 .and_then(|it| it.guarantee())
@@ -108,6 +114,10 @@ impl Session {
     /// Steps the search until it has news, or the host has no more time for it.
     pub fn work(&mut self, mut has_time: impl FnMut() -> bool) -> Vec<Event> {
         let Some(search) = self.search.as_mut().filter(|search| search.is_running) else {
+            self.study.work();
+            while self.study.is_busy() && has_time() {
+                self.study.work();
+            }
             return Vec::new();
         };
         let mut status = search.solver.step();
@@ -133,8 +143,9 @@ impl Session {
         self.end(ending)
     }
 
+    /// Whether [`work`](Self::work) has anything to do.
     pub fn is_searching(&self) -> bool {
-        self.search.as_ref().is_some_and(|search| search.is_running)
+        self.search.as_ref().is_some_and(|search| search.is_running) || self.study.is_busy()
     }
 
     /// The counters of a running search. The host decides how often to send them.
@@ -168,6 +179,10 @@ impl Session {
         if let Some(viewer) = self.viewer() {
             return Some(viewer.scene(view, filter));
         }
+        if let Some(Picture { sketch, changed, .. }) = &self.study.picture {
+            let annotations = Annotations { changed: changed.clone(), ..annotations };
+            return Some(layout(self.model.as_ref()?, sketch, view, filter, &annotations));
+        }
         let Shown { model, sketch, .. } = self.shown()?;
         Some(layout(model, &sketch?, view, filter, &annotations))
     }
@@ -186,7 +201,7 @@ impl Session {
     }
 
     fn start(&mut self, lane: &Lane) -> Vec<Event> {
-        self.search = None;
+        (self.search, self.study) = (None, Study::default());
         let Some(model) = &self.model else {
             let ending = self.errors.first().map_or(Ending::Stopped, |first| Ending::Unreadable {
                 errors: self.errors.len(),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cue, Guarantee, RunState};
+use super::{Ask, Cue, Guarantee, Reply, RunState};
 use crate::Language;
 use crate::model::Ticks;
 use crate::plan::Plan;
@@ -111,6 +111,8 @@ pub enum Query {
     Guarantee,
     /// Steers the simulated run of the plan, which the scenes then show.
     Cue(Cue),
+    /// Steps through a search, or asks for an explanation.
+    Study(Ask),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -122,6 +124,7 @@ pub enum Answer {
     Refusal(Refusal),
     Scene(PackedScene),
     Guarantee(Guarantee),
+    Study(Reply),
     Run(Box<RunState>),
 }
 

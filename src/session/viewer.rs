@@ -55,6 +55,10 @@ impl Viewer {
         layout(&self.model, &self.sketch, view, filter, &annotations)
     }
 
+    pub fn is_repaired(&self) -> bool {
+        self.playback.as_ref().is_some_and(Playback::is_repaired)
+    }
+
     pub fn guarantee(&self) -> Option<Guarantee> {
         let assessment = self.assessment.as_ref()?;
         let mut culprits = Vec::new();

@@ -1,6 +1,7 @@
 // Measures the page. After `./run build`:
 //
-//   node tests/browser/benchmark.mjs [size] [start] [diagnostics] [typing] [stop] [pan] [gallery] [speed]
+//   node tests/browser/benchmark.mjs [size] [start] [diagnostics] [typing] [stop] [pan] [gallery]
+//                                    [stepping] [tree] [speed]
 //
 // `speed` compares Chromium with the command line on an endless search, or on the problem files
 // named after it. Times are taken inside the page, from the input event's own time stamp.
@@ -42,6 +43,7 @@ function instrument() {
     if (document.querySelector(".syntax-keyword")) marks.colours ??= now();
     if (touched("[role=status]")) marks.status = now();
     if (touched(".findings")) marks.findings = now();
+    if (touched(".stepper")) marks.stepper = now();
     if (touched(".results")) marks.results = now();
   }).observe(document, { subtree: true, childList: true, characterData: true });
   window.Worker = class extends Worker {
@@ -233,6 +235,48 @@ const parts = {
         );
         console.log(`Solve, ${id}: status after ${status} ms; drawn after ${drawn} ms`);
       }
+    }),
+
+  /** Every step to the first plan, then jumps to nodes of the tree. */
+  stepping: () =>
+    withPage("", async (ide) => {
+      const drawn = async (act) => {
+        await act();
+        await settle(ide, 120);
+        return Math.max(await since(ide, "stepper"), await since(ide, "results"));
+      };
+      const jumps = async (count) => {
+        const nodes = ide.page.locator("[data-node]");
+        const jump = async (n) => nodes.nth((n * 7) % (await nodes.count())).click();
+        return repeat(count, (n) => drawn(() => jump(n)));
+      };
+      const [steps, jumped] = [[], []];
+      for (const { id } of GALLERY) {
+        await ide.goto(`${server.url}#example=${id}`);
+        await settle(ide, 150);
+        while (!/^(Solved|No plan)/.test(await ide.status.textContent())) {
+          steps.push(await drawn(() => ide.button("Step").click()));
+        }
+        jumped.push(...(await jumps(4)));
+      }
+      report("Step to drawn, gallery", steps);
+      report("jump to drawn, gallery", jumped);
+    }),
+
+  tree: () =>
+    withPage("", async (ide) => {
+      await ide.openFiles({ "crowded.anml": readFileSync("tests/fixtures/crowded.anml") });
+      await ide.setOption("Node limit", 100_000);
+      await ide.button("Step").click();
+      await ide.button("Plan").click();
+      await ide.status.filter({ hasText: /^Stopped/ }).waitFor({ timeout: 0 });
+      const times = await repeat(10, async (count) => {
+        await ide.page.getByLabel("Go to node").fill(String(1 + count * 9973));
+        await ide.page.keyboard.press("Enter");
+        await settle(ide);
+        return Math.max(await since(ide, "stepper"), await since(ide, "results"));
+      });
+      report("jump to drawn, 100,000 nodes", times);
     }),
 
   async speed(paths) {

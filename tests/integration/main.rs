@@ -11,5 +11,6 @@ mod cases;
 mod command_line;
 mod execution;
 mod plan_files;
+mod stepping;
 mod support;
 mod validator;

@@ -1,4 +1,5 @@
 // What the Rust app imports.
 
 export { Editor } from "./editor/editor";
+export { fetchLessonFile } from "./lessons";
 export { spawnWorker } from "./spawn";

@@ -38,6 +38,14 @@ extern "C" {
     #[wasm_bindgen(method, js_name = revealPinned)]
     pub fn reveal_pinned(this: &Editor, file: u32, start: u32, end: u32);
 
+    /// The line, from 1, that a place of the pinned text is on now.
+    #[wasm_bindgen(method, js_name = pinnedLine)]
+    pub fn pinned_line(this: &Editor, file: u32, start: u32) -> u32;
+
+    /// The spans, in the pinned text, of the lines that have a breakpoint.
+    #[wasm_bindgen(method)]
+    pub fn breakpoints(this: &Editor) -> JsValue;
+
     /// Takes a `Report` about the text as it is now.
     #[wasm_bindgen(method, js_name = setReport)]
     pub fn set_report(this: &Editor, report: &JsValue);

@@ -2,6 +2,7 @@
 
 mod analyst;
 mod browser;
+mod course;
 mod editor;
 mod notices;
 mod planner;
@@ -10,6 +11,7 @@ mod remote;
 mod results;
 mod selection;
 mod shell;
+mod stepping;
 mod views;
 mod widgets;
 #[path = "../wire.rs"]

@@ -8,7 +8,7 @@ use crate::planner::{Planner, live_answer};
 use crate::shell::PLAN_PICKER;
 use crate::widgets::{MenuItem, Popover, Tabs};
 use crate::work::Workspace;
-use crate::{browser, views};
+use crate::{browser, stepping, views};
 
 struct Tab {
     /// Its name in links: lower-case letters.
@@ -23,6 +23,9 @@ const TABS: &[Tab] = &[
     Tab { id: "causal", label: "Causal network", view: || views::CausalTab().into_any() },
     Tab { id: "tasks", label: "Tasks", view: || views::TasksTab().into_any() },
     Tab { id: "model", label: "Model", view: || views::ModelTab().into_any() },
+    Tab { id: "networks", label: "Networks", view: || stepping::NetworksTab().into_any() },
+    Tab { id: "why", label: "Why", view: || stepping::WhyTab().into_any() },
+    Tab { id: "compare", label: "Compare", view: || stepping::CompareTab().into_any() },
     Tab { id: "text", label: "Text", view: || PlanText().into_any() },
 ];
 
@@ -58,8 +61,9 @@ pub fn Results() -> impl IntoView {
                 <ExportMenu />
             </div>
             <Show when=move || planner.stale.get()>
-                <p class="banner">"The text has changed since this result. Press Solve for a new one."</p>
+                <p class="banner">"The text has changed since this result. Press Solve or Step for a new one."</p>
             </Show>
+            <stepping::WhyBanner />
             <div id="view" class="pane-body" role="tabpanel" aria-label=move || TABS[selected.get()].label>
                 {view}
             </div>

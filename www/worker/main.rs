@@ -39,6 +39,8 @@ impl Host {
             }
             Topic::Query => {
                 post(topic, number, &wire::encode(&self.session.answer(wire::decode(payload))));
+                // A query can start a job that goes on by itself.
+                self.tell(&[]);
             }
             Topic::Editor => {
                 post(topic, number, &wire::encode(&self.desk.reply(wire::decode(payload))));

@@ -10,6 +10,7 @@ use almanac::{Model, Options, Plan, Span};
 use anyhow::{Result, ensure};
 
 use crate::diagnostics::Sources;
+use crate::hint::Hint;
 use crate::input::{Input, PlanText};
 use crate::search::SearchFlags;
 use crate::watchdog::{self, Limits, Stop, Watchdog};
@@ -36,10 +37,11 @@ pub fn run(args: &Args) -> Result<Exit> {
     let (input, flags) = (args.input.clone(), args.search.clone());
     let (options, mut problem) = match watchdog.attend(move || flags.load(&input)) {
         Ok(loaded) => loaded?,
-        Err(stop) => return stopped(&stop.to_string(), stop),
+        Err(stop) => return stopped(&stop.to_string(), stop, ""),
     };
     let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
     let sources = Sources::new(&problem.files);
+    let hint = args.plan.is_none().then(|| Hint::start(&model, &options));
     let (finding, stop) =
         match args.plan.as_ref().map(|path| PlanText::load(path)?.plan(&model)).transpose()? {
             None => inquire(&model, &options, &watchdog),
@@ -53,6 +55,9 @@ pub fn run(args: &Args) -> Result<Exit> {
                 }
             }
         };
+    let is_open = matches!(finding, Finding::Limit(_) | Finding::Searching);
+    let hint =
+        hint.filter(|_| is_open).map(|hint| hint.text(&sources, &watchdog)).unwrap_or_default();
     watchdog.dismiss();
     match finding {
         Finding::Plan(plan) => {
@@ -65,17 +70,17 @@ pub fn run(args: &Args) -> Result<Exit> {
                 .for_each(|stop| console::note(&format!("The explanation was cut short: {stop}.")));
             Ok(Exit::Refuted)
         }
-        Finding::Limit(limit) => stopped(&limit.to_string(), Stop::Time),
+        Finding::Limit(limit) => stopped(&limit.to_string(), Stop::Time, &hint),
         Finding::Searching => {
             let stop = stop.unwrap_or(Stop::Bug);
-            stopped(&stop.to_string(), stop)
+            stopped(&stop.to_string(), stop, &hint)
         }
     }
 }
 
-fn stopped(reason: &str, stop: Stop) -> Result<Exit> {
+fn stopped(reason: &str, stop: Stop, hint: &str) -> Result<Exit> {
     console::print(&format!(
-        "Stopped: {reason}. No plan was found, and none is proven impossible.\n"
+        "Stopped: {reason}. No plan was found, and none is proven impossible.\n{hint}"
     ))?;
     Ok(if stop == Stop::Bug { Exit::Bug } else { Exit::Limit })
 }

@@ -7,12 +7,14 @@ mod convert;
 mod diagnostics;
 mod explain;
 mod fmt;
+mod hint;
 mod input;
 mod link;
 mod memory;
 mod run;
 mod search;
 mod solve;
+mod trace;
 mod validate;
 mod watchdog;
 

@@ -11,7 +11,7 @@ use crate::diagnostics::Sources;
 use crate::input::{Input, Problem};
 use crate::search::{self, Ending, Outcome, SearchFlags};
 use crate::watchdog::{Limits, Watchdog};
-use crate::{Exit, console, memory};
+use crate::{Exit, console, memory, trace};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,6 +26,9 @@ pub struct Args {
     /// Also draw the plan's Gantt chart into this SVG file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
+    /// First print each step of one plan-space search; with --json, one object a line
+    #[arg(long, conflicts_with_all = ["anytime", "threads"])]
+    trace: bool,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
@@ -48,7 +51,11 @@ pub fn run(args: &Args) -> Result<Exit> {
         print_json(args, &rejection(&problem))?;
         return Ok(Exit::BadInput);
     };
-    let outcome = search::run(&model, &options, args.search.threads(&options), &watchdog);
+    let outcome = if args.trace {
+        trace::run(&model, &options, &Sources::new(&problem.files), args.json, &watchdog)?
+    } else {
+        search::run(&model, &options, args.search.threads(&options), &watchdog)
+    };
     let exit = conclude(args, &outcome, Some((&model, &options)), &watchdog);
     // The process is about to end, which frees a large model faster than dropping it would.
     std::mem::forget(model);
@@ -117,7 +124,8 @@ fn rejection(problem: &Problem) -> Report {
 
 fn print_json(args: &Args, report: &Report) -> Result<()> {
     if args.json {
-        console::print(&(report.to_json() + "\n"))?;
+        let json = if args.trace { serde_json::to_string(report)? } else { report.to_json() };
+        console::print(&(json + "\n"))?;
     }
     Ok(())
 }

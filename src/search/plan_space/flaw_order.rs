@@ -10,6 +10,22 @@ use crate::search::Strategy;
 /// Counting resolvers is dear, so only this many of the flaws that tie on all else are counted.
 const MOST_TIES: usize = 24;
 
+/// What put a flaw ahead of its closest rival.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preference {
+    Alone,
+    /// It belongs to the goal or task whose turn it is.
+    Agenda,
+    Earliest,
+    /// Flaws of its kind go first.
+    Kind,
+    /// It is the oldest task, or a threat on what is surely one state variable.
+    WithinKind,
+    /// Its fluent is higher in the abstraction hierarchy.
+    Abstract,
+    FewestResolvers,
+}
+
 #[derive(Debug)]
 pub(super) struct FlawOrder {
     /// By fluent.
@@ -52,6 +68,32 @@ impl FlawOrder {
             fewest = fewest.min(resolvers.len());
             resolvers.len()
         })
+    }
+
+    /// Follows [`Self::priority`] field by field, for the stepper's explanations.
+    pub fn preference(
+        &self,
+        chronicle: &Chronicle,
+        agenda: Option<&Agenda>,
+        chosen: Flaw,
+    ) -> Preference {
+        let mut flaws = chronicle.flaws();
+        if flaws.len() == 1 {
+            return Preference::Alone;
+        }
+        if let Some(agenda) = agenda {
+            agenda.keep_current(chronicle, &mut flaws);
+        }
+        let own = self.priority(chronicle, chosen);
+        let rivals = flaws.into_iter().filter(|&flaw| flaw != chosen);
+        match rivals.map(|flaw| self.priority(chronicle, flaw)).min().filter(|&it| it >= own) {
+            None => Preference::Agenda,
+            Some(rival) if rival.0 != own.0 => Preference::Earliest,
+            Some(rival) if rival.1 != own.1 => Preference::Kind,
+            Some(rival) if rival.2 != own.2 => Preference::WithinKind,
+            Some(rival) if rival != own => Preference::Abstract,
+            Some(_) => Preference::FewestResolvers,
+        }
     }
 
     fn priority(&self, chronicle: &Chronicle, flaw: Flaw) -> (i64, u8, u32, Reverse<u32>) {

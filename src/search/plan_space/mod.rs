@@ -9,10 +9,12 @@ mod flaw_order;
 mod frontier;
 mod restarts;
 mod settle;
+mod steering;
 mod tree;
 
 use std::sync::Arc;
 
+pub use flaw_order::Preference;
 pub use settle::{DeadEnd, Settler};
 pub use tree::{Node, NodeId, NodeState, Tree};
 
@@ -46,6 +48,8 @@ pub struct PlanSpace {
     restarts: Option<Restarts>,
     frontier: Frontier,
     expansion: Option<Expansion>,
+    /// The node last taken from the frontier, until a watcher asks for it.
+    opened: Option<NodeId>,
     random: Random,
     /// Whether a branch was cut for its size, so that running dry proves nothing.
     truncated: bool,
@@ -73,6 +77,7 @@ impl PlanSpace {
             frontier: Frontier::new(depth_first, configuration.epsilon),
             expansion: None,
             restarts,
+            opened: None,
             truncated: chronicle.domain.truncated,
             stats: Stats { generated: 1, ..Stats::default() },
             chronicle,
@@ -92,6 +97,9 @@ impl PlanSpace {
         }
         match self.frontier.pop(&self.tree) {
             Some(node) => self.expand(node),
+            None if self.chronicle.independent_tasks && self.restarts.is_none() => {
+                Outcome::GaveUp(Limit::Exhausted)
+            }
             None if self.chronicle.independent_tasks => {
                 self.restart();
                 Outcome::Running
@@ -131,7 +139,15 @@ impl PlanSpace {
         self.flaw_order.choose(&self.chronicle, self.agenda.as_ref())
     }
 
+    /// The resolvers of a flaw that are worth trying at the current node.
+    pub fn resolvers(&self, flaw: Flaw) -> Vec<Decision> {
+        let mut resolvers = self.chronicle.resolvers(flaw);
+        self.settler.drop_unreachable(self.tree.reachable_actions(), &mut resolvers);
+        resolvers
+    }
+
     fn expand(&mut self, node: NodeId) -> Outcome {
+        self.opened = Some(node);
         if let Some(restarts) = &mut self.restarts {
             restarts.spend(&self.tree[node]);
         }
@@ -145,8 +161,7 @@ impl PlanSpace {
         if let Some((restarts, agenda)) = self.restarts.as_mut().zip(self.agenda.as_ref()) {
             restarts.reach(agenda.finished(&self.chronicle));
         }
-        let mut resolvers = self.chronicle.resolvers(flaw);
-        self.settler.drop_unreachable(self.tree.reachable_actions(), &mut resolvers);
+        let mut resolvers = self.resolvers(flaw);
         let attempts = self.restarts.as_ref().map_or(0, |restarts| restarts.attempts);
         if (self.configuration.seed != 0 || attempts > 0)
             && !matches!(flaw, Flaw::UnrefinedTask(_) | Flaw::Unbound(_))

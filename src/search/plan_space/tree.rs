@@ -116,6 +116,27 @@ impl Tree {
         self.reachable[self[self.path.last()?.0].script as usize].as_ref()
     }
 
+    /// Takes the chronicle back to before the root's forced decisions.
+    pub fn leave(&mut self, chronicle: &mut Chronicle) {
+        self.path.clear();
+        chronicle.undo(self.initial);
+    }
+
+    /// Works out the script of a child of the current node, or of the root for `None`.
+    pub fn derive(
+        &self,
+        decision: Option<Decision>,
+        chronicle: &mut Chronicle,
+        settler: &Settler,
+        script: &mut Vec<Decision>,
+    ) -> Result<Option<Arc<FixedBitSet>>, DeadEnd> {
+        match decision {
+            Some(decision) => settler.apply(chronicle, decision, script)?,
+            None => settler.settle(chronicle, script)?,
+        };
+        settler.reach(chronicle, self.reachable_actions(), script)
+    }
+
     pub fn clear(&mut self, chronicle: &mut Chronicle) {
         chronicle.undo(self.initial);
         *self = Self::new(chronicle);
@@ -165,19 +186,14 @@ impl Tree {
             return replay(script, chronicle);
         }
         let mut script = Vec::new();
-        match (self.rehearsal.take_if(|(rehearsed, _)| *rehearsed == node), self[node].decision) {
-            (Some((_, rehearsed)), _) => {
+        let reachable = match self.rehearsal.take_if(|(rehearsed, _)| *rehearsed == node) {
+            Some((_, rehearsed)) => {
                 script = rehearsed;
                 replay(&script, chronicle)?;
+                settler.reach(chronicle, self.reachable_actions(), &mut script)?
             }
-            (None, Some(decision)) => {
-                settler.apply(chronicle, decision, &mut script)?;
-            }
-            (None, None) => {
-                settler.settle(chronicle, &mut script)?;
-            }
-        }
-        let reachable = settler.reach(chronicle, self.reachable_actions(), &mut script)?;
+            None => self.derive(self[node].decision, chronicle, settler, &mut script)?,
+        };
         self[node].script = self.scripts.len() as u32;
         self.scripts.push(script);
         self.reachable.push(reachable);

@@ -99,6 +99,13 @@ impl Playback {
         layout(model, &trace::sketch(&self.dispatcher, &self.run.trace), view, filter, &annotations)
     }
 
+    /// Whether the last repair gave a plan.
+    pub fn is_repaired(&self) -> bool {
+        self.report
+            .as_ref()
+            .is_some_and(|report| !report.kept.is_empty() || !report.added.is_empty())
+    }
+
     pub fn pick(&mut self, durations: Durations) {
         self.durations = durations;
         self.rerun(durations.pick(&self.dispatcher));

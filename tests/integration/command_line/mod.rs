@@ -4,6 +4,7 @@ mod bench;
 mod limits;
 mod run;
 mod solve;
+mod trace;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

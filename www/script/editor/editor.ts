@@ -3,10 +3,11 @@
 import type { ChangeDesc, Extension, TransactionSpec } from "@codemirror/state";
 import { ChangeSet, EditorState, type Text, type Transaction } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
+import { markedLines } from "./breakpoints";
 import { commands } from "./commands";
 import { type Files, files } from "./context";
-import { toByte, toPositions } from "./offsets";
-import type { Change, Host, Report, SourceFile } from "./protocol";
+import { toByte, toPosition, toPositions } from "./offsets";
+import type { Change, Host, Report, SourceFile, Span } from "./protocol";
 import { reportOn } from "./report";
 import { setup } from "./setup";
 
@@ -88,6 +89,18 @@ export class Editor implements Files {
     const { from, to } = toPositions(file.pinned, { start, end });
     const first = file.sincePin.mapPos(from, 1);
     this.select(index, first, Math.max(first, file.sincePin.mapPos(to, -1)));
+  }
+
+  pinnedLine(index: number, start: number): number {
+    const file = this.files[index];
+    if (!file) return 1;
+    return file.state.doc.lineAt(file.sincePin.mapPos(toPosition(file.pinned, start), 1)).number;
+  }
+
+  breakpoints(): Span[] {
+    return this.files.flatMap((file, index) =>
+      markedLines(file.state).map((line) => pinnedSpan(file, index, line)),
+    );
   }
 
   setReport(report: Report): void {
@@ -182,11 +195,15 @@ export class Editor implements Files {
     const file = this.files[this.shown];
     if (!file) return;
     const line = file.state.doc.lineAt(file.state.selection.main.head);
-    const back = file.sincePin.invertedDesc;
-    const start = toByte(file.pinned, back.mapPos(line.from, 1));
-    const end = toByte(file.pinned, back.mapPos(line.to, -1));
-    this.host.moved(start < end ? { file: this.shown, start, end } : undefined);
+    const span = pinnedSpan(file, this.shown, line);
+    this.host.moved(span.start < span.end ? span : undefined);
   }
+}
+
+function pinnedSpan(file: File, index: number, { from, to }: { from: number; to: number }): Span {
+  const back = file.sincePin.invertedDesc;
+  const start = toByte(file.pinned, back.mapPos(from, 1));
+  return { file: index, start, end: toByte(file.pinned, back.mapPos(to, -1)) };
 }
 
 function pinOf(text: Text): Pick<File, "pinned" | "sincePin"> {

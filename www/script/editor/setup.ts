@@ -14,6 +14,7 @@ import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/sea
 import { EditorState, type Extension } from "@codemirror/state";
 import * as views from "@codemirror/view";
 import { EditorView, keymap } from "@codemirror/view";
+import { breakpoints } from "./breakpoints";
 import { commands, goToDefinition } from "./commands";
 import { highlighting } from "./highlighting";
 import { explain, hints } from "./hints";
@@ -81,6 +82,7 @@ const keys = keymap.of([
 
 export const setup: Extension = [
   views.lineNumbers(),
+  breakpoints,
   lintGutter(),
   language.foldGutter({
     openText: "▾",

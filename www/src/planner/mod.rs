@@ -32,6 +32,8 @@ pub struct Planner {
     pub revision: RwSignal<u32>,
     pub searching: Memo<bool>,
     pub has_plan: Memo<bool>,
+    /// The first session is stepping. `race` then holds only what the step on show concludes.
+    pub stepping: RwSignal<bool>,
     /// The text is no longer the one that the result is about.
     pub stale: Memo<bool>,
     /// The problem that the sessions hold.
@@ -49,6 +51,7 @@ impl Planner {
     pub fn new(workspace: Workspace, notices: Notices) -> Self {
         let race = RwSignal::new(None::<Race>);
         let loaded = RwSignal::new(Sources::default());
+        let stepping = RwSignal::new(false);
         let holds = move |test: fn(&Race) -> bool| race.read().as_ref().is_some_and(test);
         Self {
             race,
@@ -57,8 +60,10 @@ impl Planner {
             searching: Memo::new(move |_| holds(Race::is_running)),
             has_plan: Memo::new(move |_| holds(|race| race.best().is_some())),
             stale: Memo::new(move |_| {
-                holds(|_| true) && !workspace.project.read().has_sources(&loaded.read())
+                (holds(|_| true) || stepping.get())
+                    && !workspace.project.read().has_sources(&loaded.read())
             }),
+            stepping,
             loaded,
             runners: StoredValue::new_local(Vec::new()),
             number: StoredValue::new(0),
@@ -92,7 +97,8 @@ impl Planner {
     /// Drops the result, and turns to the text as it is now.
     pub fn clear(self) {
         self.stop();
-        if self.race.read_untracked().is_some() {
+        if self.has_result() {
+            self.end_stepping();
             self.race.set(None);
             self.outdate();
         }
@@ -106,7 +112,7 @@ impl Planner {
         if complains && self.stale.get_untracked() {
             self.clear();
         }
-        if self.race.read_untracked().is_some() {
+        if self.has_result() {
             return;
         }
         self.load();
@@ -119,14 +125,46 @@ impl Planner {
     /// Shows a plan that the first session has read from a file.
     pub fn show(self, solution: Solution) {
         self.stop();
+        self.end_stepping();
         self.race.set(Some(Race::given(solution)));
         self.outdate();
+    }
+
+    /// Turns the first session over to stepping, with the text that it holds.
+    pub fn begin_stepping(self) {
+        self.stop();
+        self.race.set(None);
+        self.stepping.set(true);
+    }
+
+    /// Takes what the step on show concludes, and has the views follow it.
+    pub fn show_step(self, solution: Option<Solution>, ending: Option<Ending>) {
+        let ended = ending.map(|ending| {
+            let mut race = Race::new(0, None);
+            race.end(ending);
+            race
+        });
+        let race = solution.map(Race::given).or(ended);
+        if *self.race.read_untracked() != race {
+            self.race.set(race);
+        }
+        self.revise();
     }
 
     /// Asks the first session. The answer is `None` if its worker dies first.
     pub fn ask(self, query: &Query) -> impl Future<Output = Option<Answer>> + use<> {
         let answer = self.runner(0).remote.ask(Topic::Query, &wire::encode(query));
         async { answer.await.map(wire::decode) }
+    }
+
+    fn has_result(self) -> bool {
+        self.race.read_untracked().is_some() || self.stepping.get_untracked()
+    }
+
+    fn end_stepping(self) {
+        if self.stepping.get_untracked() {
+            self.stepping.set(false);
+        }
     }
 
     fn load(self) {
@@ -173,6 +211,7 @@ impl Planner {
         let settings = self.workspace.project.read_untracked().settings.clone();
         let count = self.lanes();
         let command = if best.is_some() { Command::Improve } else { Command::Solve };
+        self.end_stepping();
         self.number.update_value(|number| *number += 1);
         self.started.set_value(browser::now());
         self.milliseconds.set(0.0);
@@ -240,6 +279,7 @@ impl Planner {
         let text =
             format!("The planner's worker died and was restarted. Your text is safe. ({cause})");
         self.notices.warn("planner", text);
+        self.end_stepping();
         self.end(Ending::Crashed(cause));
     }
 }

@@ -1,5 +1,6 @@
 //! Keyboard shortcuts, and the list of them. The editor's are bound in its adapter.
 
+use almanac::stepper::Control;
 use leptos::ev;
 use leptos::prelude::*;
 use web_sys::KeyboardEvent;
@@ -13,6 +14,8 @@ const PAGE_KEYS: &[(&str, &str)] = &[
     ("Solve", "Mod+Enter"),
     ("Stop", "Mod+."),
     ("Improve the plan", "Mod+Shift+Enter"),
+    ("Step", "F10"),
+    ("Step back", "Shift+F10"),
     ("Open files", "Mod+O"),
     ("Download the file", "Mod+S"),
     ("Share", "Mod+Shift+S"),
@@ -30,6 +33,7 @@ const EDITOR_KEYS: &[(&str, &str)] = &[
     ("Rename", "F2"),
     ("Next problem", "F8"),
     ("Apply the quick fix", "Alt+Enter"),
+    ("Set or clear a breakpoint", "F9"),
     ("Format", "Shift+Alt+F"),
     ("Search and replace", "Mod+F"),
     ("Toggle comment", "Mod+/"),
@@ -60,6 +64,10 @@ fn obey(page: Page, frame: Frame, event: &KeyboardEvent) -> bool {
         (true, false, "o") => browser::click(FILE_PICKER),
         (true, false, "s") => page.download_file(),
         (true, true, "s") => browser::click("share-button"),
+        (false, false, "f10") => page.stepping.step(),
+        (false, true, "f10") if page.planner.stepping.get_untracked() => {
+            page.stepping.steer(Control::Back);
+        }
         (false, false, "f1") => frame.shows_keys.set(true),
         _ => return false,
     }

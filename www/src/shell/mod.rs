@@ -14,10 +14,12 @@ use almanac::session::Race;
 use leptos::prelude::*;
 use web_sys::{DragEvent, FileList, HtmlInputElement};
 
+use crate::course::{Course, LessonPanel};
 use crate::notices::NoticeBoard;
 use crate::preferences::Preferences;
 use crate::results::Results;
 use crate::selection::Selection;
+use crate::stepping::StepperPane;
 use crate::widgets::Split;
 use crate::work::Page;
 
@@ -42,6 +44,8 @@ pub fn App() -> impl IntoView {
     provide_context(page.workspace);
     provide_context(page.planner);
     provide_context(page.notices);
+    provide_context(page.stepping);
+    provide_context(Course::new(page));
     provide_context(Selection::new(page.workspace));
     crate::views::provide_contexts(expect_context(), page.planner);
     keys::listen(page, frame);
@@ -67,6 +71,7 @@ pub fn App() -> impl IntoView {
             class="app"
             class:embedded=page.embedded
             class:dropping=dropping
+            class:stepping=page.planner.stepping
             class:shows-results=frame.shows_results
             on:dragover=hover
             on:dragleave=move |_| dropping.set(false)
@@ -75,12 +80,18 @@ pub fn App() -> impl IntoView {
             <toolbar::Toolbar />
             <main>
                 <PaneSwitch />
-                <Split
-                    label="Width of the editor"
-                    share=preferences.editor_width
-                    first=code::Code
-                    second=Results
-                />
+                <div class="desk">
+                    <LessonPanel />
+                    <div class="bench">
+                        <Split
+                            label="Height of the views"
+                            share=preferences.view_height
+                            stacked=true
+                            first=Panes
+                            second=StepperPane
+                        />
+                    </div>
+                </div>
             </main>
             <status::StatusBar />
             <NoticeBoard />
@@ -99,8 +110,18 @@ fn follow(page: Page, frame: Frame) {
         Memo::new(move |_| page.planner.race.read().as_ref().map(Race::is_unreadable));
     Effect::new(move || {
         page.planner.searching.track();
-        frame.shows_results.set(is_unreadable.get() == Some(false));
+        frame.shows_results.set(is_unreadable.get() == Some(false) || page.planner.stepping.get());
     });
+}
+
+#[component]
+fn Panes() -> impl IntoView {
+    let share = expect_context::<Preferences>().editor_width;
+    view! {
+        <div class="panes">
+            <Split label="Width of the editor" share first=code::Code second=Results />
+        </div>
+    }
 }
 
 #[component]

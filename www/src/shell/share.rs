@@ -8,8 +8,7 @@ use crate::browser;
 use crate::widgets::{Icon, Popover};
 use crate::work::Page;
 
-const PRIVACY: &str =
-    "The link itself holds the files, the options and the view. Nothing is sent to a server.";
+const PRIVACY: &str = "The link itself holds the files, the options, the view and any step. Nothing is sent to a server.";
 
 #[component]
 pub fn ShareButton() -> impl IntoView {
@@ -22,8 +21,14 @@ pub fn ShareButton() -> impl IntoView {
 
 #[component]
 fn SharePanel() -> impl IntoView {
-    let page = expect_context::<Page>();
-    let link = Link::to(page.shared());
+    let (page, link) = (expect_context::<Page>(), RwSignal::new(None));
+    spawn_local(async move {
+        link.try_set(Some(Link::to(page.shared_with_step().await)));
+    });
+    move || link.get().map(|link| untrack(|| forms(page, link)))
+}
+
+fn forms(page: Page, link: Link) -> impl IntoView {
     let address = StoredValue::new(browser::address() + &link.fragment());
     let message = RwSignal::new("Copying…");
     let copy = move |text: String, done: &'static str| {

@@ -9,7 +9,10 @@ use crate::work::{Page, Safety};
 pub fn StatusBar() -> impl IntoView {
     let page = expect_context::<Page>();
     let race = page.planner.race;
-    let sentence = Memo::new(move |_| race.read().as_ref().map_or("Ready".into(), Race::sentence));
+    let sentence = Memo::new(move |_| {
+        let concluded = race.read().as_ref().map(Race::sentence);
+        concluded.or_else(|| page.stepping.status()).unwrap_or_else(|| "Ready".into())
+    });
     let counters = move || {
         let race = race.read();
         let race =

@@ -6,7 +6,9 @@ use super::menus::{AppearanceMenu, ExamplesMenu, ProjectMenu};
 use super::options::OptionsPanel;
 use super::share::ShareButton;
 use crate::browser;
+use crate::course::LessonsMenu;
 use crate::planner::Planner;
+use crate::stepping::StepButtons;
 use crate::widgets::{Icon, IconButton};
 use crate::work::Page;
 
@@ -18,8 +20,10 @@ pub fn Toolbar() -> impl IntoView {
             <div class="group library">
                 <ProjectMenu />
                 <ExamplesMenu />
+                <LessonsMenu />
             </div>
             <SearchControls />
+            <StepButtons />
             <div class="group tools">
                 <OptionsPanel />
                 <ShareButton />
@@ -33,7 +37,7 @@ pub fn Toolbar() -> impl IntoView {
             </div>
         }
     };
-    let embedded = move || view! { <SearchControls /> <WayOut /> };
+    let embedded = move || view! { <SearchControls /> <StepButtons /> <WayOut /> };
     view! {
         <header class="toolbar">
             <h1>"Almanac"</h1>

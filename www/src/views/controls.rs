@@ -25,7 +25,7 @@ impl Setting {
         !self.value.read().is_empty()
     }
 
-    fn set(self, value: String) {
+    pub fn set(self, value: String) {
         let settings = &mut self.workspace.view.write().settings;
         if value.is_empty() {
             settings.remove(self.name);

@@ -11,6 +11,7 @@ mod tabs;
 
 use almanac::Span;
 use almanac::views::{Item, Selection as Lit};
+pub use controls::{Choice, Setting, options};
 use leptos::prelude::*;
 pub use scene_view::SceneView;
 pub use tabs::{CausalTab, GanttTab, ModelTab, TasksTab, TimelinesTab};

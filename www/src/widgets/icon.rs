@@ -4,6 +4,9 @@ use leptos::prelude::*;
 pub enum Icon {
     Play,
     Square,
+    StepForward,
+    StepBack,
+    Pause,
     Shorten,
     Chevron,
     Close,
@@ -24,6 +27,9 @@ impl Icon {
         match self {
             Self::Play => "M4.5 2.8v10.4L13 8z",
             Self::Square => "M4 4h8v8H4z",
+            Self::StepForward => "m4 3.5 5 4.5-5 4.5M12 3.5v9",
+            Self::StepBack => "M12 3.5 7 8l5 4.5M4 3.5v9",
+            Self::Pause => "M5.5 3.5v9M10.5 3.5v9",
             Self::Shorten => "M2.5 3v10M14 8H5.5M9 4.5 5.5 8 9 11.5",
             Self::Chevron => "m4.5 6.5 3.5 3.5 3.5-3.5",
             Self::Close => "m4 4 8 8M12 4l-8 8",

@@ -13,12 +13,14 @@ use super::{BrowserShelf, Keeper, Safety, Workspace};
 use crate::analyst::Analyst;
 use crate::notices::Notices;
 use crate::planner::Planner;
+use crate::stepping::Stepping;
 use crate::{browser, wire};
 
 #[derive(Clone, Copy)]
 pub struct Page {
     pub workspace: Workspace,
     pub planner: Planner,
+    pub stepping: Stepping,
     pub analyst: Analyst,
     pub keeper: Keeper,
     pub notices: Notices,
@@ -34,9 +36,11 @@ impl Page {
         let fragment = location().hash().unwrap_or_default();
         let embedded = Link::parse(&fragment).is_ok_and(|link| link.embed);
         let (workspace, notices) = (Workspace::new(), Notices::default());
+        let planner = Planner::new(workspace, notices);
         let page = Self {
             workspace,
-            planner: Planner::new(workspace, notices),
+            planner,
+            stepping: Stepping::new(planner, workspace, notices),
             analyst: Analyst::new(workspace, notices),
             keeper: Keeper::new(workspace, notices, !embedded),
             notices,
@@ -98,14 +102,20 @@ impl Page {
                 return false;
             }
         };
+        self.open_shared(shared);
+        true
+    }
+
+    pub fn open_shared(self, shared: Shared) {
         let mut project = Project::new(shared.name, shared.files);
         project.settings = shared.settings;
         self.open(project, None);
         self.workspace.view.set(shared.view);
-        if shared.solve {
+        if let Some(bookmark) = shared.step {
+            self.stepping.restore(bookmark);
+        } else if shared.solve {
             self.planner.solve();
         }
-        true
     }
 
     /// What a link to the page as it is now would carry.
@@ -117,7 +127,17 @@ impl Page {
             settings: project.settings.clone(),
             view: self.workspace.view.get_untracked(),
             solve: self.planner.has_plan.get_untracked() && !self.planner.stale.get_untracked(),
+            step: None,
         }
+    }
+
+    /// The same, with the way to the step on show, which only the worker knows.
+    pub async fn shared_with_step(self) -> Shared {
+        let mut shared = self.shared();
+        if let Some((bookmark, options)) = self.stepping.bookmark().await {
+            (shared.step, shared.settings.options) = (Some(bookmark), options);
+        }
+        shared
     }
 
     fn open(self, project: Project, label: Option<Label>) {
