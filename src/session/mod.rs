@@ -125,7 +125,7 @@ impl Session {
             status = search.solver.step();
         }
         let is_full = search.solver.stats().memory_bytes > search.memory_limit;
-        let caveat = self.model.as_ref().and_then(|model| model.caveat()).map(String::from);
+        let caveat = self.model.as_ref().and_then(|model| model.caveat());
         let ending = match status {
             Status::Running if is_full => Ending::Limit("the memory limit was reached".to_owned()),
             Status::Running => return Vec::new(),

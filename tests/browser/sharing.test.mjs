@@ -43,7 +43,7 @@ pageTest("the frozen link opens beside the reader's own work", async (open) => {
 pageTest("a cut-off or damaged link says so, and the page still works", async (open) => {
   const ide = await open(FROZEN.slice(0, -30));
   await ide.page.getByRole("alert").getByText("the link is cut off").waitFor();
-  await ide.goto(`${address}${FROZEN.slice(0, -6)}AAAAAA`);
+  await ide.goto(`${address}${FROZEN.slice(0, -3)}AAA`);
   await ide.page.getByRole("alert").getByText("the link is damaged").waitFor();
   await ide.solve(/^Solved/);
 });

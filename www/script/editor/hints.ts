@@ -13,6 +13,8 @@ async function complete(context: CompletionContext): Promise<CompletionResult | 
   const { state, pos, explicit } = context;
   const isWanted = !state.facet(files).isLarge && context.matchBefore(/[\p{L}_$.:][\p{L}\d_$]*/u);
   if (!explicit && !isWanted) return null;
+  // Without this, CodeMirror would not ask again after a reply that came too late.
+  context.addEventListener("abort", () => {}, { onDocChange: true });
   const reply = await ask(state, "Complete", pointAt(state, pos));
   if (!reply) return null;
   const from = toPosition(state.doc, reply.replace.start);

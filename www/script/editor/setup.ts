@@ -95,6 +95,7 @@ export const setup: Extension = [
   views.highlightSpecialChars(),
   views.drawSelection(),
   EditorView.lineWrapping,
+  EditorView.scrollMargins.of(() => ({ bottom: 40 })),
   views.placeholder("Type or paste ANML, PDDL or HDDL here, or drop files on the page."),
   views.tooltips({ position: "fixed" }),
   EditorState.allowMultipleSelections.of(true),

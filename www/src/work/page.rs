@@ -86,9 +86,13 @@ impl Page {
     }
 
     pub fn open_example(self, id: &str) {
-        let fragment = format!("#example={id}");
-        if self.open_link(&fragment) {
-            browser::replace_fragment(&fragment);
+        self.go_to(&format!("#example={id}"));
+    }
+
+    /// Opens a link and leaves it in the address bar, so that a reload brings it back.
+    fn go_to(self, fragment: &str) {
+        if self.open_link(fragment) {
+            browser::replace_fragment(fragment);
         }
     }
 
@@ -192,8 +196,10 @@ impl Page {
     }
 
     fn listen_to_window(self) {
-        window_event_listener(ev::hashchange, move |_| {
-            self.open_link(&location().hash().unwrap_or_default());
+        window_event_listener(ev::hashchange, move |event| {
+            // A save may have cleared the address bar since.
+            let address = event.new_url();
+            self.go_to(&address[address.find('#').unwrap_or(address.len())..]);
         });
         window_event_listener(ev::storage, move |event| self.hear_other_tab(&event));
         for leaving in ["pagehide", "visibilitychange"] {
