@@ -18,7 +18,7 @@ pub use desk::*;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
 pub use race::{Race, Reaction};
-pub use study::{Ask, Inquiry, Reply, Stepped, Why};
+pub use study::{Ask, Inquiry, Stepped, StudyReply, Why};
 pub use viewer::Guarantee;
 
 use self::study::Study;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ask, Cue, Guarantee, Reply, RunState};
+use super::{Ask, Cue, Guarantee, RunState, StudyReply};
 use crate::Language;
 use crate::model::Ticks;
 use crate::plan::Plan;
@@ -124,7 +124,7 @@ pub enum Answer {
     Refusal(Refusal),
     Scene(PackedScene),
     Guarantee(Guarantee),
-    Study(Reply),
+    Study(StudyReply),
     Run(Box<RunState>),
 }
 

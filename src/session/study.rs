@@ -53,7 +53,7 @@ pub enum Ask {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Reply {
+pub enum StudyReply {
     Frame(Box<Stepped>),
     Bookmark(Bookmark),
     Scene(PackedScene),
@@ -137,18 +137,18 @@ impl Study {
         self.inquiry.profiles.push(survey.profile());
     }
 
-    fn inquire(&mut self, explainer: Option<Explainer>, surveys: Vec<Survey>) -> Reply {
+    fn inquire(&mut self, explainer: Option<Explainer>, surveys: Vec<Survey>) -> StudyReply {
         (self.explainer, self.surveys, self.inquiry) = (explainer, surveys, Inquiry::default());
         self.progress()
     }
 
-    fn progress(&mut self) -> Reply {
+    fn progress(&mut self) -> StudyReply {
         self.note_finding();
         self.inquiry.is_finished = !self.is_inquiring();
-        Reply::Progress(Box::new(self.inquiry.clone()))
+        StudyReply::Progress(Box::new(self.inquiry.clone()))
     }
 
-    fn conclude(&mut self) -> Reply {
+    fn conclude(&mut self) -> StudyReply {
         self.note_finding();
         self.explainer = None;
         self.end_survey();
@@ -158,7 +158,7 @@ impl Study {
 }
 
 impl Session {
-    pub(super) fn study(&mut self, ask: Ask) -> Option<Reply> {
+    pub(super) fn study(&mut self, ask: Ask) -> Option<StudyReply> {
         let (model, study) = (Arc::clone(self.model.as_ref()?), &mut self.study);
         match ask {
             Ask::Begin { options, adopt } => {
@@ -170,12 +170,12 @@ impl Session {
                 self.steer(&model, Vec::new())
             }
             Ask::Steer(controls) => self.steer(&model, controls),
-            Ask::Bookmark => study.stepper.as_mut()?.bookmark().map(Reply::Bookmark),
-            Ask::TemporalNetwork => {
-                Some(Reply::Scene(PackedScene::new(&study.stepper.as_mut()?.temporal_network()?)))
-            }
+            Ask::Bookmark => study.stepper.as_mut()?.bookmark().map(StudyReply::Bookmark),
+            Ask::TemporalNetwork => Some(StudyReply::Scene(PackedScene::new(
+                &study.stepper.as_mut()?.temporal_network()?,
+            ))),
             Ask::Listings(network) => {
-                Some(Reply::Listings(study.stepper.as_mut()?.listings(network)))
+                Some(StudyReply::Listings(study.stepper.as_mut()?.listings(network)))
             }
             Ask::Explain(options) => {
                 Some(study.inquire(Some(Explainer::new(model, &options)), Vec::new()))
@@ -186,15 +186,15 @@ impl Session {
             }
             Ask::Progress => Some(study.progress()),
             Ask::Conclude => Some(study.conclude()),
-            Ask::Why(action) => self.why(&model, action).map(Reply::Why),
+            Ask::Why(action) => self.why(&model, action).map(StudyReply::Why),
             Ask::Check { checks, answer, is_unsolvable } => {
                 let evidence = Evidence { is_unsolvable, ..self.evidence(&model, &answer) };
-                Some(Reply::Checked(first_failure(&checks, &evidence).map(str::to_owned)))
+                Some(StudyReply::Checked(first_failure(&checks, &evidence).map(str::to_owned)))
             }
         }
     }
 
-    fn steer(&mut self, model: &Arc<Model>, controls: Vec<Control>) -> Option<Reply> {
+    fn steer(&mut self, model: &Arc<Model>, controls: Vec<Control>) -> Option<StudyReply> {
         let stepper = self.study.stepper.as_mut()?;
         let hurry = |stepper: &mut Stepper| {
             for _ in 0..PROMPT_WORK {
@@ -222,7 +222,7 @@ impl Session {
             Status::Limit(limit) if !ending.is_local => Some(Ending::Limit(limit.to_string())),
             _ => None,
         });
-        Some(Reply::Frame(Box::new(Stepped { frame, solution, ending })))
+        Some(StudyReply::Frame(Box::new(Stepped { frame, solution, ending })))
     }
 
     fn why(&self, model: &Model, action: Option<u32>) -> Option<Why> {

@@ -341,7 +341,9 @@ impl Walk {
             score: child.map(|child| tree[child].estimate).filter(|&score| score > 0),
             is_dead: child.is_some_and(|child| {
                 // A dead end is not given away before its step.
-                let is_told = self.record.step_of(child).is_none_or(|it| it <= self.cursor.step);
+                let is_told = self.record.step_of(child).is_none_or(|step| {
+                    step <= self.cursor.step || self.record.steps[step].author != Author::Search
+                });
                 is_told && tree[child].state == NodeState::Dead
             }),
         }

@@ -216,10 +216,7 @@ fn a_dead_end_names_the_condition_or_the_variable() {
         "type Cup; instance Cup red, blue; constant Cup a; constant Cup b; constant Cup c;
         a != b; b != c; a != c;",
     );
-    assert!(
-        cause.summary.text.contains("`?") || cause.summary.text.contains("different"),
-        "{cause:?}"
-    );
+    assert!(cause.summary.text.contains("`?"), "{cause:?}");
 }
 
 #[test]

@@ -74,12 +74,21 @@ impl Inquest<'_> {
 
     fn conflict(&self, failed: Decision, conflict: Conflict) -> Cause {
         let names = &self.names;
-        let value_or_name = |var: Var| names.variable(names.chronicle.bindings.class(var));
+        let as_declared = |var: Var| match names.declaration(var) {
+            Some((owner, id)) if names.is_declared(owner, id) => names.declared(owner, id),
+            _ => names.variable(var),
+        };
         let text = match conflict {
             Conflict::NoValue(var) => format!("no value is left for {}", names.variable(var)),
+            Conflict::Clash(a, b) if names.chronicle.bindings.equal(a, b) => {
+                format!(
+                    "{} and {} must differ, but would be the same",
+                    as_declared(a),
+                    as_declared(b)
+                )
+            }
             Conflict::Clash(a, b) => {
-                let (a, b) = (value_or_name(a), value_or_name(b));
-                format!("{a} and {b} would have to be both the same and different")
+                format!("{} and {} must be the same, but cannot be", as_declared(a), as_declared(b))
             }
             Conflict::NoRow(table) => {
                 let vars = names.chronicle.bindings.table_variables(table).iter();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use almanac::course::Page;
-use almanac::session::{Ask, Reply};
+use almanac::session::{Ask, StudyReply};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -160,7 +160,7 @@ async fn judge(course: Course, page: &Page, answer: String) -> Result<(), String
         let question =
             Ask::Check { checks: page.checks.clone(), answer: answer.clone(), is_unsolvable };
         match ask(planner, question).await {
-            Some(Reply::Checked(failure)) => failure.map_or(Ok(()), Err)?,
+            Some(StudyReply::Checked(failure)) => failure.map_or(Ok(()), Err)?,
             _ => return Err("The text has errors. They are listed under the editor.".into()),
         }
     }

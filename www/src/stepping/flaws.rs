@@ -19,7 +19,9 @@ pub fn FlawsColumn() -> impl IntoView {
         Some((step.node, step.standing, frame.flaws.clone()))
     });
     let notice = Memo::new(move |_| stepping.frame.get()?.notice.clone());
-    let cause = Memo::new(move |_| stepping.frame.get()?.step.as_ref()?.cause.clone());
+    let cause = Memo::new(move |_| {
+        stepping.frame.get()?.step.as_ref()?.cause.clone().filter(|it| !it.reasons.is_empty())
+    });
     let standing = move || state.read().as_ref().map(|state| state.1);
     let is_at_root = move || state.read().as_ref().is_none_or(|state| state.0 == 0);
     let button = move |label: &'static str,

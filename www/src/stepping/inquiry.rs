@@ -1,6 +1,6 @@
 //! Follows a job of the worker's that takes a while: an explanation, or surveys of searches.
 
-use almanac::session::{Ask, Inquiry, Reply};
+use almanac::session::{Ask, Inquiry, StudyReply};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -19,7 +19,7 @@ pub fn inquire(planner: Planner, job: Ask, seconds: f64, progress: RwSignal<Opti
         let mut question = job;
         loop {
             let inquiry = match ask(planner, question).await {
-                Some(Reply::Progress(inquiry)) => *inquiry,
+                Some(StudyReply::Progress(inquiry)) => *inquiry,
                 _ => Inquiry { is_finished: true, ..Inquiry::default() },
             };
             let is_finished = inquiry.is_finished;

@@ -13,7 +13,7 @@ mod why;
 use std::sync::Arc;
 
 use almanac::Options;
-use almanac::session::{Answer, Ask, Query, Reply, Stepped};
+use almanac::session::{Answer, Ask, Query, Stepped, StudyReply};
 use almanac::stepper::{Bookmark, Control, Frame, Standing};
 pub use comparison::CompareTab;
 pub use controls::{StepButtons, StepperPane};
@@ -51,7 +51,7 @@ pub struct Stepping {
     notices: Notices,
 }
 
-pub async fn ask(planner: Planner, ask: Ask) -> Option<Reply> {
+pub async fn ask(planner: Planner, ask: Ask) -> Option<StudyReply> {
     match planner.ask(&Query::Study(ask)).await? {
         Answer::Study(reply) => Some(reply),
         _ => None,
@@ -140,7 +140,7 @@ impl Stepping {
         if !untrack(|| self.is_current()) {
             return None;
         }
-        let Reply::Bookmark(bookmark) = ask(self.planner, Ask::Bookmark).await? else {
+        let StudyReply::Bookmark(bookmark) = ask(self.planner, Ask::Bookmark).await? else {
             return None;
         };
         Some((bookmark, self.options.get_value()))
@@ -219,7 +219,7 @@ impl Stepping {
             let is_outdated = matches!(self.queue.read_value().first(), Some(Ask::Begin { .. }));
             match reply {
                 _ if is_outdated || !self.planner.stepping.get_untracked() => {}
-                Some(Reply::Frame(stepped)) => self.show(*stepped, adopts),
+                Some(StudyReply::Frame(stepped)) => self.show(*stepped, adopts),
                 // Solving reports the errors that keep the text from being stepped.
                 _ if is_beginning => self.planner.solve(),
                 _ => self.planner.clear(),

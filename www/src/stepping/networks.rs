@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use almanac::session::{Answer, Ask, Query, Reply};
+use almanac::session::{Answer, Ask, Query, StudyReply};
 use almanac::stepper::{Listing, ListingRow, Network};
 use leptos::prelude::*;
 
@@ -24,11 +24,11 @@ pub fn NetworksTab() -> impl IntoView {
         })
     });
     let scene = Memo::new(move |_| match &*answer.read() {
-        Some(Answer::Study(Reply::Scene(packed))) => packed.unpack().map(Arc::new),
+        Some(Answer::Study(StudyReply::Scene(packed))) => packed.unpack().map(Arc::new),
         _ => None,
     });
     let tables = move || match &*answer.read() {
-        Some(Answer::Study(Reply::Listings(all))) => Some(
+        Some(Answer::Study(StudyReply::Listings(all))) => Some(
             view! { <div class="sheet" tabindex="0">{all.iter().map(table).collect_view()}</div> },
         ),
         _ => None,

@@ -1,7 +1,7 @@
 //! Why there is no plan, what a search kept failing on, and why a plan is as it is.
 
 use almanac::explain::{Conflict, Remark};
-use almanac::session::{Answer, Ask, Ending, Inquiry, Query, Reply};
+use almanac::session::{Answer, Ask, Ending, Inquiry, Query, StudyReply};
 use almanac::views::Key;
 use leptos::prelude::*;
 
@@ -13,7 +13,7 @@ use crate::work::Workspace;
 
 const TAB: &str = "why";
 const EXPLANATION_SECONDS: f64 = 30.0;
-const HINT_SECONDS: f64 = 2.0;
+const HINT_SECONDS: f64 = 3.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Question {
@@ -156,7 +156,7 @@ fn reasons() -> AnyView {
         RwSignal::new(if let Some(Key::Action(action)) = lit { Some(action) } else { None });
     let answer = live_answer(move || Query::Study(Ask::Why(picked.get())));
     let why = Memo::new(move |_| match &*answer.read() {
-        Some(Answer::Study(Reply::Why(why))) => why.clone(),
+        Some(Answer::Study(StudyReply::Why(why))) => why.clone(),
         _ => almanac::session::Why::default(),
     });
     let actions = Memo::new(move |_| why.read().actions.clone());
