@@ -1,4 +1,12 @@
 //! Almanac: a temporal and hierarchical planner.
+//!
+//! [`read`] turns source files into a [`Model`], a [`Solver`] searches it for a [`Plan`], and
+//! [`validate`] checks a plan from anywhere. A [`Dispatcher`] carries a plan out, and a [`Repair`]
+//! mends it on the way. The library has no clock, threads or I/O: all long work comes in steps.
+//!
+//! ```
+#![doc = include_str!("../examples/solve.rs")]
+//! ```
 
 // Hidden modules serve the command line, the page and the tests. They may change in any release.
 #[doc(hidden)]
@@ -53,6 +61,9 @@ pub mod execution;
 
 #[doc(hidden)]
 pub mod report;
+
+#[cfg(test)]
+mod brute_force;
 
 #[doc(hidden)]
 pub mod views;

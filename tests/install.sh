@@ -5,6 +5,7 @@ set -euo pipefail
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 export CARGO_TARGET_DIR=${ALMANAC_BUILD_DIR:-${ALMANAC_CACHE:-$HOME/.cache/almanac}}/install
 export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0
+unset CARGO_BUILD_BUILD_DIR
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::closure::{self, Cycle, Prerequisite};
 use super::network::{Network, Outline};
 use super::wording::{constraint_text, most_telling, point_text};
-use super::{Dispatcher, Durations, play};
 use crate::model::{PointId, Ticks};
 use crate::plan::flexible::{Contingent, FlexiblePlan};
 use crate::{Controllability, Model, Plan, Span};
@@ -43,7 +42,7 @@ pub struct Conflict {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Extreme {
-    /// Its position in [`Dispatcher::delays`].
+    /// Its position in [`Dispatcher::delays`](super::Dispatcher::delays).
     pub delay: usize,
     /// The action that it belongs to, or `None` for the problem.
     pub action: Option<u32>,
@@ -61,7 +60,7 @@ pub struct Extreme {
 pub struct Wait {
     /// The action that waits.
     pub action: u32,
-    /// The position in [`Dispatcher::delays`] of what it waits for.
+    /// The position in [`Dispatcher::delays`](super::Dispatcher::delays) of what it waits for.
     pub delay: usize,
     /// How long after the delay begins the action may start anyway, if ever.
     pub timeout: Option<Ticks>,
@@ -95,13 +94,15 @@ impl Assessment {
         if crate::validate(model, plan).is_err() || !is_uncertain(model, plan) {
             return None;
         }
-        let dispatcher = Dispatcher::new(Arc::clone(model), plan).ok()?;
-        if dispatcher.is_safe() {
-            let waits = waits(dispatcher);
-            return Some(Self { level: Controllability::Dynamic, conflict: None, waits });
-        }
-        let flexible = dispatcher.flexible();
-        let cycle = closure::guarded(&Network::new(&Outline::of(flexible))).err()?;
+        let flexible = &FlexiblePlan::new(model, plan);
+        let network = Network::new(&Outline::of(flexible));
+        let cycle = match closure::guarded(&network) {
+            Ok(prerequisites) => {
+                let waits = waits(model, flexible, &network, &prerequisites);
+                return Some(Self { level: Controllability::Dynamic, conflict: None, waits });
+            }
+            Err(cycle) => cycle,
+        };
         let narrows = flexible.narrows_a_contingent();
         let level = if narrows { Controllability::Consistent } else { Controllability::Pseudo };
         Some(Self { level, conflict: Some(conflict(model, flexible, &cycle)), waits: Vec::new() })
@@ -120,23 +121,49 @@ impl Assessment {
     }
 }
 
-/// The waits that hold an action back when every delay takes its longest. No others ever matter
-/// for as long.
-fn waits(mut dispatcher: Dispatcher) -> Vec<Wait> {
-    let lengths = Durations::Longest.pick(&dispatcher);
-    if play(&mut dispatcher, &lengths, Ticks::MAX, |_, _| ()).is_err() {
-        return Vec::new();
+/// When each node takes place if every delay takes its longest.
+fn slowest_times(network: &Network, prerequisites: &[Vec<Prerequisite>]) -> Vec<i64> {
+    let mut followers = vec![Vec::new(); network.size()];
+    let mut blockers = vec![0; network.size()];
+    let ours = prerequisites.iter().enumerate().flat_map(|(node, list)| {
+        list.iter().map(move |prerequisite| match *prerequisite {
+            Prerequisite::After { node: earlier, gap } => (earlier, node, gap),
+            Prerequisite::Wait { link, gap } => (network.links[link].activation, node, gap),
+        })
+    });
+    let events = network.links.iter().map(|link| (link.activation, link.event, link.range()));
+    for (earlier, later, gap) in ours.chain(events) {
+        followers[earlier].push((later, gap));
+        blockers[later] += 1;
     }
-    let (model, flexible, executive) =
-        (dispatcher.model(), dispatcher.flexible(), dispatcher.executive());
+    let mut times = vec![network.floor; network.size()];
+    let mut ready: Vec<_> = (0..network.size()).filter(|&node| blockers[node] == 0).collect();
+    while let Some(node) = ready.pop() {
+        for &(later, gap) in &followers[node] {
+            times[later] = times[later].max(times[node] + gap);
+            blockers[later] -= 1;
+            ready.extend((blockers[later] == 0).then_some(later));
+        }
+    }
+    times
+}
+
+/// The waits that decide an action's start when every delay takes its longest.
+fn waits(
+    model: &Model,
+    flexible: &FlexiblePlan,
+    network: &Network,
+    prerequisites: &[Vec<Prerequisite>],
+) -> Vec<Wait> {
+    let times = slowest_times(network, prerequisites);
     let mut waits = Vec::new();
     for action in flexible.plan().actions(model).iter().map(|action| action.id()) {
         let start = flexible.node(Some(action), PointId::START);
-        let latest = executive.forecast(start);
-        for prerequisite in executive.prerequisites(start) {
+        let latest = times[start];
+        for prerequisite in &prerequisites[start] {
             let Prerequisite::Wait { link: delay, gap } = *prerequisite else { continue };
-            let link = executive.links()[delay];
-            if executive.forecast(link.activation) + gap == latest {
+            let link = network.links[delay];
+            if times[link.activation] + gap == latest {
                 let timeout = (gap < link.range()).then_some((link.min + gap) as Ticks);
                 let event = point_text(model, flexible, flexible.contingents()[delay].to);
                 let latest = latest as Ticks;

@@ -253,10 +253,6 @@ impl Dispatcher {
         self.now
     }
 
-    pub(super) fn executive(&self) -> &Executive {
-        &self.executive
-    }
-
     pub(super) fn has_advanced_to(&self, time: Ticks) -> bool {
         self.advanced.is_some_and(|advanced| advanced >= time)
     }

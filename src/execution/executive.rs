@@ -70,7 +70,7 @@ impl Executive {
         &self.strategy.network.links
     }
 
-    pub fn prerequisites(&self, node: Node) -> &[Prerequisite] {
+    fn prerequisites(&self, node: Node) -> &[Prerequisite] {
         &self.strategy.prerequisites[node]
     }
 

@@ -19,7 +19,8 @@ pub fn point_text(model: &Model, flexible: &FlexiblePlan, node: Node) -> String 
         _ => None,
     };
     let is_inner = flexible.points()[node].point > PointId::END;
-    let node = flexible.constraints().iter().find_map(refiner).filter(|_| is_inner).unwrap_or(node);
+    let refining = is_inner.then(|| flexible.constraints().iter().find_map(refiner));
+    let node = refining.flatten().unwrap_or(node);
     let point = flexible.points()[node];
     let owner = flexible.plan().instance(model, point.owner).name();
     match (point.point, point_name(model, flexible, node)) {

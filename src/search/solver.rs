@@ -91,6 +91,7 @@ pub struct Solver {
     /// The latest end that is still an improvement.
     deadline: Option<Ticks>,
     restarts: u32,
+    refused_plans: u64,
     status: Status,
 }
 
@@ -115,6 +116,7 @@ impl Solver {
             best: None,
             deadline: None,
             restarts: 0,
+            refused_plans: 0,
             status: Status::Running,
         }
     }
@@ -177,6 +179,12 @@ impl Solver {
         let index = index.filter(|_| self.deadline.is_none())?;
         self.turn = None;
         self.members.remove(index).into_plan_space()
+    }
+
+    /// How many plans the validator has refused. Each shows a fault in a search.
+    #[doc(hidden)]
+    pub fn refused_plans(&self) -> u64 {
+        self.refused_plans
     }
 
     fn advance(&mut self) -> Status {
@@ -244,6 +252,7 @@ impl Solver {
     fn consider(&mut self, index: usize, mut plan: Plan) -> Status {
         if let Err(refusal) = accept(&self.model, &self.options, &mut plan) {
             self.members[index].refused |= refusal == Refusal::Invalid;
+            self.refused_plans += u64::from(refusal == Refusal::Invalid);
             return Status::Running;
         }
         let makespan = plan.makespan();

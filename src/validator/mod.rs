@@ -26,3 +26,13 @@ pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
     refinement::check(model, plan)?;
     timelines::check(model, plan)
 }
+
+/// The rules that concern one body alone.
+#[cfg(test)]
+pub(crate) fn check_alone(
+    instance: crate::plan::Instance,
+    horizon: crate::model::Ticks,
+) -> Result<(), Violation> {
+    values::check(instance)?;
+    times::check(instance, horizon)
+}

@@ -259,3 +259,16 @@ fn a_new_task_meets_its_deadline() {
     let task = Disturbance::Task { name: "walk".to_owned(), args: Vec::new(), by: Some(9) };
     assert!(trace(&try_repair(commute(), 5, task).unwrap()).ends_with("5: (walk) [4]\n"));
 }
+
+#[test]
+fn a_fact_that_only_a_failed_action_stated_becomes_false() {
+    let model = model(
+        "predicate lit();
+         action burn() { duration := 9; [start] lit := true; [end] lit := false; };
+         [6] lit == true;",
+    );
+    let plan = Plan::from_text(&model, "0: (burn)").unwrap();
+    let failed = Disturbance::Failed { action: 0 };
+    let repaired = try_repair(Dispatcher::new(model, &plan).unwrap(), 3, failed).unwrap();
+    assert_eq!(counts(&repaired), [0, 0, 1, 1]);
+}

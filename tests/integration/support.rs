@@ -46,7 +46,7 @@ pub fn shared(folder: &str) -> Option<Vec<PathBuf>> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(folder);
     let Ok(entries) = std::fs::read_dir(&path) else {
         // Writing directly gets past the capture of a passing test's output.
-        writeln!(std::io::stderr(), "SKIPPED: {} is absent", path.display()).unwrap();
+        let _ = writeln!(std::io::stderr(), "SKIPPED: {} is absent", path.display());
         return None;
     };
     let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();

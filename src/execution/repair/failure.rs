@@ -10,7 +10,7 @@ use super::disturbance::GroundFluent;
 use super::situation::{Part, Situation, add_point, assignment, pin, statement};
 use crate::model::{
     Action, ActionId, Assertion, AssertionKind, Body, ObjectId, Task, Template, TemplateId, Term,
-    Ticks, Time,
+    Ticks, Time, TypeId,
 };
 use crate::plan::TaskRef;
 
@@ -57,7 +57,11 @@ impl Situation {
                 changes.iter().rev().filter(|it| !it.has_failed || it.result.is_some());
             let current = completed.clone().next().and_then(|change| change.result);
             let restored = completed.find(|change| !change.has_failed).and_then(|it| it.result);
-            let value = self.changes.get(&fluent).copied().or(restored);
+            // A fluent cannot lose its value, but a fact that nobody had stated can stop being true.
+            let is_fact = self.model.fluents[fluent.0.index()].value == TypeId::BOOLEAN;
+            let is_ours = changes.iter().all(|change| change.has_failed) && current.is_some();
+            let unstated = (is_fact && is_ours).then_some(ObjectId::FALSE);
+            let value = self.changes.get(&fluent).copied().or(restored).or(unstated);
             values.extend(value.filter(|_| value != current).map(|value| (fluent, value)));
         }
         values

@@ -171,7 +171,7 @@ impl Repair {
         situation.settle();
         let old = self.before.flexible();
         let kept = (stage.staying(&situation, old), stage < Stage::Afresh);
-        if stage < Stage::Afresh
+        if stage == Stage::Prune
             && (self.last_kept.as_ref() == Some(&kept) || kept.0 == situation.committed())
         {
             return;

@@ -326,6 +326,7 @@ impl Builder<'_> {
         let mut model = Model { problem: self.problem, ..self.situation.model.clone() };
         for template in &mut model.templates {
             shift(&mut template.body, -self.situation.now);
+            keep_out_of_the_past(&mut template.body);
         }
         (self.remainder, model)
     }
@@ -334,6 +335,15 @@ impl Builder<'_> {
 fn tasks_of(part: usize, body: &Body) -> impl Iterator<Item = (TaskRef, &Task)> {
     let owner = part.checked_sub(1).map(|action| action as u32);
     (0..).map(move |task| TaskRef { owner, task }).zip(&body.tasks)
+}
+
+/// An action starts at 0 or later, but its other points and its changes need not.
+fn keep_out_of_the_past(body: &mut Body) {
+    let points = (PointId::END.index() + 1..body.points.len()).map(|it| Time::at(PointId::new(it)));
+    let changes =
+        body.assertions.iter().filter(|it| it.kind.effect().is_some() && it.end.offset < 0);
+    let times = points.chain(changes.map(|change| change.end));
+    body.precedences.extend(times.map(|time| before(Time::absolute(0), time)));
 }
 
 /// Moves every absolute time in a body.

@@ -35,6 +35,8 @@ struct Event {
 
 /// Fills in the row's columns on repair.
 pub fn compare(args: &Args, seed: u32, source: &Path, plan: &Path, row: &mut Row) -> Result<()> {
+    // One seed for all would give every problem the same kind of disturbance.
+    let seed = row.problem.bytes().fold(seed, |seed, byte| seed.wrapping_mul(31) ^ u32::from(byte));
     for afresh in [false, true] {
         let mut command = almanac("run", source)?;
         command.arg("--plan").arg(plan).args(["--json", "--durations=shortest", "--disturb=1"]);

@@ -54,8 +54,8 @@ impl Runner {
         let disturbances = message.disturbances(&self.journal).map_err(Halt::BadMessage)?;
         // A copy takes the news, in case the rest of the message makes no sense.
         let mut informed = self.dispatcher.clone();
-        let observed =
-            ended.iter().fold(Ok(()), |so_far, &it| so_far.and(informed.observe(it, now)));
+        let outcomes: Vec<_> = ended.iter().map(|&delay| informed.observe(delay, now)).collect();
+        let observed: Result<(), Failure> = outcomes.into_iter().collect();
         if !disturbances.is_empty() {
             self.begin_repair(&informed, now, &disturbances)?;
         }

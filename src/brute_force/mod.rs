@@ -1,0 +1,69 @@
+//! Property tests on tiny random problems, with a brute-force enumerator as the oracle.
+//!
+//! `ALMANAC_SEEDS=5000..90000` tries other seeds than the usual few thousand.
+
+mod enumerator;
+mod files;
+mod planner;
+mod problems;
+mod runs;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use self::problems::{Shape, random_problem};
+use crate::{Model, Options, Solver, SourceFile, Status, read};
+
+const SHAPES: [Shape; 3] = [Shape::Flat, Shape::Hierarchical, Shape::Mixed];
+
+/// Checks `count` problems of each shape, and shows the shortest texts that fail. Returns for how
+/// many of them the check said that it had something to judge.
+fn for_problems(count: u64, check: impl Fn(&Arc<Model>, u64) -> Result<bool, String>) -> usize {
+    let chosen = std::env::var("ALMANAC_SEEDS").ok().map(|range| {
+        let (first, last) = range.split_once("..").expect("ALMANAC_SEEDS is FIRST..LAST");
+        first.parse().unwrap()..last.parse().unwrap()
+    });
+    let (mut judged, mut failures) = (0, Vec::new());
+    for (seed, shape) in chosen.unwrap_or(0..count).flat_map(|seed| SHAPES.map(|it| (seed, it))) {
+        let text = random_problem(shape, seed);
+        // A random call may pass an object of the wrong type.
+        let Some(model) = read(&[SourceFile::new("random.anml", &text)]).model.map(Arc::new) else {
+            continue;
+        };
+        match catch_unwind(AssertUnwindSafe(|| check(&model, seed)))
+            .unwrap_or(Err("a panic".into()))
+        {
+            Ok(has_judged) => judged += usize::from(has_judged),
+            Err(fault) => {
+                failures.push((text.len(), format!("// {shape:?} {seed}: {fault}\n{text}")))
+            }
+        }
+    }
+    failures.sort();
+    let shown: Vec<_> = failures.iter().take(4).map(|(_, text)| text.as_str()).collect();
+    assert!(
+        failures.is_empty(),
+        "{} problems fail, such as:\n{}",
+        failures.len(),
+        shown.join("\n")
+    );
+    judged
+}
+
+fn solve(model: &Arc<Model>, options: &Options, node_limit: u64) -> (Status, Solver) {
+    let options = Options { node_limit: Some(node_limit), ..options.clone() };
+    let mut solver = Solver::new(Arc::clone(model), &options);
+    // Endless recursion makes each node dearer than the last, which a limit on nodes misses.
+    let memory_limit = 100_000 + node_limit * (1000 + 4 * node_limit);
+    loop {
+        match solver.step() {
+            Status::Running | Status::Improved if solver.stats().memory_bytes < memory_limit => {}
+            status => return (status, solver),
+        }
+    }
+}
+
+/// A plan from the default search, if one comes quickly.
+fn quick_plan(model: &Arc<Model>) -> Option<crate::Plan> {
+    solve(model, &Options::default(), 60).1.plan().cloned()
+}

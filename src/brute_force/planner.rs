@@ -1,0 +1,142 @@
+//! The planner against the enumerator.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::enumerator::{Answer, HORIZON, MAX_ACTIONS, enumerate};
+use super::{for_problems, solve};
+use crate::execution::meets;
+use crate::{
+    Configuration, Controllability, Limit, Model, Options, Plan, Reachability, Status, Strategy,
+    validate,
+};
+
+const STRATEGIES: [Strategy; 7] = [
+    Strategy::Portfolio,
+    Strategy::General,
+    Strategy::Hierarchical,
+    Strategy::Agenda,
+    Strategy::DeepAgenda,
+    Strategy::Progression,
+    Strategy::TimedProgression,
+];
+const REACHABILITIES: [Reachability; 5] = [
+    Reachability::Off,
+    Reachability::Plus,
+    Reachability::One,
+    Reachability::Five,
+    Reachability::Full,
+];
+
+/// Enough nodes for a complete search to find a tiny plan.
+const AMPLE: u64 = 5000;
+/// Searches that may go on for ever are only watched for a false claim this long.
+const BRIEF: u64 = 40;
+
+fn random_configuration(strategy: Strategy, random: &mut Rng) -> Configuration {
+    // Going through JSON reaches every switch, including those added later.
+    let mut fields = serde_json::to_value(Configuration::default()).unwrap();
+    for field in fields.as_object_mut().unwrap().values_mut().filter(|field| field.is_boolean()) {
+        *field = (random.u8(..4) > 0).into();
+    }
+    Configuration {
+        strategy,
+        reachability: REACHABILITIES[random.usize(..REACHABILITIES.len())],
+        epsilon: if random.bool() { 0 } else { 30 },
+        seed: random.u32(..3),
+        ..serde_json::from_value(fields).unwrap()
+    }
+}
+
+/// The default, and each strategy with a random choice of techniques.
+fn configurations(seed: u64) -> Vec<Configuration> {
+    let mut random = Rng::with_seed(seed);
+    let mixed = STRATEGIES.map(|strategy| random_configuration(strategy, &mut random));
+    [&[Configuration::default()], &mixed[..]].concat()
+}
+
+/// Whether the enumerator would have met this plan.
+fn is_within_bounds(plan: &Plan) -> bool {
+    let valuations = plan.actions.iter().map(|action| &action.valuation).chain([&plan.problem]);
+    let mut times = valuations.flat_map(|valuation| &valuation.times);
+    plan.actions.len() <= MAX_ACTIONS && times.all(|time| (-1..=HORIZON).contains(time))
+}
+
+fn compare(model: &Arc<Model>, options: &Options, oracle: &Answer) -> Result<(), String> {
+    let strategy = options.configuration.strategy;
+    // The others may descend for ever, or give up by design.
+    let is_complete = matches!(strategy, Strategy::Portfolio | Strategy::General);
+    let must_solve = is_complete && matches!(oracle, Answer::Plan(_));
+    let (status, solver) = solve(model, options, if must_solve { AMPLE } else { BRIEF });
+    let is_progression = !is_complete && !strategy.is_plan_space();
+    let fault = match (solver.plan(), status, oracle) {
+        _ if solver.refused_plans() > 0 => "the validator refused a plan of the search",
+        (Some(plan), ..) if validate(model, plan).is_err() => "an invalid plan",
+        (Some(plan), ..) if !meets(model, plan, options.controllability) => {
+            "an uncontrollable plan"
+        }
+        (Some(plan), _, Answer::None) if is_within_bounds(plan) => "the enumerator missed a plan",
+        (None, Status::Unsolvable, Answer::Plan(_)) => "a false proof that no plan exists",
+        (None, Status::Limit(Limit::Exhausted), _) if !is_progression => "the search ran dry",
+        (None, ..) if must_solve => "no plan within the node limit",
+        _ => return Ok(()),
+    };
+    let witness = if let Answer::Plan(plan) = oracle { plan.to_tree(model) } else { String::new() };
+    Err(format!("{fault}, with {options:?}\n/*\n{witness}*/"))
+}
+
+#[test]
+fn every_strategy_and_technique_agrees_with_the_enumerator() {
+    let solvable = for_problems(1000, |model, seed| {
+        let oracle = enumerate(model, HORIZON, &|_| true);
+        for configuration in configurations(seed) {
+            compare(model, &Options { configuration, ..Options::default() }, &oracle)?;
+        }
+        Ok(matches!(oracle, Answer::Plan(plan) if !plan.actions.is_empty()))
+    });
+    assert!(solvable > 400, "only {solvable} problems need a plan and have one");
+}
+
+#[test]
+fn controllable_plans_are_neither_lost_nor_faked() {
+    let demanding = for_problems(500, |model, seed| {
+        let mut bodies = model.templates.iter().map(|template| &template.body);
+        if !bodies.any(|body| body.delays.iter().any(|delay| delay.contingent)) {
+            return Ok(false);
+        }
+        let controllability =
+            [Controllability::Pseudo, Controllability::Dynamic][seed as usize / 4 % 2];
+        let oracle = enumerate(model, HORIZON, &|plan| meets(model, plan, controllability));
+        for configuration in configurations(seed).into_iter().take(3) {
+            compare(
+                model,
+                &Options { configuration, controllability, ..Options::default() },
+                &oracle,
+            )?;
+        }
+        Ok(super::quick_plan(model).is_some_and(|plan| !meets(model, &plan, controllability)))
+    });
+    assert!(demanding > 10, "only {demanding} problems have an uncontrollable first plan");
+}
+
+#[test]
+fn no_plan_is_shorter_than_one_called_optimal() {
+    let claims = for_problems(400, |model, seed| {
+        let configuration = configurations(seed)[seed as usize % 6];
+        let options = Options { configuration, anytime: true, ..Options::default() };
+        let (status, solver) = solve(model, &options, 4 * BRIEF);
+        let makespan = solver.plan().map_or(0, Plan::makespan);
+        if status != Status::Optimal || makespan == 0 {
+            return Ok(false);
+        }
+        match enumerate(model, makespan - 1, &|_| true) {
+            Answer::Plan(plan) => Err(format!(
+                "{makespan} is called optimal, with {options:?}\n/*\n{}*/",
+                plan.to_tree(model)
+            )),
+            _ => Ok(true),
+        }
+    });
+    assert!(claims > 150, "only {claims} claims of optimality");
+}
