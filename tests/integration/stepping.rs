@@ -345,10 +345,24 @@ fn compiled_languages_are_stepped_in_their_own_names() {
             let sentence = after(&mut stepper, Control::Step).sentence.text.to_lowercase();
             for code in sentence.split('`').skip(1).step_by(2) {
                 let name = code.split(['(', ' ']).next().unwrap();
-                let is_known = name.starts_with('?') || source.contains(name);
+                let is_known =
+                    name.starts_with('?') || name.split('/').all(|it| source.contains(it));
                 assert!(is_known, "{names:?} has no `{name}`: {sentence}");
             }
             assert!(stepper.temporal_network().is_some() && stepper.bookmark().is_some());
         }
     }
+}
+
+#[test]
+fn a_decomposition_that_is_too_slow_names_its_subtask() {
+    let cause = first_cause(
+        "action crawl() { motivated; duration := 30; };
+        action dash() { motivated; duration := 5; };
+        action race() { motivated; :decomposition { [all] crawl(); }; :decomposition { [all] dash(); }; };
+        [0, 8] contains race();",
+    );
+    let reason = &cause.reasons[0];
+    assert!(reason.remark.text.contains("miss by 22"), "{cause:?}");
+    assert!(reason.cycle.iter().any(|it| it.text == "The task `crawl()` takes at least 30."));
 }

@@ -70,7 +70,12 @@ impl<'a> Timing<'a> {
         for (action, index) in chronicle.actions().iter().zip(0..) {
             action.refines.inspect(|&task| timing.add_refinement(task, index));
         }
-        chronicle.unrefined_tasks().for_each(|task| timing.add_task(task));
+        chronicle.unrefined_tasks().for_each(|task| timing.add_task(chronicle[task].source));
+        if names.rejected.is_some() {
+            let owner = Some(chronicle.actions().len() as u32);
+            let tasks = 0..names.body(owner).tasks.len() as u32;
+            tasks.for_each(|task| timing.add_task(TaskRef { owner, task }));
+        }
         for id in ids() {
             chronicle[id].supporter().inspect(|&supporter| timing.add_link(supporter, id));
             chronicle[id].awaited().inspect(|&task| timing.add_promise(task, id, false));
@@ -286,14 +291,13 @@ impl<'a> Timing<'a> {
         }
     }
 
-    fn add_task(&mut self, task: TaskId) {
-        let (chronicle, at) = (self.names.chronicle, self.names.chronicle[task].source);
-        let call = self.names.call_at(at);
+    /// A task takes as long as its quickest refinement.
+    fn add_task(&mut self, at: TaskRef) {
+        let (chronicle, call) = (self.names.chronicle, self.names.call_at(at));
         let lengths = chronicle.domain.alternatives(call.action).filter_map(|(_, schema)| {
             Some(schema.network().ok()?.min_delay(schema.start(), schema.end()))
         });
-        let known = chronicle.times.min_delay(chronicle[task].start, chronicle[task].end);
-        let least = lengths.min().unwrap_or(1).min(known).max(1) as Ticks;
+        let least = lengths.min().unwrap_or(1) as Ticks;
         let moments = [(at.owner, call.start), (at.owner, call.end)];
         self.require(moments, least, Ground::TaskLength(at), call.span);
     }
