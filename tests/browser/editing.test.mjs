@@ -125,3 +125,12 @@ pageTest("places stay right far down a file in UTF-16 with Windows line ends", a
   await ide.page.keyboard.insertText("type Gefäß;");
   await eventually(async () => assert.equal(await ide.findings.locator(".error").count(), 0));
 });
+
+pageTest("typing replaces a long selected line of many colours", async (open) => {
+  const ide = await open();
+  const line = `action a() { ${"when f {".repeat(500)} f := true; ${"};".repeat(500)} };`;
+  await ide.openFiles({ "dense.anml": line });
+  await coloured(ide, "keyword", "action").waitFor();
+  await ide.replaceText("type Lamp;");
+  await textIs(ide, "type Lamp;");
+});

@@ -63,6 +63,22 @@ const clickToDefinition = EditorView.domEventHandlers({
   },
 });
 
+const LONG_SELECTION = 1000;
+
+/** Left to itself, Chromium takes many seconds to type over a line of thousands of colours. */
+const typingOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data, isComposing }, view) {
+    const { from, to } = view.state.selection.main;
+    if (inputType !== "insertText" || isComposing || !data || to - from < LONG_SELECTION)
+      return false;
+    view.dispatch(view.state.replaceSelection(data), {
+      userEvent: "input.type",
+      scrollIntoView: true,
+    });
+    return true;
+  },
+});
+
 const keys = keymap.of([
   { key: "F12", run: commands.definition, shift: commands.uses },
   { key: "F2", run: commands.rename },
@@ -111,6 +127,7 @@ export const setup: Extension = [
   search({ top: true }),
   highlightSelectionMatches(),
   clickToDefinition,
+  typingOverSelection,
   reports,
   highlighting,
   hints,
