@@ -1,0 +1,28 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { pageTest } from "./harness.mjs";
+
+const sample = (name) => readFileSync(new URL(`../samples/${name}`, import.meta.url));
+const samples = (...names) => Object.fromEntries(names.map((name) => [name, sample(name)]));
+
+pageTest("PDDL, HDDL and the event dialect are solved, in their own units", async (open) => {
+  const ide = await open();
+  await ide.openFiles(samples("kiln.domain.pddl", "kiln.problem.pddl"));
+  assert.match(await ide.solve(/^Solved/), /makespan 14\.25/);
+  await ide.openFiles(samples("laundry.domain.hddl", "laundry.problem.hddl"));
+  assert.match(await ide.solve(/^Solved/), /11 actions/);
+  await ide.openFiles(samples("lock.anml"));
+  assert.match(await ide.solve(/^Solved/), /2 actions, makespan 4\.01/);
+});
+
+pageTest("the limits of compilation refuse without ending the worker", async (open) => {
+  const ide = await open();
+  const nested = `${"when f {".repeat(500)} f := true; ${"};".repeat(500)}`;
+  await ide.openFiles({ "deep.anml": `fluent boolean f := true; action a() { ${nested} };` });
+  await ide.findings.getByText("levels of nesting").first().waitFor();
+  const objects = Array.from({ length: 100 }, (_, index) => `o${index}`).join(" ");
+  const wide = `(define (domain d) (:predicates (p ?x)))
+    (define (problem p) (:domain d) (:objects ${objects}) (:goal (forall (?a ?b ?c ?d) (p ?a))))`;
+  await ide.openFiles({ "wide.pddl": wide });
+  await ide.findings.getByText("instances of quantified formulas").waitFor();
+});
