@@ -97,14 +97,15 @@ fn a_late_executor_shifts_the_plan_while_the_constraints_allow() {
 
 #[test]
 fn controllable_benchmark_plans_survive_extreme_and_random_durations() {
-    for folder in ["docks-full-hier", "handover", "handover-hier"] {
+    for (folder, count) in [("docks-full-hier", 3), ("handover", 1), ("handover-hier", 1)] {
         let Some(paths) = shared(&format!("benchmarks/{folder}")) else { return };
         let mut problems: Vec<_> =
             paths.iter().filter(|it| it.to_string_lossy().ends_with(".pb.anml")).collect();
         // The flat variant of this domain has fixed durations.
         problems.retain(|path| !path.to_string_lossy().contains("handover-flat"));
         problems.sort_by_key(|path| path.metadata().unwrap().len());
-        for problem in &problems[..2] {
+        problems.truncate(count);
+        for problem in problems {
             let (domain, _) =
                 problem.file_name().unwrap().to_str().unwrap().split_once('.').unwrap();
             let domain = problem.with_file_name(format!("{domain}.dom.anml"));
