@@ -14,8 +14,8 @@ use super::palette::{Colour, Pen};
 use super::text::{FONT_SIZE, shortened, width_at};
 use super::{Form, ItemId, Place, Point, Rect, Role, Scene, Selection, Shape, Size, Viewport};
 
-/// Past this many shapes in view, those that nearly coincide are drawn once.
-const SHAPE_BUDGET: usize = 900;
+/// Shapes that nearly coincide are drawn once, on a grid coarse enough to leave at most this many.
+const SHAPE_BUDGET: usize = 1000;
 /// Below this magnification, guides, arrowheads and the forms of marks cannot be made out.
 const DETAIL: f64 = 0.4;
 /// How near a line or a thin box the pointer must be, in pixels.
@@ -144,8 +144,6 @@ impl<'a> Painter<'a> {
     /// In the order of painting.
     fn shapes_in_view(&mut self, budget: usize) -> Vec<&'a Shape> {
         let is_tiny = self.viewport.magnification() < DETAIL;
-        // A tiny shape takes one element to draw, and not two or three.
-        let budget = if is_tiny { budget.saturating_mul(2) } else { budget };
         let is_lost = |shape: &Shape| {
             is_tiny
                 && matches!(shape.role, Role::Guide | Role::Caption)
@@ -163,7 +161,10 @@ impl<'a> Painter<'a> {
                 shapes.push((shape, rect.intersection(around)));
             }
         }
-        while shapes.len() > budget && self.grain < 128.0 {
+        // Merging within a few pixels hardly shows, so it begins sooner.
+        while shapes.len() > if self.grain < 4.0 { budget / 3 } else { budget }
+            && self.grain < 128.0
+        {
             self.grain = (2.0 * self.grain).max(1.0);
             let mut seen = FxHashSet::default();
             shapes.retain(|&(shape, rect)| {

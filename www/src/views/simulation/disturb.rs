@@ -6,6 +6,7 @@ use leptos::prelude::*;
 
 use super::Player;
 use crate::selection::Selection;
+use crate::stepping::prose;
 use crate::work::Workspace;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -212,7 +213,7 @@ pub fn Outcome(player: Player) -> impl IntoView {
         };
         Some(view! {
             <div class="choices failure">
-                <strong>{text}</strong>
+                <strong>{prose(&text)}</strong>
                 {place}
                 <button type="button" class="outlined" on:click=mend>"Repair"</button>
             </div>
@@ -232,7 +233,7 @@ pub fn Outcome(player: Player) -> impl IntoView {
         let is_repairing = move || player.run().is_repairing;
         Some(view! {
             <div class="choices">
-                <strong>{format!("{} {}", report.cause, report.outcome)}</strong>
+                <strong>{prose(&format!("{} {}", report.cause, report.outcome))}</strong>
                 <button type="button" class="outlined" on:click=move |_| player.cue(if is_repairing() { Cue::GiveUpRepairing } else { Cue::Begin })>
                     {move || if is_repairing() { "Give up" } else { "Start over" }}
                 </button>

@@ -7,6 +7,7 @@ use leptos::prelude::*;
 use super::Player;
 use crate::planner::live_answer;
 use crate::selection::Selection;
+use crate::stepping::prose;
 
 #[component]
 pub fn GuaranteeBanner() -> impl IntoView {
@@ -19,7 +20,7 @@ pub fn GuaranteeBanner() -> impl IntoView {
         _ => None,
     });
     let culprit = move |(text, span): (String, Span)| {
-        view! { <li><button type="button" class="source-link" on:click=move |_| selection.reveal(span)>{text}</button></li> }
+        view! { <li><button type="button" class="source-link" on:click=move |_| selection.reveal(span)><span>{prose(&text)}</span></button></li> }
     };
     move || {
         let Guarantee { level, summary, culprits } = guarantee.get()?;
@@ -34,7 +35,7 @@ pub fn GuaranteeBanner() -> impl IntoView {
         });
         Some(view! {
             <section class="guarantee" class:at-risk=!is_safe aria-label="Controllability">
-                <p>{summary}</p>
+                <p>{prose(&summary)}</p>
                 {conflict}
             </section>
         })
