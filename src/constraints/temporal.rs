@@ -195,6 +195,7 @@ impl TemporalNetwork {
                 if shorter.any() {
                     self.trail.push((block.to_array(), row as u16, improved.position as u16));
                     *block = (through & shorter) | (*block & !shorter);
+                    self.work += 12;
                     least = least.min(through & shorter);
                     most = most.max(through & shorter);
                 }

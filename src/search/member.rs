@@ -11,6 +11,9 @@ use crate::constraints::Conflict;
 use crate::model::Ticks;
 use crate::plan::Sketch;
 
+/// What any step costs beyond the operations that it counts, mostly in allocation.
+const STEP_WORK: u64 = 2000;
+
 #[derive(Debug)]
 enum Analysis {
     NotStarted,
@@ -93,7 +96,7 @@ impl Member {
             Search::Progression(search) => search.step(),
             Search::Waiting => self.prepare(preparation, deadline).unwrap_or_else(Outcome::from),
         };
-        self.work += 100 + self.search_work() - before;
+        self.work += STEP_WORK + self.search_work() - before;
         outcome
     }
 

@@ -11,6 +11,7 @@ mod cases;
 mod command_line;
 mod execution;
 mod plan_files;
+mod search;
 mod stepping;
 mod support;
 mod validator;

@@ -1,0 +1,90 @@
+//! The search as a whole: what it must keep solving, and that it repeats.
+
+use std::sync::Arc;
+
+use almanac::gallery::EXAMPLES;
+use almanac::{Controllability, Model, Options, Solver, Status};
+
+use crate::support::{file, model, model_of, options, search, shared};
+
+/// Benchmark problems, each with about three times the nodes that the portfolio needs for it.
+const MUST_STAY_SOLVED: &[(&str, &str, u64)] = &[
+    ("airport_ipc4", "airport_ipc4.p15_airport3_p3", 1200),
+    ("airport_ipc4_timewindows", "airport_ipc4_timewindows.p17_airport3_p4_w4", 1500),
+    ("blocks_ipc2", "blocks_ipc2.p16-1", 700),
+    ("blocks_ipc2-full-hier", "blocks_ipc2-full-hier.p08-0", 1800),
+    ("blocks_ipc2-hier", "blocks_ipc2-hier.p08-2", 600),
+    ("docks", "docks-hier.1", 300),
+    ("docks-full-hier", "docks-full-hier.p7", 4000),
+    ("handover-hier", "handover-hier.1", 1000),
+    ("hiking_ipc8-hier", "hiking_ipc8-hier.p2-4-5", 7000),
+    ("logistics_ipc2-hier", "logistics_ipc2-hier.p15-0", 1000),
+    ("pipesworld_ipc4_deadlines", "pipesworld_ipc4_deadlines.p21_p21_net3_b12_g2_dl", 1000),
+    ("race", "race.move_obj6a", 1600),
+    ("rovers_ipc5", "rovers_ipc5.p31", 400),
+    ("satellite_ipc4_timewindows", "satellite_ipc4_timewindows.p19_pfile19", 600),
+    ("satellite_ipc8-hier", "satellite_ipc8-hier.p15", 2800),
+    ("tms-hier", "tmshier.p06", 2200),
+    ("turnandopen_ipc8-hier", "turnandopen_ipc8-hier.p04", 6000),
+];
+
+#[test]
+fn chosen_benchmarks_stay_solved_within_their_nodes() {
+    let Some(folders) = shared("benchmarks") else { return };
+    for &(folder, problem, nodes) in MUST_STAY_SOLVED {
+        let folder = folders.iter().find(|path| path.ends_with(folder)).unwrap();
+        let domain = problem.split('.').next().unwrap();
+        let files = [format!("{domain}.dom.anml"), format!("{problem}.pb.anml")];
+        let model = model_of(&files.map(|name| file(&folder.join(name))));
+        let (status, _) = search(&model, &options(Controllability::Consistent, nodes));
+        assert_eq!(status, Status::Solved, "{problem}");
+    }
+}
+
+fn solved(model: &Arc<Model>, options: &Options) -> Solver {
+    let mut solver = Solver::new(Arc::clone(model), options);
+    solver.solve();
+    solver
+}
+
+#[test]
+fn a_run_repeats_and_its_configuration_finds_the_same_plan_alone() {
+    for example in EXAMPLES {
+        let model = model_of(&example.files());
+        let mut options = options(Controllability::Consistent, 20_000);
+        let (first, second) = (solved(&model, &options), solved(&model, &options));
+        assert_eq!((first.plan(), first.stats()), (second.plan(), second.stats()));
+        options.configuration = first.configuration().unwrap_or_default();
+        assert_eq!(solved(&model, &options).plan(), first.plan());
+    }
+}
+
+#[test]
+fn an_anytime_search_improves_and_then_proves_its_plan_optimal() {
+    let model = model(
+        "predicate there();
+         action walk() { motivated; duration := 30; [all] there == false :-> true; };
+         action ride() { motivated; duration := 5; [all] there == false :-> true; };
+         action go() { motivated; :decomposition { [all] walk(); }; :decomposition { [all] ride(); }; };
+         [start] there := false; go();",
+    );
+    let mut options = Options::default();
+    options.anytime = true;
+    let mut solver = Solver::new(model, &options);
+    let mut makespans = Vec::new();
+    loop {
+        match solver.step() {
+            Status::Running => {}
+            Status::Improved => makespans.push(solver.plan().unwrap().makespan()),
+            status => break assert_eq!((status, makespans), (Status::Optimal, vec![30, 5])),
+        }
+    }
+}
+
+#[test]
+fn times_past_the_horizon_are_a_limit_and_no_proof() {
+    let steps = ["wait()"; 8].join(", ");
+    let text = format!("action wait() {{ motivated; duration := 100000000; }}; ordered({steps});");
+    let (status, _) = search(&model(&text), &options(Controllability::Consistent, 1000));
+    assert_eq!(status, Status::Limit(almanac::Limit::Size));
+}
