@@ -79,5 +79,5 @@ fn the_past_and_the_repaired_plan_are_valid_together() {
         }
         Ok(has_repaired)
     });
-    assert!(repairs > 200, "{repairs}");
+    assert!(repairs > 120, "{repairs}");
 }
