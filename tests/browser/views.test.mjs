@@ -121,9 +121,16 @@ pageTest("a view is saved whole, as SVG and as PNG", async (open) => {
 pageTest("the views follow a search that is still running", async (open) => {
   const ide = await open();
   await ide.openFiles({
-    "endless.anml": `fluent boolean done;
-action again() { motivated; [start + 1, end] again(); [start] done == false; };
-[start] done := false;
+    // The base case looks reachable but never fits, so nothing proves that the recursion is in vain.
+    "endless.anml": `fluent boolean lit;
+action light() { [all] lit == false :-> true; };
+action again() {
+  motivated;
+  :decomposition { [all] lit == true; };
+  :decomposition { [start + 1, end] again(); };
+};
+[start] lit := false;
+[all] lit == false;
 again();`,
   });
   await ide.button("Solve").click();
