@@ -1,7 +1,7 @@
 //! The figures of `docs/performance.md` that `almanac bench` does not give.
 //!
 //! `cargo bench --bench search -- BENCHMARKS` prints the share of ground actions that reachability
-//! removes in each folder, the memory of an open node, and how a solve grows with its problem.
+//! removes in each folder, the memory of a node, and how a solve grows with its problem.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,7 +17,7 @@ fn main() {
         Some(folder) => unreachable_shares(Path::new(&folder)),
         None => println!("No folder of benchmarks given: skipping the unreachable shares."),
     }
-    memory_per_open_node();
+    memory_per_node();
     growth();
 }
 
@@ -41,7 +41,7 @@ fn unreachable_shares(benchmarks: &Path) {
     let load = |path: &Path| {
         SourceFile::new(path.to_string_lossy(), std::fs::read_to_string(path).expect("a text file"))
     };
-    for folder in entries(benchmarks) {
+    for folder in entries(benchmarks).into_iter().filter(|path| path.is_dir()) {
         let problems = entries(&folder)
             .into_iter()
             .filter(|path| path.to_string_lossy().ends_with(".pb.anml"));
@@ -92,8 +92,8 @@ fn deliveries(parcels: usize, with_tasks: bool) -> Vec<SourceFile> {
     vec![SourceFile::new("deliveries.anml", text)]
 }
 
-/// All that the search holds, dead and expanded nodes included, over the nodes that are open.
-fn memory_per_open_node() {
+/// All that the search holds, its chronicle included, over its nodes. Dead ones are kept too.
+fn memory_per_node() {
     let chronicle =
         initial_chronicle(model_of(&deliveries(12, false))).expect("a consistent problem");
     let mut configuration = Configuration::default();
@@ -104,7 +104,8 @@ fn memory_per_open_node() {
     }
     let open =
         search.tree.nodes().iter().filter(|node| node.state == NodeState::Open).count() as u64;
-    println!("{open} open nodes, {} bytes each", search.stats().memory_bytes / open);
+    let (nodes, bytes) = (search.stats().generated, search.stats().memory_bytes);
+    println!("{nodes} nodes, {open} of them open: {} bytes a node", bytes / nodes);
 }
 
 fn growth() {
