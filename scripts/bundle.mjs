@@ -22,23 +22,46 @@ async function bundle(options) {
   return outputFiles.map((file) => [basename(file.path), file.contents]);
 }
 
+/**
+ * Drops the names of functions, a quarter of a module. Cargo's own `strip` would also drop the
+ * list of target features, which wasm-bindgen reads.
+ * @param {Buffer} module
+ */
+function withoutCustomSections(module) {
+  const kept = [module.subarray(0, 8)];
+  for (let start = 8, end; start < module.length; start = end) {
+    let size = 0;
+    end = start + 1;
+    for (let shift = 0, byte = 0x80; byte & 0x80; shift += 7) {
+      byte = module.readUInt8(end++);
+      size |= (byte & 0x7f) << shift;
+    }
+    end += size;
+    if (module[start] !== 0) kept.push(module.subarray(start, end));
+  }
+  return Buffer.concat(kept);
+}
+
 const files = new Map(
   await bundle({
     entryPoints: {
       main: "www/script/main.ts",
-      worker: "www/script/workers/worker.ts",
+      editor: "www/script/workers/editor.ts",
+      planner: "www/script/workers/planner.ts",
       styles: "assets/styles/main.css",
     },
     format: "esm",
     alias: {
       "almanac-app": join(bindings, "app.js"),
-      "almanac-worker": join(bindings, "worker.js"),
+      "almanac-editor": join(bindings, "editor.js"),
+      "almanac-planner": join(bindings, "planner.js"),
       "almanac-script": resolve("www/script/exports.ts"),
     },
   }),
 );
-for (const path of [join(bindings, "app_bg.wasm"), join(bindings, "worker_bg.wasm")]) {
-  files.set(basename(path), readFileSync(path));
+for (const name of ["app_bg.wasm", "editor_bg.wasm", "planner_bg.wasm"]) {
+  const module = readFileSync(join(bindings, name));
+  files.set(name, process.env.ALMANAC_KEEP_NAMES ? module : withoutCustomSections(module));
 }
 files.set("icon.svg", readFileSync("assets/icon.svg"));
 for (const name of readdirSync("assets/lessons").sort()) {

@@ -16,6 +16,9 @@ pub mod source;
 pub mod limits;
 
 #[doc(hidden)]
+pub mod sorting;
+
+#[doc(hidden)]
 pub mod syntax;
 
 #[doc(hidden)]

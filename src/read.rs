@@ -66,27 +66,34 @@ pub fn read(files: &[SourceFile]) -> Reading {
 
 /// Reads `files` as one problem in `language`, or for `None` in the one that they appear to use.
 pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
+    read_fape_dialect(files, language).unwrap_or_else(|language| {
+        let (model, diagnostics) = formats::read(files, language);
+        Reading::new(model, diagnostics, language)
+    })
+}
+
+/// As [`read_as`], but gives back any other language unread, so that a program can do without
+/// the other readers.
+pub(crate) fn read_fape_dialect(
+    files: &[SourceFile],
+    language: Option<Language>,
+) -> Result<Reading, Language> {
     if let Some(index) = files.iter().position(|file| file.text.len() > MAX_FILE_BYTES) {
         let error =
             Diagnostic::error(Span::new(index as u32, 0, 0), ReadError::TooLarge.to_string());
-        return Reading::new(None, vec![error], language.unwrap_or_default());
+        return Ok(Reading::new(None, vec![error], language.unwrap_or_default()));
     }
     let language = language.unwrap_or_else(|| formats::detect(files));
-    match language {
-        Language::Anml => {
-            let mut checked = anml::check(files);
-            if checked.has_errors() {
-                checked.diagnostics.extend(formats::mixed_dialects(files));
-            } else {
-                checked.diagnostics.extend(lints::lint(files, &checked));
-            }
-            Reading::new(Some(checked.model), checked.diagnostics, language)
-        }
-        Language::EventAnml | Language::Pddl | Language::Hddl => {
-            let (model, diagnostics) = formats::read(files, language);
-            Reading::new(model, diagnostics, language)
-        }
+    if language != Language::Anml {
+        return Err(language);
     }
+    let mut checked = anml::check(files);
+    if checked.has_errors() {
+        checked.diagnostics.extend(formats::mixed_dialects(files));
+    } else {
+        checked.diagnostics.extend(lints::lint(files, &checked));
+    }
+    Ok(Reading::new(Some(checked.model), checked.diagnostics, language))
 }
 
 impl Reading {

@@ -29,7 +29,8 @@ impl Plan {
     }
 
     /// Puts the actions in order of start, a method before the subtasks that start with it.
-    pub(crate) fn sort_by_start(&mut self) {
+    /// Gives the new position of each.
+    pub(crate) fn sort_by_start(&mut self) -> Vec<u32> {
         let mut actions: Vec<_> =
             std::mem::take(&mut self.actions).into_iter().enumerate().collect();
         actions.sort_by_key(|(_, action)| action.valuation.start());
@@ -41,6 +42,7 @@ impl Plan {
             }
             self.actions.push(action);
         }
+        positions
     }
 }
 

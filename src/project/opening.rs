@@ -1,6 +1,7 @@
 //! Where files go when the user opens them.
 
 use super::Project;
+use crate::sorting::Sort;
 use crate::source::SourceFile;
 
 /// What came of opening files.
@@ -24,7 +25,7 @@ impl Project {
     /// Problems join a domain of their language, and a domain joins problems that lack one.
     /// Anything else is a new project. No text is ever replaced.
     pub fn open(&mut self, mut files: Vec<SourceFile>) -> Opened {
-        files.sort_by(|a, b| a.name.cmp(&b.name));
+        files.order_by(|a, b| a.name.cmp(&b.name));
         let all = |wanted| files.iter().all(|file| role(file) == wanted);
         let fits = files.iter().all(|file| are_related(file, &self.files[0]));
         if fits && self.shared > 0 && all(Role::Problem) {
@@ -57,7 +58,7 @@ impl Project {
 fn gather(files: Vec<SourceFile>) -> Project {
     let (problems, mut shared): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|file| role(file) == Role::Problem);
-    shared.sort_by_key(|file| role(file) != Role::Domain);
+    shared.order_by_key(|file| role(file) != Role::Domain);
     let mut problems = problems.into_iter();
     shared.extend(problems.next());
     let name = shared.first().map_or("Untitled", |file| stem(&file.name)).to_owned();

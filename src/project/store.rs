@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
 use super::Project;
+use crate::sorting::Sort;
 
 const FORMAT: u32 = 1;
 const PROJECT_KEY: &str = "almanac/project/";
@@ -69,7 +70,7 @@ pub fn list(shelf: &impl Shelf) -> Vec<Label> {
     let keys = shelf.keys();
     let ids = keys.iter().filter_map(|key| key.strip_prefix(PROJECT_KEY));
     let mut labels: Vec<Label> = ids.map(|id| label(shelf, id)).collect();
-    labels.sort_by_key(|label| std::cmp::Reverse(label.saved));
+    labels.order_by_key(|label| std::cmp::Reverse(label.saved));
     labels
 }
 

@@ -9,6 +9,7 @@ mod plan_files;
 mod playback;
 mod protocol;
 mod race;
+mod rehearsal;
 mod study;
 mod viewer;
 
@@ -18,6 +19,7 @@ pub use desk::*;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
 pub use race::{Race, Reaction};
+pub use rehearsal::rehearse;
 pub use study::{Ask, Inquiry, Stepped, StudyReply, Why};
 pub use viewer::Guarantee;
 
@@ -30,7 +32,7 @@ use crate::report::Effort;
 use crate::search::{Controllability, Options, Solver, Stats, Status};
 use crate::source::{Diagnostic, Severity, SourceFile};
 use crate::stepper::Picture;
-use crate::views::{Annotations, PackedScene, Scene, View, layout};
+use crate::views::{Annotations, Scene, View, layout};
 use crate::{Assessment, Language, read_as, validate};
 
 #[derive(Default)]
@@ -96,9 +98,9 @@ impl Session {
                     Err(refusal) => Answer::Refusal(refusal),
                 }
             }
-            Query::Scene { view, filter } => self
-                .scene(view, &filter)
-                .map_or(Answer::Nothing, |it| Answer::Scene(PackedScene::new(&it))),
+            Query::Scene { view, filter } => {
+                self.scene(view, &filter).map_or(Answer::Nothing, |it| Answer::Scene(Arc::new(it)))
+            }
             Query::Study(ask) => self.study(ask).map_or(Answer::Nothing, Answer::Study),
             Query::Guarantee => self
                 .viewer()
@@ -176,11 +178,12 @@ impl Session {
                 &annotations,
             ));
         }
+        let changed = self.study.picture.as_ref().map(|it| it.changed.clone()).unwrap_or_default();
         if let Some(viewer) = self.viewer() {
-            return Some(viewer.scene(view, filter));
+            return Some(viewer.scene(view, filter, changed));
         }
-        if let Some(Picture { sketch, changed, .. }) = &self.study.picture {
-            let annotations = Annotations { changed: changed.clone(), ..annotations };
+        if let Some(Picture { sketch, symbols, .. }) = &self.study.picture {
+            let annotations = Annotations { changed, symbols: symbols.clone(), ..annotations };
             return Some(layout(self.model.as_ref()?, sketch, view, filter, &annotations));
         }
         let Shown { model, sketch, .. } = self.shown()?;

@@ -1,4 +1,9 @@
 //! The messages between a host and a [`Session`](super::Session).
+//!
+//! The page sends them in a format without field names, so no part of one may be flattened,
+//! untagged or skipped when it is serialised.
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +14,7 @@ use crate::plan::Plan;
 use crate::report::Effort;
 use crate::search::{Options, Stats};
 use crate::source::{Diagnostic, SourceFile, Span};
-use crate::views::{PackedScene, View};
+use crate::views::{Scene, View};
 
 /// The files of one problem, in the order that spans count them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -122,7 +127,7 @@ pub enum Answer {
     Text(String),
     Solution(Box<Solution>),
     Refusal(Refusal),
-    Scene(PackedScene),
+    Scene(Arc<Scene>),
     Guarantee(Guarantee),
     Study(StudyReply),
     Run(Box<RunState>),

@@ -17,7 +17,7 @@ use crate::search::{Options, Stats, Status};
 use crate::stepper::{
     Bookmark, Control, Frame, Listing, Network, Picture, Profile, Stepper, Survey, Trouble,
 };
-use crate::views::PackedScene;
+use crate::views::Scene;
 
 /// A control is given this many pieces of work at once, so that most need no second question.
 const PROMPT_WORK: usize = 40;
@@ -56,7 +56,7 @@ pub enum Ask {
 pub enum StudyReply {
     Frame(Box<Stepped>),
     Bookmark(Bookmark),
-    Scene(PackedScene),
+    Scene(Arc<Scene>),
     Listings(Vec<Listing>),
     Progress(Box<Inquiry>),
     Why(Why),
@@ -171,9 +171,9 @@ impl Session {
             }
             Ask::Steer(controls) => self.steer(&model, controls),
             Ask::Bookmark => study.stepper.as_mut()?.bookmark().map(StudyReply::Bookmark),
-            Ask::TemporalNetwork => Some(StudyReply::Scene(PackedScene::new(
-                &study.stepper.as_mut()?.temporal_network()?,
-            ))),
+            Ask::TemporalNetwork => {
+                Some(StudyReply::Scene(Arc::new(study.stepper.as_mut()?.temporal_network()?)))
+            }
             Ask::Listings(network) => {
                 Some(StudyReply::Listings(study.stepper.as_mut()?.listings(network)))
             }

@@ -8,7 +8,7 @@ use super::playback::{Cue, Playback, RunState};
 use crate::execution::Assessment;
 use crate::plan::flexible::FlexiblePlan;
 use crate::plan::{Plan, Sketch};
-use crate::views::{Annotations, Scene, View, Wait, layout};
+use crate::views::{Annotations, Key, Scene, View, Wait, layout};
 use crate::{Controllability, Model, Span};
 
 /// What has been worked out about one plan.
@@ -44,14 +44,14 @@ impl Viewer {
     }
 
     /// Of the simulated run if there is one, or else of the plan.
-    pub fn scene(&self, view: View, filter: &str) -> Scene {
+    pub fn scene(&self, view: View, filter: &str, changed: Vec<Key>) -> Scene {
         if let Some(playback) = &self.playback {
             return playback.scene(view, filter);
         }
         let waits = self.assessment.iter().flat_map(|assessment| &assessment.waits);
         let waits =
             waits.map(|it| Wait { action: it.action, until: it.latest, text: it.text.clone() });
-        let annotations = Annotations { waits: waits.collect(), ..Annotations::default() };
+        let annotations = Annotations { changed, waits: waits.collect(), ..Annotations::default() };
         layout(&self.model, &self.sketch, view, filter, &annotations)
     }
 

@@ -120,8 +120,10 @@ pub struct ResolverLine {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Picture {
     pub sketch: Sketch,
-    /// What the step made or changed.
+    /// What the step made or changed, by the positions in `plan` if there is one.
     pub changed: Vec<Key>,
+    /// What the undecided variables of the problem, then of each action, go by.
+    pub symbols: Vec<Vec<String>>,
     /// Present when no flaw is left and the validator accepts the result.
     pub plan: Option<Plan>,
 }
@@ -167,11 +169,19 @@ impl Stepper {
         let before = walk.replay.outline();
         walk.replay.seek(&episode, span.end);
         let sketch = walk.replay.space.sketch();
-        let changed = views::changes(walk.replay.names().model, &before, &sketch);
+        let names = walk.replay.names();
+        let mut changed = views::changes(names.model, &before, &sketch);
+        let symbols = names.owners().map(|owner| names.symbols(owner)).collect();
         let is_whole = walk.cursor.moves.is_none() && walk.previewed.is_none();
         let plan =
             if let (End::Plan(plan), true) = (episode.end, is_whole) { Some(plan) } else { None };
-        Some(Picture { sketch, changed, plan })
+        if plan.is_some()
+            && let Ok(mut unsorted) = walk.replay.space.chronicle.plan()
+        {
+            let positions = unsorted.sort_by_start();
+            changed.iter_mut().for_each(|key| key.renumber(&positions));
+        }
+        Some(Picture { sketch, changed, symbols, plan })
     }
 
     /// The effort of the search so far, wherever the cursor is.

@@ -15,6 +15,7 @@ use crate::chronicle::{AssertionId, Flaw};
 use crate::model::Model;
 use crate::search::plan_space::{DeadEnd, NodeId, NodeState};
 use crate::search::{Options, Status, Strategy};
+use crate::sorting::Sort;
 use crate::source::Span;
 
 const MOST_NODES: u64 = 20_000;
@@ -134,7 +135,7 @@ fn tally(walk: &mut Walk, nodes: &[NodeId], noun: &str) -> Vec<Trouble> {
         }
     }
     let mut counts: Vec<_> = counts.into_iter().collect();
-    counts.sort_by_key(|&(_, (count, _))| std::cmp::Reverse(count));
+    counts.order_by_key(|&(_, (count, _))| std::cmp::Reverse(count));
     let troubles =
         counts.into_iter().take(MOST_TROUBLES).map(|((span, subject), (count, node))| {
             let episode = walk.replay.episode_of(node);

@@ -23,20 +23,6 @@ pub struct Scene {
     pub goals: Vec<(Key, String)>,
 }
 
-/// A scene as one string. That crosses between threads many times faster than its thousands of parts.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct PackedScene(String);
-
-impl PackedScene {
-    pub fn new(scene: &Scene) -> Self {
-        Self(serde_json::to_string(scene).unwrap_or_default())
-    }
-
-    pub fn unpack(&self) -> Option<Scene> {
-        serde_json::from_str(&self.0).ok()
-    }
-}
-
 /// A thing that can be pointed at. Its facts are both its tooltip and its row in the table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Item {

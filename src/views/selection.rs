@@ -35,6 +35,22 @@ pub enum Key {
     Other(u32),
 }
 
+impl Key {
+    /// Follows the plan's actions to their new `positions`.
+    pub fn renumber(&mut self, positions: &[u32]) {
+        let owners = match self {
+            Self::Action(action) => [Some(action), None],
+            Self::Task(task) => [task.owner.as_mut(), None],
+            Self::Assertion(it) | Self::Link(it) => [it.owner.as_mut(), None],
+            Self::Candidate { supporter: a, consumer: b } | Self::Threat(a, b) => {
+                [a.owner.as_mut(), b.owner.as_mut()]
+            }
+            _ => [None, None],
+        };
+        owners.into_iter().flatten().for_each(|action| *action = positions[*action as usize]);
+    }
+}
+
 /// What the views and the editor light up together.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Selection {

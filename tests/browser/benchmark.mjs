@@ -50,7 +50,7 @@ function instrument() {
     constructor(...args) {
       super(...args);
       this.addEventListener("message", ({ data }) => {
-        if (data[2]?.Ended) marks.ended = now();
+        if (data[0] === 0) marks.ended = now(); // The last news of a search is its end.
       });
     }
   };
@@ -148,12 +148,30 @@ async function compareSpeed(path) {
 }
 
 const parts = {
-  size() {
-    const paths = readdirSync(SITE, { recursive: true }).map((name) => join(SITE, name));
-    const files = paths.filter((path) => statSync(path).isFile()).map((path) => readFileSync(path));
-    const total = (pack) => files.reduce((sum, file) => sum + pack(file).length, 0);
-    const gzip = total((file) => gzipSync(file, { level: 9 }));
-    console.log(`whole site: ${gzip} bytes by gzip, ${total(brotliCompressSync)} by Brotli`);
+  /** The first load is all that the page asks for until it has coloured and checked the text. */
+  async size() {
+    const weigh = (what, names) => {
+      const files = names.map((name) => readFileSync(join(SITE, name)));
+      const total = (pack) => files.reduce((sum, file) => sum + pack(file).length, 0);
+      const gzip = total((file) => gzipSync(file, { level: 9 }));
+      console.log(`${what}: ${gzip} bytes by gzip, ${total(brotliCompressSync)} by Brotli`);
+    };
+    const context = await browser.newContext({ serviceWorkers: "block" });
+    const asked = new Set();
+    context.on("request", (request) => asked.add(request.url().slice(server.url.length)));
+    const ide = await new Ide(await context.newPage()).goto(server.url);
+    await ide.page.locator(".syntax-keyword").first().waitFor();
+    await ide.findings.getByText("No errors or warnings.").waitFor();
+    weigh(
+      "first load",
+      [...asked].map((name) => name || "index.html"),
+    );
+    await context.close();
+    const names = readdirSync(SITE, { recursive: true });
+    weigh(
+      "whole site",
+      names.filter((name) => statSync(join(SITE, name)).isFile()),
+    );
   },
 
   async start() {

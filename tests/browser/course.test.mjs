@@ -45,3 +45,20 @@ pageTest("a valid plan that is not the one asked for is refused", async (open) =
   await ide.outcome(/^Solved/);
   assert.match(await learner.check(), /^Not yet\. Here the bread comes first/);
 });
+
+pageTest("on a phone, a lesson takes turns with the steps and the views", async (open) => {
+  const ide = await open("", { viewport: { width: 390, height: 800 } });
+  const learner = new Learner(ide);
+  await ide.choose("Lessons", "3. Threats");
+  await learner.lesson.waitFor();
+  await learner.follow([{ press: "Step" }, { press: "Step" }]);
+  await learner.flaws.getByText("Threat ·").waitFor();
+  await learner.lesson.waitFor({ state: "hidden" });
+
+  await learner.follow([{ press: "Results" }, { press: "Back" }, { press: "Step" }]);
+  assert.ok(await ide.tab("Timelines").isVisible());
+  await learner.press("Lesson");
+  assert.match(await learner.reply(2), /^Right/);
+  await learner.press("Close the lesson");
+  await ide.editor.waitFor();
+});

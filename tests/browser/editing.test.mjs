@@ -134,3 +134,24 @@ pageTest("typing replaces a long selected line of many colours", async (open) =>
   await ide.replaceText("type Lamp;");
   await textIs(ide, "type Lamp;");
 });
+
+pageTest(
+  "the editor works before the planner has arrived, and Solve waits for it",
+  async (open) => {
+    const ide = await open();
+    let arrive;
+    const arrival = new Promise((resolve) => {
+      arrive = resolve;
+    });
+    await ide.page.route("**/planner_bg.wasm", (route) => arrival.then(() => route.continue()));
+    await ide.page.reload();
+    await ide.prepend("type Cup < Dsh;\n");
+    await ide.findings.getByText(/Dsh/).waitFor();
+    await ide.page.keyboard.press("ControlOrMeta+z");
+    await ide.page.locator(".syntax-keyword").first().waitFor();
+    await ide.button("Solve").click();
+    await ide.outcome(/^Searching/);
+    arrive();
+    await ide.outcome(/^Solved/);
+  },
+);

@@ -26,3 +26,14 @@ pageTest("the limits of compilation refuse without ending the worker", async (op
   await ide.openFiles({ "wide.pddl": wide });
   await ide.findings.getByText("instances of quantified formulas").waitFor();
 });
+
+pageTest("a language chosen under Options overrides the guess", async (open) => {
+  const ide = await open();
+  await ide.findings.getByText("No errors or warnings.").waitFor();
+  await ide.setOption("Language", "PDDL");
+  await ide.tab(/^Problems \(/).waitFor();
+  await ide.solve(/^Cannot search/);
+  await ide.setOption("Language", "Detect");
+  await ide.findings.getByText("ANML, FAPE dialect").waitFor();
+  await ide.solve(/^Solved/);
+});

@@ -110,3 +110,13 @@ pageTest("dropped files open, and those that cannot say why", async (open) => {
   const file = await ide.download(() => ide.page.keyboard.press("ControlOrMeta+s"));
   assert.deepEqual(file, { name: "a.anml", text: files["a.anml"] });
 });
+
+pageTest("frozen preferences and finished lessons are restored", async (open) => {
+  const entries = fixture("preferences-v1.json");
+  const ide = await open("", { script: `Object.assign(localStorage, ${entries})` });
+  const divider = ide.page.getByRole("separator", { name: "Width of the editor" });
+  assert.equal(await divider.getAttribute("aria-valuenow"), "60");
+  assert.equal(await ide.page.locator("html").getAttribute("data-theme"), "dark");
+  await ide.button("Lessons").click();
+  await ide.page.getByText("3. Threats ✓").waitFor();
+});

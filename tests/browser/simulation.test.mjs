@@ -98,3 +98,36 @@ pageTest("a disturbed run is repaired, and says what was kept, dropped and added
   await ide.solve();
   await region(ide, "Simulation").waitFor({ state: "detached" });
 });
+
+pageTest("a late action, a new goal and a new task are each repaired", async (open) => {
+  const ide = await open("#example=milk");
+  const pick = (name, value) => ide.page.getByLabel(name, { exact: true }).selectOption(value);
+  const disturb = async (time, at, kind, fill, cause) => {
+    await time.fill(at);
+    await pick("Disturbance", kind);
+    await fill();
+    await ide.button("Disturb and repair").click();
+    await region(ide, "Repair").getByText(cause).waitFor();
+    await time.fill(await time.getAttribute("max"));
+  };
+  const holds = (name, value) => fluent(ide, name).getByText(value, { exact: true }).waitFor();
+
+  let time = await simulate(ide);
+  const end = Number(await time.getAttribute("max"));
+  const delay = () => ide.page.getByLabel("Late by").fill("5");
+  await disturb(time, "5", "An action is late", delay, /^At 5, drive.*Repaired/);
+  assert.equal(Number(await time.getAttribute("max")), end + 5);
+  await holds("cream.at", "inn");
+
+  const goHome = () => pick("Fluent", "van.at").then(() => pick("Value", "dairy"));
+  await disturb(time, "6", "A goal is added", goHome, /^At 6, .*van\.at.*Repaired/);
+  await holds("van.at", "dairy");
+  await holds("milk.at", "school");
+
+  await ide.choose("Examples", "Island post");
+  time = await simulate(ide);
+  const fetchDinghy = () => pick("Action", "bring").then(() => pick("Argument 2", "orchard"));
+  await disturb(time, "25", "A task is added", fetchDinghy, /^At 25, .*bring.*Repaired/);
+  assert.match(await region(ide, "Repair").innerText(), /Added \d+.*bring\(dinghy, orchard\)/s);
+  await holds("dinghy.at", "orchard");
+});

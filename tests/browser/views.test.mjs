@@ -139,3 +139,18 @@ again();`,
   await ide.button("Stop").click();
   await ide.outcome(/^Stopped/);
 });
+
+pageTest("two fingers zoom a chart", async (open) => {
+  const ide = await open("#example=teatime&solve", { hasTouch: true });
+  const gap = async () => (await centreOf(ide, "6"))[0] - (await centreOf(ide, "4"))[0];
+  const [before, [x, top]] = [await gap(), await centreOf(ide, "4")];
+  const screen = await ide.page.context().newCDPSession(ide.page);
+  const touch = (type, ...xs) => {
+    const touchPoints = xs.map((x, id) => ({ x, y: top + 300, id }));
+    return screen.send("Input.dispatchTouchEvent", { type, touchPoints });
+  };
+  await touch("touchStart", x, x + 100);
+  await touch("touchMove", x, x + 150);
+  await touch("touchEnd");
+  await eventually(async () => assert.ok(Math.abs((await gap()) / before - 1.5) < 0.1));
+});

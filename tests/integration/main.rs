@@ -4,6 +4,7 @@ mod language;
 mod links;
 mod projects;
 mod sessions;
+mod sorting;
 mod views;
 
 mod cases;

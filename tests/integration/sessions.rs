@@ -3,13 +3,20 @@
 use almanac::editor::Edit;
 use almanac::gallery::{EXAMPLES, Example};
 use almanac::session::{
-    Answer, Change, Command, Desk, Ending, Event, Lane, PlanFormat, Point, Query, Race, Reaction,
-    Reply, Request, Session, Solution, Sources, apply_edit,
+    Answer, Ask, Change, Command, Desk, Ending, Event, Lane, PlanFormat, Point, Query, Race,
+    Reaction, Reply, Request, Session, Solution, Sources, StudyReply, apply_edit,
 };
+use almanac::stepper::Control;
+use almanac::views::{Grouping, Key, View};
 use almanac::{Options, SourceFile, Span};
 
 const ENDLESS: &str = include_str!("../fixtures/endless.anml");
 const TWO_WAYS: &str = include_str!("../fixtures/two-ways.anml");
+
+/// A message as it arrives at the other end.
+pub fn posted<T: serde::Serialize + serde::de::DeserializeOwned>(message: &T) -> T {
+    postcard::from_bytes(&postcard::to_allocvec(message).unwrap()).unwrap()
+}
 
 struct Host {
     sessions: Vec<Session>,
@@ -35,12 +42,12 @@ impl Host {
     }
 
     fn tell_all(&mut self, command: &Command) {
-        self.sessions.iter_mut().for_each(|session| drop(session.command(command.clone())));
+        self.sessions.iter_mut().for_each(|session| drop(session.command(posted(command))));
     }
 
     fn hear(&mut self, lane: usize, events: Vec<Event>) {
         for event in events {
-            match self.race.hear(lane, event) {
+            match self.race.hear(lane, posted(&event)) {
                 Reaction::Spread => self.adopt(self.race.best().unwrap().clone()),
                 Reaction::Finish => self.tell_all(&Command::Stop),
                 Reaction::None => {}
@@ -57,7 +64,7 @@ impl Host {
         let (count, memory_limit) = (self.sessions.len(), self.memory_limit);
         for index in 0..count {
             let lane = Lane { options: self.options.clone(), index, count, memory_limit };
-            let events = self.sessions[index].command(command(lane));
+            let events = self.sessions[index].command(posted(&command(lane)));
             self.hear(index, events);
         }
         for turn in 0..steps * count {
@@ -161,6 +168,67 @@ fn a_plan_of_another_problem_is_not_adopted() {
     let mut host = Host::of(&TWO_WAYS.replace(":= 10", ":= 11"), 1);
     host.adopt(slow);
     assert_eq!(host.sessions[0].shown().unwrap().plan, None);
+}
+
+#[test]
+fn the_rehearsal_draws_a_plan_and_takes_steps() {
+    let (mut drawn, mut last_step) = (0, 0);
+    almanac::session::rehearse(|answer| match posted(answer) {
+        Answer::Scene(scene) => drawn += usize::from(!scene.items.is_empty()),
+        Answer::Study(StudyReply::Frame(stepped)) => last_step = stepped.frame.last_step,
+        other => panic!("{other:?}"),
+    });
+    assert_eq!(drawn, 2);
+    assert!(last_step >= 3, "{last_step}");
+}
+
+/// The names that are drawn at each step to the first plan, each with whether it is highlighted.
+fn stepped_scenes(example: &str) -> Vec<Vec<(String, bool)>> {
+    let mut session = Host::new(Example::find(example).unwrap().files(), 1).sessions.remove(0);
+    session.answer(Query::Study(Ask::Begin { options: Options::default(), adopt: false }));
+    let mut scenes = Vec::new();
+    while session.shown().unwrap().plan.is_none() {
+        session.work(|| true);
+        session.answer(Query::Study(Ask::Steer(vec![Control::Step])));
+        let query = Query::Scene { view: View::Gantt(Grouping::Action), filter: String::new() };
+        let Answer::Scene(scene) = session.answer(query) else { panic!() };
+        let actions = scene.items.iter().filter(|item| matches!(item.key, Key::Action(_)));
+        scenes.push(actions.map(|item| (item.facts[0].clone(), item.changed)).collect());
+    }
+    scenes
+}
+
+#[test]
+fn every_step_highlights_the_actions_that_it_adds_or_binds() {
+    for example in ["teatime", "islands", "bakery"] {
+        for pair in stepped_scenes(example).windows(2) {
+            // A step that jumps to another branch is compared with its own parent instead.
+            let is_last = pair[1].iter().all(|(name, _)| !name.contains('?'));
+            for (name, is_changed) in pair[1].iter().filter(|_| is_last) {
+                let is_new = pair[0].iter().all(|(old, _)| old != name);
+                assert!(*is_changed || !is_new, "{example}: {name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_views_tell_variables_apart_as_the_steps_do() {
+    let scenes = stepped_scenes("teatime");
+    assert!(scenes.iter().flatten().any(|(name, _)| name.contains('₂')), "{scenes:?}");
+}
+
+#[test]
+fn the_small_desk_checks_the_fape_dialect_and_declines_the_rest() {
+    let check = |text: &str| {
+        let mut desk = Desk::for_fape_dialect();
+        let files = vec![SourceFile::new("a", text)];
+        desk.reply(Request::Open(Sources { files, language: None }));
+        desk.reply(Request::Check)
+    };
+    let broken = TWO_WAYS.replace("[end] there", "[end] their");
+    assert_eq!(check(&broken), desk(vec![SourceFile::new("a", &broken)]).reply(Request::Check));
+    assert_eq!(check("(define (domain d))"), Reply::Nothing);
 }
 
 fn desk(files: Vec<SourceFile>) -> Desk {

@@ -1,30 +1,38 @@
-let compiled: Promise<WebAssembly.Module> | undefined;
+type Program = "editor" | "planner";
 
-async function compile(): Promise<WebAssembly.Module> {
-  const response = await fetch(new URL("worker_bg.wasm", import.meta.url));
-  if (!response.ok) throw new Error(`the planner could not be fetched (${response.status})`);
+const modules = new Map<Program, Promise<WebAssembly.Module>>();
+
+async function compile(program: Program): Promise<WebAssembly.Module> {
+  const response = await fetch(new URL(`${program}_bg.wasm`, import.meta.url));
+  if (!response.ok) throw new Error(`the ${program} could not be fetched (${response.status})`);
   // Streaming needs the right media type, which not every static host sends.
   return response.headers.get("content-type") === "application/wasm"
     ? WebAssembly.compileStreaming(response)
     : WebAssembly.compile(await response.arrayBuffer());
 }
 
-/** Starts a worker. All of them share one download and one compilation of the core. */
-export function spawnWorker(name: string): Worker {
-  const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module", name });
+/** All the workers of a program share one download and one compilation. */
+export function moduleOf(program: Program): Promise<WebAssembly.Module> {
+  let module = modules.get(program);
+  if (!module) {
+    module = compile(program);
+    modules.set(program, module);
+    module.catch(() => modules.delete(program));
+  }
+  return module;
+}
+
+export function spawnWorker(program: Program, name: string): Worker {
+  const worker = new Worker(new URL(`${program}.js`, import.meta.url), { type: "module", name });
   const fail = (message: string) => worker.dispatchEvent(new ErrorEvent("error", { message }));
   // A worker can end without any event. It names a lock that it holds for life, and getting that
   // lock is the news of its death.
   worker.addEventListener("message", ({ data }: MessageEvent<unknown>) => {
     if (typeof data === "string") navigator.locks.request(data, () => fail("it ended unasked"));
   });
-  compiled ??= compile();
-  compiled.then(
+  moduleOf(program).then(
     (module) => worker.postMessage(module),
-    (error) => {
-      compiled = undefined;
-      fail(String(error));
-    },
+    (error) => fail(String(error)),
   );
   return worker;
 }

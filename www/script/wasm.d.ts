@@ -4,6 +4,10 @@ declare module "almanac-app" {
   export default function start(options: { module_or_path: URL }): Promise<unknown>;
 }
 
-declare module "almanac-worker" {
+declare module "almanac-editor" {
+  export function initSync(options: { module: WebAssembly.Module }): unknown;
+}
+
+declare module "almanac-planner" {
   export function initSync(options: { module: WebAssembly.Module }): unknown;
 }

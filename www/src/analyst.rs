@@ -1,7 +1,7 @@
 //! The worker of the editor services, kept up to date with the text.
 
 use almanac::Span;
-use almanac::session::{Report, Request};
+use almanac::session::{Heading, Report, Request};
 use gloo_timers::callback::Timeout;
 use js_sys::Promise;
 use leptos::prelude::*;
@@ -10,7 +10,7 @@ use wasm_bindgen::JsValue;
 
 use crate::browser;
 use crate::notices::Notices;
-use crate::remote::{Owner, Remote};
+use crate::remote::{Owner, Program, Remote};
 use crate::wire::{self, Topic};
 use crate::work::Workspace;
 
@@ -39,7 +39,8 @@ struct Pace {
 
 impl Analyst {
     pub fn new(workspace: Workspace, notices: Notices) -> Self {
-        let remote = Remote::new("editor".to_owned(), Secretary { workspace, notices });
+        let remote =
+            Remote::new(Program::Editor, "editor".to_owned(), Secretary { workspace, notices });
         Self {
             report: RwSignal::new(None),
             is_fresh: RwSignal::new(false),
@@ -72,6 +73,12 @@ impl Analyst {
         self.remote.get_value().promise(Topic::Editor, request)
     }
 
+    /// `None` if the worker dies first.
+    pub async fn outline(self) -> Option<Vec<Heading>> {
+        let reply = self.remote.get_value().ask(Topic::Editor, &wire::encode(&Request::Outline));
+        reply.await.map(wire::decode)
+    }
+
     fn changed(self) {
         self.is_fresh.set(false);
         self.pace.write_value().version += 1;
@@ -101,6 +108,10 @@ impl Analyst {
         });
         if version != self.pace.read_value().version {
             self.schedule();
+        } else if reply.as_ref().is_some_and(JsValue::is_undefined) {
+            // Only the whole core reads this language.
+            self.remote.read_value().turn_to(Program::Planner);
+            spawn_local(self.check());
         } else if let Some(reply) = reply {
             self.workspace.editor().set_report(&reply);
             self.report.set(Some(wire::decode(reply)));

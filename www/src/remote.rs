@@ -1,6 +1,6 @@
 //! The page's end of a worker.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 
@@ -14,7 +14,23 @@ use crate::wire::{self, Topic};
 #[wasm_bindgen(raw_module = "almanac-script")]
 extern "C" {
     #[wasm_bindgen(js_name = spawnWorker)]
-    fn spawn_worker(name: &str) -> Worker;
+    fn spawn_worker(program: &str, name: &str) -> Worker;
+}
+
+/// The programs in `www/worker`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Program {
+    Editor,
+    Planner,
+}
+
+impl Program {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Editor => "editor",
+            Self::Planner => "planner",
+        }
+    }
 }
 
 /// What the owner of a worker does for it.
@@ -32,6 +48,7 @@ pub trait Owner {
 pub struct Remote(Rc<Shared>);
 
 struct Shared {
+    program: Cell<Program>,
     name: String,
     owner: Box<dyn Owner>,
     state: RefCell<State>,
@@ -48,8 +65,15 @@ struct State {
 }
 
 impl Remote {
-    pub fn new(name: String, owner: impl Owner + 'static) -> Self {
-        Self(Rc::new(Shared { name, owner: Box::new(owner), state: RefCell::default() }))
+    pub fn new(program: Program, name: String, owner: impl Owner + 'static) -> Self {
+        let (program, owner) = (Cell::new(program), Box::new(owner));
+        Self(Rc::new(Shared { program, name, owner, state: RefCell::default() }))
+    }
+
+    /// Goes on with a worker of another program.
+    pub fn turn_to(&self, program: Program) {
+        self.0.program.set(program);
+        self.restart();
     }
 
     /// Starts and briefs the worker ahead of need.
@@ -119,7 +143,7 @@ impl Remote {
     fn start(&self) -> Worker {
         let mut state = self.0.state.borrow_mut();
         let worker = state.worker.get_or_insert_with(|| {
-            let worker = spawn_worker(&self.0.name);
+            let worker = spawn_worker(self.0.program.get().name(), &self.0.name);
             let shared = Rc::downgrade(&self.0);
             worker.set_onmessage(Some(&listener(shared.clone(), Self::receive)));
             worker.set_onerror(Some(&listener(shared, Self::fail)));
@@ -135,6 +159,7 @@ impl Remote {
         match topic {
             Topic::Search => self.0.owner.hear(number, payload),
             Topic::Panic => self.die(payload.as_string().unwrap_or_default()),
+            Topic::Rehearse => {}
             Topic::Query | Topic::Editor => {
                 let resolve = self.0.state.borrow_mut().waiting.remove(&number);
                 if let Some(resolve) = resolve {

@@ -22,6 +22,7 @@ pub enum Request {
         text: String,
     },
     Check,
+    Outline,
     /// The highlights that touch a stretch of text.
     Highlight(Span),
     Complete(Point),
@@ -46,6 +47,7 @@ pub enum Request {
 pub enum Reply {
     Nothing,
     Report(Report),
+    Outline(Vec<Heading>),
     Highlights(Vec<Highlight>),
     Completions(Completions),
     Hover(Hover),
@@ -55,14 +57,14 @@ pub enum Reply {
     Change(Change),
 }
 
-/// All that is known of the text without asking about a place.
+/// What a check finds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
     pub language: Language,
     /// What begins a comment in that language.
     pub comment: String,
     pub findings: Vec<Finding>,
-    pub outline: Vec<Heading>,
+
     /// For each file.
     #[serde(skip_deserializing)]
     pub folds: Vec<Vec<Fold>>,

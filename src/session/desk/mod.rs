@@ -11,8 +11,9 @@ pub use messages::*;
 use self_cell::self_cell;
 
 use crate::editor::{self, Analysis, Highlight, OutlineEntry};
+use crate::read::read_fape_dialect;
 use crate::source::{LineIndex, SourceFile, Span};
-use crate::{Language, formats, read_as};
+use crate::{Language, Reading, formats, read_as};
 
 /// The page lists no more than a few hundred rows, and each one costs a message's time.
 const MAX_ROWS: usize = 5000;
@@ -29,7 +30,17 @@ self_cell!(
     }
 );
 
+impl Text {
+    fn of(files: Vec<SourceFile>) -> Self {
+        Self::new(files, |_| OnceCell::new())
+    }
+}
+
+/// Gives `None` for a language that it cannot read.
+type Reader = fn(&[SourceFile], Option<Language>) -> Option<Reading>;
+
 pub struct Desk {
+    read: Reader,
     text: Text,
     chosen: Option<Language>,
     language: OnceCell<Language>,
@@ -38,12 +49,26 @@ pub struct Desk {
 
 impl Default for Desk {
     fn default() -> Self {
-        let text = Text::new(Vec::new(), |_| OnceCell::new());
-        Self { text, chosen: None, language: OnceCell::new(), highlights: BTreeMap::new() }
+        Self::new(|files, language| Some(read_as(files, language)))
     }
 }
 
 impl Desk {
+    /// Answers a check of any other language with nothing. Its program is half the size.
+    pub fn for_fape_dialect() -> Self {
+        Self::new(|files, language| read_fape_dialect(files, language).ok())
+    }
+
+    fn new(read: Reader) -> Self {
+        Self {
+            read,
+            text: Text::of(Vec::new()),
+            chosen: None,
+            language: OnceCell::new(),
+            highlights: BTreeMap::new(),
+        }
+    }
+
     pub fn reply(&mut self, request: Request) -> Reply {
         let reply = match request {
             Request::Open(sources) => {
@@ -59,7 +84,8 @@ impl Desk {
                 });
                 None
             }
-            Request::Check => Some(Reply::Report(self.check())),
+            Request::Check => self.check().map(Reply::Report),
+            Request::Outline => Some(Reply::Outline(self.outline())),
             Request::Highlight(span) => Some(Reply::Highlights(self.highlights(span))),
             Request::Complete(Point { file, offset }) => {
                 self.ask(|text| Some(text.completions(file, offset))).map(Reply::Completions)
@@ -85,9 +111,9 @@ impl Desk {
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Vec<SourceFile>)) {
-        let mut files = std::mem::replace(&mut self.text, Self::default().text).into_owner();
+        let mut files = std::mem::replace(&mut self.text, Text::of(Vec::new())).into_owner();
         change(&mut files);
-        self.text = Text::new(files, |_| OnceCell::new());
+        self.text = Text::of(files);
         self.highlights.clear();
     }
 
@@ -104,29 +130,32 @@ impl Desk {
         self.text.with_dependent(|files, cell| question(cell.get_or_init(|| Analysis::new(files))))
     }
 
-    fn check(&mut self) -> Report {
-        let reading = read_as(self.files(), self.chosen);
+    fn check(&mut self) -> Option<Report> {
+        let reading = (self.read)(self.files(), self.chosen)?;
         if self.language.get() != Some(&reading.language) {
             self.language = reading.language.into();
             self.highlights.clear();
         }
         let lines = Lines::new(self.files());
         let findings = reading.diagnostics.into_iter();
-        let mut outline = Vec::new();
-        for file in 0..self.files().len() as u32 {
-            let entries = self.ask(|text| Some(text.outline(file))).unwrap_or_default();
-            flatten(entries, 0, &lines, &mut outline);
-        }
-        outline.truncate(MAX_ROWS);
-        Report {
+        Some(Report {
             language: reading.language,
             comment: reading.language.line_comment().to_owned(),
             findings: findings
                 .map(|diagnostic| Finding { line: lines.of(diagnostic.span), diagnostic })
                 .collect(),
-            outline,
             folds: self.files().iter().map(|file| editor::folds(&file.text)).collect(),
+        })
+    }
+
+    fn outline(&self) -> Vec<Heading> {
+        let (lines, mut outline) = (Lines::new(self.files()), Vec::new());
+        for file in 0..self.files().len() as u32 {
+            let entries = self.ask(|text| Some(text.outline(file))).unwrap_or_default();
+            flatten(entries, 0, &lines, &mut outline);
         }
+        outline.truncate(MAX_ROWS);
+        outline
     }
 
     fn highlights(&mut self, Span { file, start, end }: Span) -> Vec<Highlight> {

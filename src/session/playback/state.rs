@@ -8,6 +8,7 @@ use super::Playback;
 use crate::execution::Failure;
 use crate::model::{Model, ObjectId, Ticks, TimeScale, TypeId};
 use crate::plan::Plan;
+use crate::sorting::Sort;
 
 /// The most fluents, actions and objects of a type that a run lists.
 const MOST_LISTED: usize = 300;
@@ -152,12 +153,12 @@ fn histories(model: &Model, trace: &Plan) -> Vec<History> {
         }
     }
     let histories = all.into_iter().map(|((fluent, args), mut changes)| {
-        changes.sort_unstable();
+        changes.order();
         let ty = model.fluents[fluent.index()].value.index();
         History { fluent: model.fluent_text(fluent, &args), ty, changes }
     });
     let mut histories: Vec<_> = histories.collect();
-    histories.sort_by_key(|history| history.changes.iter().all(|&(_, end, _)| end <= 0));
+    histories.order_by_key(|history| history.changes.iter().all(|&(_, end, _)| end <= 0));
     histories
 }
 

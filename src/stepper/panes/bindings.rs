@@ -4,6 +4,7 @@ use super::{Listing, ListingRow};
 use crate::constraints::Var;
 use crate::model::VariableId;
 use crate::plan::{Owner, Sketch};
+use crate::sorting::Sort;
 use crate::stepper::words::conclusions::latitude;
 use crate::stepper::words::{Names, joined};
 
@@ -17,7 +18,7 @@ pub fn listing(names: &Names, before: &Sketch) -> Listing {
     let mut all: Vec<Declared> =
         all.filter(|&(owner, id, _)| names.is_declared(owner, id)).collect();
     let is_bound = |&(.., var): &Declared| names.chronicle.bindings.value(var).is_some();
-    all.sort_by_key(is_bound);
+    all.order_by_key(is_bound);
     let unbound = &all[..all.partition_point(|it| !is_bound(it))];
     let note = if all.is_empty() {
         "This partial plan has no variables yet."

@@ -5,6 +5,7 @@ use crate::analysis::{Fact, Knowledge};
 use crate::model::{Model, Ticks};
 use crate::search::Reachability;
 use crate::search::plan_space::PlanSpace;
+use crate::sorting::Sort;
 
 pub fn listings(space: &PlanSpace) -> Vec<Listing> {
     let is_on = space.configuration().reachability != Reachability::Off;
@@ -65,7 +66,7 @@ fn values(knowledge: &Knowledge) -> Listing {
     let fluent = |fact| facts.atom(facts.variable(fact)).0;
     let mut all: Vec<Fact> =
         (0..facts.len() as Fact).filter(|&it| !model.is_hidden_fluent(fluent(it))).collect();
-    all.sort_by_key(|&fact| {
+    all.order_by_key(|&fact| {
         (knowledge.reachable.earliest(fact).unwrap_or(i64::MAX), facts.variable(fact))
     });
     for fact in all {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::chronicle::Decision;
 use crate::model::{PointId, Ticks, Time};
 use crate::plan::{Owner, Sketch, Window};
+use crate::sorting::Sort;
 use crate::stepper::words::Names;
 use crate::stepper::words::conclusions::latitude;
 use crate::stepper::words::timing::{Constraint, Ground, Timing, point_of};
@@ -50,7 +51,7 @@ pub fn scene(names: Names, decisions: &[Decision], before: &Sketch, after: &Sket
 fn nodes(names: &Names, sketch: &Sketch) -> Vec<Node> {
     let mut owners: Vec<_> =
         names.owners().filter(|&owner| !names.is_hidden_owner(owner)).collect();
-    owners.sort_by_key(|&owner| {
+    owners.order_by_key(|&owner| {
         latitude(sketch, owner).map(|it| it.windows[PointId::START.index()].earliest)
     });
     let points = owners.into_iter().flat_map(|owner| {

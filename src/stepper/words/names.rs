@@ -52,14 +52,22 @@ impl<'a> Names<'a> {
         let (vars, bindings) = (self.vars(owner), &self.chronicle.bindings);
         let domains: Vec<Vec<_>> =
             vars.iter().map(|&var| bindings.value(var).into_iter().collect()).collect();
-        let symbol = |(index, &var): (usize, &Var)| {
-            let first =
-                bindings.value(var).is_none().then(|| self.declaration(bindings.class(var)));
-            let (owner, id) = first.flatten().unwrap_or((owner, VariableId::new(index)));
-            if first.is_some() { self.symbol(owner, id) } else { String::new() }
-        };
-        let symbols: Vec<_> = vars.iter().enumerate().map(symbol).collect();
+        let symbols = self.symbols(owner);
         say(self.model.wording(self.template(owner)).with_domains(&domains).with_symbols(&symbols))
+    }
+
+    /// What each variable of a body goes by while it is undecided.
+    pub fn symbols(&self, owner: Owner) -> Vec<String> {
+        let bindings = &self.chronicle.bindings;
+        let symbol = |(index, var): (usize, Var)| {
+            if bindings.value(var).is_some() {
+                return String::new();
+            }
+            let first = self.declaration(bindings.class(var));
+            let (owner, id) = first.unwrap_or((owner, VariableId::new(index)));
+            self.symbol(owner, id)
+        };
+        self.vars(owner).into_iter().enumerate().map(symbol).collect()
     }
 
     /// `r` for the first body that has a variable of that name, `r₂` for the second, and so on.
@@ -130,7 +138,8 @@ impl<'a> Names<'a> {
 
     pub fn change(&self, at: AssertionRef) -> String {
         let statement = self.statement_at(at);
-        let effect = self.valued(at, ":=", statement.kind.effect());
+        let operator = if statement.kind.condition().is_some() { ":->" } else { ":=" };
+        let effect = self.valued(at, operator, statement.kind.effect());
         match at.owner {
             None if absolute(None, statement.end) == Some(0) => {
                 format!("the initial value {effect}")

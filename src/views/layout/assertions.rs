@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::subject::{Subject, listed};
 use crate::model::{AssertionKind, PointId, Ticks};
 use crate::plan::AssertionRef;
+use crate::sorting::Sort;
 use crate::views::{Item, Key, Role};
 
 /// The columns of [`Assertions::item`].
@@ -87,7 +88,7 @@ impl<'a> Assertions<'a> {
                 chain.extend(consumers.remove(id).unwrap_or_default());
                 next += 1;
             }
-            chain.sort_by_key(|&id| self.order(id));
+            chain.order_by_key(|&id| self.order(id));
             let fluent = subject.wording(root.owner).fluent(subject.assertion(root));
             by_fluent.entry(fluent).or_default().push(chain);
         }

@@ -8,6 +8,7 @@ use super::milestones::Milestones;
 use super::stack::{LANE, Stack, bar, pack, time_axis};
 use super::subject::{ACTION_COLUMNS, Subject};
 use crate::model::{ObjectId, Term, Ticks, Time, TypeId, VariableId};
+use crate::sorting::Sort;
 use crate::views::{
     Form, Glyph, ItemId, Label, Place, Point, Rect, Role, Route, Scene, Swatch, Tip,
 };
@@ -232,7 +233,7 @@ fn objects_of(subject: &Subject, activity: Activity) -> Vec<Option<ObjectId>> {
     let is_thing = |object: &ObjectId| subject.model.objects[object.index()].ty != TypeId::BOOLEAN;
     let values = args.into_iter().filter_map(|term| subject.value(owner, term));
     let mut objects: Vec<_> = values.filter(is_thing).map(Some).collect();
-    objects.sort_unstable();
+    objects.order();
     objects.dedup();
     if objects.is_empty() { vec![None] } else { objects }
 }

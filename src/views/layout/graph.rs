@@ -1,5 +1,6 @@
 //! Diagrams of labelled boxes: trees, and directed graphs in layers from left to right.
 
+use crate::sorting::Sort;
 use crate::views::{Form, ItemId, Label, Place, Point, Rect, Role, Route, Scene, Tip, text_width};
 
 const BOX_HEIGHT: f64 = 22.0;
@@ -164,7 +165,7 @@ impl Graph {
         };
         let mut ordered: Vec<_> =
             self.edges.iter().map(forward).filter(|(from, to)| from != to).collect();
-        ordered.sort_by_key(|&(from, _)| ranks[from]);
+        ordered.order_by_key(|&(from, _)| ranks[from]);
         let mut layer_of = vec![0; self.nodes.len()];
         for (from, to) in ordered {
             layer_of[to] = usize::max(layer_of[to], layer_of[from] + 1);
@@ -228,7 +229,7 @@ impl Layers {
                     near => near.iter().map(|&it| heights[it]).sum::<f64>() / near.len() as f64,
                 };
                 let mut keyed: Vec<_> = members.iter().map(|&node| (mean(node), node)).collect();
-                keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+                keyed.order_by(|a, b| a.0.total_cmp(&b.0));
                 *members = keyed.into_iter().map(|(_, node)| node).collect();
                 record(members, &mut heights);
             }

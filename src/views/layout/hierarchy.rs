@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::subject::Subject;
 use crate::model::Time;
 use crate::plan::{Owner, TaskRef};
+use crate::sorting::Sort;
 use crate::views::{Item, Role, Scene, Swatch};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,7 +70,7 @@ pub fn activities(subject: &Subject) -> Vec<Activity> {
         tasks.filter(|&id| !hidden.contains(&subject.task(id).action)).map(Activity::Unrefined);
     let mut all: Vec<_> =
         subject.actions().into_iter().map(Activity::Action).chain(tasks).collect();
-    all.sort_by_key(|activity| {
+    all.order_by_key(|activity| {
         let (owner, start, _) = activity.interval(subject);
         subject.earliest(owner, start)
     });

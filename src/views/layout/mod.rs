@@ -63,6 +63,8 @@ pub enum Aspect {
 pub struct Annotations {
     /// What the last step or repair made or changed.
     pub changed: Vec<Key>,
+    /// What the steps call the undecided variables of the problem, then of each action.
+    pub symbols: Vec<Vec<String>>,
     pub waits: Vec<Wait>,
     /// The actions that failed during a run.
     pub failed: Vec<u32>,

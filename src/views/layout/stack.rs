@@ -1,6 +1,7 @@
 //! Stacks the rows of a chart, and packs intervals into lanes.
 
 use crate::model::Model;
+use crate::sorting::Sort;
 use crate::views::{Axis, Chart, ItemId, Rect, Row, Scene};
 
 /// The height of a lane of boxes.
@@ -61,7 +62,7 @@ pub fn bar(left: f64, right: f64, top: f64) -> Rect {
 /// Intervals that find none among `most` lanes share the last.
 pub fn pack(intervals: &[(f64, f64)], most: usize) -> (Vec<usize>, usize) {
     let mut order: Vec<_> = (0..intervals.len()).collect();
-    order.sort_by(|&a, &b| {
+    order.order_by(|&a, &b| {
         let (a, b) = (intervals[a], intervals[b]);
         a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
     });

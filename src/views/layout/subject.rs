@@ -6,6 +6,7 @@ use crate::model::{
     VariableId, VariableKind, Wording,
 };
 use crate::plan::{AssertionRef, Latitude, Owner, Sketch, TaskRef, Window};
+use crate::sorting::Sort;
 use crate::source::Span;
 use crate::views::{Item, Key, Role, Scene, Swatch};
 
@@ -63,7 +64,10 @@ impl<'a> Subject<'a> {
     }
 
     pub fn wording(&self, owner: Owner) -> Wording<'a> {
-        self.model.wording(self.template(owner)).with_domains(&self.latitude(owner).domains)
+        let symbols = self.annotations.symbols.get(owner.map_or(0, |action| action as usize + 1));
+        let wording =
+            self.model.wording(self.template(owner)).with_domains(&self.latitude(owner).domains);
+        wording.with_symbols(symbols.map_or(&[], Vec::as_slice))
     }
 
     pub fn assertion(&self, id: AssertionRef) -> &'a Assertion {
@@ -83,7 +87,7 @@ impl<'a> Subject<'a> {
         let all = 0..self.sketch.actions.len() as u32;
         let mut actions: Vec<_> = all.filter(|&action| !self.is_hidden(Some(action))).collect();
         let earliest = |action: u32, time: Time| self.earliest(Some(action), time);
-        actions.sort_by_key(|&it| {
+        actions.order_by_key(|&it| {
             (earliest(it, Time::START), !self.is_method(it), earliest(it, Time::END))
         });
         actions

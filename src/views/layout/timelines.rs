@@ -5,6 +5,7 @@ use super::stack::{LANE, Stack, bar, pack, time_axis};
 use super::subject::Subject;
 use crate::model::{ObjectId, Time};
 use crate::plan::AssertionRef;
+use crate::sorting::Sort;
 use crate::views::{Form, Glyph, ItemId, Label, Place, Point, Rect, Role, Scene, Swatch};
 
 const OVERHANG: f64 = 0.12;
@@ -67,7 +68,7 @@ impl Timelines<'_> {
         let top = self.stack.bottom();
         let mut bottom = top;
         for mut lane in lanes.into_iter().filter(|lane| !lane.is_empty()) {
-            lane.sort_by_key(|&id| self.assertions.order(id));
+            lane.order_by_key(|&id| self.assertions.order(id));
             bottom = self.add_lane(lane, bottom);
         }
         self.stack.add(&track.fluent, bottom - top, 0, None);

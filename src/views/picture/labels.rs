@@ -10,6 +10,8 @@ use crate::views::{Form, Label, Place, Point, Rect, Role, Shape, Viewport};
 /// The room between a label and the edge of its box, at a zoom of 1.
 const INSET: f64 = 5.0;
 const SMALLEST_FONT: f64 = 6.5;
+/// A label that would lose more than the rest of its width is written across its box instead.
+const LEAST_SHOWN: f64 = 0.75;
 /// The height of the bands that index the labels already placed.
 const BAND: f64 = 32.0;
 
@@ -88,19 +90,20 @@ fn beside(label: &Label, size: f64, rect: Rect, after: f64, plot: Rect) -> Optio
         (_, true) => format!("{} →", label.text),
         _ => label.text.clone(),
     };
-    let text = shortened(&text, size, plot.width())?;
-    let width = width_at(&text, size);
     let within = (rect.left + INSET).max(plot.left);
     let right = (after.max(rect.right) + gap).max(plot.left);
-    let left = (rect.left - gap).min(plot.right) - width;
-    let x = if within + width <= (rect.right - INSET).min(plot.right) {
-        within
-    } else if right + width <= plot.right {
-        right
-    } else if left >= plot.left {
-        left
-    } else {
-        within.min(plot.right - width)
+    let left = (rect.left - gap).min(plot.right);
+    let rooms =
+        [(within, (rect.right - INSET).min(plot.right)), (right, plot.right), (plot.left, left)];
+    let needed = width_at(&text, size).min(plot.width());
+    let holding = |share: f64| rooms.iter().position(|(from, to)| to - from >= share * needed);
+    let Some(place) = holding(1.0).or_else(|| holding(LEAST_SHOWN)) else {
+        let text = shortened(&text, size, plot.width())?;
+        let x = within.min(plot.right - width_at(&text, size));
+        return Some((text, x));
     };
+    let (from, to) = rooms[place];
+    let text = shortened(&text, size, to - from)?;
+    let x = if place == 2 { to - width_at(&text, size) } else { from };
     Some((text, x))
 }

@@ -157,7 +157,8 @@ impl<'a> Painter<'a> {
         let y = self.viewport.plot.top - AXIS_HEIGHT - 2.0;
         let mut previous = f64::MIN;
         for (column, x) in self.columns_in_view() {
-            if x - previous < SMALL_FONT * 1.2 / FRAC_1_SQRT_2 {
+            let is_crowded = x - previous < SMALL_FONT * 1.2 / FRAC_1_SQRT_2;
+            if is_crowded || x + SMALL_FONT * 0.6 > self.viewport.size.width {
                 continue;
             }
             previous = x;

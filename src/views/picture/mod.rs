@@ -13,6 +13,7 @@ use self::labels::Labels;
 use super::palette::{Colour, Pen};
 use super::text::{FONT_SIZE, shortened, width_at};
 use super::{Form, ItemId, Place, Point, Rect, Role, Scene, Selection, Shape, Size, Viewport};
+use crate::sorting::Sort;
 
 /// Shapes that nearly coincide are drawn once, on a grid coarse enough to leave at most this many.
 const SHAPE_BUDGET: usize = 1000;
@@ -177,7 +178,7 @@ impl<'a> Painter<'a> {
                 ))
             });
         }
-        shapes.sort_by_key(|(shape, _)| match shape.form {
+        shapes.order_by_key(|(shape, _)| match shape.form {
             Form::Rule(_) => (0, false),
             Form::Box(..) => (1, false),
             Form::Line(..) => (2, self.is_lit(shape.item)),

@@ -1,7 +1,6 @@
 use almanac::plan::flexible::FlexiblePlan;
 use almanac::views::{
-    Annotations, Aspect, Form, Grouping, Item, Key, PackedScene, Role, Scene, Selection, View,
-    changes, layout,
+    Annotations, Aspect, Form, Grouping, Item, Key, Role, Scene, Selection, View, changes, layout,
 };
 use almanac::{Model, Plan, SourceFile, Span};
 
@@ -41,7 +40,7 @@ fn a_bar_runs_from_the_start_of_its_action_to_the_end_and_shows_its_slack() {
     let bar =
         scene.place_of(scene.items.iter().position(|it| it == serve).unwrap() as u32).unwrap();
     assert_eq!((bar.left, bar.right), (10.0, 12.0));
-    assert_eq!(PackedScene::new(&scene).unpack(), Some(scene));
+    assert_eq!(crate::sessions::posted(&scene), scene);
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn gantt(session: &mut Session) -> Scene {
     match session
         .answer(Query::Scene { view: View::Gantt(Grouping::Action), filter: String::new() })
     {
-        Answer::Scene(scene) => scene.unpack().unwrap(),
+        Answer::Scene(scene) => std::sync::Arc::unwrap_or_clone(scene),
         other => panic!("{other:?}"),
     }
 }

@@ -55,6 +55,10 @@ impl Course {
         }
     }
 
+    pub fn is_open(self) -> bool {
+        self.open.read().is_some()
+    }
+
     fn load_index(self) {
         spawn_local(async move {
             match fetch("index.json").await.and_then(|text| Heading::parse_index(&text)) {

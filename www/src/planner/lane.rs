@@ -9,7 +9,7 @@ use leptos::prelude::*;
 use wasm_bindgen::JsValue;
 
 use super::Planner;
-use crate::remote::{Owner, Remote};
+use crate::remote::{Owner, Program, Remote};
 use crate::wire::{self, Topic};
 
 /// A worker that has not obeyed Stop by then is stuck in one long piece of work, and is ended.
@@ -35,11 +35,11 @@ impl Runner {
     pub fn new(planner: Planner, index: usize) -> Self {
         let state = Rc::new(State::default());
         let owner = Listener { planner, index, state: Rc::clone(&state) };
-        Self { remote: Remote::new(format!("search {index}"), owner), state }
+        Self { remote: Remote::new(Program::Planner, format!("search {index}"), owner), state }
     }
 
     pub fn send(&self, search: u32, command: &Command) {
-        self.remote.send(Topic::Search, search, &wire::encode(command));
+        self.remote.send(Topic::Search, search, &wire::pack(command));
     }
 
     pub fn start(&self, search: u32, command: &Command) {
@@ -79,7 +79,7 @@ impl Owner for Listener {
         let load = Command::Load(self.planner.loaded.get_untracked());
         let adopt = self.planner.best().map(|best| Command::Adopt(Box::new(best)));
         for command in [load].into_iter().chain(adopt) {
-            remote.send(Topic::Search, self.planner.number.get_value(), &wire::encode(&command));
+            remote.send(Topic::Search, self.planner.number.get_value(), &wire::pack(&command));
         }
     }
 
@@ -87,7 +87,7 @@ impl Owner for Listener {
         if self.state.busy_with.get() != Some(search) {
             return;
         }
-        let event: Event = wire::decode(event);
+        let event: Event = wire::unpack(event);
         match &event {
             Event::Progress(counters) => self.state.memory_bytes.set(counters.memory_bytes),
             Event::Found(_) => {}

@@ -1,6 +1,7 @@
 //! Answers that follow the search.
 
 use almanac::session::{Answer, Query};
+use almanac::views::View;
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -22,7 +23,11 @@ pub fn live_answer(query: impl Fn() -> Query + 'static) -> ReadSignal<Option<Ans
     let ask = move || async move {
         while let Some(query) = next.try_update_value(Option::take).flatten() {
             let asked = browser::now();
-            if let Some(answer) = planner.ask(&query).await {
+            // Without a result there is nothing to ask about, and no need to wait for the download.
+            let is_moot = !planner.has_result()
+                && !matches!(query, Query::Scene { view: View::Model(_), .. });
+            let answer = if is_moot { Some(Answer::Nothing) } else { planner.ask(&query).await };
+            if let Some(answer) = answer {
                 set_answer.try_set(Some(answer));
             }
             let rested = browser::now() + (browser::now() - asked) * (REST_FACTOR - 1.0);

@@ -10,6 +10,7 @@ use almanac::session::{
 use gloo_timers::callback::Timeout;
 use leptos::prelude::*;
 pub use live::live_answer;
+use wasm_bindgen::JsValue;
 
 use self::lane::Runner;
 use crate::browser;
@@ -115,10 +116,14 @@ impl Planner {
         if self.has_result() {
             return;
         }
+        let is_first = self.runners.read_value().is_empty();
         self.load();
         // Every worker would read a large problem again after every edit.
         if !self.workspace.is_large() {
             (0..self.lanes()).for_each(|index| self.runner(index).remote.warm());
+        }
+        if is_first {
+            self.runner(0).remote.send(Topic::Rehearse, 0, &JsValue::NULL);
         }
     }
 
@@ -153,8 +158,8 @@ impl Planner {
 
     /// Asks the first session. The answer is `None` if its worker dies first.
     pub fn ask(self, query: &Query) -> impl Future<Output = Option<Answer>> + use<> {
-        let answer = self.runner(0).remote.ask(Topic::Query, &wire::encode(query));
-        async { answer.await.map(wire::decode) }
+        let answer = self.runner(0).remote.ask(Topic::Query, &wire::pack(query));
+        async { answer.await.map(wire::unpack) }
     }
 
     fn has_result(self) -> bool {

@@ -3,6 +3,7 @@
 use almanac::session::{Finding, Heading, Use};
 use almanac::{Severity, Span};
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 
 use crate::widgets::Tabs;
 use crate::work::Page;
@@ -24,12 +25,24 @@ pub fn Findings() -> impl IntoView {
     let page = expect_context::<Page>();
     let report = page.analyst.report;
     let findings = Memo::new(move |_| report.read().as_ref().map(|report| report.findings.clone()));
-    let outline = Memo::new(move |_| report.read().as_ref().map(|report| report.outline.clone()));
+
     let language = move || report.read().as_ref().map(|report| report.language.name());
     let list = RwSignal::new(List::Problems);
     Effect::new(move || match page.uses.read().is_some() {
         true => list.set(List::Uses),
         false if list.get_untracked() == List::Uses => list.set(List::Problems),
+        false => {}
+    });
+    let outline = RwSignal::new(None);
+    // An outline is far longer than a report, so it is asked for only while it is on show.
+    Effect::new(move || match report.read().is_some() && list.get() == List::Outline {
+        true => spawn_local(async move {
+            let fresh = page.analyst.outline().await;
+            if fresh != *outline.read_untracked() {
+                outline.set(fresh);
+            }
+        }),
+        false if outline.read_untracked().is_some() => outline.set(None),
         false => {}
     });
     let names = Signal::derive(move || {

@@ -5,7 +5,7 @@ use leptos::ev;
 use leptos::prelude::*;
 use web_sys::KeyboardEvent;
 
-use super::{FILE_PICKER, Frame};
+use super::{FILE_PICKER, Frame, Pane};
 use crate::widgets::Dialog;
 use crate::work::Page;
 use crate::{browser, results};
@@ -75,7 +75,7 @@ fn obey(page: Page, frame: Frame, event: &KeyboardEvent) -> bool {
 }
 
 fn go_to(page: Page, frame: Frame, digit: usize) {
-    frame.shows_results.set(digit > 0);
+    frame.pane.set(if digit > 0 { Pane::Results } else { Pane::Editor });
     // A pane that was hidden takes the focus only once it is drawn.
     request_animation_frame(move || match digit.checked_sub(1) {
         None => page.workspace.editor().run("focus"),

@@ -6,21 +6,21 @@ mod findings;
 mod keys;
 mod menus;
 mod options;
+mod panes;
 mod share;
 mod status;
 mod toolbar;
 
-use almanac::session::Race;
 use leptos::prelude::*;
 use web_sys::{DragEvent, FileList, HtmlInputElement};
 
-use crate::course::{Course, LessonPanel};
+use self::panes::{Pane, Panes};
+use crate::course::Course;
 use crate::notices::NoticeBoard;
 use crate::preferences::Preferences;
-use crate::results::Results;
+
 use crate::selection::Selection;
-use crate::stepping::StepperPane;
-use crate::widgets::Split;
+
 use crate::work::Page;
 
 /// The hidden inputs that open the browser's file picker.
@@ -30,8 +30,8 @@ pub const PLAN_PICKER: &str = "plan-picker";
 /// What the user has opened of the frame.
 #[derive(Clone, Copy, Default)]
 pub struct Frame {
-    /// On a narrow screen, the results take the editor's place.
-    pub shows_results: RwSignal<bool>,
+    /// The only one that a narrow screen shows.
+    pane: RwSignal<Pane>,
     pub shows_keys: RwSignal<bool>,
 }
 
@@ -49,7 +49,8 @@ pub fn App() -> impl IntoView {
     provide_context(Selection::new(page.workspace));
     crate::views::provide_contexts(expect_context(), page.planner);
     keys::listen(page, frame);
-    follow(page, frame);
+    let name = Memo::new(move |_| page.workspace.project.read().name.clone());
+    Effect::new(move || document().set_title(&format!("{} · Almanac", name.get())));
 
     let dropping = RwSignal::new(false);
     let hover = move |event: DragEvent| {
@@ -72,27 +73,12 @@ pub fn App() -> impl IntoView {
             class:embedded=page.embedded
             class:dropping=dropping
             class:stepping=page.planner.stepping
-            class:shows-results=frame.shows_results
             on:dragover=hover
             on:dragleave=move |_| dropping.set(false)
             on:drop=drop
         >
             <toolbar::Toolbar />
-            <main>
-                <PaneSwitch />
-                <div class="desk">
-                    <LessonPanel />
-                    <div class="bench">
-                        <Split
-                            label="Height of the views"
-                            share=preferences.view_height
-                            stacked=true
-                            first=Panes
-                            second=StepperPane
-                        />
-                    </div>
-                </div>
-            </main>
+            <Panes />
             <status::StatusBar />
             <NoticeBoard />
             <keys::KeysDialog />
@@ -100,39 +86,6 @@ pub fn App() -> impl IntoView {
             <Picker id=PLAN_PICKER multiple=false open=Page::open_plan_file />
         </div>
     }
-}
-
-/// Names the window after the project, and on a narrow screen turns to where the news is.
-fn follow(page: Page, frame: Frame) {
-    let name = Memo::new(move |_| page.workspace.project.read().name.clone());
-    Effect::new(move || document().set_title(&format!("{} · Almanac", name.get())));
-    let is_unreadable =
-        Memo::new(move |_| page.planner.race.read().as_ref().map(Race::is_unreadable));
-    Effect::new(move || {
-        page.planner.searching.track();
-        frame.shows_results.set(is_unreadable.get() == Some(false) || page.planner.stepping.get());
-    });
-}
-
-#[component]
-fn Panes() -> impl IntoView {
-    let share = expect_context::<Preferences>().editor_width;
-    view! {
-        <div class="panes">
-            <Split label="Width of the editor" share first=code::Code second=Results />
-        </div>
-    }
-}
-
-#[component]
-fn PaneSwitch() -> impl IntoView {
-    let shows_results = expect_context::<Frame>().shows_results;
-    let button = move |label: &'static str, results: bool| {
-        let pressed = move || (shows_results.get() == results).to_string();
-        let press = move |_| shows_results.set(results);
-        view! { <button aria-pressed=pressed on:click=press>{label}</button> }
-    };
-    view! { <div class="pane-switch">{button("Editor", false)} {button("Results", true)}</div> }
 }
 
 #[component]

@@ -24,7 +24,7 @@ pub fn NetworksTab() -> impl IntoView {
         })
     });
     let scene = Memo::new(move |_| match &*answer.read() {
-        Some(Answer::Study(StudyReply::Scene(packed))) => packed.unpack().map(Arc::new),
+        Some(Answer::Study(StudyReply::Scene(scene))) => Some(Arc::clone(scene)),
         _ => None,
     });
     let tables = move || match &*answer.read() {

@@ -107,7 +107,7 @@ impl Feed {
         let answer =
             live_answer(move || Query::Scene { view: view.get(), filter: filter.value.get() });
         let scene = Memo::new(move |_| match &*answer.read() {
-            Some(Answer::Scene(packed)) => packed.unpack().map(Arc::new),
+            Some(Answer::Scene(scene)) => Some(Arc::clone(scene)),
             _ => None,
         });
         Self { view, filter, scene, is_answered: Memo::new(move |_| answer.read().is_some()) }

@@ -5,6 +5,7 @@ use almanac::link::{Link, LinkError, Shared};
 use almanac::project::store::{self, Label};
 use almanac::project::{Project, Settings};
 use almanac::session::Use;
+use gloo_timers::callback::Timeout;
 use leptos::ev;
 use leptos::prelude::*;
 use web_sys::StorageEvent;
@@ -15,6 +16,8 @@ use crate::notices::Notices;
 use crate::planner::Planner;
 use crate::stepping::Stepping;
 use crate::{browser, wire};
+
+const PAUSE_MS: u32 = 250;
 
 #[derive(Clone, Copy)]
 pub struct Page {
@@ -52,12 +55,17 @@ impl Page {
         if !page.open_link(&fragment) {
             page.open_latest();
         }
-        Effect::new(move || {
-            if page.analyst.is_fresh.get() {
-                untrack(|| page.planner.prepare());
-            }
-        });
+        page.prepare_in_pauses();
         page
+    }
+
+    /// Has the planner read the text once it is checked, and typing has paused. Reading it at every
+    /// key would take the cores that the editor needs.
+    fn prepare_in_pauses(self) {
+        Effect::new(move |_: Option<Option<Timeout>>| {
+            let prepare = move || self.planner.prepare();
+            self.analyst.is_fresh.get().then(|| Timeout::new(PAUSE_MS, prepare))
+        });
     }
 
     pub fn open_latest(self) {

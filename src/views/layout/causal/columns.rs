@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::model::Ticks;
 use crate::plan::AssertionRef;
+use crate::sorting::Sort;
 use crate::views::layout::assertions::{Assertions, Track};
 use crate::views::layout::subject::Subject;
 
@@ -48,7 +49,7 @@ impl Columns {
                 all.push((time, phase, party, row, id));
             }
         }
-        all.sort_unstable();
+        all.order();
 
         let mut columns = Self::default();
         let mut latest = BTreeMap::<Party, usize>::new();

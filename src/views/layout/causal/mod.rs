@@ -14,6 +14,7 @@ use super::stack::{Stack, pack};
 use super::subject::Subject;
 use crate::model::Time;
 use crate::plan::AssertionRef;
+use crate::sorting::Sort;
 use crate::views::viewport::COLUMN_WIDTH;
 use crate::views::{
     Axis, Column, Form, Glyph, Item, ItemId, Key, Label, Place, Point, Rect, Role, Route, Scene,
@@ -150,7 +151,7 @@ impl Network<'_> {
     fn add_track(&mut self, track: &Track, right: f64) {
         let mut all: Vec<_> =
             track.chains.iter().flatten().map(|id| (*id, self.places[id])).collect();
-        all.sort_by(|(_, a), (_, b)| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
+        all.order_by(|(_, a), (_, b)| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
         // The longest links first, so that the shorter ones on top of them can be pointed at.
         all.iter().rev().for_each(|&(id, _)| self.add_link(id));
         let items: BTreeMap<_, _> =
@@ -182,7 +183,7 @@ impl Network<'_> {
                 .then(|| Caption { id, x, text: values.join("→"), is_below: false })
         };
         let mut captions: Vec<_> = placed.filter_map(caption).collect();
-        captions.sort_by(|a, b| a.x.total_cmp(&b.x));
+        captions.order_by(|a, b| a.x.total_cmp(&b.x));
         for index in 1..captions.len() {
             let (before, x) = (&captions[index - 1], captions[index].x);
             let is_tight = text_width(&before.text) + 5.0 > (x - before.x) * self.column_width;

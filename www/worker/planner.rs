@@ -1,5 +1,6 @@
-//! The worker: hosts a [`Session`] and the editor services, and owns the clock for them.
+//! The whole core: hosts a [`Session`] and owns its clock, or serves the editor in any language.
 
+mod port;
 #[path = "../wire.rs"]
 mod wire;
 
@@ -7,8 +8,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use almanac::session::{Desk, Event, Session};
+use port::{listener, post, scope};
 use wasm_bindgen::prelude::*;
-use web_sys::{DedicatedWorkerGlobalScope, MessageChannel, MessageEvent, Performance};
+use web_sys::{MessageChannel, Performance};
 use wire::Topic;
 
 /// How long the search runs before messages, such as Stop, get their turn.
@@ -28,23 +30,23 @@ struct Host {
 }
 
 impl Host {
-    fn receive(&mut self, message: JsValue) {
-        let Some((topic, number, payload)) = wire::open(message) else { return };
+    fn receive(&mut self, topic: Topic, number: u32, payload: JsValue) {
         match topic {
             Topic::Search => {
                 self.search = number;
                 self.reported = self.clock.now();
-                let events = self.session.command(wire::decode(payload));
+                let events = self.session.command(wire::unpack(payload));
                 self.tell(&events);
             }
             Topic::Query => {
-                post(topic, number, &wire::encode(&self.session.answer(wire::decode(payload))));
+                post(topic, number, &wire::pack(&self.session.answer(wire::unpack(payload))));
                 // A query can start a job that goes on by itself.
                 self.tell(&[]);
             }
             Topic::Editor => {
                 post(topic, number, &wire::encode(&self.desk.reply(wire::decode(payload))));
             }
+            Topic::Rehearse => almanac::session::rehearse(|answer| drop(wire::pack(answer))),
             Topic::Panic => {}
         }
     }
@@ -62,7 +64,7 @@ impl Host {
 
     fn tell(&mut self, events: &[Event]) {
         for event in events {
-            post(Topic::Search, self.search, &wire::encode(event));
+            post(Topic::Search, self.search, &wire::pack(event));
         }
         if self.session.is_searching() && !self.alarm_set {
             self.alarm_set = self.alarm.port2().post_message(&JsValue::NULL).is_ok();
@@ -70,23 +72,8 @@ impl Host {
     }
 }
 
-fn scope() -> DedicatedWorkerGlobalScope {
-    js_sys::global().unchecked_into()
-}
-
-fn post(topic: Topic, number: u32, payload: &JsValue) {
-    scope().post_message(&wire::seal(topic, number, payload)).expect("plain data can be posted");
-}
-
-fn listener(handle: impl FnMut(MessageEvent) + 'static) -> js_sys::Function {
-    Closure::<dyn FnMut(MessageEvent)>::new(handle).into_js_value().unchecked_into()
-}
-
 fn main() {
-    std::panic::set_hook(Box::new(|panic| {
-        console_error_panic_hook::hook(panic);
-        post(Topic::Panic, 0, &panic.to_string().into());
-    }));
+    port::report_panics();
     let alarm = MessageChannel::new().expect("workers have message channels");
     let bell = alarm.port1();
     let host = Rc::new(RefCell::new(Host {
@@ -100,5 +87,5 @@ fn main() {
     }));
     let sleeper = Rc::clone(&host);
     bell.set_onmessage(Some(&listener(move |_| sleeper.borrow_mut().work())));
-    scope().set_onmessage(Some(&listener(move |event| host.borrow_mut().receive(event.data()))));
+    port::listen(move |topic, number, payload| host.borrow_mut().receive(topic, number, payload));
 }

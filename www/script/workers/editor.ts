@@ -1,0 +1,4 @@
+import { initSync } from "almanac-editor";
+import { host } from "./host";
+
+host(initSync);

@@ -1,0 +1,4 @@
+import { initSync } from "almanac-planner";
+import { host } from "./host";
+
+host(initSync);
