@@ -62,9 +62,6 @@ pub mod execution;
 #[doc(hidden)]
 pub mod report;
 
-#[cfg(test)]
-mod brute_force;
-
 #[doc(hidden)]
 pub mod views;
 

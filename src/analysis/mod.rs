@@ -9,8 +9,6 @@ mod join;
 mod knowledge;
 mod reachability;
 mod relaxation;
-#[cfg(test)]
-mod tests;
 mod transition_graph;
 
 pub use abstraction::abstraction_levels;

@@ -8,8 +8,6 @@ mod object_set;
 mod relation;
 mod table;
 mod temporal;
-#[cfg(test)]
-mod tests;
 
 pub use bindings::{BindingMark, BindingNetwork, ConstraintId, Var};
 pub use object_set::ObjectSet;

@@ -16,7 +16,7 @@ use crate::plan::flexible::Node;
 
 /// What a node must wait for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Prerequisite {
+pub enum Prerequisite {
     /// Until `gap` after another node.
     After { node: Node, gap: i64 },
     /// Until the link's event, or `gap` after its activation at the latest.
@@ -25,7 +25,7 @@ pub(super) enum Prerequisite {
 
 /// What a negative cycle is made of.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Cycle {
+pub struct Cycle {
     pub requirements: Vec<usize>,
     /// The links that it takes at their lower bound.
     pub shortest: Vec<usize>,
@@ -33,7 +33,7 @@ pub(super) struct Cycle {
 }
 
 /// The prerequisites of each node, under which every outcome meets every requirement.
-pub(super) fn guarded(network: &Network) -> Result<Vec<Vec<Prerequisite>>, Cycle> {
+pub fn guarded(network: &Network) -> Result<Vec<Vec<Prerequisite>>, Cycle> {
     let mut closure = Closure::new(network);
     for (index, link) in network.links.iter().enumerate().filter(|(_, link)| link.range() > 0) {
         closure.add(link.activation, link.event, 0, Cause::Shortest(index));
@@ -44,7 +44,7 @@ pub(super) fn guarded(network: &Network) -> Result<Vec<Vec<Prerequisite>>, Cycle
 }
 
 /// Prerequisites that hope for kind durations, and only wait for events that a node must follow.
-pub(super) fn hopeful(network: &Network) -> Result<Vec<Vec<Prerequisite>>, Cycle> {
+pub fn hopeful(network: &Network) -> Result<Vec<Vec<Prerequisite>>, Cycle> {
     let mut closure = Closure::new(network);
     closure.run()?;
     for link in &network.links {

@@ -11,7 +11,7 @@ use super::network::{Link, Network};
 use crate::plan::flexible::{Node, ORIGIN};
 
 /// The requirements along which a late or early node pushed against the past, the last one first.
-pub(super) type Breach = Vec<usize>;
+pub type Breach = Vec<usize>;
 
 /// The part that never changes, which copies of an executive share.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ struct Strategy {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Executive {
+pub struct Executive {
     strategy: Arc<Strategy>,
     is_done: Vec<bool>,
     /// The time of each node that is done, and the earliest time of the others.

@@ -6,15 +6,13 @@
 //! wait for. The `executive` follows those waits; the [`Dispatcher`] is its public face.
 
 mod assessment;
-mod closure;
+pub mod closure;
 mod dispatcher;
-mod executive;
+pub mod executive;
 mod mishap;
-mod network;
+pub mod network;
 mod repair;
 mod simulation;
-#[cfg(test)]
-mod tests;
 mod wording;
 
 pub use assessment::{Assessment, Conflict, Extreme, Wait, meets};

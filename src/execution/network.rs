@@ -8,7 +8,7 @@ use crate::plan::flexible::{FlexiblePlan, Node, ORIGIN};
 
 /// `earlier + gap <= later`
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Requirement {
+pub struct Requirement {
     pub earlier: Node,
     pub later: Node,
     pub gap: i64,
@@ -16,7 +16,7 @@ pub(super) struct Requirement {
 
 /// The world picks `to - from` in `min..=max`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Uncertainty {
+pub struct Uncertainty {
     pub from: Node,
     pub to: Node,
     pub min: i64,
@@ -25,7 +25,7 @@ pub(super) struct Uncertainty {
 
 /// What a network is made from.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Outline {
+pub struct Outline {
     pub points: usize,
     /// No point comes before this time, which is at most 0.
     pub floor: i64,
@@ -35,7 +35,7 @@ pub(super) struct Outline {
 
 /// `to - from <= weight`
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
+pub struct Edge {
     pub from: Node,
     pub to: Node,
     pub weight: i64,
@@ -45,7 +45,7 @@ pub(super) struct Edge {
 
 /// The world picks `event - from` in `min..=max`, and `activation` is at `from + min`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Link {
+pub struct Link {
     pub from: Node,
     pub activation: Node,
     pub event: Node,
@@ -54,7 +54,7 @@ pub(super) struct Link {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Network {
+pub struct Network {
     pub edges: Vec<Edge>,
     /// The edges into each node.
     pub incoming: Vec<Vec<usize>>,

@@ -23,12 +23,15 @@ pub const MAX_TICKS: Ticks = 100_000_000;
 /// A planning problem with its domain, checked and ready to solve.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Model {
-    pub(crate) types: Vec<Type>,
+    #[doc(hidden)]
+    pub types: Vec<Type>,
     pub(crate) objects: Vec<Object>,
     pub(crate) fluents: Vec<Fluent>,
     pub(crate) tables: Vec<Table>,
-    pub(crate) actions: Vec<Action>,
-    pub(crate) templates: Vec<Template>,
+    #[doc(hidden)]
+    pub actions: Vec<Action>,
+    #[doc(hidden)]
+    pub templates: Vec<Template>,
     /// The initial chronicle: initial values, scheduled events, goals and tasks.
     pub(crate) problem: Body,
     pub(crate) compilation: Compilation,
@@ -55,7 +58,8 @@ impl Default for Model {
 
 impl Model {
     /// A template's body, or the problem's for `None`.
-    pub(crate) fn body(&self, template: Option<TemplateId>) -> &Body {
+    #[doc(hidden)]
+    pub fn body(&self, template: Option<TemplateId>) -> &Body {
         template.map_or(&self.problem, |id| &self.templates[id.index()].body)
     }
 

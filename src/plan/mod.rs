@@ -18,8 +18,10 @@ use crate::model::{ObjectId, PointId, TemplateId, Term, Ticks, Time};
 /// A plan with a value for every variable and a time for every point.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Plan {
-    pub(crate) problem: Valuation,
-    pub(crate) actions: Vec<PlannedAction>,
+    #[doc(hidden)]
+    pub problem: Valuation,
+    #[doc(hidden)]
+    pub actions: Vec<PlannedAction>,
 }
 
 impl Plan {

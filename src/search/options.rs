@@ -123,7 +123,8 @@ pub enum Reachability {
 }
 
 impl Reachability {
-    pub(crate) fn rounds(self) -> Option<crate::analysis::Rounds> {
+    #[doc(hidden)]
+    pub fn rounds(self) -> Option<crate::analysis::Rounds> {
         match self {
             Self::Off => None,
             Self::Plus => Some(0),

@@ -10,6 +10,8 @@ mod violation;
 pub use shape::MAX_PLAN_TICKS;
 pub use violation::{Place, Rule, Violation};
 
+use crate::model::Ticks;
+use crate::plan::Instance;
 use crate::{Model, Plan};
 
 /// Checks that a plan solves a problem, in time close to linear in their size.
@@ -27,12 +29,8 @@ pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
     timelines::check(model, plan)
 }
 
-/// The rules that concern one body alone.
-#[cfg(test)]
-pub(crate) fn check_alone(
-    instance: crate::plan::Instance,
-    horizon: crate::model::Ticks,
-) -> Result<(), Violation> {
+/// The rules that concern one body alone, for the tests that enumerate plans.
+pub fn check_alone(instance: Instance, horizon: Ticks) -> Result<(), Violation> {
     values::check(instance)?;
     times::check(instance, horizon)
 }

@@ -1,17 +1,20 @@
 //! The native integration tests, as modules of one binary so that they link once.
-mod formats;
-mod language;
-mod links;
-mod projects;
-mod sessions;
-mod views;
-
+mod analysis;
+mod brute_force;
 mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
+mod constraints;
+mod controllability;
 mod execution;
+mod formats;
+mod language;
+mod links;
 mod plan_files;
+mod projects;
 mod search;
+mod sessions;
 mod stepping;
 mod support;
 mod validator;
+mod views;

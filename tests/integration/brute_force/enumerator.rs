@@ -3,11 +3,10 @@
 //! It lists every ground, scheduled instance of every template. It then builds sets of them,
 //! skipping only additions that cannot mend the first thing wrong, and lets the validator decide.
 
+use almanac::model::{Body, FluentId, Model, ObjectId, PointId, TemplateId, Ticks, Time};
+use almanac::plan::{Instance, Plan, PlannedAction, TaskRef, Valuation};
+use almanac::validator::{check_alone, validate};
 use rustc_hash::FxHashMap;
-
-use crate::model::{Body, FluentId, Model, ObjectId, PointId, TemplateId, Ticks, Time};
-use crate::plan::{Instance, Plan, PlannedAction, TaskRef, Valuation};
-use crate::validator::{check_alone, validate};
 
 pub const MAX_ACTIONS: usize = 4;
 pub const HORIZON: Ticks = 6;

@@ -1,11 +1,10 @@
 //! Morris's algorithm and the executive against a game search, on tiny random networks.
 
+use almanac::execution::closure;
+use almanac::execution::executive::Executive;
+use almanac::execution::network::{Network, Outline, Requirement, Uncertainty};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-
-use super::closure;
-use super::executive::Executive;
-use super::network::{Network, Outline, Requirement, Uncertainty};
 
 const HORIZON: i64 = 7;
 

@@ -11,8 +11,9 @@ mod runs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use almanac::{Model, Options, Plan, Solver, SourceFile, Status, read};
+
 use self::problems::{Shape, random_problem};
-use crate::{Model, Options, Solver, SourceFile, Status, read};
 
 const SHAPES: [Shape; 3] = [Shape::Flat, Shape::Hierarchical, Shape::Mixed];
 
@@ -51,7 +52,8 @@ fn for_problems(count: u64, check: impl Fn(&Arc<Model>, u64) -> Result<bool, Str
 }
 
 fn solve(model: &Arc<Model>, options: &Options, node_limit: u64) -> (Status, Solver) {
-    let options = Options { node_limit: Some(node_limit), ..options.clone() };
+    let mut options = options.clone();
+    options.node_limit = Some(node_limit);
     let mut solver = Solver::new(Arc::clone(model), &options);
     // Endless recursion makes each node dearer than the last, which a limit on nodes misses.
     let memory_limit = 100_000 + node_limit * (1000 + 4 * node_limit);
@@ -64,6 +66,6 @@ fn solve(model: &Arc<Model>, options: &Options, node_limit: u64) -> (Status, Sol
 }
 
 /// A plan from the default search, if one comes quickly.
-fn quick_plan(model: &Arc<Model>) -> Option<crate::Plan> {
+fn quick_plan(model: &Arc<Model>) -> Option<Plan> {
     solve(model, &Options::default(), 60).1.plan().cloned()
 }

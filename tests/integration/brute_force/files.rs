@@ -1,8 +1,9 @@
 //! Plan files on random plans.
 
+use almanac::plan::file::PlanFile;
+use almanac::{Plan, PlanError};
+
 use super::{for_problems, quick_plan};
-use crate::plan::file::PlanFile;
-use crate::{Plan, PlanError};
 
 #[test]
 fn a_plan_survives_being_written_and_read() {

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
+use almanac::execution::meets;
+use almanac::{
+    Configuration, Controllability, Limit, Model, Options, Plan, Reachability, Status, Strategy,
+    validate,
+};
 use fastrand::Rng;
 
 use super::enumerator::{Answer, HORIZON, MAX_ACTIONS, enumerate};
 use super::{for_problems, solve};
-use crate::execution::meets;
-use crate::{
-    Configuration, Controllability, Limit, Model, Options, Plan, Reachability, Status, Strategy,
-    validate,
-};
 
 const STRATEGIES: [Strategy; 7] = [
     Strategy::Portfolio,
@@ -40,13 +40,19 @@ fn random_configuration(strategy: Strategy, random: &mut Rng) -> Configuration {
     for field in fields.as_object_mut().unwrap().values_mut().filter(|field| field.is_boolean()) {
         *field = (random.u8(..4) > 0).into();
     }
-    Configuration {
-        strategy,
-        reachability: REACHABILITIES[random.usize(..REACHABILITIES.len())],
-        epsilon: if random.bool() { 0 } else { 30 },
-        seed: random.u32(..3),
-        ..serde_json::from_value(fields).unwrap()
-    }
+    let mut configuration: Configuration = serde_json::from_value(fields).unwrap();
+    configuration.strategy = strategy;
+    configuration.reachability = REACHABILITIES[random.usize(..REACHABILITIES.len())];
+    configuration.epsilon = if random.bool() { 0 } else { 30 };
+    configuration.seed = random.u32(..3);
+    configuration
+}
+
+fn options(configuration: Configuration, controllability: Controllability) -> Options {
+    let mut options = Options::default();
+    options.configuration = configuration;
+    options.controllability = controllability;
+    options
 }
 
 /// The default, and each strategy with a random choice of techniques.
@@ -91,7 +97,7 @@ fn every_strategy_and_technique_agrees_with_the_enumerator() {
     let solvable = for_problems(1000, |model, seed| {
         let oracle = enumerate(model, HORIZON, &|_| true);
         for configuration in configurations(seed) {
-            compare(model, &Options { configuration, ..Options::default() }, &oracle)?;
+            compare(model, &options(configuration, Controllability::Consistent), &oracle)?;
         }
         Ok(matches!(oracle, Answer::Plan(plan) if !plan.actions.is_empty()))
     });
@@ -109,11 +115,7 @@ fn controllable_plans_are_neither_lost_nor_faked() {
             [Controllability::Pseudo, Controllability::Dynamic][seed as usize / 4 % 2];
         let oracle = enumerate(model, HORIZON, &|plan| meets(model, plan, controllability));
         for configuration in configurations(seed).into_iter().take(3) {
-            compare(
-                model,
-                &Options { configuration, controllability, ..Options::default() },
-                &oracle,
-            )?;
+            compare(model, &options(configuration, controllability), &oracle)?;
         }
         Ok(super::quick_plan(model).is_some_and(|plan| !meets(model, &plan, controllability)))
     });
@@ -124,7 +126,8 @@ fn controllable_plans_are_neither_lost_nor_faked() {
 fn no_plan_is_shorter_than_one_called_optimal() {
     let claims = for_problems(400, |model, seed| {
         let configuration = configurations(seed)[seed as usize % 6];
-        let options = Options { configuration, anytime: true, ..Options::default() };
+        let mut options = options(configuration, Controllability::Consistent);
+        options.anytime = true;
         let (status, solver) = solve(model, &options, 4 * BRIEF);
         let makespan = solver.plan().map_or(0, Plan::makespan);
         if status != Status::Optimal || makespan == 0 {

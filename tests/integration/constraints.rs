@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
+use almanac::constraints::*;
+use almanac::model::ObjectId;
 use fastrand::Rng;
-
-use super::*;
-use crate::model::ObjectId;
 
 fn floyd_warshall(points: usize, edges: &[(usize, usize, i64)]) -> Option<Vec<Vec<i64>>> {
     let mut d = vec![vec![UNBOUNDED; points]; points];

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::*;
-use crate::chronicle::{AssertionId, Chronicle, Decision, Domain};
-use crate::model::{ActionId, FluentId};
-use crate::{Reachability, SourceFile};
+use almanac::Reachability;
+use almanac::analysis::*;
+use almanac::chronicle::{AssertionId, Chronicle, Decision, Domain};
+use almanac::model::{ActionId, FluentId};
+
+use crate::support::model;
 
 fn domain(text: &str) -> Arc<Domain> {
-    let reading = crate::read(&[SourceFile::new("example.anml", text)]);
-    let model = reading.model.unwrap_or_else(|| panic!("{:?}", reading.diagnostics));
-    Arc::new(Domain::new(Arc::new(model)).unwrap())
+    Arc::new(Domain::new(model(text)).unwrap())
 }
 
 fn analyse(text: &str, level: Reachability) -> (Chronicle, Knowledge) {
@@ -21,7 +21,11 @@ fn analyse(text: &str, level: Reachability) -> (Chronicle, Knowledge) {
 
 fn usable(knowledge: &Knowledge) -> Vec<&str> {
     let model = &knowledge.domain.model;
-    knowledge.domain.schemas().map(|(id, _)| model.action_of(id).name.as_str()).collect()
+    knowledge
+        .domain
+        .schemas()
+        .map(|(id, _)| model.actions[model.templates[id.index()].action.index()].name.as_str())
+        .collect()
 }
 
 /// Seven docks on a one-way ring. A move takes 10 and brings three assertions.

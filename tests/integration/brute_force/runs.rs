@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use almanac::execution::{Durations, play, random_disturbance, simulate};
+use almanac::model::{PointId, Ticks};
+use almanac::{Assessment, Controllability, Dispatcher, Model, Repair, Repaired, validate};
+
 use super::{for_problems, quick_plan};
-use crate::execution::{Durations, play, random_disturbance, simulate};
-use crate::model::{PointId, Ticks};
-use crate::{Assessment, Dispatcher, Model, Options, Repair, Repaired, validate};
+use crate::support::options;
 
 fn dispatcher(model: &Arc<Model>) -> Option<Dispatcher> {
     Some(Dispatcher::new(Arc::clone(model), &quick_plan(model)?).unwrap())
@@ -53,7 +55,7 @@ fn check_past(before: &Dispatcher, repaired: &Repaired, now: Ticks) -> Result<()
 
 #[test]
 fn the_past_and_the_repaired_plan_are_valid_together() {
-    let options = Options { node_limit: Some(60), ..Options::default() };
+    let options = options(Controllability::Consistent, 60);
     let repairs = for_problems(600, |model, seed| {
         let Some(mut dispatcher) = dispatcher(model) else { return Ok(false) };
         let mut has_repaired = false;
