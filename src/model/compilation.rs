@@ -18,6 +18,8 @@ pub struct Compilation {
     pub effect_lag: Ticks,
     pub hidden_actions: BTreeSet<ActionId>,
     pub hidden_fluents: BTreeSet<FluentId>,
+    /// Made by a repair, under the name of the action whose failed attempts they record.
+    pub failed_actions: BTreeSet<ActionId>,
     /// These take no time in the text, and one tick in the model.
     pub instantaneous: BTreeSet<TemplateId>,
     /// The names of HDDL methods.
@@ -111,6 +113,11 @@ impl Model {
     #[doc(hidden)]
     pub fn is_hidden_template(&self, template: TemplateId) -> bool {
         self.compilation.hidden_actions.contains(&self.templates[template.index()].action)
+    }
+
+    /// Whether it is what a repair recorded of an action that failed.
+    pub(crate) fn is_failed_template(&self, template: TemplateId) -> bool {
+        self.compilation.failed_actions.contains(&self.templates[template.index()].action)
     }
 
     /// Whether compilation made the fluent, so that it and its assertions are never shown.

@@ -73,7 +73,8 @@ impl<'a> Wording<'a> {
         let parameters: Vec<_> = (0..action.params.len())
             .map(|index| Term::Variable(super::VariableId::new(index)))
             .collect();
-        self.call(&action.name, &parameters)
+        let note = if self.model.is_failed_template(template) { " (failed)" } else { "" };
+        self.call(&action.name, &parameters) + note
     }
 
     /// An object, a variable, or the table entry that a variable stands for.

@@ -6,7 +6,8 @@ use std::fmt;
 use super::{Plan, PlannedAction};
 use crate::model::{Model, Ticks};
 
-/// One action of a [`Plan`]. It prints as `START: (name args) [DURATION]`.
+/// One action of a [`Plan`]. It prints as `START: (name args) [DURATION]`, followed by
+/// `; failed` if it [has failed](Self::has_failed).
 ///
 /// Times are in ticks, which [`Model::time_scale`] turns into the unit of the text.
 #[derive(Clone, Copy)]
@@ -75,6 +76,12 @@ impl<'a> ScheduledAction<'a> {
         if instantaneous { self.start() } else { self.action.valuation.end() }
     }
 
+    /// Whether it failed in the course of a run, and stays in the [repaired](crate::Repaired) plan
+    /// only as a record.
+    pub fn has_failed(&self) -> bool {
+        self.model.is_failed_template(self.action.template)
+    }
+
     /// Which of the action's decompositions it takes, counted from 1.
     pub fn decomposition(&self) -> Option<u32> {
         self.model.templates[self.action.template.index()].decomposition
@@ -91,7 +98,8 @@ impl fmt::Display for ScheduledAction<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ({}", self.model.time_text(self.start()), self.name())?;
         self.args().iter().try_for_each(|arg| write!(f, " {arg}"))?;
-        write!(f, ") [{}]", self.model.time_text(self.end() - self.start()))
+        write!(f, ") [{}]", self.model.time_text(self.end() - self.start()))?;
+        f.write_str(if self.has_failed() { " ; failed" } else { "" })
     }
 }
 

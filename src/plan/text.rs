@@ -13,7 +13,10 @@ const MAX_INDENT: usize = 40;
 impl Plan {
     /// One action a line, in order of start. PDDL and HDDL get the competition's formats.
     pub fn to_text(&self, model: &Model) -> String {
-        if let Some(text) = self.competition_text(model) {
+        // Those formats cannot say that an action has failed.
+        if model.compilation.failed_actions.is_empty()
+            && let Some(text) = self.competition_text(model)
+        {
             return text;
         }
         self.actions(model).iter().fold(String::new(), |text, action| text + &format!("{action}\n"))

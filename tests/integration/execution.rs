@@ -171,8 +171,31 @@ fn a_late_action_only_shifts_the_rest() {
 fn a_failed_action_leaves_the_earlier_values_and_is_done_again() {
     let repaired = try_repair(milk_round(), 8, Disturbance::Failed { action: 3 }).unwrap();
     assert_eq!((repaired.stage, counts(&repaired)), (Stage::Patch, [3, 0, 1, 1]));
-    let expected = "6: (drive!failed van ford school) [2]\n8: (drive van ford school) [4]";
+    let expected = "6: (drive van ford school) [2] ; failed\n8: (drive van ford school) [4]";
     assert!(trace(&repaired).contains(expected));
+}
+
+#[test]
+fn a_failed_action_keeps_its_name_and_is_marked_as_failed() {
+    let failed = Disturbance::Failed { action: 3 };
+    let dispatcher = try_repair(milk_round(), 8, failed.clone()).unwrap().dispatcher;
+    let (model, plan) = (dispatcher.model(), dispatcher.schedule());
+    let actions = plan.actions(model);
+    let marked = actions.iter().filter(|it| it.has_failed()).map(|it| (it.id(), it.name()));
+    assert_eq!(marked.collect::<Vec<_>>(), [(3, "drive")]);
+
+    let again = Repair::new(&dispatcher, 9, &[failed], &options(Consistent, 1)).err().unwrap();
+    assert_eq!(again.to_string(), "drive(van, ford, school) (failed) is not running");
+
+    let text = plan.to_json(model);
+    let entries = &serde_json::from_str::<serde_json::Value>(&text).unwrap()["actions"];
+    assert_eq!((&entries[3]["name"], &entries[3]["failed"]), (&"drive".into(), &true.into()));
+    assert_eq!(entries[2].get("failed"), None);
+    assert_eq!(Plan::from_json(model, &text), Ok(plan));
+    assert_eq!(
+        Plan::from_json(&example("milk"), &text).unwrap_err().to_string(),
+        "action 3, drive(van, ford, school): it failed in a run, which no plan for this problem allows"
+    );
 }
 
 #[test]
@@ -186,7 +209,7 @@ fn a_changed_fluent_drops_only_what_it_breaks() {
 fn a_change_makes_the_actions_that_use_the_fluent_fail() {
     let repaired = try_repair(milk_round(), 11, changed("van.at", "ford")).unwrap();
     assert_eq!(repaired.failed, [4]);
-    assert!(trace(&repaired).contains("10: (deliver!failed van milk school) [1]"));
+    assert!(trace(&repaired).contains("10: (deliver van milk school) [1] ; failed"));
 }
 
 #[test]
@@ -241,7 +264,7 @@ fn commute() -> Dispatcher {
 #[test]
 fn a_failed_subtask_is_tried_again_within_its_method() {
     let repaired = try_repair(commute(), 2, Disturbance::Failed { action: 1 }).unwrap();
-    let expected = "0: (travel) [9]\n0: (walk!failed) [2]\n2: (walk) [4]\n6: (ride) [3]\n";
+    let expected = "0: (travel) [9]\n0: (walk) [2] ; failed\n2: (walk) [4]\n6: (ride) [3]\n";
     assert_eq!(trace(&repaired), expected);
 }
 

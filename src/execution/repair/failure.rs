@@ -9,8 +9,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::disturbance::GroundFluent;
 use super::situation::{Part, Situation, add_point, assignment, pin, statement};
 use crate::model::{
-    Action, ActionId, Assertion, AssertionKind, Body, ObjectId, Task, Template, TemplateId, Term,
-    Ticks, Time, TypeId,
+    Action, ActionId, Assertion, AssertionKind, Body, Model, ObjectId, Task, Template, TemplateId,
+    Term, Ticks, Time, TypeId,
 };
 use crate::plan::TaskRef;
 
@@ -96,7 +96,7 @@ impl Situation {
         part.has_started() && !part.has_failed && self.body(index).assertions.iter().any(is_hit)
     }
 
-    /// Replaces a failed action by a record of what it did, under a name of its own.
+    /// Replaces a failed action by a record of what it did.
     fn cut_short(&mut self, index: usize, committed: &[bool]) {
         let part = self.parts[index].clone();
         let (Some(template), Some(start)) = (part.template, part.time(Time::START)) else { return };
@@ -130,20 +130,17 @@ impl Situation {
         self.parts[index] = Part { template, values, past, ..part };
     }
 
+    /// The records of an action's failures belong to a twin of it, which no task can call.
     fn add_record(&mut self, action: Action, template: Template) -> TemplateId {
-        let (id, name) =
-            (TemplateId::new(self.model.templates.len()), format!("{}!failed", action.name));
-        let known = self.model.actions.iter().position(|action| action.name == name);
-        let record = ActionId::new(known.unwrap_or(self.model.actions.len()));
-        if known.is_none() {
-            self.model.actions.push(Action {
-                name,
-                motivated: false,
-                templates: Vec::new(),
-                ..action
-            });
+        let id = TemplateId::new(self.model.templates.len());
+        let Model { actions, compilation, .. } = &mut self.model;
+        let mut twins = compilation.failed_actions.iter().copied();
+        let known = twins.find(|twin| actions[twin.index()].name == action.name);
+        let record = known.unwrap_or(ActionId::new(actions.len()));
+        if compilation.failed_actions.insert(record) {
+            actions.push(Action { motivated: false, templates: Vec::new(), ..action });
         }
-        let hidden = &mut self.model.compilation.hidden_actions;
+        let hidden = &mut compilation.hidden_actions;
         hidden.extend(hidden.contains(&template.action).then_some(record));
         self.model.actions[record.index()].templates.push(id);
         self.model.templates.push(Template { action: record, decomposition: None, ..template });

@@ -110,6 +110,9 @@ pub struct ActionEntry {
     #[serde(default)]
     pub points: BTreeMap<String, Units>,
     pub refines: Option<TaskEntry>,
+    /// Only in the trace of a run.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub failed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -210,6 +213,7 @@ impl ActionEntry {
             locals: BTreeMap::new(),
             points: BTreeMap::new(),
             refines: None,
+            failed: false,
         }
     }
 
@@ -230,6 +234,7 @@ impl ActionEntry {
             refines: action
                 .refines
                 .map(|task| TaskEntry { parent: task.owner.map(i64::from), task: task.task }),
+            failed: scheduled.has_failed(),
         }
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Part};
 use super::{ActionEntry, PlanFile, Units};
-use crate::model::{Action, Model, ObjectId, PointId, TemplateId, Ticks, VariableKind};
+use crate::model::{Action, ActionId, Model, ObjectId, PointId, TemplateId, Ticks, VariableKind};
 use crate::plan::TaskRef;
 use crate::validator::{MAX_PLAN_TICKS, Rule, Violation};
 
@@ -31,7 +31,8 @@ pub(super) fn resolve<'a>(model: &'a Model, file: &PlanFile) -> Result<Draft<'a>
 struct Names<'a> {
     model: &'a Model,
     objects: FxHashMap<&'a str, ObjectId>,
-    actions: FxHashMap<&'a str, &'a Action>,
+    /// By name, and by whether they record failures.
+    actions: FxHashMap<(&'a str, bool), &'a Action>,
     /// The position in the plan of each id in the file.
     positions: FxHashMap<i64, u32>,
 }
@@ -39,7 +40,9 @@ struct Names<'a> {
 impl<'a> Names<'a> {
     fn new(model: &'a Model) -> Self {
         let objects = model.objects.iter().zip(0..).map(|(it, id)| (&*it.name, ObjectId(id)));
-        let actions = model.actions.iter().map(|action| (&*action.name, action));
+        let actions = model.actions.iter().zip(0..).map(|(action, id)| {
+            ((&*action.name, model.compilation.failed_actions.contains(&ActionId(id))), action)
+        });
         Self {
             model,
             objects: objects.collect(),
@@ -57,7 +60,11 @@ impl<'a> Names<'a> {
     }
 
     fn action(&self, entry: &ActionEntry, position: u32) -> Result<Part<'a>, String> {
-        let action = self.actions.get(&*entry.name).ok_or("the model has no such action")?;
+        let action = self.actions.get(&(&*entry.name, entry.failed)).ok_or(if entry.failed {
+            "it failed in a run, which no plan for this problem allows"
+        } else {
+            "the model has no such action"
+        })?;
         if entry.args.len() != action.params.len() {
             let count = action.params.len();
             return Err(format!("it takes {count} argument{}", if count == 1 { "" } else { "s" }));

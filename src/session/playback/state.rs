@@ -162,10 +162,8 @@ fn histories(model: &Model, trace: &Plan) -> Vec<History> {
 }
 
 fn callable(model: &Model) -> Vec<(String, Vec<usize>)> {
-    let shown = model
-        .actions
-        .iter()
-        .filter(|it| it.templates.iter().any(|&id| !model.is_hidden_template(id)));
+    let is_callable = |&id| !model.is_hidden_template(id) && !model.is_failed_template(id);
+    let shown = model.actions.iter().filter(|it| it.templates.iter().any(is_callable));
     let signatures =
         shown.map(|it| (it.name.clone(), it.params.iter().copied().map(TypeId::index).collect()));
     signatures.take(MOST_LISTED).collect()
