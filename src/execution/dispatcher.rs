@@ -177,9 +177,11 @@ impl Dispatcher {
         self.pending().find(is_overdue).map(|(delay, _)| delay)
     }
 
-    /// When to advance next if nothing is observed before. `None` while all waits on the world.
+    /// When to advance next if nothing is observed before: something is due then, or it is then
+    /// too late for the plan. `None` while all waits on the world.
     pub fn next_time(&self) -> Option<Ticks> {
-        self.executive.next_time().map(|time| ticks(time).max(self.now))
+        let alarm = self.executive.alarm(self.now.into());
+        alarm.or(self.executive.next_time()).map(|time| ticks(time).max(self.now))
     }
 
     /// Whether everything in the plan has taken place.

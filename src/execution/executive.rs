@@ -93,6 +93,27 @@ impl Executive {
         self.ready.iter().filter(|&&node| !self.is_done[node]).map(|&node| self.due(node)).min()
     }
 
+    /// The first time after `now` at which it breaks a requirement that no pending event has come.
+    /// `None` if a node is due, or a delay is at its longest, before that.
+    pub fn alarm(&self, now: i64) -> Option<i64> {
+        let pending = || {
+            let links = self.links().iter().enumerate();
+            links.filter_map(|(index, link)| Some((link, self.pending_since(index)?)))
+        };
+        let is_too_late =
+            |time| self.clone().postpone(pending().map(|(link, _)| link.event), time).is_err();
+        let longest = pending().map(|(link, since)| since + link.max).min()?;
+        let (mut fine, mut late) = (now, longest.min(self.next_time().unwrap_or(longest)));
+        if late <= now || !is_too_late(late) {
+            return None;
+        }
+        while fine + 1 < late {
+            let middle = fine + (late - fine) / 2;
+            *(if is_too_late(middle) { &mut late } else { &mut fine }) = middle;
+        }
+        Some(late)
+    }
+
     /// Records that a node took place. After an error nothing has changed.
     pub fn fix(&mut self, node: Node, time: i64) -> Result<(), Breach> {
         if time < self.forecast[node] {

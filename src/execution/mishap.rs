@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{Dispatcher, Disturbance};
-use crate::model::{PointId, Ticks};
+use crate::model::{MAX_TICKS, PointId, Ticks};
 use crate::plan::Instance;
 
 /// Something that could go wrong at `now`: a running action is late or fails, a fluent goes back
@@ -27,7 +27,7 @@ pub fn random_disturbance(dispatcher: &Dispatcher, now: Ticks, seed: u64) -> Opt
         let (start, end) = (instance.valuation.start(), instance.valuation.end().max(now));
         Some(Disturbance::Late {
             action: instance.owner?,
-            end: end + random.i32(1..=end - start + 1),
+            end: end.saturating_add(random.i32(1..=end - start + 1)).min(MAX_TICKS),
         })
     });
     let failed = running.and_then(|it| Some(Disturbance::Failed { action: it.owner? }));
@@ -35,15 +35,9 @@ pub fn random_disturbance(dispatcher: &Dispatcher, now: Ticks, seed: u64) -> Opt
     let changed = changed.map(|(fluent, value)| Disturbance::Changed { fluent, value });
     let added = another_task(&mut random, instances[0]).or_else(|| {
         let (fluent, value) = pick(&mut random, former_values(&instances, now))?;
-        Some(Disturbance::Goal {
-            fluent,
-            value,
-            by: Some(
-                now.saturating_add(schedule.makespan())
-                    .saturating_mul(4)
-                    .min(crate::model::MAX_TICKS),
-            ),
-        })
+        // Without a deadline it would be wanted at the end, against the goal that replaced it.
+        let by = now.saturating_add(schedule.makespan()).saturating_mul(4).min(MAX_TICKS);
+        Some(Disturbance::Goal { fluent, value, by: Some(by) })
     });
     pick(&mut random, [late, failed, changed, added].into_iter().flatten().collect())
 }

@@ -1,9 +1,9 @@
 //! The points and constraints of a flexible plan as parts of sentences.
 
 use crate::Model;
-use crate::model::PointId;
-use crate::plan::AssertionRef;
+use crate::model::{Assertion, PointId};
 use crate::plan::flexible::{Constraint, FlexiblePlan, Node, ORIGIN, Reason};
+use crate::plan::{AssertionRef, Instance};
 
 pub(super) fn point_name<'a>(model: &'a Model, flexible: &'a FlexiblePlan, node: Node) -> &'a str {
     let point = flexible.points()[node];
@@ -22,19 +22,32 @@ pub fn point_text(model: &Model, flexible: &FlexiblePlan, node: Node) -> String 
     let refining = is_inner.then(|| flexible.constraints().iter().find_map(refiner));
     let node = refining.flatten().unwrap_or(node);
     let point = flexible.points()[node];
-    let owner = flexible.plan().instance(model, point.owner).name();
-    match (point.point, point_name(model, flexible, node)) {
-        (PointId::START | PointId::END, name) => format!("the {name} of {owner}"),
-        (_, name) => format!("the point `{name}` of {owner}"),
+    let (instance, name) =
+        (flexible.plan().instance(model, point.owner), point_name(model, flexible, node));
+    if matches!(point.point, PointId::START | PointId::END) {
+        return format!("the {name} of {}", instance.name());
     }
+    // A name with `#` was made up for a statement, whose text says more.
+    let is_bound = |it: &&Assertion| it.start.point == point.point || it.end.point == point.point;
+    match instance.body.assertions.iter().find(is_bound).filter(|_| name.contains('#')) {
+        Some(it) if it.start.point == it.end.point => statement_text(instance, it),
+        Some(it) => {
+            let side = if it.end.point == point.point { "end" } else { "start" };
+            format!("the {side} of {}", statement_text(instance, it))
+        }
+        None => format!("the point `{name}` of {}", instance.name()),
+    }
+}
+
+fn statement_text(instance: Instance, assertion: &Assertion) -> String {
+    format!("`{}` in {}", instance.wording().assertion(assertion), instance.name())
 }
 
 /// A clause such as `the end of cook() comes by 15`.
 pub(super) fn constraint_text(model: &Model, flexible: &FlexiblePlan, it: &Constraint) -> String {
     let statement = |reference: AssertionRef| {
         let instance = flexible.plan().instance(model, reference.owner);
-        let assertion = &instance.body.assertions[reference.assertion as usize];
-        format!("`{}` in {}", instance.wording().assertion(assertion), instance.name())
+        statement_text(instance, &instance.body.assertions[reference.assertion as usize])
     };
     let [earlier, later] = [it.earlier, it.later].map(|node| point_text(model, flexible, node));
     let time = |ticks| model.time_text(ticks);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use almanac::Controllability::{Consistent, Dynamic, Pseudo};
-use almanac::execution::{Durations, play, simulate};
+use almanac::execution::{Durations, play, random_disturbance, simulate};
 use almanac::{
     Assessment, Command, Dispatcher, Disturbance, Model, Plan, Repair, Repaired, Stage, Status,
 };
@@ -233,6 +233,9 @@ fn a_senseless_disturbance_is_refused_by_name() {
         (Disturbance::Failed { action: 6 }, "deliver(van, cream, inn) is not running"),
         (Disturbance::Failed { action: 70 }, "no action 70"),
         (changed("pasable(ford)", "false"), "did you mean `passable`?"),
+        (changed("van.att", "ford"), "did you mean `van.at`?"),
+        (changed("passable", "false"), "`passable` takes 1 argument, but is given 0"),
+        (changed("minutes(inn, ford)", "3"), "`minutes` is a constant, not a fluent"),
         (changed("van.at", "milk"), "`milk` is not of type Place"),
     ] {
         let repair = Repair::new(&milk_round(), 0, &[disturbance], &options(Consistent, 1));
@@ -295,4 +298,73 @@ fn a_fact_that_only_a_failed_action_stated_becomes_false() {
     let failed = Disturbance::Failed { action: 0 };
     let repaired = try_repair(Dispatcher::new(model, &plan).unwrap(), 3, failed).unwrap();
     assert_eq!(counts(&repaired), [0, 0, 1, 1]);
+}
+
+#[test]
+fn the_last_of_two_changes_at_one_time_counts() {
+    let flooded = try_repair(milk_round(), 1, changed("passable(ford)", "false")).unwrap();
+    let cut_off = try_repair(flooded.dispatcher.clone(), 1, changed("passable(hill)", "false"));
+    assert_eq!(cut_off.unwrap_err(), Status::Unsolvable);
+    let dry = try_repair(flooded.dispatcher, 1, changed("passable(ford)", "true")).unwrap();
+    let detour = try_repair(dry.dispatcher, 1, changed("passable(hill)", "false")).unwrap();
+    assert!(trace(&detour).contains("2: (drive van dairy ford)"));
+}
+
+#[test]
+fn a_change_overrides_a_scheduled_one_that_is_under_way() {
+    for (schedule, now) in [("[10] open := true", 10), ("[4, 10] open == false :-> true", 7)] {
+        let model = model(&format!(
+            "predicate open(); predicate bought();
+             action buy() {{ duration := 2; [all] open == true; [end] bought := true; }};
+             [start] open := false; {schedule}; [end] bought == true;"
+        ));
+        let dispatcher = Dispatcher::new(Arc::clone(&model), &plan(&model, Consistent)).unwrap();
+        let opened = try_repair(dispatcher.clone(), now, changed("open", "true")).unwrap();
+        assert_eq!(counts(&opened), [1, 0, 0, 0]);
+        assert!(trace(&opened).ends_with("(buy) [2]\n"));
+        let closed = try_repair(dispatcher, now, changed("open", "false"));
+        assert_eq!(closed.unwrap_err(), Status::Unsolvable);
+    }
+}
+
+#[test]
+fn a_slow_action_is_noticed_while_there_is_time_for_another_way() {
+    let model = model(
+        "predicate fed(); predicate cooked();
+         action cook() { duration :in [5, 30]; [all] cooked == false :-> true; };
+         action eat() { duration := 4; [all] cooked == true; [end] fed := true; };
+         action snack() { duration := 2; [end] fed := true; };
+         [start] { fed := false; cooked := false; }; [0, 14] contains fed == true;",
+    );
+    let plan = Plan::from_text(&model, "0: (cook) [5]\n5: (eat)").unwrap();
+    let mut dispatcher = Dispatcher::new(model, &plan).unwrap();
+    let failure = play(&mut dispatcher, &[30], i32::MAX, |_, _| ()).unwrap_err();
+    assert_eq!(
+        (failure.time, &*failure.message),
+        (11, "it is no longer possible that the end of `fed == true` in the problem comes by 14")
+    );
+    let mut repair = Repair::new(&dispatcher, 11, &[], &options(Consistent, 5000)).unwrap();
+    assert_eq!(repair.solve(), Status::Solved);
+    assert!(trace(&repair.into_result().unwrap()).contains("11: (snack) [2]"));
+}
+
+#[test]
+fn a_random_delay_stays_within_the_horizon() {
+    let model = model("action wait() { motivated; duration := 90000000; }; wait();");
+    let mut dispatcher = Dispatcher::new(Arc::clone(&model), &plan(&model, Consistent)).unwrap();
+    dispatcher.advance(0).unwrap();
+    let ends = (0..20).filter_map(|seed| match random_disturbance(&dispatcher, 5, seed)? {
+        Disturbance::Late { end, .. } => Some(end),
+        _ => None,
+    });
+    assert_eq!(ends.max(), Some(100_000_000));
+}
+
+#[test]
+fn a_misspelt_field_of_a_disturbance_is_refused() {
+    let read = serde_json::from_str::<Disturbance>;
+    let task = Disturbance::Task { name: "walk".to_owned(), args: Vec::new(), by: Some(9) };
+    assert_eq!(read(r#"{"task": {"name": "walk", "by": 9}}"#).unwrap(), task);
+    let error = read(r#"{"task": {"name": "walk", "bye": 9}}"#).unwrap_err().to_string();
+    assert!(error.starts_with("unknown field `bye`"), "{error}");
 }

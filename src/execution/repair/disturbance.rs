@@ -11,7 +11,7 @@ use crate::{Dispatcher, Model};
 /// Actions go by their ids in the plan being run, and fluents as in the model's text: `door`,
 /// `r1.at` or `link(a, b)`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Disturbance {
     /// A running action will end at another time than its duration allows.
@@ -47,6 +47,7 @@ pub enum Disturbance {
         /// The name of its action.
         name: String,
         /// Its arguments.
+        #[serde(default)]
         args: Vec<String>,
         /// Its latest end.
         by: Option<Ticks>,
@@ -114,12 +115,25 @@ pub(super) fn fact(
                 && it.params.first().is_some_and(|&ty| has_type(model, owner, ty))
         });
     }
-    let index =
-        found.ok_or_else(|| unknown("fluent", head, model.fluents.iter().map(|it| &*it.name)))?;
+    let index = found.ok_or_else(|| unknown_fluent(model, head))?;
     let declared = &model.fluents[index];
     let args = arguments(model, &declared.name, &args, &declared.params)?;
     let value = arguments(model, &declared.name, &[value], &[declared.value])?[0];
     Ok(((FluentId::new(index), args), value))
+}
+
+/// An attribute is declared as `Van.at` but used as `van.at`, so only its own name is compared.
+fn unknown_fluent(model: &Model, name: &str) -> DisturbanceError {
+    fn own(name: &str) -> &str {
+        name.split_once('.').map_or(name, |(_, attribute)| attribute)
+    }
+    if model.tables.iter().any(|table| own(&table.name) == own(name)) {
+        return DisturbanceError(format!("`{name}` is a constant, not a fluent"));
+    }
+    let known = model.fluents.iter().map(|it| own(&it.name));
+    let owner = &name[..name.len() - own(name).len()];
+    let likely = likely_name(own(name), known).map(|likely| format!("{owner}{likely}"));
+    not_found("fluent", name, likely.filter(|likely| likely != name).as_deref())
 }
 
 /// Looks up an action and its arguments.
@@ -143,8 +157,9 @@ fn arguments(
 ) -> Result<Vec<ObjectId>, DisturbanceError> {
     if names.len() != types.len() {
         let (wanted, given) = (types.len(), names.len());
+        let plural = if wanted == 1 { "" } else { "s" };
         return Err(DisturbanceError(format!(
-            "`{of}` has {wanted} parameters, but is given {given}"
+            "`{of}` takes {wanted} argument{plural}, but is given {given}"
         )));
     }
     let argument = |(&name, &ty): (&&str, &TypeId)| match object(model, name)? {
@@ -167,6 +182,10 @@ fn has_type(model: &Model, object: ObjectId, ty: TypeId) -> bool {
 }
 
 fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> DisturbanceError {
-    let hint = likely_name(name, known).map(|likely| format!("; did you mean `{likely}`?"));
+    not_found(kind, name, likely_name(name, known))
+}
+
+fn not_found(kind: &str, name: &str, likely: Option<&str>) -> DisturbanceError {
+    let hint = likely.map(|likely| format!("; did you mean `{likely}`?"));
     DisturbanceError(format!("the model has no {kind} `{name}`{}", hint.unwrap_or_default()))
 }

@@ -30,8 +30,7 @@ impl Situation {
             self.parts[victim].has_failed = true;
             values = self.new_values();
         }
-        let events = values.iter().map(|(fluent, &value)| assignment(fluent, value, self.now));
-        self.model.problem.assertions.extend(events);
+        values.iter().for_each(|(fluent, &value)| self.assign(fluent, value));
         let failed: Vec<_> =
             (0..self.parts.len()).filter(|&it| self.parts[it].has_failed).collect();
         failed.iter().for_each(|&part| self.parts[part].refines = None);
@@ -39,6 +38,25 @@ impl Situation {
         failed.iter().for_each(|&part| self.cut_short(part, &committed));
         self.disturbed.extend(failed);
         self.reopen_tasks(&committed);
+    }
+
+    /// Gives a fluent its value now. That overrides a change of the problem that is under way: a
+    /// scheduled one, or the work of an earlier repair at the same time.
+    fn assign(&mut self, fluent: &GroundFluent, value: ObjectId) {
+        let (problem, event) = (&self.parts[0], assignment(fluent, value, self.now));
+        let overridden = self.model.problem.assertions.iter().position(|it| {
+            it.kind.effect().is_some()
+                && self.is_under_way(problem, it)
+                && problem.fluent(it) == *fluent
+        });
+        match overridden {
+            Some(index) => self.model.problem.assertions[index] = event,
+            None => self.model.problem.assertions.push(event),
+        }
+    }
+
+    fn is_under_way(&self, part: &Part, assertion: &Assertion) -> bool {
+        self.has_begun(part, assertion) && !self.is_over(part, assertion)
     }
 
     fn has_begun(&self, part: &Part, assertion: &Assertion) -> bool {
@@ -89,9 +107,7 @@ impl Situation {
     fn is_upset(&self, index: usize, values: &BTreeMap<GroundFluent, ObjectId>) -> bool {
         let part = &self.parts[index];
         let is_hit = |assertion: &Assertion| {
-            self.has_begun(part, assertion)
-                && !self.is_over(part, assertion)
-                && values.contains_key(&part.fluent(assertion))
+            self.is_under_way(part, assertion) && values.contains_key(&part.fluent(assertion))
         };
         part.has_started() && !part.has_failed && self.body(index).assertions.iter().any(is_hit)
     }

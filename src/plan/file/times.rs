@@ -142,7 +142,7 @@ fn copy_task_times(draft: &mut Draft) {
     for (parent, task, child) in draft.refinements() {
         for (outer, inner) in [(task.start, Time::START), (task.end, Time::END)] {
             let (wanted, given) = (draft.parts[parent].time(outer), draft.parts[child].time(inner));
-            let implied = given.map(|time| time - outer.offset);
+            let implied = given.map(|time| time.saturating_sub(outer.offset));
             let point = &mut draft.parts[parent].times[outer.point.index()];
             *point = point.or(implied);
             draft.parts[child].times[inner.point.index()] = given.or(wanted);
