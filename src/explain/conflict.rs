@@ -13,7 +13,7 @@ use super::demands::{self, Part, clock};
 use super::trials::{self, Trials, Verdict};
 use super::{Conflict, Finding, Remark, Repair, reasons};
 use crate::model::{AssertionKind, Model};
-use crate::search::{Options, Solver, Status};
+use crate::search::{Controllability, Options, Solver, Status};
 
 /// The most scheduled events that are tried one by one.
 const MOST_EVENTS: usize = 100;
@@ -31,7 +31,7 @@ pub(super) async fn inquire(model: Arc<Model>, mut options: Options, findings: S
         _ => {
             let trials = Trials::new(&options, solver.stats().generated);
             drop(solver);
-            return Inquiry::new(&model, trials, findings).run().await;
+            return Inquiry::new(&model, options.controllability, trials, findings).run().await;
         }
     };
     findings.send(finding).ok();
@@ -44,6 +44,8 @@ pub(super) struct Inquiry<'m> {
     pub kept: Vec<bool>,
     pub members: Vec<usize>,
     pub trials: Trials,
+    /// What plans must guarantee about uncertain delays, if the model has any and that is asked.
+    pub guarantee: Option<Controllability>,
     pub reason: Option<String>,
     pub obstacles: Vec<Remark>,
     pub repair: Option<Repair>,
@@ -52,16 +54,23 @@ pub(super) struct Inquiry<'m> {
 }
 
 impl<'m> Inquiry<'m> {
-    fn new(model: &'m Model, trials: Trials, findings: Sender<Finding>) -> Self {
+    fn new(
+        model: &'m Model,
+        level: Controllability,
+        trials: Trials,
+        findings: Sender<Finding>,
+    ) -> Self {
         let parts = demands::split(model);
         let members = (0..parts.len()).filter(|&index| !parts[index].is_event(model)).collect();
         let kept = vec![true; parts.len()];
+        let is_uncertain = demands::bodies(model).flat_map(|it| &it.delays).any(|it| it.contingent);
         Self {
             model,
             parts,
             kept,
             members,
             trials,
+            guarantee: (is_uncertain && level > Controllability::Consistent).then_some(level),
             reason: None,
             obstacles: Vec::new(),
             repair: None,
@@ -94,8 +103,9 @@ impl<'m> Inquiry<'m> {
         let mut members: Vec<_> =
             self.members.iter().map(|&index| self.parts[index].demand(self.model)).collect();
         members.sort_by_key(|member| member.span);
+        let reason = self.reason.clone().unwrap_or_else(|| reasons::plain(&members));
         let conflict = Conflict {
-            reason: self.reason.clone().unwrap_or_else(|| reasons::plain(&members)),
+            reason: reason + reasons::proviso(self.guarantee),
             members,
             is_minimal: self.is_minimal,
             obstacles: self.obstacles.clone(),
@@ -226,20 +236,13 @@ impl<'m> Inquiry<'m> {
         members.sort_by_key(|&member| std::cmp::Reverse(self.parts[member].span));
         for member in members.into_iter().take(MOST_REPAIRED) {
             let kept: Vec<_> = (0..self.parts.len()).map(|index| index != member).collect();
-            let asks_for_more = self.members.len() > 1
-                || self
-                    .parts
-                    .iter()
-                    .zip(&kept)
-                    .any(|(part, is_kept)| *is_kept && !part.is_event(self.model));
-            if asks_for_more
-                && self
-                    .trials
-                    .run(demands::restricted(self.model, &self.parts, &kept))
-                    .await
-                    .plan()
-                    .is_some()
-            {
+            // That a problem which asks for nothing has a plan is no advice.
+            let is_wish = |(part, is_kept): (&Part, &bool)| *is_kept && !part.is_event(self.model);
+            if self.members.len() == 1 && !self.parts.iter().zip(&kept).any(is_wish) {
+                continue;
+            }
+            let variant = demands::restricted(self.model, &self.parts, &kept);
+            if self.trials.run(variant).await.plan().is_some() {
                 let demand = self.parts[member].demand(self.model);
                 let text =
                     format!("Without {}, the problem has a plan.", reasons::mention(&demand));

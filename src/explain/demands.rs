@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Demand, DemandKind};
 use crate::model::{
-    Action, ActionId, Assertion, AssertionKind, Body, Model, Point, PointId, Task, Template,
-    TemplateId, Term, Ticks, Time, Variable, VariableId, VariableKind,
+    Action, ActionId, Assertion, AssertionKind, Body, Model, PointId, Task, Template, TemplateId,
+    Term, Ticks, Time, Variable, VariableId, VariableKind,
 };
 use crate::source::Span;
 
@@ -66,6 +66,11 @@ pub(super) fn split(model: &Model) -> Vec<Part> {
     parts
 }
 
+/// Those of the templates, then the problem's.
+pub(super) fn bodies(model: &Model) -> impl Iterator<Item = &Body> {
+    model.templates.iter().map(|template| &template.body).chain([&model.problem])
+}
+
 /// The time on the clock that a time of the problem names, if it names one.
 pub(super) fn clock(time: Time) -> Option<Ticks> {
     matches!(time.point, PointId::ORIGIN | PointId::START).then_some(time.offset)
@@ -78,6 +83,10 @@ impl Part {
 
     pub fn is_event(&self, model: &Model) -> bool {
         self.assertion(model).is_some_and(|assertion| assertion.kind.effect().is_some())
+    }
+
+    pub fn is_constraint(&self) -> bool {
+        self.assertion.is_none() && self.task.is_none()
     }
 
     pub fn is_hidden(&self, model: &Model) -> bool {
@@ -166,12 +175,6 @@ pub(super) fn restricted_body(whole: &Body, parts: &[Part], kept: &[bool]) -> Bo
     body
 }
 
-pub(super) fn add_point(body: &mut Body) -> Time {
-    let id = PointId::new(body.points.len());
-    body.points.push(Point { name: format!("#point{}", id.0), span: Span::default() });
-    Time::at(id)
-}
-
 /// Lets a plan do `task` at any time, or not at all.
 ///
 /// Leaving a task out is not always a relaxation, since its effects may be what a goal needs.
@@ -210,6 +213,6 @@ pub(super) fn add_optional_task(variant: &mut Model, task: &Task) {
         templates,
         ..called
     });
-    let [start, end] = [(); 2].map(|()| add_point(&mut variant.problem));
+    let [start, end] = [(); 2].map(|()| variant.problem.add_unnamed_point());
     variant.problem.tasks.push(Task { action: id, start, end, ..task.clone() });
 }

@@ -40,7 +40,7 @@ pub enum Finding {
 /// Parts of a problem that are proven not to hold together.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Conflict {
-    /// One or two sentences. Names and code stand between backticks, here and in all texts.
+    /// A few sentences. Names and code stand between backticks, here and in all texts.
     pub reason: String,
     /// In text order. The initial state, and events that are not listed, are taken as they are.
     pub members: Vec<Demand>,

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Remark;
 use super::conflict::Inquiry;
+use super::demands::{bodies, restricted_body};
 use crate::model::{
     ActionId, Amount, Assertion, AssertionKind, Body, Entry, FluentId, Model, TemplateId, Term,
     VariableKind,
@@ -66,12 +67,11 @@ impl Inquiry<'_> {
     /// The waivers in the actions that the members may depend on, nearest first within each kind.
     fn waivers(&self) -> Vec<Waiver> {
         let model = self.model;
-        let bodies =
-            || model.templates.iter().map(|template| &template.body).chain([&model.problem]);
         let called: FxHashSet<_> =
-            bodies().flat_map(|body| &body.tasks).map(|task| task.action).collect();
-        let assignments =
-            bodies().flat_map(|body| &body.assertions).filter(|it| it.kind.condition().is_none());
+            bodies(model).flat_map(|body| &body.tasks).map(|task| task.action).collect();
+        let assignments = bodies(model)
+            .flat_map(|body| &body.assertions)
+            .filter(|it| it.kind.condition().is_none());
         let assigned: FxHashSet<_> = assignments.map(|it| it.fluent).collect();
         let mut waivers = Vec::new();
         for id in self.relevant_templates().into_iter().filter(|&id| !model.is_hidden_template(id))
@@ -101,7 +101,7 @@ impl Inquiry<'_> {
             changes
                 .for_each(|change| producers[change.fluent.index()].push(TemplateId::new(index)));
         }
-        let members = super::demands::restricted_body(&model.problem, &self.parts, &self.kept);
+        let members = restricted_body(&model.problem, &self.parts, &self.kept);
         let (mut relevant, mut seen) = (Vec::<TemplateId>::new(), FxHashSet::default());
         let mut body = Some(&members);
         for next in 0.. {
@@ -259,14 +259,14 @@ fn need(
 
 /// Whether any change, of the problem or of an action, might give a goal its value.
 fn has_source(model: &Model, goal: &Assertion) -> bool {
-    let bodies = model.templates.iter().map(|template| &template.body).chain([&model.problem]);
     let provides = |change: &Assertion| {
         let values = change.kind.effect().zip(goal.kind.condition());
         change.fluent == goal.fluent
             && may_equal(&change.args, &goal.args)
             && values.is_some_and(|(given, needed)| may_equal(&[given], &[needed]))
     };
-    model.is_hidden_fluent(goal.fluent) || bodies.flat_map(|body| &body.assertions).any(provides)
+    model.is_hidden_fluent(goal.fluent)
+        || bodies(model).flat_map(|body| &body.assertions).any(provides)
 }
 
 fn may_equal(left: &[Term], right: &[Term]) -> bool {

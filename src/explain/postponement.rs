@@ -32,8 +32,8 @@ impl Inquiry<'_> {
         let Some(&nearest) = found.first() else { return };
         let members: Vec<_> =
             self.members.iter().map(|&member| self.parts[member].demand(self.model)).collect();
-        let late = self.parts[nearest.member].demand(self.model);
-        self.reason = Some(reasons::lateness(self.model, &late, &members, nearest));
+        let late = &self.parts[nearest.member];
+        self.reason = Some(reasons::lateness(self.model, late, &members, nearest));
         self.propose(nearest, kept.iter().all(|&is_kept| is_kept));
         if kept.contains(&false) {
             let whole = vec![true; kept.len()];
@@ -60,17 +60,25 @@ impl Inquiry<'_> {
         from: Ticks,
         kept: &[bool],
     ) -> Option<Postponement> {
-        let mut works = self.delay_within(member, kept, MAX_TICKS - from.max(0) - 1).await.ok()?;
+        let mut works =
+            self.delay_within(member, kept, 0, MAX_TICKS - from.max(0) - 1).await.ok()?;
         let (mut tried, mut refuted) = (0, 0);
-        // A plan's earliest schedule often has the least delay already.
-        let mut bound = works - 1;
+        // A plan's earliest schedule often has the least delay already. Where the schedule says
+        // nothing, the bound doubles from 1.
+        let is_blind = self.guarantee.is_some();
+        let mut bound = if is_blind { 1 } else { works - 1 };
         while tried < bound {
-            match self.delay_within(member, kept, bound).await {
+            match self.delay_within(member, kept, 0, bound).await {
                 Ok(delay) => works = delay,
                 Err(Verdict::NoPlan) => (tried, refuted) = (bound, bound),
                 Err(_) => tried = bound,
             }
-            bound = tried + (works - tried) / 2;
+            let half = (works - tried) / 2;
+            bound = tried + if is_blind { half.min(tried + 1) } else { half };
+        }
+        if is_blind {
+            // So far the delay could adapt to the durations, which a time in the text cannot.
+            self.delay_within(member, kept, works, works).await.ok()?;
         }
         (works > 0).then_some(Postponement {
             member,
@@ -80,25 +88,28 @@ impl Inquiry<'_> {
         })
     }
 
-    /// The delay of a plan in which the member is at most `bound` later.
+    /// A delay in `least..=bound` that is enough for some plan. A plan that must stand up to all
+    /// durations may need the whole bound, whatever its earliest schedule takes.
     async fn delay_within(
         &mut self,
         member: usize,
         kept: &[bool],
+        least: Ticks,
         bound: Ticks,
     ) -> Result<Ticks, Verdict> {
         let (part, mut whole) = (&self.parts[member], self.model.problem.clone());
-        let delay = demands::add_point(&mut whole);
+        let delay = whole.add_unnamed_point();
         shift(&mut whole, part, delay);
         let mut variant = Model {
             problem: demands::restricted_body(&whole, &self.parts, kept),
             ..self.model.clone()
         };
-        for (earlier, later) in [(Time::absolute(0), delay), (delay, Time::absolute(bound))] {
+        for (earlier, later) in [(Time::absolute(least), delay), (delay, Time::absolute(bound))] {
             variant.problem.precedences.push(Precedence { earlier, later, span: part.span });
         }
         self.offer_tasks(&mut variant, kept);
         match self.trials.run(variant).await {
+            Verdict::Plan(_) if self.guarantee.is_some() => Ok(bound),
             Verdict::Plan(plan) => Ok(plan.problem.time(delay)),
             verdict => Err(verdict),
         }
@@ -115,7 +126,7 @@ fn shift(body: &mut Body, part: &Part, delay: Time) {
     if let Some(index) = part.task {
         shift(&mut body.tasks[index].end);
     }
-    let moves_whole = part.assertion.is_none() && part.task.is_none() && is_equality(body, part);
+    let moves_whole = part.is_constraint() && is_equality(body, part);
     for &index in &part.precedences {
         shift(&mut body.precedences[index].later);
         if moves_whole {

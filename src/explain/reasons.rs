@@ -1,8 +1,9 @@
 //! The sentences of a conflict.
 
-use super::demands::clock;
+use super::demands::{Part, clock};
 use super::postponement::Postponement;
 use super::{Demand, DemandKind};
+use crate::Controllability;
 use crate::model::{Assertion, Model, Ticks};
 
 const MOST_NAMED: usize = 4;
@@ -69,6 +70,15 @@ pub(super) fn plain(members: &[Demand]) -> String {
     })
 }
 
+/// What follows a reason that may rest on the level of controllability asked for.
+pub(super) fn proviso(guarantee: Option<Controllability>) -> &'static str {
+    match guarantee {
+        Some(Controllability::Dynamic) => " Only dynamically controllable plans count.",
+        Some(Controllability::Pseudo) => " Only pseudo-controllable plans count.",
+        _ => "",
+    }
+}
+
 pub(super) fn clash(model: &Model, assignment: &Assertion, time: Ticks) -> String {
     let fluent = model.wording(None).fluent(assignment);
     let fault = if time == 0 {
@@ -83,10 +93,11 @@ pub(super) fn clash(model: &Model, assignment: &Assertion, time: Ticks) -> Strin
 
 pub(super) fn lateness(
     model: &Model,
-    late: &Demand,
+    part: &Part,
     members: &[Demand],
     delay: Postponement,
 ) -> String {
+    let late = &part.demand(model);
     let (due, earliest) = (model.time_text(delay.from), model.time_text(delay.from + delay.by));
     let others: Vec<_> = members
         .iter()
@@ -115,6 +126,10 @@ pub(super) fn lateness(
         .any(|it| it.kind.effect().is_some() && clock(it.end) != Some(0));
     let verb = if late.kind == DemandKind::Task { "finished" } else { "reached" };
     sentence(&match delay.is_least {
+        true if part.is_constraint() => {
+            format!("{company}{name} cannot hold: the earliest time that works is {earliest}")
+        }
+        false if part.is_constraint() => format!("{company}{name} cannot hold"),
         // With events, a value may also have been within reach before it was due.
         true if has_events => format!(
             "{company}{name} is needed at {due}, but the next time that works is {earliest}"

@@ -35,6 +35,15 @@ impl Default for Body {
     }
 }
 
+impl Body {
+    /// Adds a point that the text does not have.
+    pub(crate) fn add_unnamed_point(&mut self) -> Time {
+        let id = PointId::new(self.points.len());
+        self.points.push(Point { name: format!("added#{}", id.0), span: Span::default() });
+        Time::at(id)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
     /// Unique in its body, except among parameters, which plans give by position.

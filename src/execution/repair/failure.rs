@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::disturbance::GroundFluent;
-use super::situation::{Part, Situation, add_point, assignment, pin, statement};
+use super::situation::{Part, Situation, assignment, pin, statement};
 use crate::model::{
     Action, ActionId, Assertion, AssertionKind, Body, Model, ObjectId, Task, Template, TemplateId,
     Term, Ticks, Time, TypeId,
@@ -136,7 +136,7 @@ impl Situation {
             child.refines = Some(TaskRef { task: body.tasks.len() as u32, ..reference });
             if stays {
                 let args = task.args.iter().map(|&term| Term::Object(part.value(term))).collect();
-                let (start, end) = (add_point(&mut body), add_point(&mut body));
+                let (start, end) = (body.add_unnamed_point(), body.add_unnamed_point());
                 body.tasks.push(Task { args, start, end, ..*task });
                 past.extend([child.time(Time::START), child.time(Time::END)]);
             }
@@ -201,7 +201,7 @@ impl Situation {
                 let is_open = !under_way.contains(&TaskRef { owner, task: task as u32 });
                 if is_open && began.is_some_and(|start| start < self.now) {
                     let body = self.own_body(index);
-                    body.tasks[task].start = add_point(body);
+                    body.tasks[task].start = body.add_unnamed_point();
                     self.parts[index].past.push(None);
                 }
             }

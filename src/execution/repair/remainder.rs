@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::disturbance::GroundFluent;
-use super::situation::{Part, Situation, add_point, assignment, before, part_of};
+use super::situation::{Part, Situation, assignment, before, part_of};
 use crate::model::{
     Amount, Assertion, AssertionKind, Body, Delay, Entry, Model, ObjectId, PointId, Precedence,
     Relation, Task, Term, Ticks, Time, ValueConstraint, Variable, VariableId, VariableKind,
@@ -202,7 +202,7 @@ impl Builder<'_> {
             let time = match known {
                 _ if part == 0 && point == PointId::END.index() => return Time::END,
                 Some(time) => Time::absolute(time - situation.now),
-                None => add_point(&mut self.problem),
+                None => self.problem.add_unnamed_point(),
             };
             match constant(time) {
                 Some(1..) => self.require(time, Time::END),

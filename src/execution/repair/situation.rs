@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::disturbance::{self, Disturbance, DisturbanceError, GroundFluent};
 use crate::execution::Dispatcher;
 use crate::model::{
-    Amount, Assertion, AssertionKind, Body, Delay, MAX_TICKS, Model, ObjectId, Point, PointId,
-    Precedence, Task, TemplateId, Term, Ticks, Time,
+    Amount, Assertion, AssertionKind, Body, Delay, MAX_TICKS, Model, ObjectId, PointId, Precedence,
+    Task, TemplateId, Term, Ticks, Time,
 };
 use crate::plan::{Owner, TaskRef};
 use crate::source::Span;
@@ -148,7 +148,7 @@ impl Situation {
             }
             Disturbance::Task { name, args, by } => {
                 let (action, args) = disturbance::call(&self.model, name, args)?;
-                let (end, start) = (self.point_by(*by)?, self.add_point(0));
+                let (end, start) = (self.point_by(*by)?, self.add_point());
                 let args = args.into_iter().map(Term::Object).collect();
                 self.model.problem.tasks.push(Task {
                     action,
@@ -178,19 +178,15 @@ impl Situation {
         &mut self.model.templates[own.index()].body
     }
 
-    /// Adds a point that has not taken place to a part's own body.
-    pub fn add_point(&mut self, part: usize) -> Time {
-        self.parts[part].past.push(None);
-        let template = self.parts[part].template;
-        add_point(
-            template
-                .map_or(&mut self.model.problem, |it| &mut self.model.templates[it.index()].body),
-        )
+    /// Adds a point that has not taken place to the problem.
+    fn add_point(&mut self) -> Time {
+        self.parts[0].past.push(None);
+        self.model.problem.add_unnamed_point()
     }
 
     fn point_by(&mut self, deadline: Option<Ticks>) -> Result<Time, DisturbanceError> {
         let deadline = deadline.map(|time| self.future(time)).transpose()?;
-        let point = self.add_point(0);
+        let point = self.add_point();
         self.model.problem.precedences.extend(deadline.map(|it| before(point, Time::absolute(it))));
         Ok(point)
     }
@@ -253,12 +249,6 @@ pub(super) fn statement(
 pub(super) fn assignment(fluent: &GroundFluent, value: ObjectId, time: Ticks) -> Assertion {
     let kind = AssertionKind::Assignment { value: Term::Object(value) };
     statement(fluent, kind, Time::absolute(time - 1), Time::absolute(time))
-}
-
-pub(super) fn add_point(body: &mut Body) -> Time {
-    let id = PointId::new(body.points.len());
-    body.points.push(Point { name: format!("added#{}", id.0), span: Span::default() });
-    Time::at(id)
 }
 
 pub(super) fn before(earlier: Time, later: Time) -> Precedence {

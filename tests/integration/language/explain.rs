@@ -3,7 +3,7 @@ use almanac::explain::{
 };
 use almanac::gallery::{EXAMPLES, Example};
 use almanac::plan::flexible::FlexiblePlan;
-use almanac::{SourceFile, Span};
+use almanac::{Controllability, SourceFile, Span};
 
 use super::corpus::cases;
 use super::{file, model, options, solve};
@@ -222,4 +222,32 @@ fn times_in_pddl_are_those_of_the_text() {
     let mut explainer = Explainer::new(almanac::read(&files).model.unwrap().into(), &options());
     let Finding::NoPlan(conflict) = explainer.finish() else { panic!() };
     assert!(conflict.repair.as_ref().unwrap().text.contains("from 7 to 7.5,"), "{conflict:?}");
+}
+
+#[test]
+fn a_repair_under_controllability_allows_for_the_longest_durations() {
+    let boil = "predicate hot(); [start] hot := false;
+        action boil() { duration :in [18, 23]; [all] hot == false :-> true; };";
+    for (level, adjective) in [
+        (Controllability::Dynamic, "dynamically controllable"),
+        (Controllability::Pseudo, "pseudo-controllable"),
+    ] {
+        for (demand, reason) in [
+            (
+                "b: boil(); end(b) <= start + 15;",
+                "Together with `boil()`, `end(b) <= start + 15` cannot hold: the earliest time that works is 23.",
+            ),
+            (
+                "[20] hot == true;",
+                "`hot == true` cannot be reached before 23, but it is needed by 20.",
+            ),
+        ] {
+            let model = model(&file(&format!("{boil}\n{demand}")));
+            let mut explainer = Explainer::new(model, &crate::support::options(level, 5000));
+            let Finding::NoPlan(conflict) = explainer.finish() else { panic!("{demand}") };
+            assert_eq!(conflict.reason, format!("{reason} Only {adjective} plans count."));
+            let repair = conflict.repair.as_ref().unwrap();
+            assert_eq!((repair.new_time, repair.solves_problem), (Some(23), true));
+        }
+    }
 }
