@@ -71,7 +71,10 @@ struct Guarantee {
 impl Guarantee {
     fn new(model: &Model, assessment: Assessment) -> Self {
         let units = |ticks| Units::of(model, ticks);
-        let wait = |it: &Wait| json!({ "action": it.action, "delay": it.delay, "timeout": it.timeout.map(units), "text": it.text });
+        let wait = |it: &Wait| {
+            let timeout = it.timeout.map(units);
+            json!({ "action": it.action, "delay": it.delay, "timeout": timeout, "text": it.text })
+        };
         let extreme = |it: &Extreme| {
             let bound = if it.is_longest { "max" } else { "min" };
             json!({ "delay": it.delay, "action": it.action, "bound": bound, "length": units(it.length) })

@@ -11,9 +11,9 @@ use smallvec::SmallVec;
 
 use super::facts::{Atoms, Objects};
 use super::join::Join;
-use super::{Fact, Facts, Groups, StateVariable};
+use super::{Fact, Facts, StateVariable};
 use crate::chronicle::{Domain, Schema, Statement};
-use crate::constraints::{TemporalNetwork, Var};
+use crate::constraints::{Conflict, Groups, TemporalNetwork, Var};
 use crate::model::{ActionId, ObjectId, TemplateId, Ticks};
 
 /// Past this many ground statements and subtasks, or this much work, search stays lifted.
@@ -67,6 +67,12 @@ pub struct Grounding {
 impl Grounding {
     pub fn schema(&self, template: TemplateId) -> &Schema {
         self.domain.schema(template).expect("only usable templates are ground")
+    }
+
+    /// A ground action's schema, and its time constraints.
+    pub fn timing(&self, action: usize) -> (&Schema, &TemporalNetwork) {
+        let (template, network) = &self.timings[self.actions[action].timing as usize];
+        (self.schema(*template), network)
     }
 
     /// The object that a variable of its schema has in a ground action.
@@ -296,13 +302,13 @@ impl Grounder {
         }
         let timings = &mut self.grounding.timings;
         *self.timings.entry((template, amounts)).or_insert_with_key(|(_, amounts)| {
-            let mut network = schema.network().ok()?;
+            let mut network = schema.network().ok()?.clone();
             for (delay, &amount) in schema.tabled_delays.iter().zip(amounts) {
                 for (earlier, later) in delay.precedences((amount, amount)) {
                     // An overflow refutes nothing, so the instance keeps its looser timing.
                     let mark = network.mark();
                     match network.require(earlier, later, 0) {
-                        Err(crate::constraints::Conflict::Overflow) => network.undo(mark),
+                        Err(Conflict::Overflow) => network.undo(mark),
                         outcome => outcome.ok()?,
                     }
                 }

@@ -7,9 +7,9 @@ use fixedbitset::FixedBitSet;
 use super::grounding::Grounder;
 use super::relaxation::Relaxation;
 use super::transition_graph::TransitionGraphs;
-use super::{Grounding, Groups, Reachable, Rounds};
+use super::{Grounding, Reachable, Rounds};
 use crate::chronicle::{Chronicle, Decision, Domain, Flaw, Schema, TableUse};
-use crate::constraints::{Instant, Relation, Var};
+use crate::constraints::{Groups, Relation, Var};
 use crate::model::{ActionId, MAX_TICKS, TemplateId, Ticks};
 
 const GROUNDING_STEP: u64 = 500_000;
@@ -217,7 +217,7 @@ fn narrowed(
     let table = (combinations > instances.len() as u64)
         .then(|| TableUse { relation: Arc::new(relation), vars });
     schema.tables = table.into_iter().collect();
-    schema.precedences.push((Instant::ORIGIN.plus(start), schema.start()));
+    schema.start_from(start);
     schema
 }
 

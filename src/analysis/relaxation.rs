@@ -7,9 +7,9 @@
 
 use std::sync::Arc;
 
-use super::{Fact, Grounding, Groups};
+use super::{Fact, Grounding};
 use crate::chronicle::Schema;
-use crate::constraints::{Instant, TemporalNetwork};
+use crate::constraints::{Groups, Instant, TemporalNetwork};
 
 /// The timing of the conditions and effects of the actions that share a temporal network.
 #[derive(Debug)]
@@ -56,11 +56,10 @@ impl Relaxation {
         let mut first_node = vec![0];
         let (mut needs, mut gives) = (Vec::new(), Vec::new());
         for (index, action) in grounding.actions.iter().enumerate() {
-            flatten(&grounding, index, grounding.schema(action.template), &mut needs, &mut gives);
-            let timing = &grounding.timings[action.timing as usize].1;
-            let start = grounding.schema(action.template).start();
+            let (schema, timing) = grounding.timing(index);
+            flatten(&grounding, index, schema, &mut needs, &mut gives);
             let shape = shapes[action.timing as usize]
-                .get_or_insert_with(|| Shape::new(timing, start, &needs, &gives));
+                .get_or_insert_with(|| Shape::new(timing, schema.start(), &needs, &gives));
             first_node.push(first_node[index] + shape.earliest.len() as u32);
             conditions.push(needs.drain(..).map(|(fact, _)| fact));
             effects.push(gives.drain(..).map(|(fact, _)| fact));

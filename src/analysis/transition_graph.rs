@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
-use super::{Fact, Grounding, Groups};
+use super::{Fact, Grounding};
+use crate::constraints::Groups;
 
 pub(super) const NO_PATH: u32 = u32::MAX;
 /// Sums are capped here, so that they never wrap or read as [`NO_PATH`].
@@ -18,7 +19,6 @@ struct Edge {
     from: Option<Fact>,
     /// The assertions that the edge's action brings.
     assertions: u32,
-
     duration: u32,
 }
 
@@ -44,27 +44,7 @@ pub(super) struct TransitionGraphs {
 impl TransitionGraphs {
     pub fn new(grounding: &Arc<Grounding>, actions: &FixedBitSet) -> Self {
         let edges = Groups::by_key(grounding.facts.len(), || {
-            actions.ones().flat_map(|action| {
-                let ground = &grounding.statements[action];
-                let (template, timing) =
-                    &grounding.timings[grounding.actions[action].timing as usize];
-                ground.iter().zip(&grounding.schema(*template).statements).filter_map(
-                    move |(change, statement)| {
-                        let to = change.effect()?;
-
-                        let edge = Edge {
-                            from: change.condition(),
-                            assertions: ground.len() as u32,
-
-                            duration: timing
-                                .min_delay(statement.start, statement.end)
-                                .clamp(1, LONGEST.into())
-                                as u32,
-                        };
-                        Some((to as usize, edge))
-                    },
-                )
-            })
+            actions.ones().flat_map(|action| edges_of(grounding, action))
         });
         let mut positions = vec![0; grounding.facts.len()];
         for variable in 0..grounding.facts.state_variables() as u32 {
@@ -110,4 +90,17 @@ impl TransitionGraphs {
         }
         distances
     }
+}
+
+/// An edge for each change of a ground action, with the fact that it leads to.
+fn edges_of(grounding: &Grounding, action: usize) -> impl Iterator<Item = (usize, Edge)> {
+    let ground = &grounding.statements[action];
+    let (schema, timing) = grounding.timing(action);
+    ground.iter().zip(&schema.statements).filter_map(move |(change, statement)| {
+        let to = change.effect()?;
+        let length = timing.min_delay(statement.start, statement.end);
+        let duration = length.clamp(1, LONGEST.into()) as u32;
+        let edge = Edge { from: change.condition(), assertions: ground.len() as u32, duration };
+        Some((to as usize, edge))
+    })
 }

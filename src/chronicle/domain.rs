@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::compiler::Compiler;
 use super::effects::{PossibleEffect, PossibleEffects};
-use super::schema::{Compiler, Schema};
+use super::schema::Schema;
 use crate::constraints::{BindingNetwork, Conflict, Consistent, ObjectSet, Relation, UNBOUNDED};
 use crate::model::{ActionId, FluentId, Model, Rows, Table, TemplateId, Ticks};
 

@@ -104,8 +104,8 @@ impl Chronicle {
         for &(earlier, later) in &schema.precedences {
             self.times.require(instance.instant(earlier), instance.instant(later), 0)?;
         }
-        if let Some(problem) = self.instances.first() {
-            let horizon = problem.instant(self.domain.problem.end());
+        if instance.template.is_some() {
+            let horizon = self.horizon();
             for &last in &schema.last_instants {
                 self.times.require(instance.instant(last), horizon, 0)?;
             }

@@ -3,6 +3,7 @@
 //! A [`Domain`] holds each template compiled once. A [`Chronicle`] is the one live partial plan
 //! of a search: a [`Decision`] changes it in place, and it undoes to a [`Mark`].
 
+mod compiler;
 mod decision;
 mod domain;
 mod effects;

@@ -198,6 +198,11 @@ impl Chronicle {
         &self.instances[owner.map_or(0, |action| action as usize + 1)]
     }
 
+    /// The problem's end, which nothing follows.
+    pub fn horizon(&self) -> Instant {
+        self.instance(None).instant(self.domain.problem.end())
+    }
+
     pub fn assertions(&self) -> &[Assertion] {
         &self.assertions
     }

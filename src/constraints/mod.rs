@@ -4,12 +4,14 @@
 //! [`Conflict`] a network is fit only to be undone.
 
 mod bindings;
+mod groups;
 mod object_set;
 mod relation;
 mod table;
 mod temporal;
 
 pub use bindings::{BindingMark, BindingNetwork, ConstraintId, Var};
+pub use groups::Groups;
 pub use object_set::ObjectSet;
 pub use relation::Relation;
 pub use temporal::{Instant, MAX_POINTS, TemporalMark, TemporalNetwork, UNBOUNDED};

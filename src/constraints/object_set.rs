@@ -45,10 +45,6 @@ impl ObjectSet {
         members(&self.words)
     }
 
-    pub fn intersects(&self, other: &Self) -> bool {
-        intersect(&self.words, &other.words)
-    }
-
     pub fn intersect_with(&mut self, other: &Self) {
         self.words.iter_mut().zip(&other.words).for_each(|(mine, theirs)| *mine &= theirs);
     }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::ObjectSet;
+use super::{Groups, ObjectSet};
 use crate::model::{ObjectId, Ticks};
 
 /// Rows of objects. In a table of durations each row also has an amount.
@@ -21,8 +21,8 @@ pub struct Relation {
 #[derive(Debug)]
 struct ColumnIndex {
     lowest: usize,
-    starts: Vec<u32>,
-    rows: Vec<u32>,
+    /// By object, counted from the lowest.
+    rows: Groups<u32>,
 }
 
 impl Relation {
@@ -70,9 +70,8 @@ impl Relation {
     /// The rows that have `object` in `column`, ascending.
     pub fn rows_with(&self, column: usize, object: ObjectId) -> &[u32] {
         let index = self.indexes[column].get_or_init(|| self.index(column));
-        let bounds =
-            object.index().checked_sub(index.lowest).and_then(|at| index.starts.get(at..at + 2));
-        bounds.map_or(&[], |bounds| &index.rows[bounds[0] as usize..bounds[1] as usize])
+        let at = object.index().wrapping_sub(index.lowest);
+        if at < index.rows.len() { &index.rows[at] } else { &[] }
     }
 
     /// The shortest list of rows that one of the known columns selects.
@@ -86,17 +85,8 @@ impl Relation {
         let keys =
             || self.cells.iter().skip(column).step_by(self.arity).map(|object| object.index());
         let lowest = keys().min().unwrap_or(0);
-        let mut starts = vec![0; keys().max().unwrap_or(0) - lowest + 2];
-        keys().for_each(|key| starts[key - lowest + 1] += 1);
-        for at in 1..starts.len() {
-            starts[at] += starts[at - 1];
-        }
-        let mut next = starts.clone();
-        let mut rows = vec![0; self.len];
-        for (row, key) in keys().enumerate() {
-            rows[next[key - lowest] as usize] = row as u32;
-            next[key - lowest] += 1;
-        }
-        ColumnIndex { lowest, starts, rows }
+        let count = keys().max().unwrap_or(0) - lowest + 1;
+        let rows = Groups::by_key(count, || keys().map(|key| key - lowest).zip(0..));
+        ColumnIndex { lowest, rows }
     }
 }

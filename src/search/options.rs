@@ -32,7 +32,6 @@ pub struct Configuration {
     pub incremental_reachability: bool,
     /// Use transition graphs for possible supporters, time bounds and the estimate.
     pub causal_network: bool,
-
     /// Accept support from a task only when there is time for its effect.
     pub delay_check: bool,
     /// Narrow a task's arguments to those of the ground actions that can refine it.
@@ -55,7 +54,6 @@ impl Default for Configuration {
             reachability: Reachability::Full,
             incremental_reachability: true,
             causal_network: true,
-
             delay_check: true,
             refinement_variables: true,
             restarts: true,
@@ -82,8 +80,7 @@ pub enum Strategy {
     Agenda,
     /// The same, depth-first within each.
     DeepAgenda,
-
-    /// Greedy search that appends ground actions to the timelines. It never proves anything.
+    /// Greedy search that appends ground actions to the timelines. Its running dry proves nothing.
     Progression,
     /// The same, guided by earliest times instead of numbers of actions.
     TimedProgression,

@@ -45,6 +45,7 @@ fn members(domain: &Domain, base: Configuration) -> Vec<Share> {
             (lifted(Strategy::Agenda), 1),
         ]
     };
+    // Without grounding, a ground member is the same as its lifted twin.
     let mut seen = Vec::new();
     members.retain(|&(configuration, _)| {
         seen.push(configuration);

@@ -38,6 +38,7 @@ impl Stage {
             situation.disturbed.iter().for_each(|&part| lost[part] = true);
             spread(situation, old, &committed, &mut lost);
         }
+        // A part shares the fate of its nearest ancestor, or itself, that is committed or gone.
         for (part, stays) in stay.iter_mut().enumerate() {
             let mut lineage = std::iter::successors(Some(part), |&it| situation.parts[it].parent());
             let is_gone =

@@ -16,11 +16,10 @@ pub(super) fn score(chronicle: &Chronicle, missing: u32, agenda: Option<&Agenda>
     let added = chronicle.assertions().len() - chronicle.domain.problem.statements.len();
     // Methods without assertions must cost something too, or recursion could starve the rest.
     let effort = added.max(chronicle.actions().len()) as u32;
-    let horizon = chronicle.instance(None).instant(chronicle.domain.problem.end());
     Score {
         unfinished: agenda.map_or(0, |agenda| agenda.unfinished(chronicle)),
         total: effort.saturating_add(remaining),
         remaining,
-        makespan: chronicle.times.earliest(horizon).clamp(0, u32::MAX.into()) as u32,
+        makespan: chronicle.times.earliest(chronicle.horizon()).clamp(0, u32::MAX.into()) as u32,
     }
 }

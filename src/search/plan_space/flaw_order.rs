@@ -26,6 +26,16 @@ pub enum Preference {
     FewestResolvers,
 }
 
+/// Lower goes first, field by field.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    /// The earliest time, where the order is forward.
+    time: i64,
+    kind: u8,
+    within_kind: u32,
+    abstraction: Reverse<u32>,
+}
+
 #[derive(Debug)]
 pub(super) struct FlawOrder {
     /// By fluent.
@@ -70,7 +80,7 @@ impl FlawOrder {
         })
     }
 
-    /// Follows [`Self::priority`] field by field, for the stepper's explanations.
+    /// The first field of [`Priority`] that sets a flaw apart, for the stepper's explanations.
     pub fn preference(
         &self,
         chronicle: &Chronicle,
@@ -88,35 +98,36 @@ impl FlawOrder {
         let rivals = flaws.into_iter().filter(|&flaw| flaw != chosen);
         match rivals.map(|flaw| self.priority(chronicle, flaw)).min().filter(|&it| it >= own) {
             None => Preference::Agenda,
-            Some(rival) if rival.0 != own.0 => Preference::Earliest,
-            Some(rival) if rival.1 != own.1 => Preference::Kind,
-            Some(rival) if rival.2 != own.2 => Preference::WithinKind,
-            Some(rival) if rival != own => Preference::Abstract,
+            Some(rival) if rival.time != own.time => Preference::Earliest,
+            Some(rival) if rival.kind != own.kind => Preference::Kind,
+            Some(rival) if rival.within_kind != own.within_kind => Preference::WithinKind,
+            Some(rival) if rival.abstraction != own.abstraction => Preference::Abstract,
             Some(_) => Preference::FewestResolvers,
         }
     }
 
-    fn priority(&self, chronicle: &Chronicle, flaw: Flaw) -> (i64, u8, u32, Reverse<u32>) {
+    fn priority(&self, chronicle: &Chronicle, flaw: Flaw) -> Priority {
         let earliest = |instant| if self.forward { chronicle.times.earliest(instant) } else { 0 };
         match flaw {
-            Flaw::Threat(a, b) => {
-                let time = earliest(chronicle[a].start).max(earliest(chronicle[b].start));
-                let certain = chronicle.same_variable(&chronicle[a], &chronicle[b]);
-                (time, if self.forward { 0 } else { 4 }, u32::from(!certain), Reverse(0))
-            }
-            Flaw::UnrefinedTask(task) => (
-                earliest(chronicle[task].start),
-                if self.conditions_first { 3 } else { 1 },
-                if self.forward { task.0 } else { 0 },
-                Reverse(0),
-            ),
-            Flaw::OpenCondition(id) => (
-                earliest(chronicle[id].start),
-                2,
-                0,
-                Reverse(self.levels[chronicle[id].fluent.index()]),
-            ),
-            Flaw::Unbound(_) => (0, 5, 0, Reverse(0)),
+            Flaw::Threat(a, b) => Priority {
+                time: earliest(chronicle[a].start).max(earliest(chronicle[b].start)),
+                kind: if self.forward { 0 } else { 4 },
+                within_kind: u32::from(!chronicle.same_variable(&chronicle[a], &chronicle[b])),
+                ..Priority::default()
+            },
+            Flaw::UnrefinedTask(task) => Priority {
+                time: earliest(chronicle[task].start),
+                kind: if self.conditions_first { 3 } else { 1 },
+                within_kind: if self.forward { task.0 } else { 0 },
+                ..Priority::default()
+            },
+            Flaw::OpenCondition(id) => Priority {
+                time: earliest(chronicle[id].start),
+                kind: 2,
+                abstraction: Reverse(self.levels[chronicle[id].fluent.index()]),
+                ..Priority::default()
+            },
+            Flaw::Unbound(_) => Priority { kind: 5, ..Priority::default() },
         }
     }
 }

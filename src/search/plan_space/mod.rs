@@ -185,7 +185,6 @@ impl PlanSpace {
                     {
                         self.tree.rehearsal = Some((child, script));
                     }
-
                     self.tree[child].estimate = score.total;
                     expansion.children.push((score, child));
                 }

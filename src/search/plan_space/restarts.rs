@@ -5,6 +5,7 @@ use crate::chronicle::Decision;
 
 /// The nodes that the shortest attempts may open without making progress.
 const PATIENCE: u64 = 60;
+/// The patience that a node takes, where one that follows a recipe takes 1.
 const NODE_COST: u64 = 8;
 /// One attempt in this many may use every resolver, which keeps the search complete.
 const UNRESTRICTED_EVERY: u32 = 16;

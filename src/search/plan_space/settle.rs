@@ -83,6 +83,7 @@ impl Settler {
                 inferred.into_iter().try_for_each(|decision| take(chronicle, decision, script))?;
                 while self.take_lone_resolvers(chronicle, script, first_new)? {}
             }
+            // Bounds alone leave the network as good as it was; a new resolver calls for another.
             if script.len() == unchanged {
                 let unpromised =
                     chronicle.open_conditions().filter(|&id| !is_promised(chronicle, id));

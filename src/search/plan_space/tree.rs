@@ -6,8 +6,8 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::{DeadEnd, Settler};
-use crate::analysis::Groups;
 use crate::chronicle::{Chronicle, Decision, Mark};
+use crate::constraints::Groups;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub u32);

@@ -10,6 +10,7 @@ mod operators;
 mod relaxed_plan;
 mod schedule;
 mod state;
+mod translation;
 
 use std::sync::Arc;
 
@@ -17,11 +18,12 @@ use rustc_hash::FxHashMap;
 
 use self::open_list::OpenList;
 use self::operators::OperatorId;
-pub(super) use self::operators::{Operators, applies_to};
+pub(super) use self::operators::Operators;
 use self::relaxed_plan::RelaxedPlanner;
 use self::state::State;
+pub(super) use self::translation::applies_to;
 use super::{Configuration, Limit, Outcome, Random, Stats, Strategy};
-use crate::analysis::Groups;
+use crate::constraints::Groups;
 use crate::model::Ticks;
 
 /// The work that a first attempt may do without a better estimate. Every third attempt doubles it.
@@ -108,7 +110,6 @@ impl Progression {
         if self.state.is_goal(&self.operators) {
             return Outcome::Plan(schedule::plan(&self.operators, &mut self.state, &mut self.path));
         }
-
         if let Some(estimate) = self.relaxed.evaluate(&self.operators, &self.state) {
             self.expand(parent, step, estimate);
         }

@@ -11,15 +11,16 @@ use crate::analysis::Fact;
 /// How many extra turns the preferred successors get after the estimate improves.
 const BOOST: i64 = 200;
 
-type Queue<Key> = BTreeMap<Key, VecDeque<(u32, std::vec::IntoIter<OperatorId>)>>;
+/// By whether a state is stale and by its estimate: each node with the operators left to try.
+type Queue = BTreeMap<(bool, u32), VecDeque<(u32, std::vec::IntoIter<OperatorId>)>>;
 
 /// Two queues take turns. One has the operators of relaxed plans, by estimate. The other has all,
 /// and puts first the states that hold a fact never seen with their estimate: that is what gets a
 /// greedy search off a plateau.
 #[derive(Debug, Default)]
 pub(super) struct OpenList {
-    preferred: Queue<(bool, u32)>,
-    all: Queue<(bool, u32)>,
+    preferred: Queue,
+    all: Queue,
     /// Positive while it is the turn of the preferred.
     credit: i64,
     /// By estimate.
@@ -70,7 +71,7 @@ impl OpenList {
     }
 }
 
-fn pop<Key: Ord>(queue: &mut Queue<Key>) -> Option<(u32, OperatorId)> {
+fn pop(queue: &mut Queue) -> Option<(u32, OperatorId)> {
     loop {
         let mut bucket = queue.first_entry()?;
         let Some((node, operators)) = bucket.get_mut().front_mut() else {

@@ -7,7 +7,8 @@ use fixedbitset::FixedBitSet;
 
 use super::operators::{NEVER, NO_FACT, OperatorId, Operators};
 use super::state::State;
-use crate::analysis::{Fact, Groups};
+use crate::analysis::Fact;
+use crate::constraints::Groups;
 use crate::search::Random;
 
 const UNREACHED: i32 = i32::MAX;
@@ -35,12 +36,14 @@ pub(super) struct RelaxedPlanner {
     supporters: Vec<OperatorId>,
     fresh_counters: Vec<Counter>,
     counters: Vec<Counter>,
+    /// By operator, a small random handicap that decides between nearly equal ones.
+    noise: Vec<u8>,
     gives: Groups<Fact>,
     unconditional: Vec<OperatorId>,
     goals: FixedBitSet,
     queue: BinaryHeap<Reverse<(i32, Fact)>>,
     applicable: Vec<OperatorId>,
-    /// Each step with the fact that it is there for, the earliest first.
+    /// The earliest step first.
     plan: Vec<OperatorId>,
     purposes: Vec<Fact>,
     pub work: u64,
@@ -66,6 +69,7 @@ impl RelaxedPlanner {
                 .filter(|&op| counters[op].waiting == 0)
                 .map(|op| op as OperatorId)
                 .collect(),
+            noise: vec![0; counters.len()],
             fresh_counters: counters.clone(),
             counters,
             gives,
@@ -80,9 +84,10 @@ impl RelaxedPlanner {
 
     /// Changes which of several equally good operators the plans use.
     pub fn perturb(&mut self, random: &mut Random) {
-        self.fresh_counters
-            .iter_mut()
-            .for_each(|counter| counter.cost = UNIT + random.below(UNIT as usize / 2) as i32);
+        for (counter, noise) in self.fresh_counters.iter_mut().zip(&mut self.noise) {
+            *noise = random.below(UNIT as usize / 2) as u8;
+            counter.cost = UNIT + i32::from(*noise);
+        }
     }
 
     pub fn is_timed(&self) -> bool {
@@ -170,6 +175,7 @@ impl RelaxedPlanner {
         }
     }
 
+    /// Starts an operator as early as its needs, its timelines and its windows allow.
     fn fire_in_time(&mut self, operators: &Operators, state: &State, operator: OperatorId) {
         self.work += 10;
         let uses = &operators.uses[operator as usize];
@@ -182,21 +188,21 @@ impl RelaxedPlanner {
                 start = start.max(state.timelines[used.variable as usize].free - used.change.0);
             }
         }
-        let noise = self.counters[operator as usize].cost - UNIT;
         for used in uses.iter().filter(|used| used.gives != NO_FACT) {
             let known = self.levels[used.gives as usize];
-            // An appointment's counter is timeless; it takes the level of the appointment itself.
-            let end = if used.change.1 == -NEVER { uses[0].end } else { used.change.1 };
+            // A count is timeless: it is reached, before all times, once its appointment is.
+            let end = if used.is_count() { uses[0].end } else { used.change.1 };
             if start + end >= known || state.timelines[used.variable as usize].fact == used.gives {
                 continue;
             }
             let Some(start) = state.fit(operators, operator, start) else { return };
-            let level = if used.change.1 == -NEVER { -NEVER } else { start + end };
+            let level = if used.is_count() { -NEVER } else { start + end };
             // Noise decides only who supports the fact: the level must stay a true lower bound.
             if level < known {
                 self.levels[used.gives as usize] = level;
                 self.queue.push(Reverse((level, used.gives)));
-                if known == UNREACHED || level.saturating_add(noise * (end / 64)) < known {
+                let handicap = i32::from(self.noise[operator as usize]) * (end / 64);
+                if known == UNREACHED || level.saturating_add(handicap) < known {
                     self.supporters[used.gives as usize] = operator;
                 }
             }
@@ -204,7 +210,7 @@ impl RelaxedPlanner {
     }
 
     fn extract(&mut self, operators: &Operators, mut pending: Vec<Fact>) {
-        let mut chosen = FixedBitSet::with_capacity(0);
+        let mut chosen = FixedBitSet::new();
         let mut steps = Vec::new();
         while let Some(fact) = pending.pop() {
             let operator = self.supporters[fact as usize];

@@ -1,7 +1,8 @@
 //! From a sequence of operators that reaches the goal to a plan.
 
-use super::operators::{NO_FACT, OperatorId, Operators, offsets};
+use super::operators::{NO_FACT, OperatorId, Operators};
 use super::state::State;
+use super::translation::offsets;
 use crate::constraints::Instant;
 use crate::model::Ticks;
 use crate::plan::{Plan, PlannedAction, Valuation};
@@ -22,8 +23,8 @@ pub(super) fn plan(operators: &Operators, state: &mut State, path: &mut Vec<(u32
         else {
             continue;
         };
-        let (template, timing) = &grounding.timings[grounding.actions[action].timing as usize];
-        let schema = grounding.schema(*template);
+        let (template, (schema, timing)) =
+            (grounding.actions[action].template, grounding.timing(action));
         let offsets = offsets(schema, timing).unwrap_or_default();
         let time = |at: &Instant| {
             at.offset + if at.point == 0 { 0 } else { start + offsets[at.point as usize] }
@@ -31,7 +32,7 @@ pub(super) fn plan(operators: &Operators, state: &mut State, path: &mut Vec<(u32
         horizon = schema.last_instants.iter().map(time).fold(horizon, Ticks::max);
         let values = schema.variables.iter().map(|&var| grounding.value(action, var)).collect();
         let valuation = Valuation { values, times: schema.times.iter().map(time).collect() };
-        actions.push(PlannedAction { template: *template, valuation, refines: None });
+        actions.push(PlannedAction { template, valuation, refines: None });
     }
     state.truncate(0);
     path.clear();
