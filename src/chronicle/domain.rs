@@ -103,7 +103,10 @@ impl Domain {
     ) -> Self {
         let effects = PossibleEffects::new(&self.model, &schemas);
         let (model, problem) = (Arc::clone(&self.model), self.problem.clone());
-        Self { model, problem, schemas, refinements, effects, truncated: self.truncated }
+        // A later start can push a template's times past what a network holds, hiding its effects.
+        let overflows = |schema: &Schema| matches!(schema.network(), Err(Conflict::Overflow));
+        let truncated = self.truncated || schemas.iter().flatten().any(overflows);
+        Self { model, problem, schemas, refinements, effects, truncated }
     }
 
     pub fn objects(&self) -> usize {

@@ -88,3 +88,19 @@ fn times_past_the_horizon_are_a_limit_and_no_proof() {
     let (status, _) = search(&model(&text), &options(Controllability::Consistent, 1000));
     assert_eq!(status, Status::Limit(almanac::Limit::Size));
 }
+
+#[test]
+fn a_late_start_that_pushes_an_action_past_the_horizon_is_no_proof() {
+    let model = model(
+        "predicate open(); predicate done();
+         action age() {
+           [start] open == true; [end] done := true;
+           a >= start + 100000000; b >= a + 100000000; c >= b + 100000000;
+           d >= c + 100000000; end >= d + 100000000;
+         };
+         [90000000] open := true; [end] done == true;",
+    );
+    let mut options = options(Controllability::Consistent, 1000);
+    options.configuration.strategy = almanac::Strategy::General;
+    assert_eq!(search(&model, &options).0, Status::Limit(almanac::Limit::Size));
+}
