@@ -80,7 +80,7 @@ pub enum Strategy {
     Agenda,
     /// The same, depth-first within each.
     DeepAgenda,
-    /// Greedy search that appends ground actions to the timelines. Its running dry proves nothing.
+    /// Greedy search that appends ground actions to the timelines. It never proves anything.
     Progression,
     /// The same, guided by earliest times instead of numbers of actions.
     TimedProgression,

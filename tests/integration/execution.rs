@@ -244,6 +244,12 @@ fn a_senseless_disturbance_is_refused_by_name() {
     }
 }
 
+#[test]
+fn a_repair_past_the_horizon_says_so() {
+    let repair = Repair::new(&milk_round(), 100_000_000, &[], &options(Consistent, 1));
+    assert_eq!(repair.err().unwrap().to_string(), "a repair must come before 100000000");
+}
+
 fn commute() -> Dispatcher {
     let model = model(
         "predicate trains_run();

@@ -88,9 +88,12 @@ impl Repair {
         disturbances: &[Disturbance],
         options: &Options,
     ) -> Result<Self, DisturbanceError> {
-        if !(dispatcher.now()..MAX_TICKS).contains(&now) {
-            let [from, to] = [dispatcher.now(), now].map(|it| dispatcher.model().time_text(it));
+        let text = |time| dispatcher.model().time_text(time);
+        if now < dispatcher.now() {
+            let (from, to) = (text(dispatcher.now()), text(now));
             return Err(DisturbanceError(format!("time cannot go from {from} to {to}")));
+        } else if now >= MAX_TICKS {
+            return Err(DisturbanceError(format!("a repair must come before {}", text(MAX_TICKS))));
         }
         // The initial values occupy time 0.
         let is_taken = now == 0 || dispatcher.has_advanced_to(now);
