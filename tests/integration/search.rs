@@ -104,3 +104,15 @@ fn a_late_start_that_pushes_an_action_past_the_horizon_is_no_proof() {
     options.configuration.strategy = almanac::Strategy::General;
     assert_eq!(search(&model, &options).0, Status::Limit(almanac::Limit::Size));
 }
+
+#[test]
+fn a_search_that_wanders_for_thousands_of_steps_gives_a_plan_without_its_round_trips() {
+    let Some(folders) = shared("benchmarks") else { return };
+    let folder = folders.iter().find(|path| path.ends_with("driverlog_ipc8")).unwrap();
+    let files = ["driverlog_ipc8.dom.anml", "driverlog_ipc8.p04.pb.anml"];
+    let model = model_of(&files.map(|name| file(&folder.join(name))));
+    let mut options = options(Controllability::Consistent, 5000);
+    options.configuration.strategy = almanac::Strategy::TimedProgression;
+    let count = search(&model, &options).1.unwrap().actions(&model).len();
+    assert!(count < 800, "{count} actions");
+}

@@ -8,6 +8,7 @@ mod lookahead;
 mod open_list;
 mod operators;
 mod relaxed_plan;
+mod round_trips;
 mod schedule;
 mod state;
 mod translation;

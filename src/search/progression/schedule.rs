@@ -1,6 +1,7 @@
 //! From a sequence of operators that reaches the goal to a plan.
 
 use super::operators::{NO_FACT, OperatorId, Operators};
+use super::round_trips::without_round_trips;
 use super::state::State;
 use super::translation::offsets;
 use crate::constraints::Instant;
@@ -42,12 +43,18 @@ pub(super) fn plan(operators: &Operators, state: &mut State, path: &mut Vec<(u32
     Plan { problem: Valuation { values, times: problem.times.iter().map(time).collect() }, actions }
 }
 
-/// Greedy search wanders. This tries the sequence without each operator in turn, and keeps it
-/// that way if the goal is still reached, no later.
+/// Greedy search wanders. This removes its round trips, then tries the sequence without each
+/// operator in turn, and keeps it that way if the goal is still reached, no later.
 fn drop_detours(operators: &Operators, state: &mut State) {
     let mut best: Vec<OperatorId> = state.sequence.iter().map(|&(operator, _)| operator).collect();
     let deadline = state.deadline;
     state.deadline = Some(makespan(operators, state));
+    state.truncate(0);
+    let direct = without_round_trips(operators, &best);
+    if direct.iter().all(|&operator| state.apply(operators, operator)) && state.is_goal(operators) {
+        best = direct;
+        state.deadline = Some(makespan(operators, state));
+    }
     state.truncate(0);
     let stop = state.work + TIDYING_WORK;
     while state.len() < best.len() {
