@@ -11,7 +11,7 @@ use super::network::{Link, Network};
 use crate::plan::flexible::{Node, ORIGIN};
 
 /// The requirements along which a late or early node pushed against the past, the last one first.
-pub(super) type Breach = Vec<usize>;
+pub type Breach = Vec<usize>;
 
 /// The part that never changes, which copies of an executive share.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ struct Strategy {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Executive {
+pub struct Executive {
     strategy: Arc<Strategy>,
     is_done: Vec<bool>,
     /// The time of each node that is done, and the earliest time of the others.
@@ -91,6 +91,27 @@ impl Executive {
     /// The next time at which a node is due, unless an event comes first.
     pub fn next_time(&self) -> Option<i64> {
         self.ready.iter().filter(|&&node| !self.is_done[node]).map(|&node| self.due(node)).min()
+    }
+
+    /// The first time after `now` at which it breaks a requirement that no pending event has come.
+    /// `None` if a node is due, or a delay is at its longest, before that.
+    pub fn alarm(&self, now: i64) -> Option<i64> {
+        let pending = || {
+            let links = self.links().iter().enumerate();
+            links.filter_map(|(index, link)| Some((link, self.pending_since(index)?)))
+        };
+        let is_too_late =
+            |time| self.clone().postpone(pending().map(|(link, _)| link.event), time).is_err();
+        let longest = pending().map(|(link, since)| since + link.max).min()?;
+        let (mut fine, mut late) = (now, longest.min(self.next_time().unwrap_or(longest)));
+        if late <= now || !is_too_late(late) {
+            return None;
+        }
+        while fine + 1 < late {
+            let middle = fine + (late - fine) / 2;
+            *(if is_too_late(middle) { &mut late } else { &mut fine }) = middle;
+        }
+        Some(late)
     }
 
     /// Records that a node took place. After an error nothing has changed.

@@ -32,7 +32,6 @@ pub struct Configuration {
     pub incremental_reachability: bool,
     /// Use transition graphs for possible supporters, time bounds and the estimate.
     pub causal_network: bool,
-
     /// Accept support from a task only when there is time for its effect.
     pub delay_check: bool,
     /// Narrow a task's arguments to those of the ground actions that can refine it.
@@ -55,7 +54,6 @@ impl Default for Configuration {
             reachability: Reachability::Full,
             incremental_reachability: true,
             causal_network: true,
-
             delay_check: true,
             refinement_variables: true,
             restarts: true,
@@ -82,7 +80,6 @@ pub enum Strategy {
     Agenda,
     /// The same, depth-first within each.
     DeepAgenda,
-
     /// Greedy search that appends ground actions to the timelines. It never proves anything.
     Progression,
     /// The same, guided by earliest times instead of numbers of actions.
@@ -123,7 +120,8 @@ pub enum Reachability {
 }
 
 impl Reachability {
-    pub(crate) fn rounds(self) -> Option<crate::analysis::Rounds> {
+    #[doc(hidden)]
+    pub fn rounds(self) -> Option<crate::analysis::Rounds> {
         match self {
             Self::Off => None,
             Self::Plus => Some(0),

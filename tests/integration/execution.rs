@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use almanac::Controllability::{Consistent, Dynamic, Pseudo};
-use almanac::execution::{Durations, play, simulate};
+use almanac::execution::{Durations, play, random_disturbance, simulate};
 use almanac::{
     Assessment, Command, Dispatcher, Disturbance, Model, Plan, Repair, Repaired, Stage, Status,
 };
@@ -171,8 +171,31 @@ fn a_late_action_only_shifts_the_rest() {
 fn a_failed_action_leaves_the_earlier_values_and_is_done_again() {
     let repaired = try_repair(milk_round(), 8, Disturbance::Failed { action: 3 }).unwrap();
     assert_eq!((repaired.stage, counts(&repaired)), (Stage::Patch, [3, 0, 1, 1]));
-    let expected = "6: (drive!failed van ford school) [2]\n8: (drive van ford school) [4]";
+    let expected = "6: (drive van ford school) [2] ; failed\n8: (drive van ford school) [4]";
     assert!(trace(&repaired).contains(expected));
+}
+
+#[test]
+fn a_failed_action_keeps_its_name_and_is_marked_as_failed() {
+    let failed = Disturbance::Failed { action: 3 };
+    let dispatcher = try_repair(milk_round(), 8, failed.clone()).unwrap().dispatcher;
+    let (model, plan) = (dispatcher.model(), dispatcher.schedule());
+    let actions = plan.actions(model);
+    let marked = actions.iter().filter(|it| it.has_failed()).map(|it| (it.id(), it.name()));
+    assert_eq!(marked.collect::<Vec<_>>(), [(3, "drive")]);
+
+    let again = Repair::new(&dispatcher, 9, &[failed], &options(Consistent, 1)).err().unwrap();
+    assert_eq!(again.to_string(), "drive(van, ford, school) (failed) is not running");
+
+    let text = plan.to_json(model);
+    let entries = &serde_json::from_str::<serde_json::Value>(&text).unwrap()["actions"];
+    assert_eq!((&entries[3]["name"], &entries[3]["failed"]), (&"drive".into(), &true.into()));
+    assert_eq!(entries[2].get("failed"), None);
+    assert_eq!(Plan::from_json(model, &text), Ok(plan));
+    assert_eq!(
+        Plan::from_json(&example("milk"), &text).unwrap_err().to_string(),
+        "action 3, drive(van, ford, school): it failed in a run, which no plan for this problem allows"
+    );
 }
 
 #[test]
@@ -186,7 +209,7 @@ fn a_changed_fluent_drops_only_what_it_breaks() {
 fn a_change_makes_the_actions_that_use_the_fluent_fail() {
     let repaired = try_repair(milk_round(), 11, changed("van.at", "ford")).unwrap();
     assert_eq!(repaired.failed, [4]);
-    assert!(trace(&repaired).contains("10: (deliver!failed van milk school) [1]"));
+    assert!(trace(&repaired).contains("10: (deliver van milk school) [1] ; failed"));
 }
 
 #[test]
@@ -210,12 +233,21 @@ fn a_senseless_disturbance_is_refused_by_name() {
         (Disturbance::Failed { action: 6 }, "deliver(van, cream, inn) is not running"),
         (Disturbance::Failed { action: 70 }, "no action 70"),
         (changed("pasable(ford)", "false"), "did you mean `passable`?"),
+        (changed("van.att", "ford"), "did you mean `van.at`?"),
+        (changed("passable", "false"), "`passable` takes 1 argument, but is given 0"),
+        (changed("minutes(inn, ford)", "3"), "`minutes` is a constant, not a fluent"),
         (changed("van.at", "milk"), "`milk` is not of type Place"),
     ] {
         let repair = Repair::new(&milk_round(), 0, &[disturbance], &options(Consistent, 1));
         let error = repair.err().unwrap().to_string();
         assert!(error.contains(words), "{error}");
     }
+}
+
+#[test]
+fn a_repair_past_the_horizon_says_so() {
+    let repair = Repair::new(&milk_round(), 100_000_000, &[], &options(Consistent, 1));
+    assert_eq!(repair.err().unwrap().to_string(), "a repair must come before 100000000");
 }
 
 fn commute() -> Dispatcher {
@@ -241,7 +273,7 @@ fn commute() -> Dispatcher {
 #[test]
 fn a_failed_subtask_is_tried_again_within_its_method() {
     let repaired = try_repair(commute(), 2, Disturbance::Failed { action: 1 }).unwrap();
-    let expected = "0: (travel) [9]\n0: (walk!failed) [2]\n2: (walk) [4]\n6: (ride) [3]\n";
+    let expected = "0: (travel) [9]\n0: (walk) [2] ; failed\n2: (walk) [4]\n6: (ride) [3]\n";
     assert_eq!(trace(&repaired), expected);
 }
 
@@ -272,4 +304,73 @@ fn a_fact_that_only_a_failed_action_stated_becomes_false() {
     let failed = Disturbance::Failed { action: 0 };
     let repaired = try_repair(Dispatcher::new(model, &plan).unwrap(), 3, failed).unwrap();
     assert_eq!(counts(&repaired), [0, 0, 1, 1]);
+}
+
+#[test]
+fn the_last_of_two_changes_at_one_time_counts() {
+    let flooded = try_repair(milk_round(), 1, changed("passable(ford)", "false")).unwrap();
+    let cut_off = try_repair(flooded.dispatcher.clone(), 1, changed("passable(hill)", "false"));
+    assert_eq!(cut_off.unwrap_err(), Status::Unsolvable);
+    let dry = try_repair(flooded.dispatcher, 1, changed("passable(ford)", "true")).unwrap();
+    let detour = try_repair(dry.dispatcher, 1, changed("passable(hill)", "false")).unwrap();
+    assert!(trace(&detour).contains("2: (drive van dairy ford)"));
+}
+
+#[test]
+fn a_change_overrides_a_scheduled_one_that_is_under_way() {
+    for (schedule, now) in [("[10] open := true", 10), ("[4, 10] open == false :-> true", 7)] {
+        let model = model(&format!(
+            "predicate open(); predicate bought();
+             action buy() {{ duration := 2; [all] open == true; [end] bought := true; }};
+             [start] open := false; {schedule}; [end] bought == true;"
+        ));
+        let dispatcher = Dispatcher::new(Arc::clone(&model), &plan(&model, Consistent)).unwrap();
+        let opened = try_repair(dispatcher.clone(), now, changed("open", "true")).unwrap();
+        assert_eq!(counts(&opened), [1, 0, 0, 0]);
+        assert!(trace(&opened).ends_with("(buy) [2]\n"));
+        let closed = try_repair(dispatcher, now, changed("open", "false"));
+        assert_eq!(closed.unwrap_err(), Status::Unsolvable);
+    }
+}
+
+#[test]
+fn a_slow_action_is_noticed_while_there_is_time_for_another_way() {
+    let model = model(
+        "predicate fed(); predicate cooked();
+         action cook() { duration :in [5, 30]; [all] cooked == false :-> true; };
+         action eat() { duration := 4; [all] cooked == true; [end] fed := true; };
+         action snack() { duration := 2; [end] fed := true; };
+         [start] { fed := false; cooked := false; }; [0, 14] contains fed == true;",
+    );
+    let plan = Plan::from_text(&model, "0: (cook) [5]\n5: (eat)").unwrap();
+    let mut dispatcher = Dispatcher::new(model, &plan).unwrap();
+    let failure = play(&mut dispatcher, &[30], i32::MAX, |_, _| ()).unwrap_err();
+    assert_eq!(
+        (failure.time, &*failure.message),
+        (11, "it is no longer possible that the end of `fed == true` in the problem comes by 14")
+    );
+    let mut repair = Repair::new(&dispatcher, 11, &[], &options(Consistent, 5000)).unwrap();
+    assert_eq!(repair.solve(), Status::Solved);
+    assert!(trace(&repair.into_result().unwrap()).contains("11: (snack) [2]"));
+}
+
+#[test]
+fn a_random_delay_stays_within_the_horizon() {
+    let model = model("action wait() { motivated; duration := 90000000; }; wait();");
+    let mut dispatcher = Dispatcher::new(Arc::clone(&model), &plan(&model, Consistent)).unwrap();
+    dispatcher.advance(0).unwrap();
+    let ends = (0..20).filter_map(|seed| match random_disturbance(&dispatcher, 5, seed)? {
+        Disturbance::Late { end, .. } => Some(end),
+        _ => None,
+    });
+    assert_eq!(ends.max(), Some(100_000_000));
+}
+
+#[test]
+fn a_misspelt_field_of_a_disturbance_is_refused() {
+    let read = serde_json::from_str::<Disturbance>;
+    let task = Disturbance::Task { name: "walk".to_owned(), args: Vec::new(), by: Some(9) };
+    assert_eq!(read(r#"{"task": {"name": "walk", "by": 9}}"#).unwrap(), task);
+    let error = read(r#"{"task": {"name": "walk", "bye": 9}}"#).unwrap_err().to_string();
+    assert!(error.starts_with("unknown field `bye`"), "{error}");
 }

@@ -7,10 +7,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::disturbance::GroundFluent;
-use super::situation::{Part, Situation, add_point, assignment, pin, statement};
+use super::situation::{Part, Situation, assignment, pin, statement};
 use crate::model::{
-    Action, ActionId, Assertion, AssertionKind, Body, ObjectId, Task, Template, TemplateId, Term,
-    Ticks, Time, TypeId,
+    Action, ActionId, Assertion, AssertionKind, Body, Model, ObjectId, Task, Template, TemplateId,
+    Term, Ticks, Time, TypeId,
 };
 use crate::plan::TaskRef;
 
@@ -30,8 +30,7 @@ impl Situation {
             self.parts[victim].has_failed = true;
             values = self.new_values();
         }
-        let events = values.iter().map(|(fluent, &value)| assignment(fluent, value, self.now));
-        self.model.problem.assertions.extend(events);
+        values.iter().for_each(|(fluent, &value)| self.assign(fluent, value));
         let failed: Vec<_> =
             (0..self.parts.len()).filter(|&it| self.parts[it].has_failed).collect();
         failed.iter().for_each(|&part| self.parts[part].refines = None);
@@ -39,6 +38,25 @@ impl Situation {
         failed.iter().for_each(|&part| self.cut_short(part, &committed));
         self.disturbed.extend(failed);
         self.reopen_tasks(&committed);
+    }
+
+    /// Gives a fluent its value now. That overrides a change of the problem that is under way: a
+    /// scheduled one, or the work of an earlier repair at the same time.
+    fn assign(&mut self, fluent: &GroundFluent, value: ObjectId) {
+        let (problem, event) = (&self.parts[0], assignment(fluent, value, self.now));
+        let overridden = self.model.problem.assertions.iter().position(|it| {
+            it.kind.effect().is_some()
+                && self.is_under_way(problem, it)
+                && problem.fluent(it) == *fluent
+        });
+        match overridden {
+            Some(index) => self.model.problem.assertions[index] = event,
+            None => self.model.problem.assertions.push(event),
+        }
+    }
+
+    fn is_under_way(&self, part: &Part, assertion: &Assertion) -> bool {
+        self.has_begun(part, assertion) && !self.is_over(part, assertion)
     }
 
     fn has_begun(&self, part: &Part, assertion: &Assertion) -> bool {
@@ -89,14 +107,12 @@ impl Situation {
     fn is_upset(&self, index: usize, values: &BTreeMap<GroundFluent, ObjectId>) -> bool {
         let part = &self.parts[index];
         let is_hit = |assertion: &Assertion| {
-            self.has_begun(part, assertion)
-                && !self.is_over(part, assertion)
-                && values.contains_key(&part.fluent(assertion))
+            self.is_under_way(part, assertion) && values.contains_key(&part.fluent(assertion))
         };
         part.has_started() && !part.has_failed && self.body(index).assertions.iter().any(is_hit)
     }
 
-    /// Replaces a failed action by a record of what it did, under a name of its own.
+    /// Replaces a failed action by a record of what it did.
     fn cut_short(&mut self, index: usize, committed: &[bool]) {
         let part = self.parts[index].clone();
         let (Some(template), Some(start)) = (part.template, part.time(Time::START)) else { return };
@@ -120,7 +136,7 @@ impl Situation {
             child.refines = Some(TaskRef { task: body.tasks.len() as u32, ..reference });
             if stays {
                 let args = task.args.iter().map(|&term| Term::Object(part.value(term))).collect();
-                let (start, end) = (add_point(&mut body), add_point(&mut body));
+                let (start, end) = (body.add_unnamed_point(), body.add_unnamed_point());
                 body.tasks.push(Task { args, start, end, ..*task });
                 past.extend([child.time(Time::START), child.time(Time::END)]);
             }
@@ -130,20 +146,17 @@ impl Situation {
         self.parts[index] = Part { template, values, past, ..part };
     }
 
+    /// The records of an action's failures belong to a twin of it, which no task can call.
     fn add_record(&mut self, action: Action, template: Template) -> TemplateId {
-        let (id, name) =
-            (TemplateId::new(self.model.templates.len()), format!("{}!failed", action.name));
-        let known = self.model.actions.iter().position(|action| action.name == name);
-        let record = ActionId::new(known.unwrap_or(self.model.actions.len()));
-        if known.is_none() {
-            self.model.actions.push(Action {
-                name,
-                motivated: false,
-                templates: Vec::new(),
-                ..action
-            });
+        let id = TemplateId::new(self.model.templates.len());
+        let Model { actions, compilation, .. } = &mut self.model;
+        let mut twins = compilation.failed_actions.iter().copied();
+        let known = twins.find(|twin| actions[twin.index()].name == action.name);
+        let record = known.unwrap_or(ActionId::new(actions.len()));
+        if compilation.failed_actions.insert(record) {
+            actions.push(Action { motivated: false, templates: Vec::new(), ..action });
         }
-        let hidden = &mut self.model.compilation.hidden_actions;
+        let hidden = &mut compilation.hidden_actions;
         hidden.extend(hidden.contains(&template.action).then_some(record));
         self.model.actions[record.index()].templates.push(id);
         self.model.templates.push(Template { action: record, decomposition: None, ..template });
@@ -188,7 +201,7 @@ impl Situation {
                 let is_open = !under_way.contains(&TaskRef { owner, task: task as u32 });
                 if is_open && began.is_some_and(|start| start < self.now) {
                     let body = self.own_body(index);
-                    body.tasks[task].start = add_point(body);
+                    body.tasks[task].start = body.add_unnamed_point();
                     self.parts[index].past.push(None);
                 }
             }

@@ -1,7 +1,9 @@
 //! From a sequence of operators that reaches the goal to a plan.
 
-use super::operators::{NO_FACT, OperatorId, Operators, offsets};
+use super::operators::{NO_FACT, OperatorId, Operators};
+use super::round_trips::without_round_trips;
 use super::state::State;
+use super::translation::offsets;
 use crate::constraints::Instant;
 use crate::model::Ticks;
 use crate::plan::{Plan, PlannedAction, Valuation};
@@ -22,8 +24,8 @@ pub(super) fn plan(operators: &Operators, state: &mut State, path: &mut Vec<(u32
         else {
             continue;
         };
-        let (template, timing) = &grounding.timings[grounding.actions[action].timing as usize];
-        let schema = grounding.schema(*template);
+        let (template, (schema, timing)) =
+            (grounding.actions[action].template, grounding.timing(action));
         let offsets = offsets(schema, timing).unwrap_or_default();
         let time = |at: &Instant| {
             at.offset + if at.point == 0 { 0 } else { start + offsets[at.point as usize] }
@@ -31,7 +33,7 @@ pub(super) fn plan(operators: &Operators, state: &mut State, path: &mut Vec<(u32
         horizon = schema.last_instants.iter().map(time).fold(horizon, Ticks::max);
         let values = schema.variables.iter().map(|&var| grounding.value(action, var)).collect();
         let valuation = Valuation { values, times: schema.times.iter().map(time).collect() };
-        actions.push(PlannedAction { template: *template, valuation, refines: None });
+        actions.push(PlannedAction { template, valuation, refines: None });
     }
     state.truncate(0);
     path.clear();
@@ -41,12 +43,18 @@ pub(super) fn plan(operators: &Operators, state: &mut State, path: &mut Vec<(u32
     Plan { problem: Valuation { values, times: problem.times.iter().map(time).collect() }, actions }
 }
 
-/// Greedy search wanders. This tries the sequence without each operator in turn, and keeps it
-/// that way if the goal is still reached, no later.
+/// Greedy search wanders. This removes its round trips, then tries the sequence without each
+/// operator in turn, and keeps it that way if the goal is still reached, no later.
 fn drop_detours(operators: &Operators, state: &mut State) {
     let mut best: Vec<OperatorId> = state.sequence.iter().map(|&(operator, _)| operator).collect();
     let deadline = state.deadline;
     state.deadline = Some(makespan(operators, state));
+    state.truncate(0);
+    let direct = without_round_trips(operators, &best);
+    if direct.iter().all(|&operator| state.apply(operators, operator)) && state.is_goal(operators) {
+        best = direct;
+        state.deadline = Some(makespan(operators, state));
+    }
     state.truncate(0);
     let stop = state.work + TIDYING_WORK;
     while state.len() < best.len() {
