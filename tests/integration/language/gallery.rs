@@ -14,6 +14,13 @@ fn every_example_is_quiet_formatted_and_has_its_outcome() {
 }
 
 #[test]
+fn every_line_fits_the_editor_of_the_page() {
+    for (name, text) in EXAMPLES.iter().flat_map(|it| it.sources) {
+        assert_eq!(text.lines().find(|line| line.chars().count() > 68), None, "{name}");
+    }
+}
+
+#[test]
 fn every_file_of_the_folder_is_in_the_index() {
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/domains")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
