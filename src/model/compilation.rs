@@ -141,20 +141,3 @@ impl Model {
         siblings.filter(move |other| self.templates[other.index()].decomposition == decomposition)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn times_print_exactly_and_read_back() {
-        let scale = TimeScale::with_decimals(3);
-        for (ticks, text) in [(9000, "9"), (2500, "2.5"), (1, "0.001"), (99_999_999, "99999.999")] {
-            assert_eq!(scale.to_units(ticks).to_string(), text);
-            assert_eq!(scale.to_ticks(text.parse().unwrap()), Some(ticks));
-        }
-        assert_eq!(scale.to_ticks(0.0005), None);
-        assert_eq!(scale.to_ticks(1e12), None);
-        assert_eq!(scale.to_ticks(f64::NAN), None);
-    }
-}

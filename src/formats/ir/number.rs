@@ -63,21 +63,3 @@ pub fn as_float(number: Number) -> f64 {
 pub fn number_text(number: Number) -> String {
     as_float(number).to_string()
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn decimals_are_exact() {
-        let read = |word| parse_number(word, Span::default()).ok();
-        assert_eq!(read("2.5"), Some(Number::new(5, 2)));
-        assert_eq!(read("-.001"), Some(Number::new(-1, 1000)));
-        assert_eq!(read("1e-3"), Some(Number::new(1, 1000)));
-        assert_eq!(read("0.30000000000000004"), Some(Number::new(3, 10)));
-        assert_eq!(read("0.7999999999999999"), Some(Number::new(4, 5)));
-        for word in ["1e99", "1234567890123456", "0.00000000000000000001", "inf", "1.2.3", "-"] {
-            assert_eq!(read(word), None, "{word}");
-        }
-    }
-}

@@ -8,6 +8,7 @@ mod event;
 mod fuzz;
 mod hierarchical;
 mod limits;
+mod numbers;
 mod plans;
 mod random;
 mod resaved;
