@@ -74,12 +74,7 @@ pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
     let language = language.unwrap_or_else(|| formats::detect(files));
     match language {
         Language::Anml => {
-            let mut checked = anml::check(files);
-            if checked.has_errors() {
-                checked.diagnostics.extend(formats::mixed_dialects(files));
-            } else {
-                checked.diagnostics.extend(lints::lint(files, &checked));
-            }
+            let checked = check_anml(files);
             Reading::new(Some(checked.model), checked.diagnostics, language)
         }
         Language::EventAnml | Language::Pddl | Language::Hddl => {
@@ -87,6 +82,17 @@ pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
             Reading::new(model, diagnostics, language)
         }
     }
+}
+
+/// Checks text in the FAPE dialect. Only a text without errors is searched for likely slips.
+pub(crate) fn check_anml(files: &[SourceFile]) -> anml::Checked<'_> {
+    let mut checked = anml::check(files);
+    if checked.has_errors() {
+        checked.diagnostics.extend(formats::mixed_dialects(files, &checked.diagnostics));
+    } else {
+        checked.diagnostics.extend(lints::lint(files, &checked));
+    }
+    checked
 }
 
 impl Reading {

@@ -5,6 +5,7 @@
 
 mod completion;
 mod cursor;
+mod folds;
 mod format;
 mod highlight;
 mod hover;
@@ -15,16 +16,18 @@ mod outline;
 mod snippets;
 
 pub use completion::{Completion, CompletionKind, Completions};
+pub use folds::{Fold, folds};
 pub use format::format;
 pub use highlight::{Class, Highlight, highlight};
 pub use hover::{Hover, Signature};
 pub use navigation::{Edit, RenameError};
 pub use other_languages::highlight_as;
-pub use outline::{Fold, OutlineEntry, OutlineKind, folds};
+pub use outline::{OutlineEntry, OutlineKind};
 
 pub use crate::anml::SymbolKind;
-use crate::anml::{self, Checked, Occurrence};
-use crate::source::{SourceFile, Span};
+use crate::anml::{Checked, Occurrence};
+use crate::read::{Language, Reading, check_anml};
+use crate::source::{Diagnostic, SourceFile, Span};
 use crate::syntax::Item;
 
 /// The files of one problem, read once for any number of questions.
@@ -36,10 +39,15 @@ pub struct Analysis<'s> {
 
 impl<'s> Analysis<'s> {
     pub fn new(files: &'s [SourceFile]) -> Self {
-        let mut checked = anml::check(files);
+        let mut checked = check_anml(files);
         checked.occurrences.sort_unstable();
         checked.occurrences.dedup_by_key(|occurrence| occurrence.span);
         Self { files, checked }
+    }
+
+    /// What [`read_as`](crate::read_as) reports in the FAPE dialect, without a second reading.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        Reading::new(None, self.checked.diagnostics.clone(), Language::Anml).diagnostics
     }
 
     fn text(&self, file: u32) -> &'s str {

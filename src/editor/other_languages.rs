@@ -1,8 +1,8 @@
-//! Highlights and folds for PDDL, HDDL and the event dialect, from one file's tokens.
+//! Highlights for PDDL, HDDL and the event dialect, from one file's tokens.
 
 use rustc_hash::FxHashMap;
 
-use super::{Class, Fold, Highlight, highlight};
+use super::{Class, Highlight, highlight};
 use crate::formats::event_tokens::{self, Kind};
 use crate::formats::lisp_tokens::{self, Token};
 use crate::read::Language;
@@ -114,22 +114,4 @@ fn classify_word([previous, word, next]: [&str; 3], field: &str) -> Option<Class
         }
         _ => Class::Instance,
     })
-}
-
-/// The inside of each list that spans lines.
-pub(super) fn lisp_folds(text: &str) -> Vec<Fold> {
-    let lines = crate::source::LineIndex::new(text);
-    let (mut folds, mut open) = (Vec::new(), Vec::new());
-    for (token, range) in lisp_tokens::tokens(text) {
-        match token {
-            Token::Open => open.push(range.end as u32),
-            Token::Close => {
-                folds.extend(open.pop().map(|start| Fold { start, end: range.start as u32 }))
-            }
-            _ => {}
-        }
-    }
-    folds.retain(|fold| lines.line(fold.start) < lines.line(fold.end));
-    folds.sort_by_key(|fold| fold.start);
-    folds
 }

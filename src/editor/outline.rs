@@ -1,10 +1,10 @@
-//! The structure of a file: its outline, and the stretches that can be folded away.
+//! The outline of a file.
 
 use serde::{Deserialize, Serialize};
 
 use super::{Analysis, one_line};
-use crate::source::{LineIndex, Span};
-use crate::syntax::{Item, ItemKind, Name, Parameter, TokenKind, tokenize};
+use crate::source::Span;
+use crate::syntax::{Item, ItemKind, Name, Parameter};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct OutlineEntry {
@@ -26,13 +26,6 @@ pub enum OutlineKind {
     Constant,
     Action,
     Decomposition,
-}
-
-/// The bytes to hide: the inside of a pair of brackets, or all but the first line of a comment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Fold {
-    pub start: u32,
-    pub end: u32,
 }
 
 impl<'s> Analysis<'s> {
@@ -107,43 +100,4 @@ fn some_of(names: &[Name]) -> String {
     const SHOWN: usize = 4;
     let shown = names.iter().take(SHOWN).map(|name| name.text).collect::<Vec<_>>().join(", ");
     if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
-}
-
-/// The stretches of several lines, in order of their starts.
-pub fn folds(text: &str) -> Vec<Fold> {
-    if crate::formats::is_lisp(text) {
-        return super::other_languages::lisp_folds(text);
-    }
-    let lines = LineIndex::new(text);
-    let mut folds = Vec::new();
-    let mut open = Vec::new();
-    let mut comments: Vec<Fold> = Vec::new();
-    let mut code_line = 0;
-    for token in tokenize(text) {
-        let line = lines.line(token.start);
-        match token.kind {
-            TokenKind::OpenBrace | TokenKind::OpenParen => open.push(token.end),
-            TokenKind::CloseBrace | TokenKind::CloseParen => {
-                folds.extend(open.pop().map(|start| Fold { start, end: token.start }))
-            }
-            _ => {}
-        }
-        if !token.kind.is_comment() {
-            code_line = line;
-        } else if let Some(run) = comments
-            .last_mut()
-            .filter(|run| lines.line(run.end) + 1 == line && code_line < lines.line(run.end))
-        {
-            run.end = if code_line < line { token.end } else { run.end };
-        } else if code_line < line {
-            comments.push(Fold {
-                start: (lines.line_range(line).end as u32).min(token.end),
-                end: token.end,
-            });
-        }
-    }
-    folds.extend(comments);
-    folds.retain(|fold| lines.line(fold.start) < lines.line(fold.end));
-    folds.sort_unstable();
-    folds
 }

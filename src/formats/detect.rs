@@ -21,7 +21,10 @@ pub fn detect(files: &[SourceFile]) -> Language {
 }
 
 /// Explains the errors of a text in the FAPE dialect that also has marks of the other.
-pub fn mixed_dialects(files: &[SourceFile]) -> Option<Diagnostic> {
+pub fn mixed_dialects(files: &[SourceFile], errors: &[Diagnostic]) -> Option<Diagnostic> {
+    // Half-typed text has errors at every key, so only a mark near one earns a look at all of it.
+    let excerpts: Vec<_> = errors.iter().map(|error| surroundings(files, error.span)).collect();
+    Markers::find(&excerpts, true).event?;
     let markers = Markers::find(files, true);
     let (fape, event) = (markers.fape?, markers.event?);
     let file = &files[fape.file as usize];
@@ -33,6 +36,15 @@ pub fn mixed_dialects(files: &[SourceFile]) -> Option<Diagnostic> {
     );
     let note = Diagnostic::new(Severity::Note, event, message);
     Some(note.with_help("a problem is written in one dialect only"))
+}
+
+/// The text around the start of a span, ended like a statement.
+fn surroundings(files: &[SourceFile], span: Span) -> SourceFile {
+    const MARGIN: u32 = 120;
+    let text = files.get(span.file as usize).map_or("", |file| &file.text);
+    let [start, end] = [span.start.saturating_sub(MARGIN), span.start + MARGIN]
+        .map(|offset| text.floor_char_boundary(offset as usize));
+    SourceFile::new("", [&text[start..end], "\n;"].concat())
 }
 
 pub fn is_lisp(text: &str) -> bool {

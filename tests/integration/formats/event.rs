@@ -154,6 +154,14 @@ fn the_switch_overrides_detection() {
 }
 
 #[test]
+fn mixed_marks_are_found_far_apart_and_after_other_errors() {
+    let filler = "// Nothing.\n".repeat(50);
+    let files = anml(&format!("predicate f();\n[start] g := true;\n{filler}goal [end] f == true;"));
+    let expected = "goal: this belongs to the event dialect, but `predicate` at problem.anml:1";
+    assert!(messages(&files, Severity::Note)[0].starts_with(expected));
+}
+
+#[test]
 fn mixed_marks_are_rejected_with_both_places() {
     let files = anml("fluent boolean f := true;\naction a() { [all] f == true :-> false; };");
     assert!(almanac::read(&files).model.is_none());

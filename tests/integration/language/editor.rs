@@ -143,6 +143,15 @@ fn the_outline_and_folds_follow_the_structure() {
 }
 
 #[test]
+fn comments_fold_only_on_lines_of_their_own_and_lists_fold_too() {
+    let folded = |text: &'static str| -> Vec<_> {
+        folds(text).iter().map(|it| &text[it.start as usize..it.end as usize]).collect()
+    };
+    assert_eq!(folded("a; // 1\n// 2\n// 3\nb; // 4\n// 5\n\n// 6\n"), ["\n// 3"]);
+    assert_eq!(folded("(define (a)\n(b\n))"), ["define (a)\n(b\n)", "b\n"]);
+}
+
+#[test]
 fn highlights_tell_keywords_from_names_that_look_like_them() {
     use Class::*;
     let classes = ask("constant Room type; [all] lit(type) == true; // §", |analysis, _, _| {

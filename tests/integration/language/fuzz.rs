@@ -73,6 +73,7 @@ fn no_text_upsets_the_reader_or_the_editor_services() {
         }
 
         let analysis = Analysis::new(&files);
+        assert_eq!(analysis.diagnostics(), reading.diagnostics, "seed {seed}");
         let highlights = analysis.highlights(file);
         assert!(highlights.windows(2).all(|pair| pair[0].end <= pair[1].start), "seed {seed}");
         folds(text).iter().for_each(|fold| check(Span::new(file, fold.start, fold.end)));
