@@ -26,13 +26,19 @@ impl<'s> Lowering<'s> {
     pub(super) fn claim(&mut self, kind: &StatementKind<'s>, span: Span) -> Option<Claim> {
         match kind {
             StatementKind::Bare(term) => self.bare(term),
-            StatementKind::Binary(left, Operator::Assign, right) => {
-                self.assignment(left, right, span)
-            }
-            StatementKind::Binary(left, Operator::Equal, right) => self.equality(left, right, span),
-            StatementKind::Binary(left, Operator::NotEqual, right) => {
-                let (subject, right) = (self.subject(left), self.value(right));
-                self.test(subject?, left.span, Test::Different(right?), span)
+            StatementKind::Binary(left, operator, right) => {
+                let subject = self.subject(left);
+                if let (Operator::Assign, Some(Meaning::Entry(entry))) = (operator, &subject) {
+                    return self.fill(entry, right, span).map(|()| Claim::Timeless);
+                }
+                let value = self.operand(subject.as_ref(), right)?;
+                match operator {
+                    Operator::Assign => self.assignment(subject?, left.span, value),
+                    Operator::Equal => self.equality(subject?, left.span, value, span),
+                    Operator::NotEqual => {
+                        self.test(subject?, left.span, Test::Different(value), span)
+                    }
+                }
             }
             StatementKind::OneOf(left, members) => {
                 let (subject, members) = (self.subject(left), self.values(members));
@@ -96,20 +102,10 @@ impl<'s> Lowering<'s> {
         }
     }
 
-    fn assignment(
-        &mut self,
-        left: &syntax::Term<'s>,
-        right: &syntax::Term<'s>,
-        span: Span,
-    ) -> Option<Claim> {
-        let subject = self.subject(left);
-        if let Some(Meaning::Entry(entry)) = &subject {
-            return self.fill(entry, right, span).map(|()| Claim::Timeless);
-        }
-        let value = self.operand(subject.as_ref(), right)?;
-        let Meaning::Fluent(id, args) = subject? else {
+    fn assignment(&mut self, subject: Meaning, place: Span, value: Value) -> Option<Claim> {
+        let Meaning::Fluent(id, args) = subject else {
             return self.refuse(
-                left.span,
+                place,
                 "only a fluent or a table's entry can be assigned",
                 "constrain a variable with `==`",
             );
@@ -118,21 +114,14 @@ impl<'s> Lowering<'s> {
         Some(Claim::Assertion(id, args, AssertionKind::Assignment { value }))
     }
 
-    fn equality(
-        &mut self,
-        left: &syntax::Term<'s>,
-        right: &syntax::Term<'s>,
-        span: Span,
-    ) -> Option<Claim> {
-        let subject = self.subject(left);
-        let right = self.operand(subject.as_ref(), right)?;
-        match subject? {
+    fn equality(&mut self, left: Meaning, place: Span, right: Value, span: Span) -> Option<Claim> {
+        match left {
             Meaning::Fluent(id, args) => {
                 let value = self.fit(right, self.value_type_of(id))?;
                 Some(Claim::Assertion(id, args, AssertionKind::Persistence { value }))
             }
             meaning => {
-                let left = self.as_value(meaning, left.span)?;
+                let left = self.as_value(meaning, place)?;
                 let right = self.comparable(right, left.ty, Severity::Error);
                 self.scope.require(Relation::Equal(left.term, right), span);
                 Some(Claim::Timeless)

@@ -115,7 +115,7 @@ impl<'s> Lowering<'s> {
         match (placement.written, placement.start.zip(placement.end)) {
             _ if placement.is_grouped => {}
             (None, _) => self.warn_of_floating(statement, &claim),
-            (Some(interval), Some(times)) => self.warn_of_length(&claim, times, interval, span),
+            (Some(interval), Some(times)) => self.warn_of_interval(&claim, times, interval, span),
             (Some(_), None) => {}
         }
         match claim {

@@ -51,11 +51,18 @@ impl<'s> Lowering<'s> {
                 self.report(Diagnostic::error(name.span, message))
             }
         } else {
-            self.unknown_term(*name, args.is_some())
+            let reported = self.diagnostics.len();
+            self.unknown_term(*name, args.is_some());
+            let error = self.diagnostics.get_mut(reported)?;
+            if self.names.attributes.keys().any(|&(_, attribute)| attribute == name.text) {
+                let help = format!("an attribute follows its owner, as in `x.{}`", name.text);
+                (error.help, error.fix) = (Some(help), None);
+            }
+            None
         }
     }
 
-    fn unknown_term(&mut self, name: Name<'s>, is_call: bool) -> Option<Meaning> {
+    fn unknown_term(&mut self, name: Name<'s>, is_call: bool) -> Option<()> {
         if is_call {
             return self.unknown("function or action", name, None, |this| {
                 this.names.functions.keys().chain(this.names.actions.keys()).copied().collect()

@@ -33,7 +33,7 @@ impl Lowering<'_> {
     }
 
     /// `interval` is the text that pins the statement to `times`.
-    pub(super) fn warn_of_length(
+    pub(super) fn warn_of_interval(
         &mut self,
         claim: &Claim,
         times: (Time, Time),
@@ -42,29 +42,43 @@ impl Lowering<'_> {
     ) {
         let (start, end) = times;
         let length = (start.point == end.point).then_some(end.offset - start.offset);
-        let (message, replacement) = match claim {
+        let is_in_action = self.scope.action.is_some();
+        let warning = |message| Diagnostic::new(Severity::Warning, span, message);
+        let with_interval = |message, better: &str| {
+            let warning = warning(message).with_help(format!("try `{better}`"));
+            warning.with_fix(format!("Change to `{better}`"), interval, better)
+        };
+        let is_shorter = |least| length.is_some_and(|length| length < least);
+        self.emit(match claim {
             Claim::Assertion(.., AssertionKind::Assignment { .. })
                 if times == (Time::START, Time::END)
                     || length.is_some_and(|length| length != 0) =>
             {
-                let instant = if self.scope.action.is_some() { "[end]" } else { "[start]" };
-                (
+                with_interval(
                     "an assignment happens at one instant, so this forces its interval to have no length",
-                    instant,
+                    if is_in_action { "[end]" } else { "[start]" },
                 )
             }
-            Claim::Assertion(.., AssertionKind::Transition { .. })
-                if length.is_some_and(|length| length < 1) =>
+            Claim::Assertion(.., AssertionKind::Assignment { .. })
+                if !is_in_action && times == (Time::END, Time::END) =>
             {
-                ("a transition takes at least 1, so it cannot fit this interval", "[all]")
+                warning("this is no goal: it sets the value at the end, whatever the plan does")
+                    .with_help("a goal is written with `==`")
             }
-            Claim::Task(..) if length.is_some_and(|length| length < 1) => {
-                ("a task takes at least 1, so it cannot fit this interval", "[all]")
+            Claim::Assertion(.., AssertionKind::Transition { .. }) if is_shorter(1) => {
+                with_interval("a transition takes at least 1, so it cannot fit this interval", "[all]")
+            }
+            Claim::Task(..) if is_shorter(1) => {
+                with_interval("a task takes at least 1, so it cannot fit this interval", "[all]")
+            }
+            Claim::Assertion(..) if is_shorter(0) => {
+                warning("this interval ends before it starts, so nothing fits it")
+            }
+            Claim::Timeless if !is_in_action && start.offset > 0 => {
+                warning("this is constant, so it holds at all times and the interval has no effect")
+                    .with_help("declare it as a `fluent` if it changes")
             }
             _ => return,
-        };
-        let warning = Diagnostic::new(Severity::Warning, span, message)
-            .with_help(format!("try `{replacement}`"));
-        self.emit(warning.with_fix(format!("Change to `{replacement}`"), interval, replacement));
+        });
     }
 }

@@ -116,9 +116,7 @@ impl Rows {
             Self::Integers(entries) => entries.len(),
         }
     }
-}
 
-impl Rows {
     /// The object listed for these arguments.
     pub fn object(&self, args: &[ObjectId]) -> Option<ObjectId> {
         match self {

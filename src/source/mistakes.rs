@@ -61,7 +61,7 @@ fn typographic(character: char) -> Option<(&'static str, String)> {
     Some((name, plain.to_owned()))
 }
 
-/// The candidate that `name` most likely misspells, whatever order they come in.
+/// The candidate that `name` most likely misspells, or else cuts short, whatever their order.
 pub fn likely_name<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -69,10 +69,14 @@ pub fn likely_name<'a>(
     const LONGEST_COMPARED: usize = 80;
     let lowered = name.to_lowercase();
     let tolerance = (name.chars().count() / 3).min(3);
-    let is_near =
-        |other: &&str| other.len().abs_diff(name.len()) <= 2 * tolerance && *other != name;
-    let near =
-        candidates.into_iter().filter(|other| other.len() <= LONGEST_COMPARED).filter(is_near);
-    let scored = near.map(|other| (strsim::osa_distance(&lowered, &other.to_lowercase()), other));
-    scored.min().filter(|&(distance, _)| distance <= tolerance).map(|(_, other)| other)
+    let score = |other: &'a str| {
+        let is_near = other.len().abs_diff(name.len()) <= 2 * tolerance;
+        let distance = is_near.then(|| strsim::osa_distance(&lowered, &other.to_lowercase()));
+        // In PDDL, `?t-truck` is what a missing space makes of `?t -truck`.
+        let rest = other.strip_prefix(name).filter(|rest| tolerance > 0 || rest.starts_with('-'));
+        let distance = distance.filter(|&distance| distance <= tolerance);
+        Some((distance.or(rest.map(|rest| tolerance + rest.len()))?, other))
+    };
+    let others = candidates.into_iter().filter(|&it| it.len() <= LONGEST_COMPARED && it != name);
+    others.filter_map(score).min().map(|(_, other)| other)
 }

@@ -3,6 +3,7 @@
 use super::TokenKind::*;
 use super::parser::{Parsed, Parser};
 use super::{Action, Function, Item, ItemKind, Name, Parameter, Type};
+use crate::source::Diagnostic;
 
 /// The words that declare a function.
 pub const FUNCTION_KEYWORDS: [&str; 5] =
@@ -40,6 +41,10 @@ impl<'s> Parser<'s> {
             ":decomposition" => {
                 self.advance();
                 self.items().map(ItemKind::Decomposition)
+            }
+            "decomposition" if self.kind(1) == OpenBrace => {
+                let error = Diagnostic::error(self.span(), "unknown keyword `decomposition`");
+                Err(self.report(error.with_suggestion(":decomposition")))
             }
             _ if self.at_function() => self.function(),
             word if RESOURCE_KEYWORDS.contains(&word) && self.word_follows() => Err(self
@@ -110,7 +115,7 @@ impl<'s> Parser<'s> {
         if ty.as_ref().is_some_and(|ty| matches!(ty.members[0].text, "integer" | "float")) {
             self.range()?;
         }
-        let name = self.name("a name after the type")?;
+        let name = self.name_after_type()?;
         let mut params = Vec::new();
         if self.at(OpenParen) {
             self.parameters(&mut params)?;
@@ -155,11 +160,19 @@ impl<'s> Parser<'s> {
         if !self.eat(CloseParen) {
             self.list(CloseParen, |parser| {
                 let ty = parser.ty()?;
-                params.push(Parameter { ty, name: parser.name("a name after the type")? });
+                params.push(Parameter { ty, name: parser.name_after_type()? });
                 Ok(())
             })?;
         }
         Ok(())
+    }
+
+    fn name_after_type(&mut self) -> Parsed<Name<'s>> {
+        const WANTED: &str = "a name after the type";
+        if self.at(Word) {
+            return self.name(WANTED);
+        }
+        Err(self.expected_with_help(WANTED, Some("the type comes first, as in `Robot r`")))
     }
 
     fn ty(&mut self) -> Parsed<Type<'s>> {

@@ -86,6 +86,12 @@ impl<'s> Parser<'s> {
         Span::new(self.file, self.token(0).start, self.token(0).end)
     }
 
+    /// The last token taken, or the first of the file.
+    fn previous(&self) -> Name<'s> {
+        let token = self.tokens[self.position.saturating_sub(1)];
+        Name { text: token.text(self.text), span: Span::new(self.file, token.start, token.end) }
+    }
+
     fn previous_end(&self) -> u32 {
         self.position.checked_sub(1).map_or(0, |previous| self.tokens[previous].end)
     }
@@ -153,25 +159,53 @@ impl<'s> Parser<'s> {
     }
 
     pub fn expected(&mut self, wanted: &str) -> Reported {
+        let habit = self.habit();
+        self.expected_with_help(wanted, habit)
+    }
+
+    pub fn expected_with_help(&mut self, wanted: &str, help: Option<&str>) -> Reported {
         // A pasted character can break an operator in two, as in `:–>`.
         if self.at(Colon) && self.kind(1) == Unknown {
             self.advance();
         }
-        let found = self.text(0);
-        match (self.kind(0), found.chars().next()) {
-            (Unknown, Some(character)) => self.report(stray_character(character, self.span())),
-            (EndOfFile, _) => self.fail(format!("expected {wanted}, but the file ends")),
+        let (found, span) = (self.text(0), self.span());
+        let mut error = match (self.kind(0), found.chars().next()) {
+            (Unknown, Some(character)) => stray_character(character, span),
+            (EndOfFile, _) => {
+                Diagnostic::error(span, format!("expected {wanted}, but the file ends"))
+            }
             // An unfinished line is at fault, not the sound one after it.
             _ if self.at_line_start() && (self.at_item_start() || self.at(CloseBrace)) => {
-                let last = self.tokens[self.position.saturating_sub(1)];
-                let span = Span::new(self.file, last.start, last.end);
-                self.report(Diagnostic::error(span, format!("expected {wanted} after this")))
+                Diagnostic::error(self.previous().span, format!("expected {wanted} after this"))
             }
             _ => {
                 let found: String = found.chars().take(40).collect();
-                self.fail(format!("expected {wanted}, found `{found}`"))
+                Diagnostic::error(span, format!("expected {wanted}, found `{found}`"))
             }
-        }
+        };
+        error.help = error.help.or(help.map(str::to_owned));
+        self.report(error)
+    }
+
+    /// How to write what the next token would mean in another language.
+    fn habit(&self) -> Option<&'static str> {
+        let previous = self.previous();
+        let is_in_word = previous.text.ends_with(char::is_alphanumeric)
+            && previous.span.end == self.span().start;
+        Some(match (previous.text, self.text(0)) {
+            ("duration", _) | (":=", "[") => {
+                "write `duration := 5`, `duration :in [2, 5]` if the world picks it, \
+                 or a bound such as `end <= start + 5`"
+            }
+            (_, "!") | ("not", _) => "write `f == false`",
+            (_, "&" | "and") => "give each condition a statement of its own",
+            (_, "|" | "or") => "write `f in {a, b}`, or a `:decomposition` for each case",
+            (_, "#") => "a comment begins with `//`",
+            (_, "-") if is_in_word => "a name cannot contain `-`; use `_`",
+            (_, "extends") => "write `type Child < Parent;`",
+            ("at" | "over", "start" | "end" | "all") => "write `[start]`, `[end]` or `[all]`",
+            _ => return None,
+        })
     }
 
     /// Takes a `;`. One that is missing at the end of a line is reported and taken as read.
@@ -183,9 +217,9 @@ impl<'s> Parser<'s> {
         if self.at(Unknown) || !(ends_here || self.at_item_start()) {
             return Err(self.expected("`;`"));
         }
-        let last = self.tokens[self.position.saturating_sub(1)];
-        let error = Diagnostic::error(Span::new(self.file, last.start, last.end), "missing `;`");
-        self.report(error.with_fix("Add `;`", Span::new(self.file, last.end, last.end), ";"));
+        let last = self.previous().span;
+        let error = Diagnostic::error(last, "missing `;`");
+        self.report(error.with_fix("Add `;`", Span { start: last.end, ..last }, ";"));
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! The grammar of statements and terms.
 
 use super::TokenKind::*;
-use super::parser::{Parsed, Parser, Reported};
+use super::parser::{Parsed, Parser};
 use super::{ItemKind, Operator, Statement, StatementKind, Term, TermKind};
 use crate::limits::MAX_NESTING;
 use crate::source::Diagnostic;
@@ -75,15 +75,21 @@ impl<'s> Parser<'s> {
             Word if self.text(0) == "in" && self.kind(1) != OpenParen => {
                 return Ok(StatementKind::OneOf(left, self.set()?));
             }
-            _ => return self.refused_operator().map_or(Ok(StatementKind::Bare(left)), Err),
+            _ => return self.refuse_operator().map(|()| StatementKind::Bare(left)),
         };
         self.advance();
         let right = self.term()?;
         if operator == Operator::Equal && self.eat(Arrow) {
-            let to = Box::new(self.term()?);
+            let to = Box::new(self.last_term()?);
             return Ok(StatementKind::Transition { fluent: left, from: right, to });
         }
-        self.refused_operator().map_or(Ok(StatementKind::Binary(left, operator, right)), Err)
+        self.refuse_operator().map(|()| StatementKind::Binary(left, operator, right))
+    }
+
+    /// A term that no operator may follow.
+    pub(super) fn last_term(&mut self) -> Parsed<Term<'s>> {
+        let term = self.term()?;
+        self.refuse_operator().map(|()| term)
     }
 
     fn set(&mut self) -> Parsed<Vec<Term<'s>>> {
@@ -96,7 +102,7 @@ impl<'s> Parser<'s> {
     }
 
     /// Reports an operator that cannot follow the term just read.
-    fn refused_operator(&mut self) -> Option<Reported> {
+    fn refuse_operator(&mut self) -> Parsed<()> {
         let (message, help) = match self.kind(0) {
             Simultaneous => (
                 "`=` compares times, not values".to_owned(),
@@ -109,7 +115,7 @@ impl<'s> Parser<'s> {
             Minus if self.kind(1) == Greater => {
                 ("`->` is not an operator".to_owned(), "write a transition as `f == old :-> new`")
             }
-            Plus | Minus => (
+            _ if matches!(self.text(0), "+" | "-" | "*" | "/") => (
                 "arithmetic is not supported".to_owned(),
                 "only a time point takes an offset, and a name cannot contain `-`",
             ),
@@ -121,12 +127,12 @@ impl<'s> Parser<'s> {
                 format!("comparing values with `{}` is not supported", self.text(0)),
                 "values are compared with `==`, `!=` and `in`; a time constraint takes no interval",
             ),
-            _ => return None,
+            _ => return Ok(()),
         };
-        Some(self.fail_with_help(&message, help))
+        Err(self.fail_with_help(&message, help))
     }
 
-    pub(super) fn term(&mut self) -> Parsed<Term<'s>> {
+    fn term(&mut self) -> Parsed<Term<'s>> {
         let first = self.span();
         if self.at(Number) || self.at(Minus) && self.kind(1) == Number {
             let sign = if self.eat(Minus) { -1 } else { 1 };

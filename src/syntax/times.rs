@@ -26,10 +26,10 @@ impl<'s> Parser<'s> {
     pub(super) fn duration(&mut self) -> Parsed<ItemKind<'s>> {
         self.advance();
         if self.eat(Assign) {
-            return Ok(ItemKind::Duration { min: Box::new(self.term()?), max: None });
+            return Ok(ItemKind::Duration { min: Box::new(self.last_term()?), max: None });
         }
         self.expect(Within, "`:=` or `:in` after `duration`")?;
-        let (min, max) = self.bounds(Self::term)?;
+        let (min, max) = self.bounds(Self::last_term)?;
         Ok(ItemKind::Duration { min: Box::new(min), max: Some(Box::new(max)) })
     }
 

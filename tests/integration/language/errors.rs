@@ -32,6 +32,10 @@ fn one_mistake_gives_one_error_at_its_place() {
         ("start(nobody) < end;", "nobody", "unknown label"),
         ("hall < kitchen;", "hall < kitchen;", "are values"),
         ("[all] far(hall) > 3;", ">", "not supported"),
+        ("action a() { duration := far(hall) + 1; };", "+", "arithmetic"),
+        ("action a() { duration :in [2, 2 * far(hall)]; };", "*", "arithmetic"),
+        ("far(hall) := 6 / 2;", "/", "arithmetic"),
+        ("[all] mug.at == hall :-> dining-room;", "-", "arithmetic"),
         ("far(hall) := far(kitchen);", "far(kitchen)", "expected a number"),
         ("variable integer fuel; [start] fuel := 3;", "integer", "numeric fluents"),
         ("constant float cost(Room r); cost(hall) := 2;", "float", "`float` is not supported"),
@@ -71,6 +75,29 @@ fn one_mistake_gives_one_error_at_its_place() {
 }
 
 #[test]
+fn a_habit_from_another_language_gets_one_error_that_says_what_to_write() {
+    for (text, advice) in [
+        ("action a() { duration >= 2; };", "`end <= start + 5`"),
+        ("action a() { duration := [2, 3]; };", "`duration :in [2, 5]`"),
+        ("[end] !lit;", "`f == false`"),
+        ("[end] not lit;", "`f == false`"),
+        ("[end] lit == true && lit == true;", "a statement of its own"),
+        ("[end] mug.at == hall or mug.at == kitchen;", "`f in {a, b}`"),
+        ("# the goal", "`//`"),
+        ("action pick-up() {};", "cannot contain `-`"),
+        ("instance Room room-1;", "cannot contain `-`"),
+        ("type Attic extends Room;", "`type Child < Parent;`"),
+        ("[over all] lit == true;", "`[all]`"),
+        ("action a(c: Cup) {};", "the type comes first"),
+        ("[end] at(mug) == hall;", "`x.at`"),
+    ] {
+        let errors = diagnostics(&format!("{DOMAIN}{text}"), Severity::Error);
+        let helps: Vec<_> = errors.iter().map(|it| it.help.as_deref()).collect();
+        assert!(matches!(helps[..], [Some(help)] if help.contains(advice)), "{text}: {errors:?}");
+    }
+}
+
+#[test]
 fn independent_mistakes_are_all_reported() {
     let text = "[start] mug.at := ;\n[start] lit := true\n[start] { mug.at := hal; lit == ; mug.at := mug; };\n[end] mug.at == hal;";
     let places: Vec<_> = errors(text).into_iter().map(|(place, _)| place).collect();
@@ -85,6 +112,9 @@ fn a_fix_mends_its_error() {
         ("[end] mug.hom == hall;", "[end] mug.home == hall;"),
         ("[end] lit == true\n", "[end] lit == true;\n"),
         ("[end] lit;", "[end] lit == true;"),
+        ("fluent bool on;", "fluent boolean on;"),
+        ("const Room spot;", "constant Room spot;"),
+        ("action a() { decomposition {}; };", "action a() { :decomposition {}; };"),
         ("[end − 1] lit == true;", "[end - 1] lit == true;"),
     ] {
         let text = format!("{DOMAIN}{text}");

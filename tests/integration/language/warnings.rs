@@ -22,6 +22,9 @@ fn each_trap_gets_one_warning_and_a_fix_removes_it() {
         ("predicate on(); [end] on == false;", "nothing gives it a first value", false),
         ("[0] lit := true;", "two initial values", false),
         ("constant boolean k(boolean b); action a() { k(true); };", "never filled", false),
+        ("predicate on(); [end] on := true;", "this is no goal", false),
+        ("[10, 5] lit == false;", "ends before it starts", false),
+        ("constant boolean k(boolean b); [9] k(true) := true;", "holds at all times", false),
         ("predicate idle();", "fluent `idle` is never used", true),
         ("type Idle;", "type `Idle` is never used", true),
     ] {
