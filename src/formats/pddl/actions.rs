@@ -9,10 +9,10 @@ use crate::formats::ir::{
 use crate::formats::messages::{Outcome, fail, unsupported};
 
 pub(super) fn fields(section: &Node) -> &'static [&'static str] {
-    if section.starts_with(":action") {
-        &[":parameters", ":precondition", ":effect"]
-    } else {
+    if section.starts_with(":durative-action") {
         &[":parameters", ":duration", ":condition", ":effect"]
+    } else {
+        &[":parameters", ":precondition", ":effect"]
     }
 }
 

@@ -6,7 +6,7 @@ use crate::formats::ir::{
     Action, ActionKind, BOOLEAN, Defaults, Function, Object, Value, Variable,
 };
 use crate::formats::limits;
-use crate::formats::messages::{Outcome, declared_twice, fail};
+use crate::formats::messages::{Outcome, declared_twice, fail, unsupported};
 use crate::source::Span;
 
 /// A run of `a b - type`. It has several types after `either`, and none without a dash.
@@ -171,8 +171,13 @@ impl Reader<'_> {
 
     pub(super) fn declare_action(&mut self, section: &Node) -> Outcome {
         let is_task = section.starts_with(":task");
-        let allowed = if is_task { &[":parameters"] } else { actions::fields(section) };
-        let (name, fields) = named(section, allowed)?;
+        let (name, fields) = named(section, actions::fields(section))?;
+        // Many HDDL domains give their tasks an empty precondition and an empty effect.
+        for field in [":precondition", ":effect"].into_iter().filter_map(|key| fields.get(key)) {
+            if is_task && !field.conjuncts().is_empty() {
+                return Err(unsupported(field.span, "preconditions and effects of tasks"));
+            }
+        }
         let params = self.parameters(fields.get(":parameters"))?;
         self.actions.declare(name.word, self.problem.actions.len(), name.span)?;
         self.problem.actions.push(Action {

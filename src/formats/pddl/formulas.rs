@@ -1,7 +1,7 @@
 //! Conditions and terms.
 
 use super::Reader;
-use super::sexp::Node;
+use super::sexp::{Node, needs_and};
 use crate::formats::ir::{Comparison, Expr, Op, Value, Variable, is_number, parse_number};
 use crate::formats::limits;
 use crate::formats::messages::{Outcome, check_arity, fail, unknown, unsupported};
@@ -108,8 +108,24 @@ impl Reader<'_> {
         let Some(head) = node.items.first() else {
             return node.expected("a fact such as `(on a b)`");
         };
-        let predicate = self.predicates.find("predicate", head.name("a predicate")?, head.span)?;
-        self.application(predicate, node)
+        if head.is_list() {
+            return head.expected("a predicate").map_err(needs_and);
+        }
+        let error = match self.predicates.find("predicate", head.name("a predicate")?, head.span) {
+            Ok(predicate) => return self.application(predicate, node),
+            Err(error) => error,
+        };
+        Err(match node.head().as_str() {
+            "and" | "or" | "not" | "imply" | "forall" | "exists" | "when" => {
+                return node.expected("a single fact");
+            }
+            "implies" => error.with_suggestion("imply"),
+            "!=" => error.with_help("write `(not (= a b))`"),
+            name if self.functions.get(name).is_some() => {
+                error.with_help(format!("it is a function: write `(= ({name} ...) value)`"))
+            }
+            _ => error,
+        })
     }
 
     /// A function applied to arguments. One without parameters may go without brackets.
@@ -175,7 +191,10 @@ impl Reader<'_> {
         } else if node.is("#t") {
             return Err(unsupported(node.span, "continuous effects"));
         } else if !node.is_list() && self.functions.get(node.word).is_none() {
-            return Err(unknown(node.span, "object", node.word, self.objects.spellings()));
+            let error = unknown(node.span, "object", node.word, self.objects.spellings());
+            let marked = format!("?{}", node.word.to_lowercase());
+            let is_variable = self.variables.iter().chain(&self.bound).any(|it| it.0 == marked);
+            return Err(if is_variable { error.with_suggestion(&marked) } else { error });
         }
         let op = match node.head().as_str() {
             "+" => Op::Add,

@@ -1,7 +1,7 @@
 //! HDDL's methods and task networks.
 
 use super::formulas::scope;
-use super::sexp::Node;
+use super::sexp::{Node, needs_and};
 use super::{Fields, Reader, named};
 use crate::formats::ir::{
     ActionKind, At, Comparison, Condition, Expr, Interval, Op, Schema, Subtask, Variable,
@@ -85,6 +85,22 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Warns of the tasks that are called but cannot be done.
+    pub(super) fn check_tasks(&mut self) {
+        // A method with an error is missing from its task.
+        if self.report.has_errors() {
+            return;
+        }
+        let problem = &self.problem;
+        for call in problem.schemas().chain([&problem.root]).flat_map(|schema| &schema.subtasks) {
+            let task = &problem.actions[call.action];
+            if task.schemas.is_empty() {
+                let message = format!("`{}` has no method, so this can never be done", task.name);
+                self.report.warn(call.span, message);
+            }
+        }
+    }
+
     fn network(&mut self, fields: &Fields, schema: &mut Schema) -> Outcome {
         let mut labels = Names::ignoring_case();
         for &(key, value) in &fields.pairs {
@@ -129,6 +145,9 @@ impl Reader<'_> {
         for (position, node) in list.conjuncts().iter().enumerate() {
             let index = schema.subtasks.len();
             let subtask = match node.items.as_slice() {
+                [first, ..] if first.is_list() => {
+                    return first.expected("a task").map_err(needs_and);
+                }
                 [label, call] if call.is_list() => {
                     labels.declare(label.name("a label")?, index, label.span)?;
                     Subtask { label: Some(label.word.to_owned()), ..self.call(call)? }

@@ -146,6 +146,7 @@ impl<'r> Reader<'r> {
         self.stage(sections, &[":htn"], Self::initial_network);
         self.stage(sections, &[":metric"], Self::metric);
         self.check_numbers();
+        self.check_tasks();
     }
 
     fn stage(&mut self, sections: &[&Node], keywords: &[&str], read: Stage<'r>) {
@@ -197,7 +198,8 @@ impl<'r> Reader<'r> {
             let message = format!("the problem names the domain `{asked}`, but `{given}` is used");
             self.report.warn(named.span, message);
         }
-        if section(":htn").is_some() {
+        // After an error, a section that seems to be missing may only be misspelt.
+        if section(":htn").is_some() || self.report.has_errors() {
             return;
         }
         if section(":goal").is_none() {
@@ -225,7 +227,10 @@ impl<'a> Fields<'a> {
             } else if key.is(":observe") {
                 return Err(unsupported(key.span, "sensing actions"));
             } else if !key.word.starts_with(':') {
-                return key.expected(&format!("one of `{}`", allowed.join("`, `")));
+                let follows_list = fields.pairs.last().is_some_and(|(_, value)| value.is_list());
+                let refusal = key.expected(&format!("one of `{}`", allowed.join("`, `")));
+                let is_more = follows_list && key.is_list();
+                return if is_more { refusal.map_err(sexp::needs_and) } else { refusal };
             } else if !allowed.iter().any(|word| key.is(word)) {
                 return Err(unknown(key.span, "field", key.word, allowed.iter().copied()));
             } else if fields.get(key.word).is_some() {

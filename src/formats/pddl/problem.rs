@@ -1,7 +1,7 @@
 //! The initial state, timed literals, the goal and the metric.
 
 use super::Reader;
-use super::sexp::Node;
+use super::sexp::{Node, needs_and};
 use crate::formats::ir::{
     At, Condition, Effect, Expr, Interval, Number, Op, Value, is_number, parse_number,
 };
@@ -69,7 +69,7 @@ impl Reader<'_> {
         if section.tail().is_empty() {
             return Ok(());
         }
-        for goal in section.operands::<1>()?[0].conjuncts() {
+        for goal in section.operands::<1>().map_err(needs_and)?[0].conjuncts() {
             if self.report.is_full() {
                 break;
             }

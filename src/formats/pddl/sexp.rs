@@ -134,6 +134,11 @@ impl<'a> Node<'a> {
     }
 }
 
+/// Adds the help for several lists that stand where one belongs.
+pub fn needs_and(error: Diagnostic) -> Diagnostic {
+    error.with_help("join several with `(and ...)`")
+}
+
 /// The top-level nodes of a file.
 pub fn parse<'a>(text: &'a str, file: u32, report: &mut Report) -> Vec<Node<'a>> {
     let list = |span| Node { word: "", items: Vec::new(), span };

@@ -97,6 +97,33 @@ fn independent_mistakes_are_each_reported_once_with_the_likely_name() {
 }
 
 #[test]
+fn a_common_slip_gets_one_error_that_says_what_to_write() {
+    let action = |fields| format!("(:action a :parameters (?r - room) {fields})");
+    for (section, problem, advice) in [
+        (action(":precondition (lit ?r) (lit ?r)"), "", "`(and ...)`"),
+        (action(":precondition ((lit ?r) (lit ?r))"), "", "`(and ...)`"),
+        (String::new(), "(:goal (lit hall) (lit hall))", "`(and ...)`"),
+        (action(""), "(:htn :subtasks ((a hall) (a hall)))", "`(and ...)`"),
+        (action(":effect (or (lit ?r) (lit hall))"), "", "a single fact, found `(or ...)`"),
+        (action(":effect (not (and (lit ?r)))"), "", "a single fact, found `(and ...)`"),
+        (action(":precondition (implies (lit ?r) (lit ?r))"), "", "did you mean `imply`?"),
+        (action(":precondition (!= ?r hall)"), "", "`(not (= a b))`"),
+        (action(":effect (lit r)"), "", "did you mean `?r`?"),
+        ("(:action a :parameters (?r-room) :effect (lit ?r))".into(), "", "mean `?r-room`?"),
+        (String::new(), "(:init (size hall 2))", "`(= (size ...) value)`"),
+        (String::new(), "(:goals (lit hall))", "did you mean `:goal`?"),
+        ("(:task t :effect (lit hall))".into(), "", "effects of tasks are not supported"),
+    ] {
+        let declarations = "(:types room) (:constants hall - room)
+            (:predicates (lit ?r - room)) (:functions (size ?r - room))";
+        let reading = almanac::read(&pddl(&format!("{declarations} {section}"), problem));
+        let [error] = &reading.diagnostics[..] else { panic!("{:#?}", reading.diagnostics) };
+        let said = format!("{}; {}", error.message, error.help.as_deref().unwrap_or_default());
+        assert!(said.contains(advice), "{section} {problem}: {said}");
+    }
+}
+
+#[test]
 fn a_missing_or_spare_bracket_is_found_near_its_cause() {
     let place = |domain| {
         let files = pddl(domain, "(:goal (and))");

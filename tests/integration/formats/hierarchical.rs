@@ -79,3 +79,19 @@ fn the_initial_network_has_parameters_and_constraints() {
     children.sort_unstable();
     assert_eq!(children, (0..plan.lines().count() - 3).collect::<Vec<_>>());
 }
+
+#[test]
+fn a_task_may_state_an_empty_precondition_and_effect() {
+    let domain = SWITCHES.replace("(:task look", "(:task look :precondition () :effect (and)");
+    let plan = solved(&pddl(&domain, "(:htn :ordered-subtasks (and (up) (look)))"));
+    assert_eq!(plan, "==>\n0 up\nroot 0 1\n1 look -> when-on\n<==\n");
+}
+
+#[test]
+fn a_call_of_a_task_without_methods_gets_a_warning() {
+    let domain = format!("{SWITCHES} (:task idle) (:task spare)");
+    let files = pddl(&domain, "(:htn :subtasks (and (up) (look) (idle)))");
+    let expected = "(idle): `idle` has no method, so this can never be done";
+    assert_eq!(messages(&files, Severity::Warning), [expected]);
+    assert_unsolvable(&files);
+}
