@@ -6,14 +6,8 @@ use anyhow::Result;
 use crate::input::Input;
 use crate::{Exit, console};
 
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    input: Input,
-}
-
-pub fn run(args: &Args) -> Result<Exit> {
-    let problem = args.input.read()?;
+pub fn run(input: &Input) -> Result<Exit> {
+    let problem = input.read()?;
     let exit = if problem.report().is_some() { Exit::Success } else { Exit::BadInput };
     let count = |severity, noun| {
         let matching = problem.reading.diagnostics.iter().filter(|it| it.severity == severity);

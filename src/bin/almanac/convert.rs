@@ -6,17 +6,15 @@ use anyhow::Result;
 use crate::input::Input;
 use crate::{Exit, console};
 
-#[derive(clap::Args)]
-pub struct Args {
-    #[command(flatten)]
-    input: Input,
-}
-
-pub fn run(args: &Args) -> Result<Exit> {
-    let problem = args.input.read()?;
+pub fn run(input: &Input) -> Result<Exit> {
+    let problem = input.read()?;
     let Some(model) = problem.report() else { return Ok(Exit::BadInput) };
     let text = match problem.reading.language {
-        Language::Anml => problem.files.iter().map(|file| file.text.clone() + "\n").collect(),
+        // A comment on a file's last line must not run into the next file.
+        Language::Anml => {
+            let lines = problem.files.iter().flat_map(|file| file.text.lines());
+            lines.flat_map(|line| [line, "\n"]).collect()
+        }
         _ => formats::to_anml(model),
     };
     console::print(&text)?;

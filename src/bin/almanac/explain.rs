@@ -11,10 +11,10 @@ use anyhow::{Result, ensure};
 
 use crate::diagnostics::Sources;
 use crate::hint::Hint;
-use crate::input::{Input, PlanText};
+use crate::input::Input;
 use crate::search::SearchFlags;
 use crate::watchdog::{self, Limits, Stop, Watchdog};
-use crate::{Exit, console};
+use crate::{Exit, console, plan_text};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,55 +34,49 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let watchdog = Watchdog::start(args.limits)?;
-    let (input, flags) = (args.input.clone(), args.search.clone());
-    let (options, mut problem) = match watchdog.attend(move || flags.load(&input)) {
+    let (options, mut problem) = match args.search.load_within(&args.input, &watchdog) {
         Ok(loaded) => loaded?,
-        Err(stop) => return stopped(&stop.to_string(), stop, ""),
+        Err(stop) => return stopped(&stop.to_string(), "", stop.exit()),
     };
     let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
     let sources = Sources::new(&problem.files);
     let hint = args.plan.is_none().then(|| Hint::start(&model, &options));
-    let (finding, stop) =
-        match args.plan.as_ref().map(|path| PlanText::load(path)?.plan(&model)).transpose()? {
-            None => inquire(&model, &options, &watchdog),
-            Some(plan) => {
-                match plan.and_then(|plan| almanac::validate(&model, &plan).map(|()| plan)) {
-                    Ok(plan) => (Finding::Plan(plan), None),
-                    Err(violation) => {
-                        console::note(&sources.violation(&violation));
-                        return Ok(Exit::Refuted);
-                    }
-                }
-            }
-        };
+    let (finding, stop) = match &args.plan {
+        None => inquire(&model, &options, &watchdog),
+        Some(path) => match plan_text::valid_plan(path, &problem, &model)? {
+            Some(plan) => (Finding::Plan(plan), None),
+            None => return Ok(Exit::Refuted),
+        },
+    };
     let is_open = matches!(finding, Finding::Limit(_) | Finding::Searching);
     let hint =
         hint.filter(|_| is_open).map(|hint| hint.text(&sources, &watchdog)).unwrap_or_default();
     watchdog.dismiss();
     match finding {
         Finding::Plan(plan) => {
-            console::print(&plan_text(&model, &plan, args.action.as_deref(), &sources)?)?;
+            console::print(&reasons_text(&model, &plan, args.action.as_deref(), &sources)?)?;
             Ok(Exit::Success)
         }
         Finding::NoPlan(conflict) => {
             console::print(&conflict_text(&model, &conflict, &sources))?;
-            stop.into_iter()
-                .for_each(|stop| console::note(&format!("The explanation was cut short: {stop}.")));
+            if let Some(stop) = stop {
+                console::note(&format!("The explanation was cut short: {stop}."));
+            }
             Ok(Exit::Refuted)
         }
-        Finding::Limit(limit) => stopped(&limit.to_string(), Stop::Time, &hint),
+        Finding::Limit(limit) => stopped(&limit.to_string(), &hint, Exit::Limit),
         Finding::Searching => {
             let stop = stop.unwrap_or(Stop::Bug);
-            stopped(&stop.to_string(), stop, &hint)
+            stopped(&stop.to_string(), &hint, stop.exit())
         }
     }
 }
 
-fn stopped(reason: &str, stop: Stop, hint: &str) -> Result<Exit> {
+fn stopped(reason: &str, hint: &str, exit: Exit) -> Result<Exit> {
     console::print(&format!(
         "Stopped: {reason}. No plan was found, and none is proven impossible.\n{hint}"
     ))?;
-    Ok(if stop == Stop::Bug { Exit::Bug } else { Exit::Limit })
+    Ok(exit)
 }
 
 /// The last finding within the limits, and the limit that ended the inquiry, if one did.
@@ -132,7 +126,7 @@ fn conflict_text(model: &Model, conflict: &Conflict, sources: &Sources) -> Strin
 }
 
 /// The nearest reasons for every action, or all the reasons for those that `wanted` names.
-fn plan_text(
+fn reasons_text(
     model: &Model,
     plan: &Plan,
     wanted: Option<&str>,

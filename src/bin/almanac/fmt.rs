@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use almanac::{SourceFile, editor};
-use anyhow::{Context, Result};
+use almanac::{Language, SourceFile, editor};
+use anyhow::{Context, Result, ensure};
 
-use crate::diagnostics::{self, Sources};
-use crate::{Exit, console, input};
+use crate::diagnostics::Sources;
+use crate::{Exit, console, input, refuse};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,29 +23,31 @@ pub struct Args {
 
 /// One bad file does not keep the others from being formatted.
 pub fn run(args: &Args) -> Result<Exit> {
-    let exits = args.paths.iter().map(|path| {
-        format_all(args, path).unwrap_or_else(|error| {
-            console::note(&diagnostics::error(&format!("{error:#}")));
-            Exit::BadInput
-        })
-    });
-    Ok(exits.max_by_key(|&exit| exit as u8).unwrap_or(Exit::Success))
+    let exits = args.paths.iter().map(|path| format_all(args, path).unwrap_or_else(refuse));
+    Ok(exits.max().unwrap_or(Exit::Success))
 }
 
 /// A link's files have no place to be written back to, so they are printed.
 fn format_all(args: &Args, path: &Path) -> Result<Exit> {
     let Some(link) = input::as_link(path) else { return format(args, path, input::load(path)?) };
     let files = input::open_link(link)?.files.into_iter();
-    let exits: Vec<_> =
-        files.map(|file| format(args, Path::new("-"), file)).collect::<Result<_>>()?;
-    Ok(exits.into_iter().max_by_key(|&exit| exit as u8).unwrap_or(Exit::Success))
+    let exits = files.map(|file| format(args, Path::new("-"), file).unwrap_or_else(refuse));
+    Ok(exits.max().unwrap_or(Exit::Success))
 }
 
 fn format(args: &Args, path: &Path, file: SourceFile) -> Result<Exit> {
     let formatted = match editor::format(&file.text) {
         Ok(formatted) => formatted,
         Err(error) => {
-            console::note(&Sources::new(std::slice::from_ref(&file)).diagnostic(&error));
+            let files = std::slice::from_ref(&file);
+            let language = almanac::read(files).language;
+            ensure!(
+                language == Language::Anml,
+                "cannot format {} ({}): only ANML in the FAPE dialect is formatted",
+                file.name,
+                language.name()
+            );
+            console::note(&Sources::new(files).diagnostic(&error));
             return Ok(Exit::BadInput);
         }
     };
@@ -64,8 +66,10 @@ fn format(args: &Args, path: &Path, file: SourceFile) -> Result<Exit> {
 fn rewrite(path: &Path, text: &str) -> Result<()> {
     let path = path.canonicalize()?;
     let permissions = std::fs::metadata(&path)?.permissions();
-    anyhow::ensure!(!permissions.readonly(), "it is read-only");
-    let original = std::fs::read(&path)?;
+    ensure!(!permissions.readonly(), "it is read-only");
+    let mut original = std::fs::read(&path)?;
+    // UTF-16 and UTF-32 put zeros between the two characters of a line end.
+    original.retain(|&byte| byte != 0);
     let has_crlf = original.windows(2).any(|pair| pair == b"\r\n");
     let text = if has_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
     let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));

@@ -3,11 +3,12 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use almanac::limits::MAX_FILE_BYTES;
 use almanac::link::{Link, Shared};
-use almanac::{Language, Model, Options, Plan, PlanError, Reading, SourceFile};
-use anyhow::{Context, Result, anyhow, bail};
+use almanac::{Language, Model, Options, Reading, SourceFile};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use crate::console;
 use crate::diagnostics::Sources;
@@ -19,7 +20,7 @@ pub struct Input {
     /// The files of one problem, a link to it, or - for standard input. A lone D.X.pb.anml brings in D.dom.anml
     #[arg(value_name = "FILE", required = true)]
     pub paths: Vec<PathBuf>,
-    /// Read the files in this language instead of the one that they appear to use
+    /// Read the files as anml, event-anml, pddl or hddl, whatever they appear to use
     #[arg(long, value_parser = language)]
     pub language: Option<Language>,
 }
@@ -37,10 +38,6 @@ impl Input {
         let Shared { files, settings, .. } = self.shared()?;
         let reading = almanac::read_as(&files, settings.language);
         Ok(Problem { files, reading, options: settings.options })
-    }
-
-    pub fn files(&self) -> Result<Vec<SourceFile>> {
-        Ok(self.shared()?.files)
     }
 
     /// The files with their settings. A link is only decoded: nothing is fetched.
@@ -62,7 +59,7 @@ impl Input {
     fn load_all(&self) -> Result<Vec<SourceFile>> {
         if let [path] = &self.paths[..] {
             let problem = load(path)?;
-            let Some(domain) = domain_of(path)? else { return Ok(vec![problem]) };
+            let Some(domain) = domain_of(path, &problem.text)? else { return Ok(vec![problem]) };
             let context = || format!("{} needs its domain", path.display());
             return Ok(vec![load(&domain).with_context(context)?, problem]);
         }
@@ -70,10 +67,6 @@ impl Input {
         let mut seen = std::collections::BTreeSet::new();
         let identity = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
         self.paths.iter().filter(|path| seen.insert(identity(path))).map(|it| load(it)).collect()
-    }
-
-    pub fn uses_stdin(&self) -> bool {
-        self.paths.iter().any(|path| is_stdin(path))
     }
 }
 
@@ -111,12 +104,19 @@ pub fn is_stdin(path: &Path) -> bool {
     path == Path::new(STDIN)
 }
 
+/// Standard input, for the first to ask. A second would find it empty, and might not notice.
+pub fn take_stdin() -> Result<std::io::Stdin> {
+    static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+    ensure!(!IS_TAKEN.swap(true, Ordering::Relaxed), "only one input can come from standard input");
+    Ok(std::io::stdin())
+}
+
 /// Reads and decodes one file, but never more of it than the limit.
 pub fn load(path: &Path) -> Result<SourceFile> {
     let name = if is_stdin(path) { "<stdin>".to_owned() } else { path.display().to_string() };
     let read = || -> Result<SourceFile> {
         let reader: Box<dyn Read> = if is_stdin(path) {
-            Box::new(std::io::stdin())
+            Box::new(take_stdin()?)
         } else if path.is_dir() {
             bail!("it is a folder")
         } else {
@@ -129,59 +129,8 @@ pub fn load(path: &Path) -> Result<SourceFile> {
     read().with_context(|| format!("cannot read {name}"))
 }
 
-/// A plan file, as JSON or as lines.
-pub struct PlanText {
-    pub file: SourceFile,
-    pub is_json: bool,
-}
-
-/// The inner error says why a well-formed plan is invalid.
-pub type Judged<T> = Result<Result<T, almanac::Violation>>;
-
-impl PlanText {
-    pub fn load(path: &Path) -> Result<Self> {
-        let file = match load(path) {
-            // A plan without actions has no lines.
-            Err(error)
-                if error.downcast_ref() == Some(&almanac::ReadError::Empty) && !is_json(path) =>
-            {
-                SourceFile::new(path.display().to_string(), "")
-            }
-            file => file?,
-        };
-        let is_json = is_json(path) || file.text.trim_start().starts_with(['{', '[']);
-        Ok(Self { file, is_json })
-    }
-
-    pub fn plan(&self, model: &Model) -> Judged<Plan> {
-        let read = if self.is_json { Plan::from_json } else { Plan::from_text };
-        self.judge(read(model, &self.file.text))
-    }
-
-    pub fn judge<T>(&self, outcome: Result<T, PlanError>) -> Judged<T> {
-        match outcome {
-            Ok(plan) => Ok(Ok(plan)),
-            Err(PlanError::Invalid(violation)) => Ok(Err(violation)),
-            Err(PlanError::Malformed { place: Some((line, column)), message }) => {
-                bail!("{}:{line}:{column}: {message}", self.file.name)
-            }
-            Err(error) => bail!("{}: {error}", self.file.name),
-        }
-    }
-}
-
-fn is_json(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
-}
-
-/// Whether a file's name says that it is a domain, which is no problem by itself.
-pub fn is_domain(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    name.contains(".dom.") || name.split(['.', '-', '_']).any(|word| word == "domain")
-}
-
 /// The domain that a lone problem file brings in from its folder.
-fn domain_of(path: &Path) -> Result<Option<PathBuf>> {
+fn domain_of(path: &Path, text: &str) -> Result<Option<PathBuf>> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     match name.split('.').collect::<Vec<_>>()[..] {
         [domain, _, "pb", "anml"] => Ok(Some(path.with_file_name(format!("{domain}.dom.anml")))),
@@ -189,14 +138,22 @@ fn domain_of(path: &Path) -> Result<Option<PathBuf>> {
             "{} is not named DOMAIN.PROBLEM.pb.anml, so give its domain file too",
             path.display()
         ),
-        [.., extension @ ("pddl" | "hddl")] if !is_domain(path) => {
+        [.., extension @ ("pddl" | "hddl")] if !defines_domain(text) => {
             Ok(Some(path.with_file_name(format!("domain.{extension}"))).filter(|it| it.is_file()))
         }
         _ => Ok(None),
     }
 }
 
+/// Whether PDDL or HDDL text has a `(define (domain` of its own.
+fn defines_domain(text: &str) -> bool {
+    let code = text.lines().filter_map(|line| line.split(';').next());
+    let words = code.flat_map(|line| line.split('(')).flat_map(str::split_whitespace);
+    let mut pairs = words.clone().zip(words.skip(1));
+    pairs.any(|(a, b)| a.eq_ignore_ascii_case("define") && b.eq_ignore_ascii_case("domain"))
+}
+
 fn language(name: &str) -> Result<Language> {
-    serde_json::from_value(name.into())
+    serde_json::from_value(name.to_lowercase().into())
         .map_err(|error| anyhow!(error.to_string().replace("variant", "language")))
 }

@@ -11,6 +11,7 @@ mod hint;
 mod input;
 mod link;
 mod memory;
+mod plan_text;
 mod run;
 mod search;
 mod solve;
@@ -24,10 +25,11 @@ use clap::{Parser, Subcommand};
 
 const EXIT_CODES: &str = "\
 Exit codes:
-  0  a plan was found, or the input is valid
-  1  no plan exists, or the plan is invalid
-  2  bad input or usage
-  3  a limit was reached, or Ctrl-C stopped the search";
+  0   a plan was found, or the input is valid
+  1   no plan exists, or the plan is invalid
+  2   bad input or usage
+  3   a limit was reached, or Ctrl-C stopped the search
+  70  a fault in Almanac itself";
 
 /// A temporal and hierarchical planner.
 #[derive(Parser)]
@@ -40,13 +42,13 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Report the errors and warnings in a problem
-    Check(check::Args),
+    Check(input::Input),
     /// Find a plan
     Solve(solve::Args),
     /// Check a plan against its problem
     Validate(validate::Args),
     /// Print a problem in PDDL, HDDL or the event dialect as ANML in the FAPE dialect
-    Convert(convert::Args),
+    Convert(input::Input),
     /// Say why a problem has no plan, or why each action of its plan is there
     Explain(explain::Args),
     /// Lay out ANML files, keeping their comments
@@ -60,7 +62,7 @@ enum Command {
 }
 
 /// How a command ends. Scripts rely on these numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Success = 0,
     Refuted = 1,
@@ -71,20 +73,26 @@ enum Exit {
 }
 
 fn main() -> ExitCode {
+    ExitCode::from(std::panic::catch_unwind(dispatch).unwrap_or(Exit::Bug) as u8)
+}
+
+fn dispatch() -> Exit {
     let result = match Cli::parse().command {
-        Command::Check(args) => check::run(&args),
+        Command::Check(input) => check::run(&input),
         Command::Solve(args) => solve::run(&args),
         Command::Validate(args) => validate::run(&args),
-        Command::Convert(args) => convert::run(&args),
+        Command::Convert(input) => convert::run(&input),
         Command::Explain(args) => explain::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Link(args) => link::run(&args),
         Command::Bench(args) => bench::run(&args),
     };
-    let exit = result.unwrap_or_else(|error| {
-        console::note(&diagnostics::error(&format!("{error:#}")));
-        Exit::BadInput
-    });
-    ExitCode::from(exit as u8)
+    result.unwrap_or_else(refuse)
+}
+
+/// Says why the input cannot be used.
+fn refuse(error: anyhow::Error) -> Exit {
+    console::note(&diagnostics::error(&format!("{error:#}")));
+    Exit::BadInput
 }

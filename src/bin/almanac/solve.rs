@@ -37,9 +37,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let watchdog = Watchdog::start(args.limits)?;
-    let (input, flags) = (args.input.clone(), args.search.clone());
-    let loaded = watchdog.attend(move || flags.load(&input));
-    let (options, mut problem) = match loaded {
+    let (options, mut problem) = match args.search.load_within(&args.input, &watchdog) {
         Ok(Ok(loaded)) => loaded,
         Ok(Err(error)) => {
             print_json(args, &Report::new(Verdict::Error, Some(format!("{error:#}"))))?;

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use almanac::{Controllability, Language, execution, formats};
-use anyhow::{Result, ensure};
+use almanac::{Controllability, Violation, execution, formats};
+use anyhow::Result;
 
 use crate::diagnostics::Sources;
-use crate::input::{self, Input, PlanText};
+use crate::input::{Input, Problem};
+use crate::plan_text::PlanText;
 use crate::{Exit, console, solve};
 
 #[derive(clap::Args)]
@@ -22,14 +23,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let shares_stdin = args.input.uses_stdin() && input::is_stdin(&args.plan);
-    ensure!(!shares_stdin, "standard input can hold the problem or the plan, but not both");
     let mut problem = args.input.read()?;
     let Some(model) = &problem.take_model() else { return Ok(Exit::BadInput) };
     let (text, language) = (PlanText::load(&args.plan)?, problem.reading.language);
-    let is_competition_text = !text.is_json && language != Language::Anml;
     // Only a plan of the model can be tested for controllability.
-    if is_competition_text && args.controllability == Controllability::Consistent {
+    if text.is_competition_text(&problem) && args.controllability == Controllability::Consistent {
         return match text.judge(formats::check_plan(&problem.files, language, &text.file.text))? {
             Ok(summary) => {
                 let actions = console::count(summary.actions, "action");
@@ -40,7 +38,7 @@ pub fn run(args: &Args) -> Result<Exit> {
             Err(violation) => refute(&problem, &violation),
         };
     }
-    match text.plan(model)? {
+    match text.plan(&problem, model)? {
         Ok(plan) => {
             let actions = console::count(plan.actions(model).len(), "action");
             let makespan = model.time_text(plan.shown_makespan(model));
@@ -57,7 +55,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
 }
 
-fn refute(problem: &input::Problem, violation: &almanac::Violation) -> Result<Exit> {
+fn refute(problem: &Problem, violation: &Violation) -> Result<Exit> {
     console::print_styled(&(Sources::new(&problem.files).violation(violation) + "\n"))?;
     Ok(Exit::Refuted)
 }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::memory;
+use crate::{Exit, memory};
 
 const PATROL: Duration = Duration::from_millis(10);
 const STACK_BYTES: usize = 64 << 20;
@@ -39,6 +39,12 @@ pub enum Stop {
     Interrupt,
     #[error("Almanac failed; please report this, with the problem's files")]
     Bug,
+}
+
+impl Stop {
+    pub fn exit(self) -> Exit {
+        if self == Self::Bug { Exit::Bug } else { Exit::Limit }
+    }
 }
 
 pub struct Watchdog {

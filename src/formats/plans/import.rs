@@ -5,16 +5,25 @@ use rustc_hash::FxHashMap;
 use super::steps::Step;
 use crate::formats::ir::{Problem, as_float};
 use crate::model::{Model, Relation, TemplateId, Term};
-use crate::plan::Plan;
 use crate::plan::file::{ActionEntry, PlanFile, Units};
+use crate::plan::{Plan, PlanError};
 
-/// `None` when the lines leave out a choice that compilation made, or fall between ticks.
+/// How often the whole plan is validated in the search for its actions' alternatives.
+const ATTEMPTS: usize = 1000;
+
+/// `None` when the plan needs hidden actions, falls between ticks, or takes too many attempts.
 pub fn import(problem: &Problem, model: &Model, steps: &[Step]) -> Option<Plan> {
     let mut starts: Vec<_> = steps.iter().map(|step| step.start).collect();
     starts.sort_unstable();
     starts.dedup();
     let actions: FxHashMap<_, _> =
         model.actions.iter().map(|action| (&action.name, action)).collect();
+    let next_variant = |entry: &mut ActionEntry| {
+        let variants = actions.get(&entry.name)?.templates.iter().zip(1..);
+        let mut untried = variants.skip(entry.variant.unwrap_or(0) as usize);
+        entry.variant = Some(untried.find(|&(&id, _)| admits(model, id, &entry.args))?.1);
+        Some(())
+    };
     let is_sequential = problem.is_sequential();
     let entry = |step: &Step| {
         let (start, end) = if is_sequential {
@@ -24,14 +33,23 @@ pub fn import(problem: &Problem, model: &Model, steps: &[Step]) -> Option<Plan> 
             (as_float(step.start), as_float(step.end))
         };
         let args: Vec<_> = step.args.iter().map(|&arg| problem.value_text(arg)).collect();
-        let variants = &actions.get(&step.schema.name)?.templates;
-        let variant = variants.iter().position(|&template| admits(model, template, &args))?;
         let mut entry = ActionEntry::new(step.schema.name.clone(), args, Units(start));
-        (entry.end, entry.variant) = (Some(Units(end)), Some(variant as u32 + 1));
+        entry.end = Some(Units(end));
+        next_variant(&mut entry)?;
         Some(entry)
     };
     let actions = steps.iter().map(entry).collect::<Option<_>>()?;
-    PlanFile { actions, ..PlanFile::default() }.resolve(model).ok()
+    let mut file = PlanFile { actions, ..PlanFile::default() };
+    // The state decides among the alternatives. The earliest fault shows whose is the wrong one.
+    for _ in 0..ATTEMPTS {
+        let violation = match file.resolve(model) {
+            Err(PlanError::Invalid(violation)) => violation,
+            outcome => return outcome.ok(),
+        };
+        let mut suspects = violation.places.iter().filter_map(|place| place.action);
+        suspects.find_map(|action| next_variant(file.actions.get_mut(action as usize)?))?;
+    }
+    None
 }
 
 /// Whether a template's constraints between parameters and objects hold for some arguments.

@@ -48,7 +48,8 @@ pub fn read_plan(
     let problem = flat_problem(files, language)?;
     let steps = steps::read(&problem, plan)?;
     replay::replay(&problem, &steps)?;
-    let cause = "it is valid, but its lines do not say enough to draw it; open the plan's JSON";
+    let cause = "it is valid, but its lines do not say enough to draw, explain or run it; \
+                 give the plan as JSON";
     import::import(&problem, model, &steps).ok_or_else(|| PlanError::malformed(None, cause))
 }
 

@@ -1,6 +1,7 @@
 //! The command line's contracts, tested on the built program.
 
 mod bench;
+mod files;
 mod limits;
 mod run;
 mod solve;

@@ -36,7 +36,6 @@ fn bad_usage_exits_with_2() {
     ] {
         almanac(&["solve", TEATIME, flag]).exits(2).says("invalid value");
     }
-    almanac(&["validate", "-", "--plan", "-"]).exits(2).says("not both");
 }
 
 #[test]

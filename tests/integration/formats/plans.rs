@@ -76,7 +76,10 @@ fn printed_plans_read_back_for_drawing() {
         "(:predicates (at ?x) (moved)) (:action go :parameters (?a ?b) :precondition (at ?a)
         :effect (and (not (at ?a)) (at ?b) (moved)))";
     let aliased = pddl(moves, "(:objects Here) (:init (at here)) (:goal (moved))");
-    for files in [&aliased, &samples()[1]] {
+    let toggle = "(:predicates (on) (seen)) (:action look :precondition (on) :effect (seen))
+        (:action flip :effect (and (when (on) (not (on))) (when (not (on)) (on))))";
+    let conditional = pddl(toggle, "(:goal (and (seen) (not (on))))");
+    for files in [&aliased, &conditional, &samples()[1]] {
         let search = search(files);
         let text = search.text().unwrap();
         let plan = formats::read_plan(files, search.language, &search.model, &text.to_uppercase());

@@ -13,6 +13,7 @@ use std::sync::Mutex;
 use std::sync::mpsc::channel;
 use std::time::Duration;
 
+use almanac::Options;
 use anyhow::{Context, Result};
 use clap::Parser;
 
@@ -70,7 +71,7 @@ struct PassedFlags {
 
 pub fn run(args: &Args) -> Result<Exit> {
     // A wrong flag would otherwise fail once for every problem.
-    PassedFlags::parse_from(args.search_flags()).search.options()?;
+    PassedFlags::parse_from(args.search_flags()).search.options_over(Options::default())?;
     let problems = problems::find(&args.paths, args.every as usize, &args.out)?;
     let unwritable = || format!("cannot write to {}", args.out.display());
     std::fs::create_dir_all(&args.out).with_context(unwritable)?;

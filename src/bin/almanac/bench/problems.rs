@@ -5,8 +5,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::input;
-
 const EXTENSIONS: [&str; 3] = ["anml", "pddl", "hddl"];
 
 pub struct Problem {
@@ -48,7 +46,13 @@ pub fn find(paths: &[PathBuf], stride: usize, output: &Path) -> Result<Vec<Probl
 
 fn is_problem(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    EXTENSIONS.iter().any(|known| extension == *known) && path.is_file() && !input::is_domain(path)
+    EXTENSIONS.iter().any(|known| extension == *known) && path.is_file() && !is_domain(path)
+}
+
+/// Whether a file's name says that it is a domain, which is no problem by itself.
+fn is_domain(path: &Path) -> bool {
+    let name = file_name(path);
+    name.contains(".dom.") || name.split(['.', '-', '_']).any(|word| word == "domain")
 }
 
 fn file_name(path: &Path) -> String {

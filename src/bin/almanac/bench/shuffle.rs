@@ -29,7 +29,7 @@ const CONTEXTUAL: [&str; 13] = [
 /// The problem and its domain as one text, with new names for the objects and with the top-level
 /// declarations and statements, and the objects of each declaration, in a new order.
 pub fn problem(path: &Path, seed: u64) -> Result<String> {
-    let files = Input { paths: vec![path.to_owned()], language: None }.files()?;
+    let files = Input { paths: vec![path.to_owned()], language: None }.shared()?.files;
     let texts: Vec<_> = files.iter().map(|file| file.text.as_str()).collect();
     shuffle(&texts.join("\n"), &mut Rng::with_seed(seed)).context("cannot shuffle")
 }

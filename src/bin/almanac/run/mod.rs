@@ -10,16 +10,15 @@ use std::sync::Arc;
 
 use almanac::execution::{self, Durations};
 use almanac::{Dispatcher, Model, Options, Plan};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use self::journal::Journal;
 use self::message::Message;
 use self::runner::{Halt, Runner};
-use crate::diagnostics::Sources;
 use crate::input::{self, Input, Problem};
 use crate::search::{self, SearchFlags};
 use crate::watchdog::{Limits, Watchdog};
-use crate::{Exit, console, solve};
+use crate::{Exit, console, plan_text, solve};
 
 /// A longer line from an executor ends the run.
 const MAX_LINE_BYTES: u64 = 1 << 20;
@@ -71,9 +70,7 @@ enum Pick {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let paths = args.input.paths.iter().chain(&args.plan).chain(&args.script);
-    let readers = paths.filter(|path| input::is_stdin(path)).count() + usize::from(args.live);
-    ensure!(readers <= 1, "only one input can come from standard input, and --live needs it");
+    let executor = args.live.then(input::take_stdin).transpose()?;
     let (options, mut problem) = args.search.load(&args.input)?;
     let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
     let script = args.script.as_deref().map(|path| message::script(&model, path)).transpose()?;
@@ -86,12 +83,9 @@ pub fn run(args: &Args) -> Result<Exit> {
     let dispatcher = Dispatcher::new(model, &plan)?;
     let journal = Journal::new(args.json || args.live, &dispatcher);
     let mut runner = Runner { dispatcher, journal, options, watchdog, afresh: args.afresh };
-    let outcome = runner.journal.plan(&runner.dispatcher).and_then(|()| {
-        if args.live {
-            converse(&mut runner)
-        } else {
-            simulate(args, script.unwrap_or_default(), &mut runner)
-        }
+    let outcome = runner.journal.plan(&runner.dispatcher).and_then(|()| match executor {
+        Some(stdin) => converse(stdin.lock(), &mut runner),
+        None => simulate(args, script.unwrap_or_default(), &mut runner),
     });
     let outcome = outcome.and_then(|()| runner.finish());
     if let (Some(path), Ok(())) = (&args.trace, &outcome) {
@@ -115,10 +109,7 @@ fn obtain_plan(
 ) -> Result<Result<Plan, Exit>> {
     if let Some(path) = &args.plan {
         watchdog.dismiss();
-        return Ok(input::PlanText::load(path)?.plan(model)?.map_err(|violation| {
-            console::note(&Sources::new(&problem.files).violation(&violation));
-            Exit::Refuted
-        }));
+        return Ok(plan_text::valid_plan(path, problem, model)?.ok_or(Exit::Refuted));
     }
     let outcome = search::run(model, options, args.search.threads(options), watchdog);
     watchdog.dismiss();
@@ -132,8 +123,7 @@ fn obtain_plan(
 }
 
 /// Answers each line of an executor. One that makes no sense is answered too, and changes nothing.
-fn converse(runner: &mut Runner) -> Result<(), Halt> {
-    let mut stdin = std::io::stdin().lock();
+fn converse(mut stdin: impl BufRead, runner: &mut Runner) -> Result<(), Halt> {
     while !runner.dispatcher.is_finished() {
         runner.journal.wait(&runner.dispatcher)?;
         let mut line = Vec::new();

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use almanac::{Configuration, Controllability, Options, Reachability, Strategy};
 use anyhow::{Context, Result};
 
-use crate::input;
+use crate::input::{self, Input, Problem};
+use crate::watchdog::{Stop, Watchdog};
 
 /// More lanes than this add little, and each needs its own memory.
 const MAX_DEFAULT_THREADS: usize = 4;
@@ -56,7 +57,6 @@ struct Techniques {
     /// Analyse reachability once, not again after each refinement
     #[arg(long)]
     no_incremental_reachability: bool,
-
     /// Never start again in another order when a search stalls
     #[arg(long)]
     no_restarts: bool,
@@ -72,14 +72,20 @@ struct Techniques {
 }
 
 impl SearchFlags {
-    pub fn options(&self) -> Result<Options> {
-        self.options_over(Options::default())
-    }
-
     /// Reads a problem, and the options to solve it with.
-    pub fn load(&self, input: &input::Input) -> Result<(Options, input::Problem)> {
+    pub fn load(&self, input: &Input) -> Result<(Options, Problem)> {
         let problem = input.read()?;
         Ok((self.options_over(problem.options.clone())?, problem))
+    }
+
+    /// As [`load`](Self::load), unless a limit or Ctrl-C comes first.
+    pub fn load_within(
+        &self,
+        input: &Input,
+        watchdog: &Watchdog,
+    ) -> Result<Result<(Options, Problem)>, Stop> {
+        let (flags, input) = (self.clone(), input.clone());
+        watchdog.attend(move || flags.load(&input))
     }
 
     /// The flags that were given override `base`.
@@ -110,7 +116,6 @@ impl Techniques {
         configuration.delay_check &= !self.no_delay_check;
         configuration.refinement_variables &= !self.no_refinement_variables;
         configuration.incremental_reachability &= !self.no_incremental_reachability;
-
         configuration.restarts &= !self.no_restarts;
         configuration.lookahead &= !self.no_lookahead;
         configuration.epsilon = self.epsilon.unwrap_or(configuration.epsilon);

@@ -96,7 +96,7 @@ fn race(
                 let makespan = found.plan.makespan();
                 if makespan < shared.best_makespan.fetch_min(makespan, Relaxed) {
                     if options.anytime {
-                        progress.announce(&model.time_text(makespan));
+                        progress.announce(&model.time_text(found.plan.shown_makespan(model)));
                     }
                     *best = Some(found);
                 }
@@ -161,10 +161,8 @@ impl Outcome {
         match (&self.found, self.ending) {
             (Some(_), _) => Exit::Success,
             (None, Ending::Unsolvable) => Exit::Refuted,
-            (
-                None,
-                Ending::Limit(_) | Ending::Stopped(Stop::Time | Stop::Memory | Stop::Interrupt),
-            ) => Exit::Limit,
+            (None, Ending::Limit(_)) => Exit::Limit,
+            (None, Ending::Stopped(stop)) => stop.exit(),
             (None, _) => Exit::Bug,
         }
     }
