@@ -66,34 +66,33 @@ pub fn read(files: &[SourceFile]) -> Reading {
 
 /// Reads `files` as one problem in `language`, or for `None` in the one that they appear to use.
 pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
-    read_fape_dialect(files, language).unwrap_or_else(|language| {
-        let (model, diagnostics) = formats::read(files, language);
-        Reading::new(model, diagnostics, language)
-    })
-}
-
-/// As [`read_as`], but gives back any other language unread, so that a program can do without
-/// the other readers.
-pub(crate) fn read_fape_dialect(
-    files: &[SourceFile],
-    language: Option<Language>,
-) -> Result<Reading, Language> {
     if let Some(index) = files.iter().position(|file| file.text.len() > MAX_FILE_BYTES) {
         let error =
             Diagnostic::error(Span::new(index as u32, 0, 0), ReadError::TooLarge.to_string());
-        return Ok(Reading::new(None, vec![error], language.unwrap_or_default()));
+        return Reading::new(None, vec![error], language.unwrap_or_default());
     }
     let language = language.unwrap_or_else(|| formats::detect(files));
-    if language != Language::Anml {
-        return Err(language);
+    match language {
+        Language::Anml => {
+            let checked = check_anml(files);
+            Reading::new(Some(checked.model), checked.diagnostics, language)
+        }
+        Language::EventAnml | Language::Pddl | Language::Hddl => {
+            let (model, diagnostics) = formats::read(files, language);
+            Reading::new(model, diagnostics, language)
+        }
     }
+}
+
+/// Checks text in the FAPE dialect. Only a text without errors is searched for likely slips.
+pub(crate) fn check_anml(files: &[SourceFile]) -> anml::Checked<'_> {
     let mut checked = anml::check(files);
     if checked.has_errors() {
-        checked.diagnostics.extend(formats::mixed_dialects(files));
+        checked.diagnostics.extend(formats::mixed_dialects(files, &checked.diagnostics));
     } else {
         checked.diagnostics.extend(lints::lint(files, &checked));
     }
-    Ok(Reading::new(Some(checked.model), checked.diagnostics, language))
+    checked
 }
 
 impl Reading {
