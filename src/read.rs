@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::editor::lints;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
 use crate::model::Model;
+use crate::sorting::Sort;
 use crate::source::{Diagnostic, ReadError, Severity, SourceFile, Span};
 use crate::{anml, formats};
 
@@ -102,7 +103,7 @@ impl Reading {
         mut diagnostics: Vec<Diagnostic>,
         language: Language,
     ) -> Self {
-        diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+        diagnostics.order_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
         let is_sound = diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error);
         cap(&mut diagnostics, Severity::Error, "errors");
         cap(&mut diagnostics, Severity::Warning, "warnings");

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Lowering, SymbolKind};
 use crate::limits::MAX_NESTING;
 use crate::model::{Model, Type, TypeId};
+use crate::sorting::Sort;
 use crate::source::Diagnostic;
 use crate::syntax::{self, Item, ItemKind, Name};
 
@@ -116,7 +117,7 @@ impl<'s> Lowering<'s> {
     /// Unions are made here, so every instance must have been declared.
     pub(super) fn resolve_type(&mut self, ty: &syntax::Type<'s>) -> TypeId {
         let mut members: Vec<_> = ty.members.iter().map(|&name| self.named_type(name)).collect();
-        members.sort_unstable();
+        members.order();
         members.dedup();
         match members[..] {
             [only] | [.., only @ UNKNOWN_TYPE] => only,
@@ -132,7 +133,7 @@ impl<'s> Lowering<'s> {
         self.grow(size, written.span)?;
         let types = members.iter().map(|ty| &self.model.types[ty.index()]);
         let mut objects: Vec<_> = types.flat_map(|ty| &ty.objects).copied().collect();
-        objects.sort_unstable();
+        objects.order();
         objects.dedup();
         let names: Vec<_> = written.members.iter().map(|name| name.text).collect();
         let name = format!("({})", names.join(" or "));

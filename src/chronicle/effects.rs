@@ -3,6 +3,7 @@
 use super::schema::Schema;
 use crate::constraints::{ObjectSet, UNBOUNDED, Var};
 use crate::model::{FluentId, Model, TemplateId};
+use crate::sorting::Sort;
 
 /// A delay that is still falling after this many revisions belongs to a recursion that reaches
 /// ever further back.
@@ -122,7 +123,7 @@ fn effects_of(schema: &Schema, of_actions: &[Vec<PossibleEffect>]) -> Vec<Possib
             }
         }
     }
-    effects.sort_by_key(|effect| effect.fluent);
+    effects.order_by_key(|effect| effect.fluent);
     effects
 }
 

@@ -142,7 +142,7 @@ fn code(text: &str) -> String {
     lines.flat_map(str::split_whitespace).collect()
 }
 
-fn fits(text: &str, pattern: &str) -> bool {
+pub fn fits(text: &str, pattern: &str) -> bool {
     let Some((head, rest)) = pattern.split_once('*') else { return text == pattern };
     let (middle, tail) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = text.strip_prefix(head).and_then(|text| text.strip_suffix(tail));
@@ -151,19 +151,4 @@ fn fits(text: &str, pattern: &str) -> bool {
             middle.split('*').try_fold(inner, |left, part| Some(left.split_once(part)?.1))
         })
         .is_some()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::fits;
-
-    #[test]
-    fn a_star_stands_for_any_text() {
-        for pattern in ["go(a,b,c)", "go(*)", "go(*,b,*)", "*"] {
-            assert!(fits("go(a,b,c)", pattern), "{pattern}");
-        }
-        for pattern in ["go", "go(b,*)", "go(*,d,*)", "go(a,b,c)*)"] {
-            assert!(!fits("go(a,b,c)", pattern), "{pattern}");
-        }
-    }
 }

@@ -2,7 +2,7 @@
 
 mod check;
 
-pub use check::{Evidence, Expectation, Measure, first_failure};
+pub use check::{Evidence, Expectation, Measure, first_failure, fits};
 use serde::{Deserialize, Serialize};
 
 use crate::search::Options;

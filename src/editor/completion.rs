@@ -8,6 +8,7 @@ use super::snippets::{self, Snippet};
 use super::{Analysis, SymbolKind};
 use crate::anml::{Function, Hierarchy, UNKNOWN_TYPE};
 use crate::model::TypeId;
+use crate::sorting::Sort;
 use crate::source::Span;
 use crate::syntax::{FUNCTION_KEYWORDS, ItemKind, last_starting_by};
 
@@ -51,7 +52,7 @@ impl Analysis<'_> {
             Offers { cursor: &cursor, typed, seen: FxHashSet::default(), items: Vec::new() };
         offers.for_place();
         let mut items = offers.items;
-        items.sort_by(|(a, first), (b, second)| {
+        items.order_by(|(a, first), (b, second)| {
             (a, first.kind, &first.label).cmp(&(b, second.kind, &second.label))
         });
         let items = items.into_iter().take(MOST_COMPLETIONS).map(|(_, item)| item).collect();

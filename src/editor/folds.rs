@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::formats::{is_lisp, lisp_tokens};
+use crate::sorting::Sort;
 use crate::source::LineIndex;
 use crate::syntax::{TokenKind, tokenize};
 
@@ -18,7 +19,7 @@ pub fn folds(text: &str) -> Vec<Fold> {
     let lines = LineIndex::new(text);
     let mut folds = if is_lisp(text) { lists(text) } else { blocks_and_comments(text, &lines) };
     folds.retain(|fold| lines.line(fold.start) < lines.line(fold.end));
-    folds.sort_unstable();
+    folds.order();
     folds
 }
 

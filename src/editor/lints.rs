@@ -10,6 +10,7 @@ use crate::anml::{Checked, SymbolKind, is_posed};
 use crate::model::{
     Assertion, AssertionKind, Body, Model, PointId, TemplateId, Term, Time, TypeId,
 };
+use crate::sorting::Sort;
 use crate::source::{Diagnostic, Severity, SourceFile, Span, likely_name};
 
 /// The warnings for a problem that has no errors.
@@ -28,7 +29,7 @@ pub fn lint(files: &[SourceFile], checked: &Checked) -> Vec<Diagnostic> {
         linter.uncalled_actions();
     }
     let mut warnings = linter.warnings;
-    warnings.sort_by_key(|warning| warning.span);
+    warnings.order_by_key(|warning| warning.span);
     warnings.dedup_by_key(|warning| warning.span);
     warnings
 }

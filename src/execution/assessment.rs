@@ -9,6 +9,7 @@ use super::network::{Network, Outline};
 use super::wording::{constraint_text, most_telling, point_text};
 use crate::model::{PointId, Ticks};
 use crate::plan::flexible::{Contingent, FlexiblePlan};
+use crate::sorting::Sort;
 use crate::{Controllability, Model, Plan, Span};
 
 /// A message lists this many durations or constraints, and counts the others.
@@ -190,7 +191,7 @@ fn conflict(model: &Model, flexible: &FlexiblePlan, cycle: &Cycle) -> Conflict {
     };
     let mut extremes: Vec<_> = cycle.shortest.iter().map(extreme(false)).collect();
     extremes.extend(cycle.longest.iter().map(extreme(true)));
-    extremes.sort_by_key(|extreme| extreme.delay);
+    extremes.order_by_key(|extreme| extreme.delay);
     let constraints = most_telling(flexible, &cycle.requirements).into_iter().map(|index| {
         let constraint = &flexible.constraints()[index];
         (constraint_text(model, flexible, constraint), constraint.span)

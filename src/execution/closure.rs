@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::network::Network;
 use crate::plan::flexible::Node;
+use crate::sorting::Sort;
 
 /// What a node must wait for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -229,7 +230,7 @@ impl Closure {
             }
         }
         for list in [&mut cycle.requirements, &mut cycle.shortest, &mut cycle.longest] {
-            list.sort_unstable();
+            list.order();
             list.dedup();
         }
         cycle

@@ -9,6 +9,7 @@ use super::network::{Network, Outline, Requirement};
 use super::{closure, wording};
 use crate::model::{PointId, Ticks};
 use crate::plan::flexible::{FlexiblePlan, Node, ORIGIN};
+use crate::sorting::Sort;
 use crate::validator::MAX_PLAN_TICKS;
 use crate::{Model, Plan, Span, Violation};
 
@@ -235,7 +236,7 @@ impl Dispatcher {
         self.executive = executive;
         self.advanced = Some(now);
         let mut commands: Vec<_> = timed.into_iter().filter_map(|it| self.command(it)).collect();
-        commands.sort_by_key(|command| matches!(command, Command::Start(_)));
+        commands.order_by_key(|command| matches!(command, Command::Start(_)));
         Ok(commands)
     }
 

@@ -4,6 +4,7 @@ use crate::Model;
 use crate::model::{Assertion, PointId};
 use crate::plan::flexible::{Constraint, FlexiblePlan, Node, ORIGIN, Reason};
 use crate::plan::{AssertionRef, Instance};
+use crate::sorting::Sort;
 
 pub(super) fn point_name<'a>(model: &'a Model, flexible: &'a FlexiblePlan, node: Node) -> &'a str {
     let point = flexible.points()[node];
@@ -80,7 +81,7 @@ pub(super) fn most_telling(flexible: &FlexiblePlan, indices: &[usize]) -> Vec<us
         Some((class, constraint.later != ORIGIN, constraint.gap >= 0, index))
     };
     let mut ranked: Vec<_> = indices.iter().filter_map(rank).collect();
-    ranked.sort_unstable();
+    ranked.order();
     let best = ranked.iter().take_while(|it| it.0 == ranked[0].0);
     best.map(|&(.., index)| index).collect()
 }

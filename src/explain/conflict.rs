@@ -14,6 +14,7 @@ use super::trials::{self, Trials, Verdict};
 use super::{Conflict, Finding, Remark, Repair, reasons};
 use crate::model::{AssertionKind, Model};
 use crate::search::{Controllability, Options, Solver, Status};
+use crate::sorting::Sort;
 
 /// The most scheduled events that are tried one by one.
 const MOST_EVENTS: usize = 100;
@@ -102,7 +103,7 @@ impl<'m> Inquiry<'m> {
     pub fn publish(&self) {
         let mut members: Vec<_> =
             self.members.iter().map(|&index| self.parts[index].demand(self.model)).collect();
-        members.sort_by_key(|member| member.span);
+        members.order_by_key(|member| member.span);
         let reason = self.reason.clone().unwrap_or_else(|| reasons::plain(&members));
         let conflict = Conflict {
             reason: reason + reasons::proviso(self.guarantee),
@@ -233,7 +234,7 @@ impl<'m> Inquiry<'m> {
     /// Looks for one member without which the whole problem has a plan, the last written first.
     async fn try_removals(&mut self) {
         let mut members = self.members.clone();
-        members.sort_by_key(|&member| std::cmp::Reverse(self.parts[member].span));
+        members.order_by_key(|&member| std::cmp::Reverse(self.parts[member].span));
         for member in members.into_iter().take(MOST_REPAIRED) {
             let kept: Vec<_> = (0..self.parts.len()).map(|index| index != member).collect();
             // That a problem which asks for nothing has a plan is no advice.

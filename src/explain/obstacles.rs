@@ -13,6 +13,7 @@ use crate::model::{
     VariableKind,
 };
 use crate::plan::{Instance, Plan};
+use crate::sorting::Sort;
 use crate::source::Span;
 
 const MOST_WAIVERS: usize = 40;
@@ -86,7 +87,7 @@ impl Inquiry<'_> {
                     .map(|(requirement, index)| Waiver::Requirement(requirement, id, index)),
             );
         }
-        waivers.sort_by_key(|waiver| match waiver {
+        waivers.order_by_key(|waiver| match waiver {
             Waiver::Motivation(_) => None,
             Waiver::Requirement(requirement, ..) => Some(*requirement),
         });

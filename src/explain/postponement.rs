@@ -5,6 +5,7 @@ use super::demands::{self, Part, clock};
 use super::trials::Verdict;
 use super::{Repair, reasons};
 use crate::model::{Body, MAX_TICKS, Model, Precedence, Ticks, Time};
+use crate::sorting::Sort;
 
 /// A delay with which a plan was found.
 #[derive(Clone, Copy)]
@@ -28,7 +29,7 @@ impl Inquiry<'_> {
         for (member, from) in timed {
             found.extend(self.least_delay(member, from, &kept).await);
         }
-        found.sort_by_key(|postponement| postponement.by);
+        found.order_by_key(|postponement| postponement.by);
         let Some(&nearest) = found.first() else { return };
         let members: Vec<_> =
             self.members.iter().map(|&member| self.parts[member].demand(self.model)).collect();

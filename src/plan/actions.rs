@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::{Plan, PlannedAction};
 use crate::model::{Model, Ticks};
+use crate::sorting::Sort;
 
 /// One action of a [`Plan`]. It prints as `START: (name args) [DURATION]`, followed by
 /// `; failed` if it [has failed](Self::has_failed).
@@ -24,7 +25,7 @@ impl Plan {
             .map(|id| self.action(model, id))
             .filter(|scheduled| !model.is_hidden_template(scheduled.action.template))
             .collect();
-        actions.sort_by_key(|action| (action.start(), Reverse(action.end()), action.id));
+        actions.order_by_key(|action| (action.start(), Reverse(action.end()), action.id));
         actions
     }
 

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use sketch::*;
 
 use crate::model::{ObjectId, PointId, TemplateId, Term, Ticks, Time};
+use crate::sorting::Sort;
 
 /// A plan with a value for every variable and a time for every point.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,7 +36,7 @@ impl Plan {
     pub(crate) fn sort_by_start(&mut self) -> Vec<u32> {
         let mut actions: Vec<_> =
             std::mem::take(&mut self.actions).into_iter().enumerate().collect();
-        actions.sort_by_key(|(_, action)| action.valuation.start());
+        actions.order_by_key(|(_, action)| action.valuation.start());
         let mut positions = vec![0; actions.len()];
         (0..).zip(&actions).for_each(|(position, &(old, _))| positions[old] = position);
         for (_, mut action) in actions {

@@ -16,6 +16,7 @@ mod viewer;
 use std::sync::Arc;
 
 pub use desk::*;
+pub use plan_files::text_cell;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
 pub use race::{Race, Reaction};
@@ -28,8 +29,8 @@ use self::viewer::Viewer;
 use crate::model::Model;
 use crate::plan::flexible::FlexiblePlan;
 use crate::plan::{Plan, Sketch};
-use crate::report::Effort;
-use crate::search::{Controllability, Options, Solver, Stats, Status};
+
+use crate::search::{Controllability, Options, Solver, Status};
 use crate::source::{Diagnostic, Severity, SourceFile};
 use crate::stepper::Picture;
 use crate::views::{Annotations, Scene, View, layout};
@@ -233,10 +234,11 @@ impl Session {
 
     fn found(&self) -> Option<Event> {
         let Search { solver, options, .. } = self.search.as_ref()?;
-        let Stats { generated, expanded, .. } = solver.stats();
+
         let origin = Origin {
             options: Options { configuration: solver.configuration()?, ..options.clone() },
-            effort: Effort { generated, expanded, ..Effort::default() },
+            stats: solver.stats(),
+            seconds: 0.0,
         };
         let solution = solution(self.model.as_ref()?, solver.plan()?.clone(), Some(origin));
         Some(Event::Found(Box::new(solution)))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Origin, PlanFormat, Refusal};
 use crate::model::Model;
 use crate::plan::{Plan, PlanError};
-use crate::report::{Report, Verdict};
+use crate::report::{Effort, Report, Verdict};
 use crate::source::SourceFile;
 use crate::{Language, formats};
 
@@ -51,8 +51,14 @@ pub fn read(
 fn json(model: &Arc<Model>, plan: &Plan, origin: Option<&Origin>) -> String {
     let mut report = Report::new(Verdict::Solved, None);
     report.set_plan(model, plan);
-    if let Some(origin) = origin {
-        (report.options, report.stats) = (Some(origin.options.clone()), origin.effort);
+    if let Some(&Origin { ref options, stats, seconds }) = origin {
+        report.options = Some(options.clone());
+        report.stats = Effort {
+            generated: stats.generated,
+            expanded: stats.expanded,
+            seconds,
+            megabytes: None,
+        };
     }
     report.to_json() + "\n"
 }
@@ -77,24 +83,11 @@ fn csv(model: &Model, plan: &Plan) -> String {
 }
 
 /// Quoted as RFC 4180 asks, and kept from being run as a formula by a spreadsheet.
-fn text_cell(text: &str) -> String {
+pub fn text_cell(text: &str) -> String {
     let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
     if text.contains([',', ';', '"', '\n', '\r']) {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))
     } else {
         format!("{guard}{text}")
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::text_cell;
-
-    #[test]
-    fn cells_stay_text() {
-        assert_eq!(text_cell("move"), "move");
-        assert_eq!(text_cell("=1+1"), "'=1+1");
-        assert_eq!(text_cell("-2 x"), "'-2 x");
-        assert_eq!(text_cell("@a,\"b\""), "\"'@a,\"\"b\"\"\"");
     }
 }

@@ -11,7 +11,7 @@ use super::{Ask, Cue, Guarantee, RunState, StudyReply};
 use crate::Language;
 use crate::model::Ticks;
 use crate::plan::Plan;
-use crate::report::Effort;
+
 use crate::search::{Options, Stats};
 use crate::source::{Diagnostic, SourceFile, Span};
 use crate::views::{Scene, View};
@@ -74,8 +74,10 @@ pub struct Solution {
 pub struct Origin {
     /// With the configuration that finds the plan when it runs alone.
     pub options: Options,
-    /// That of its lane. The host, which has the clock, fills in the seconds.
-    pub effort: Effort,
+    /// Those of its lane.
+    pub stats: Stats,
+    /// The host, which has the clock, fills this in.
+    pub seconds: f64,
 }
 
 /// Why a search is over.

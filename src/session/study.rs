@@ -12,8 +12,8 @@ use crate::course::{Check, Evidence, first_failure};
 use crate::explain::{Conflict, Explainer, Finding, Remark, why_here, why_not_earlier};
 use crate::model::Model;
 use crate::plan::flexible::FlexiblePlan;
-use crate::report::Effort;
-use crate::search::{Options, Stats, Status};
+
+use crate::search::{Options, Status};
 use crate::stepper::{
     Bookmark, Control, Frame, Listing, Network, Picture, Profile, Stepper, Survey, Trouble,
 };
@@ -211,9 +211,8 @@ impl Session {
         let frame = stepper.frame();
         self.study.picture = stepper.picture();
         self.plan = self.study.picture.as_ref().and_then(|picture| picture.plan.clone());
-        let Stats { generated, expanded, .. } = stepper.stats();
-        let effort = Effort { generated, expanded, ..Effort::default() };
-        let origin = Origin { options: stepper.options().clone(), effort };
+        let origin =
+            Origin { options: stepper.options().clone(), stats: stepper.stats(), seconds: 0.0 };
         // An exported plan records a search only if that search would find it again.
         self.origin = (self.plan.is_some() && stepper.is_unsteered()).then(|| origin.clone());
         let solution = self.plan.clone().map(|plan| solution(model, plan, Some(origin)));

@@ -18,6 +18,8 @@ import { GALLERY, Ide } from "./ide.mjs";
 const SITE = process.env.ALMANAC_SITE ?? "dist";
 const CLI = process.env.ALMANAC_CLI ?? "target/release/almanac";
 const ENDLESS = "tests/fixtures/endless.anml";
+/** How long a visitor looks at a new page before the first click. The planner loads meanwhile. */
+const READING_MS = 1000;
 
 const server = await serve(SITE);
 const browser = await launch();
@@ -240,6 +242,7 @@ const parts = {
   /** Each run opens the example anew, so no search is repeated on a model already read. */
   gallery: () =>
     withPage("", async (ide) => {
+      await settle(ide, READING_MS);
       for (const { id } of GALLERY) {
         const runs = await repeat(3, async (count) => {
           await ide.goto(`${server.url}#example=${id}&run=${count}`);
@@ -269,11 +272,13 @@ const parts = {
         return repeat(count, (n) => drawn(() => jump(n)));
       };
       const [steps, jumped] = [[], []];
+      await settle(ide, READING_MS);
       for (const { id } of GALLERY) {
         await ide.goto(`${server.url}#example=${id}`);
         await settle(ide, 150);
         while (!/^(Solved|No plan)/.test(await ide.status.textContent())) {
           steps.push(await drawn(() => ide.button("Step").click()));
+          if (ide.errors.length > 0) throw new Error(ide.errors[0]);
         }
         jumped.push(...(await jumps(4)));
       }

@@ -6,6 +6,7 @@ mod cases;
 mod command_line;
 mod constraints;
 mod controllability;
+mod course;
 mod execution;
 mod formats;
 mod language;

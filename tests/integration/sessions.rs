@@ -4,7 +4,7 @@ use almanac::editor::Edit;
 use almanac::gallery::{EXAMPLES, Example};
 use almanac::session::{
     Answer, Ask, Change, Command, Desk, Ending, Event, Lane, PlanFormat, Point, Query, Race,
-    Reaction, Reply, Request, Session, Solution, Sources, StudyReply, apply_edit,
+    Reaction, Reply, Request, Session, Solution, Sources, StudyReply, apply_edit, text_cell,
 };
 use almanac::stepper::Control;
 use almanac::views::{Grouping, Key, View};
@@ -189,7 +189,7 @@ fn stepped_scenes(example: &str) -> Vec<Vec<(String, bool)>> {
     let mut scenes = Vec::new();
     while session.shown().unwrap().plan.is_none() {
         session.work(|| true);
-        session.answer(Query::Study(Ask::Steer(vec![Control::Step])));
+        posted(&session.answer(posted(&Query::Study(Ask::Steer(vec![Control::Step])))));
         let query = Query::Scene { view: View::Gantt(Grouping::Action), filter: String::new() };
         let Answer::Scene(scene) = session.answer(query) else { panic!() };
         let actions = scene.items.iter().filter(|item| matches!(item.key, Key::Action(_)));
@@ -279,4 +279,12 @@ fn a_rename_reaches_the_problems_that_are_not_open() {
     let request = Request::Rename { at, name: "hike".into(), others: vec![other.clone()] };
     let others = change(desk(files).reply(request)).others;
     assert_eq!(others[0].text, other.text.replace("walk(", "hike("));
+}
+
+#[test]
+fn csv_cells_stay_text() {
+    assert_eq!(text_cell("move"), "move");
+    assert_eq!(text_cell("=1+1"), "'=1+1");
+    assert_eq!(text_cell("-2 x"), "'-2 x");
+    assert_eq!(text_cell("@a,\"b\""), "\"'@a,\"\"b\"\"\"");
 }

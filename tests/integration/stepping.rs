@@ -366,3 +366,13 @@ fn a_decomposition_that_is_too_slow_names_its_subtask() {
     assert!(reason.remark.text.contains("miss by 22"), "{cause:?}");
     assert!(reason.cycle.iter().any(|it| it.text == "The task `crawl()` takes at least 30."));
 }
+
+#[test]
+fn a_cycle_is_found_only_when_it_gains_time() {
+    let mut edges = vec![(3, 0, 9), (0, 1, 4), (1, 2, 3), (2, 0, -7)];
+    assert_eq!(almanac::stepper::positive_cycle(4, &edges), None);
+    edges[3].2 = -6;
+    let mut cycle = almanac::stepper::positive_cycle(4, &edges).unwrap();
+    cycle.sort_unstable();
+    assert_eq!(cycle, [1, 2, 3]);
+}

@@ -1,5 +1,5 @@
 import start from "almanac-app";
-import { moduleOf } from "./spawn";
+import { spawnEditorEarly } from "./spawn";
 
 function explainFailure(error: unknown): void {
   const message = document.getElementById("loading");
@@ -19,8 +19,7 @@ async function enableOffline(): Promise<void> {
   }
 }
 
-// The editor's services are compiled beside the app, not after it.
-moduleOf("editor");
+spawnEditorEarly();
 start({ module_or_path: new URL("app_bg.wasm", import.meta.url) }).then(
   enableOffline,
   explainFailure,

@@ -12,7 +12,7 @@ async function compile(program: Program): Promise<WebAssembly.Module> {
 }
 
 /** All the workers of a program share one download and one compilation. */
-export function moduleOf(program: Program): Promise<WebAssembly.Module> {
+function moduleOf(program: Program): Promise<WebAssembly.Module> {
   let module = modules.get(program);
   if (!module) {
     module = compile(program);
@@ -22,7 +22,24 @@ export function moduleOf(program: Program): Promise<WebAssembly.Module> {
   return module;
 }
 
+/** Started before the app, and not yet handed to it. */
+let spare: Worker | undefined;
+
+/** A worker starts only while the page is idle, which it is not once the app is being built. */
+export function spawnEditorEarly(): void {
+  spare = spawn("editor", "editor");
+  spare.addEventListener("error", () => {
+    spare = undefined;
+  });
+}
+
 export function spawnWorker(program: Program, name: string): Worker {
+  const worker = (program === "editor" && spare) || spawn(program, name);
+  if (worker === spare) spare = undefined;
+  return worker;
+}
+
+function spawn(program: Program, name: string): Worker {
   const worker = new Worker(new URL(`${program}.js`, import.meta.url), { type: "module", name });
   const fail = (message: string) => worker.dispatchEvent(new ErrorEvent("error", { message }));
   // A worker can end without any event. It names a lock that it holds for life, and getting that

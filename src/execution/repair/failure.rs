@@ -13,6 +13,7 @@ use crate::model::{
     Term, Ticks, Time, TypeId,
 };
 use crate::plan::TaskRef;
+use crate::sorting::Sort;
 
 /// A change that has taken place, or has begun.
 struct PastChange {
@@ -100,7 +101,7 @@ impl Situation {
                 });
             }
         }
-        timelines.values_mut().for_each(|changes| changes.sort_by_key(|change| change.start));
+        timelines.values_mut().for_each(|changes| changes.order_by_key(|change| change.start));
         timelines
     }
 

@@ -21,6 +21,7 @@ use self::situation::Situation;
 use super::Dispatcher;
 use crate::model::{MAX_TICKS, PointId, Ticks};
 use crate::plan::flexible::FlexiblePlan;
+use crate::sorting::Sort;
 use crate::{Limit, Model, Options, Plan, Solver, Status};
 
 /// The steps of search that an attempt gets before the next stage takes over. The search afresh
@@ -223,7 +224,7 @@ impl Repair {
         let origins: Vec<_> = (0..new.actions.len() as u32).map(origin).collect();
         let part = |id: u32| &attempt.situation.parts[id as usize + 1];
         let mut dropped: Vec<_> = gone.into_values().flatten().collect();
-        dropped.sort_unstable();
+        dropped.order();
         Repaired {
             stage: attempt.stage,
             kept: visible(model, new, |id| {

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::case::{Case, Term, Write};
 use super::invariants::{Invariant, Part, gives_token};
 use crate::formats::ir::{Domain, Problem, Value};
+use crate::sorting::Sort;
 
 /// One fluent that says which fact of each set of an invariant is true.
 pub struct Group {
@@ -75,7 +76,7 @@ pub fn choose(
     // Authors mostly write the value last, as in `(at ?truck ?place)`.
     let value_last =
         |invariant: &Invariant| invariant.0.iter().filter_map(|part| part.counted).sum::<usize>();
-    ranked.sort_by_key(|invariant| {
+    ranked.order_by_key(|invariant| {
         Reverse((counted(invariant), value_last(invariant), invariant.0.len()))
     });
     let mut groups = Vec::new();

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::case::{Case, Fact, Term, Write};
 use crate::formats::ir::{At, BOOLEAN, Interval, Problem, Value};
+use crate::sorting::Sort;
 
 /// The search gives up after looking at this many literals. Fewer invariants cost only speed.
 const EFFORT: usize = 4_000_000;
@@ -155,7 +156,7 @@ impl Invariant {
             }
         }
         for writes in moves.values_mut() {
-            writes.sort_by_key(|write| (write.at, gives_token(write)));
+            writes.order_by_key(|write| (write.at, gives_token(write)));
         }
         moves
     }
@@ -216,7 +217,7 @@ impl Invariant {
         }
         let mut parts = self.0.clone();
         parts.push(Part { function: fact.function, key, counted: free.pop() });
-        parts.sort();
+        parts.order();
         Some(Self(parts))
     }
 }

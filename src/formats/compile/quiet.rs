@@ -13,6 +13,7 @@ use super::invariants::Invariant;
 use super::{Context, split};
 use crate::formats::ir::{Interval, Value};
 use crate::formats::messages::Outcome;
+use crate::sorting::Sort;
 
 /// How many effects of one case get a quiet form. Each doubles the case.
 const QUIET_EFFECTS: usize = 3;
@@ -106,7 +107,7 @@ fn drop_restated_events(context: &mut Context, relied: &Relied, cases: &[Case], 
     let written: FxHashSet<_> =
         cases.iter().flat_map(|case| &case.writes).map(|w| w.fact.function).collect();
     let mut state = FxHashMap::default();
-    root.writes.sort_by_key(|write| write.at);
+    root.writes.order_by_key(|write| write.at);
     root.writes.retain(|write| {
         let function = write.fact.function;
         let value = |term: &Term| if let Term::Value(value) = *term { Some(value) } else { None };

@@ -9,6 +9,7 @@ use super::{Context, prepare};
 use crate::formats::ir::{At, Condition, Op, Schema};
 use crate::formats::limits::ALTERNATIVES;
 use crate::formats::messages::Outcome;
+use crate::sorting::Sort;
 use crate::source::{Diagnostic, Span};
 
 /// Past this many cases, an action's facts are taken to be different ones.
@@ -120,7 +121,7 @@ fn alternatives(
     let is_test = |context: &Context, option: &Condition| {
         context.problem.is_static(&option.formula) && option.formula.variables().len() == 1
     };
-    options.sort_by_key(|option| !is_test(context, option));
+    options.order_by_key(|option| !is_test(context, option));
     let (mut rest, mut branches) = (case.clone(), Vec::new());
     for option in options {
         context.steps.spend(rest.size(), option.formula.span)?;

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Model, Type, TypeId};
+use crate::sorting::Sort;
 use crate::syntax::{FUNCTION_KEYWORDS, RESERVED_WORDS, is_name};
 
 /// Words that would be misread somewhere, or make the text look like the event dialect.
@@ -158,7 +159,7 @@ impl Vocabulary {
         let is_highest =
             |ty: &TypeId| !self.ancestry(*ty).skip(1).any(|above| chosen.contains(&above));
         let mut members: Vec<_> = chosen.iter().copied().filter(is_highest).collect();
-        members.sort_unstable();
+        members.order();
         members
     }
 

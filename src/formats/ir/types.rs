@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Number, Value};
 use crate::formats::limits::{self, Budget};
 use crate::formats::messages::{Outcome, fail};
+use crate::sorting::Sort;
 use crate::source::Span;
 
 pub const BOOLEAN: usize = 0;
@@ -64,7 +65,7 @@ impl Domain {
 impl FromIterator<Value> for Domain {
     fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Self {
         let mut values: Vec<_> = values.into_iter().collect();
-        values.sort();
+        values.order();
         values.dedup();
         Self(values.into())
     }

@@ -24,6 +24,7 @@ use crate::model::{
     Action, ActionId, Body, Fidelity, Model, Object, ObjectId, PlanFormat, Relation, Rows, Table,
     TableId, Template, TemplateId, Term, Type, TypeId, ValueConstraint,
 };
+use crate::sorting::Sort;
 
 pub fn lower(compiled: Compiled, report: &mut Report) -> Outcome<Model> {
     let Compiled { mut context, cases, root, groups } = compiled;
@@ -120,7 +121,7 @@ impl Lowering {
         }
         for (index, ty) in problem.types.iter().enumerate().skip(1) {
             let mut objects = self.objects(&ty.values);
-            objects.sort_unstable();
+            objects.order();
             let parent = ty.parents.first().copied().map(TypeId::new);
             self.model.types.push(Type { name: ty.name.clone(), parent, objects, span: ty.span });
             self.types.insert(ty.values.clone(), TypeId::new(index));

@@ -7,6 +7,7 @@ use crate::formats::ir::{Problem, as_float};
 use crate::model::{Model, Relation, TemplateId, Term};
 use crate::plan::file::{ActionEntry, PlanFile, Units};
 use crate::plan::{Plan, PlanError};
+use crate::sorting::Sort;
 
 /// How often the whole plan is validated in the search for its actions' alternatives.
 const ATTEMPTS: usize = 1000;
@@ -14,7 +15,7 @@ const ATTEMPTS: usize = 1000;
 /// `None` when the plan needs hidden actions, falls between ticks, or takes too many attempts.
 pub fn import(problem: &Problem, model: &Model, steps: &[Step]) -> Option<Plan> {
     let mut starts: Vec<_> = steps.iter().map(|step| step.start).collect();
-    starts.sort_unstable();
+    starts.order();
     starts.dedup();
     let actions: FxHashMap<_, _> =
         model.actions.iter().map(|action| (&action.name, action)).collect();

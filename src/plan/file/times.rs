@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::draft::{Draft, Part};
 use crate::model::{FluentId, ObjectId, PointId, Ticks, Time};
 use crate::plan::{Plan, PlannedAction, Valuation};
+use crate::sorting::Sort;
 use crate::validator::MAX_PLAN_TICKS;
 
 const UNBOUNDED: i64 = MAX_PLAN_TICKS as i64;
@@ -183,7 +184,7 @@ fn note_guesses(draft: &mut Draft, network: &Network) {
             let (node, _) = network.moment(index, time);
             network.earliest[node] < network.latest[node]
         });
-        open.sort_unstable();
+        open.order();
         open.dedup_by_key(|time| time.point);
         let name = |time: &Time| (part.owner, &*part.body.points[time.point.index()].name);
         draft.guesses.extend(open.iter().map(name));
@@ -216,7 +217,7 @@ fn timelines(draft: &Draft, network: &Network) -> Timelines {
     }
     for stretches in timelines.values_mut() {
         // So far `until` holds the start of the stretch's own change.
-        stretches.sort_by_key(|stretch| stretch.from);
+        stretches.order_by_key(|stretch| stretch.from);
         stretches
             .iter_mut()
             .rev()

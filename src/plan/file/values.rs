@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Part};
 use crate::model::{Amount, ObjectId, Relation, Term, Ticks, VariableKind};
+use crate::sorting::Sort;
 
 /// Takes the arguments of tasks from the actions that refine them, and what follows from that.
 pub(super) fn deduce(draft: &mut Draft) {
@@ -33,7 +34,7 @@ pub(super) fn read_off_timelines(draft: &mut Draft) {
             events.extend(needed.into_iter().chain(produced).map(|it| (it, index, assertion)));
         }
     }
-    events.sort_by_key(|&((time, is_condition, _), ..)| (time, is_condition));
+    events.order_by_key(|&((time, is_condition, _), ..)| (time, is_condition));
     let mut state = FxHashMap::default();
     for ((_, is_condition, term), index, assertion) in events {
         let part = &mut draft.parts[index];

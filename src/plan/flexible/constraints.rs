@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Constraint, Contingent, Node, Nodes, ORIGIN, Reason, valuation_of};
 use crate::model::{Assertion, Body, Delay, FluentId, Model, ObjectId, PointId, Ticks, Time};
 use crate::plan::{AssertionRef, CausalLink, Owner, Plan};
+use crate::sorting::Sort;
 use crate::source::Span;
 
 #[derive(Default)]
@@ -174,7 +175,7 @@ impl<'a> Collector<'a> {
     }
 
     fn add_timeline(&mut self, Timeline { mut changes, persistences }: Timeline) {
-        changes.sort_by_key(|change| change.start);
+        changes.order_by_key(|change| change.start);
         // Whether a persistence already orders each change before the next.
         let mut bridged = vec![false; changes.len()];
         for persistence in &persistences {

@@ -11,7 +11,7 @@ pub use messages::*;
 use self_cell::self_cell;
 
 use crate::editor::{self, Analysis, Highlight, OutlineEntry};
-use crate::read::read_fape_dialect;
+use crate::limits::MAX_FILE_BYTES;
 use crate::source::{LineIndex, SourceFile, Span};
 use crate::{Language, Reading, formats, read_as};
 
@@ -36,11 +36,11 @@ impl Text {
     }
 }
 
-/// Gives `None` for a language that it cannot read.
-type Reader = fn(&[SourceFile], Option<Language>) -> Option<Reading>;
+type Reader = fn(&[SourceFile], Option<Language>) -> Reading;
 
 pub struct Desk {
-    read: Reader,
+    /// For all that is not in the FAPE dialect.
+    read_rest: Option<Reader>,
     text: Text,
     chosen: Option<Language>,
     language: OnceCell<Language>,
@@ -49,19 +49,16 @@ pub struct Desk {
 
 impl Default for Desk {
     fn default() -> Self {
-        Self::new(|files, language| Some(read_as(files, language)))
+        Self { read_rest: Some(read_as), ..Self::for_fape_dialect() }
     }
 }
 
 impl Desk {
-    /// Answers a check of any other language with nothing. Its program is half the size.
+    /// Answers a check of any other language with nothing. A program with only this desk
+    /// leaves out the other readers.
     pub fn for_fape_dialect() -> Self {
-        Self::new(|files, language| read_fape_dialect(files, language).ok())
-    }
-
-    fn new(read: Reader) -> Self {
         Self {
-            read,
+            read_rest: None,
             text: Text::of(Vec::new()),
             chosen: None,
             language: OnceCell::new(),
@@ -124,23 +121,28 @@ impl Desk {
 
     /// Names are resolved once for each version of the text, and only in the FAPE dialect.
     fn ask<T>(&self, question: impl FnOnce(&Analysis) -> Option<T>) -> Option<T> {
-        if self.language() != Language::Anml {
+        let is_too_large = self.files().iter().any(|file| file.text.len() > MAX_FILE_BYTES);
+        if is_too_large || self.language() != Language::Anml {
             return None;
         }
         self.text.with_dependent(|files, cell| question(cell.get_or_init(|| Analysis::new(files))))
     }
 
     fn check(&mut self) -> Option<Report> {
-        let reading = (self.read)(self.files(), self.chosen)?;
-        if self.language.get() != Some(&reading.language) {
-            self.language = reading.language.into();
+        let language = self.chosen.unwrap_or_else(|| formats::detect(self.files()));
+        if self.language.get() != Some(&language) {
+            self.language = language.into();
             self.highlights.clear();
         }
+        let diagnostics = match self.ask(|text| Some(text.diagnostics())) {
+            Some(diagnostics) => diagnostics,
+            None => self.read_rest?(self.files(), Some(language)).diagnostics,
+        };
         let lines = Lines::new(self.files());
-        let findings = reading.diagnostics.into_iter();
+        let findings = diagnostics.into_iter();
         Some(Report {
-            language: reading.language,
-            comment: reading.language.line_comment().to_owned(),
+            language,
+            comment: language.line_comment().to_owned(),
             findings: findings
                 .map(|diagnostic| Finding { line: lines.of(diagnostic.span), diagnostic })
                 .collect(),

@@ -11,6 +11,7 @@ use crate::chronicle::{AssertionId, Decision, EffectSource, TaskId};
 use crate::model::{Amount, Entry, PointId, Rows, Term, Ticks, Time};
 use crate::plan::{AssertionRef, Owner, TaskRef};
 use crate::source::Span;
+use crate::stepper::positive_cycle;
 
 pub type Moment = (Owner, Time);
 
@@ -387,41 +388,4 @@ impl Constraint {
 /// Every body has the same origin.
 pub fn point_of((owner, time): Moment) -> (Owner, PointId) {
     if absolute(owner, time).is_some() { (None, PointId::ORIGIN) } else { (owner, time.point) }
-}
-
-/// Bellman and Ford's algorithm, which stops as soon as the tree of longest paths closes a loop.
-fn positive_cycle(points: usize, edges: &[(usize, usize, i64)]) -> Option<Vec<usize>> {
-    let (mut times, mut via) = (vec![0_i64; points], vec![None; points]);
-    loop {
-        let mut raised = None;
-        for (index, &(from, to, weight)) in edges.iter().enumerate() {
-            if times[from] + weight > times[to] {
-                (times[to], via[to], raised) = (times[from] + weight, Some(index), Some(to));
-            }
-        }
-        let back = |&point: &usize| via[point].map(|edge| edges[edge].0);
-        if let Some(on_cycle) = std::iter::successors(Some(raised?), back).nth(points) {
-            let around =
-                std::iter::successors(back(&on_cycle), back).take_while(|&it| it != on_cycle);
-            let mut cycle: Vec<_> =
-                std::iter::once(on_cycle).chain(around).filter_map(|it| via[it]).collect();
-            cycle.reverse();
-            return Some(cycle);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::positive_cycle;
-
-    #[test]
-    fn a_cycle_is_found_only_when_it_gains_time() {
-        let mut edges = vec![(3, 0, 9), (0, 1, 4), (1, 2, 3), (2, 0, -7)];
-        assert_eq!(positive_cycle(4, &edges), None);
-        edges[3].2 = -6;
-        let mut cycle = positive_cycle(4, &edges).unwrap();
-        cycle.sort_unstable();
-        assert_eq!(cycle, [1, 2, 3]);
-    }
 }

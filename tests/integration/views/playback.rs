@@ -6,6 +6,8 @@ use almanac::{Controllability, Options, SourceFile};
 
 use super::plans;
 
+use crate::sessions::posted;
+
 fn solved(files: Vec<SourceFile>) -> Session {
     let (model, plan) = plans::solve(&files);
     let mut session = Session::default();
@@ -18,7 +20,7 @@ fn solved(files: Vec<SourceFile>) -> Session {
 }
 
 fn cue(session: &mut Session, cue: Cue) -> RunState {
-    match session.answer(Query::Cue(cue)) {
+    match posted(&session.answer(posted(&Query::Cue(cue)))) {
         Answer::Run(run) if run.is_repairing => self::cue(session, Cue::GoOnRepairing),
         Answer::Run(run) => *run,
         other => panic!("{other:?}"),

@@ -241,7 +241,7 @@ impl Planner {
         if let Event::Found(solution) = &mut event
             && let Some(origin) = &mut solution.origin
         {
-            origin.effort.seconds = self.milliseconds.get_untracked().round() / 1000.0;
+            origin.seconds = self.milliseconds.get_untracked().round() / 1000.0;
         }
         let is_progress = matches!(event, Event::Progress(_));
         let reaction = self.race.write().as_mut().map(|race| race.hear(index, event));

@@ -254,7 +254,8 @@ impl Stepping {
                 self.next_beat.set_value(Some(Timeout::new(self.pace.get_untracked(), beat)));
             }
         }
-        self.frame.set(Some(Arc::new(frame)));
+        // The views ask first, so that the worker lays them out while the page draws the step.
         self.planner.show_step(solution, ending);
+        self.frame.set(Some(Arc::new(frame)));
     }
 }

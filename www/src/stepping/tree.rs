@@ -25,8 +25,11 @@ pub fn TreeColumn() -> impl IntoView {
         let (tree, Some(canvas)) = (tree.read(), canvas.get()) else { return };
         canvas.set_inner_html(&svg(&tree));
         let (x, y) = current(&tree).map_or((0, 0), |at| centre(&tree.nodes[at]));
-        canvas.set_scroll_left(x as i32 - canvas.client_width() * 2 / 3);
-        canvas.set_scroll_top(y as i32 - canvas.client_height() / 2);
+        // Measuring now would lay the page out before the views have changed too.
+        request_animation_frame(move || {
+            canvas.set_scroll_left(x as i32 - canvas.client_width() * 2 / 3);
+            canvas.set_scroll_top(y as i32 - canvas.client_height() / 2);
+        });
     });
     let click = move |event: MouseEvent| {
         let target = event_target::<Element>(&event).closest("[data-node]").ok().flatten();

@@ -1,7 +1,7 @@
 //! Keeps a plan going: dispatches it, and repairs it when it breaks.
 
 use almanac::execution::{self, Happening};
-use almanac::{Dispatcher, Disturbance, Failure, Options, Repair, Stage, Status};
+use almanac::{Controllability, Dispatcher, Disturbance, Failure, Options, Repair, Stage, Status};
 use anyhow::anyhow;
 
 use super::journal::Journal;
@@ -119,7 +119,14 @@ impl Runner {
             Ok((Status::Limit(limit), None)) => {
                 (format!("no repair was found: {limit}"), Exit::Limit)
             }
-            Ok(_) => ("no plan goes on from what has happened".to_owned(), Exit::Refuted),
+            Ok(_) => {
+                let kind = match self.options.controllability {
+                    Controllability::Pseudo => "pseudo-controllable plan",
+                    Controllability::Dynamic => "dynamically controllable plan",
+                    _ => "plan",
+                };
+                (format!("no {kind} goes on from what has happened"), Exit::Refuted)
+            }
             Err(Stop::Bug) => (Stop::Bug.to_string(), Exit::Bug),
             Err(stop) => (format!("no repair was found: {stop}"), Exit::Limit),
         };
