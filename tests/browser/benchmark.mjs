@@ -78,7 +78,9 @@ async function repeat(count, measure) {
 
 function report(what, times) {
   const [middle, worst] = [median(times), Math.max(...times)].map((time) => time.toFixed(1));
-  console.log(`${what}: median ${middle} ms, worst ${worst} ms, of ${times.length}`);
+  const slow = times.filter((time) => time > 50).length;
+  const share = `${slow} of ${times.length} over 50 ms`;
+  console.log(`${what}: median ${middle} ms, worst ${worst} ms; ${share}`);
 }
 
 async function reportTyping(what, ide) {

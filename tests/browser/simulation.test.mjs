@@ -95,6 +95,12 @@ pageTest("a disturbed run is repaired, and says what was kept, dropped and added
   await time.fill("0");
   await page.getByText("The past is fixed until").waitFor();
 
+  await ide.button("Start over").click();
+  await report.getByText("Failed 1").waitFor({ state: "detached" });
+  await page.getByLabel("Disturbance").selectOption("A fluent changes");
+  await ide.button("Disturb and repair").click();
+  await page.getByRole("heading", { name: "Disturb at 1" }).waitFor();
+
   await ide.solve();
   await region(ide, "Simulation").waitFor({ state: "detached" });
 });

@@ -12,7 +12,8 @@ use crate::stepper::Standing;
 use crate::stepper::record::lineage;
 use crate::stepper::walk::Walk;
 
-const MOST_NODES: usize = 160;
+/// Far more than a pane shows at once. The browser lays out the text of each at every step.
+const MOST_NODES: usize = 80;
 const MOST_ANCESTORS: usize = 24;
 /// Of one node's children, those nearest to the way to the node on show.
 const MOST_CHILDREN: usize = 24;

@@ -170,7 +170,10 @@ impl Stepping {
         self.planner.begin_stepping();
         self.options.set_value(options.clone());
         self.queue.set_value(vec![Ask::Begin { options, adopt }]);
-        self.enqueue(Control::ShowForced(self.shows_forced.get_untracked()));
+        if self.shows_forced.get_untracked() {
+            self.enqueue(Control::ShowForced(true));
+        }
+        self.start_asking();
     }
 
     fn halt(self) {
@@ -199,6 +202,10 @@ impl Stepping {
             queue.pop_if(fleeting);
             queue.push(Ask::Steer(controls));
         });
+        self.start_asking();
+    }
+
+    fn start_asking(self) {
         if !self.is_asking.get_untracked() {
             self.is_asking.set(true);
             spawn_local(self.converse());

@@ -97,22 +97,22 @@ fn centre(node: &TreeNode) -> (u32, u32) {
 
 /// It holds only numbers and fixed words, so nothing needs escaping.
 fn svg(tree: &TreeWindow) -> String {
-    let (mut edges, mut nodes, mut size) = (String::new(), String::new(), (0, 0));
+    let (mut edges, mut taken, mut nodes) = (String::new(), String::new(), String::new());
+    let mut size = (0, 0);
     let current = current(tree);
     for (at, node) in tree.nodes.iter().enumerate() {
         let (x, y) = centre(node);
         size = (size.0.max(x + COLUMN + MARGIN), size.1.max(y + MARGIN));
         let from = node.parent.map(|parent| centre(&tree.nodes[parent as usize]));
         if let Some((left, top)) = from.or((tree.hidden_above > 0).then_some((0, y))) {
-            let (class, bend) = (if node.is_on_path { "taken" } else { "" }, x - x.min(COLUMN / 2));
-            let edge = format!(r#"<path class="{class}" d="M{left} {top}H{bend}V{y}H{x}"/>"#);
-            // The way to the node on show is drawn over the other edges.
-            edges.insert_str(if node.is_on_path { edges.len() } else { 0 }, &edge);
+            let (path, bend) =
+                (if node.is_on_path { &mut taken } else { &mut edges }, x - x.min(COLUMN / 2));
+            *path += &format!("M{left} {top}H{bend}V{y}H{x}");
         }
         nodes += &node_svg(node, Some(at) == current);
     }
     format!(
-        r#"<svg width="{}" height="{}" aria-hidden="true">{edges}{nodes}</svg>"#,
+        r#"<svg width="{}" height="{}" aria-hidden="true"><path d="{edges}"/><path class="taken" d="{taken}"/>{nodes}</svg>"#,
         size.0, size.1
     )
 }

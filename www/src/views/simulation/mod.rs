@@ -160,10 +160,15 @@ impl Player {
     }
 
     fn show(self, run: Option<Arc<RunState>>, cue: &Cue) {
+        let fixed_until = run.as_ref().map_or(0.0, |run| run.fixed_until.into());
         self.run.set(run);
         match cue {
             Cue::Begin | Cue::Close => self.seek(0.0),
             Cue::ProvokeConflict => self.seek(f64::MAX),
+            // A disturbance may take effect a tick late, and the next one cannot come before it.
+            Cue::Repair { .. } | Cue::GoOnRepairing => {
+                self.seek(self.position.get_untracked().max(fixed_until));
+            }
             _ => self.position.update(|position| *position = position.min(self.end())),
         }
         self.planner.revision.update(|revision| *revision += 1);
