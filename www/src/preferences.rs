@@ -44,7 +44,7 @@ impl Preferences {
             dark: Memo::new(move |_| chosen_dark.get().unwrap_or_else(|| system_dark.get())),
             chosen_dark,
             text_size: RwSignal::new(stored.text_size.unwrap_or(100).clamp(50, 200)),
-            editor_width: RwSignal::new(stored.editor_width.unwrap_or(42.0)),
+            editor_width: RwSignal::new(stored.editor_width.unwrap_or(44.0)),
             code_height: RwSignal::new(stored.code_height.unwrap_or(82.0)),
             view_height: RwSignal::new(stored.view_height.unwrap_or(55.0)),
         };
