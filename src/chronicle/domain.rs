@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::compiler::Compiler;
-use super::effects::{PossibleEffect, PossibleEffects};
+use super::effects::{PossibleEffect, PossibleEffects, Producer};
 use super::schema::Schema;
 use crate::constraints::{BindingNetwork, Conflict, Consistent, ObjectSet, Relation, UNBOUNDED};
 use crate::model::{ActionId, FluentId, Model, Rows, Table, TemplateId, Ticks};
@@ -151,7 +151,7 @@ impl Domain {
     }
 
     /// The templates of free actions that have a possible effect on a fluent.
-    pub fn free_producers(&self, fluent: FluentId) -> &[TemplateId] {
+    pub fn free_producers(&self, fluent: FluentId) -> &[Producer] {
         &self.effects.free_producers[fluent.index()]
     }
 }

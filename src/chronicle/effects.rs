@@ -1,5 +1,7 @@
 //! Possible effects: what an action can produce, itself or through any refinement of its subtasks.
 
+use smallvec::SmallVec;
+
 use super::schema::Schema;
 use crate::constraints::{ObjectSet, UNBOUNDED, Var};
 use crate::model::{FluentId, Model, TemplateId};
@@ -34,12 +36,34 @@ pub enum EffectSource {
     Subtask(u32),
 }
 
+/// A free action's template, as a source of one fluent's values.
+#[derive(Clone, Debug)]
+pub struct Producer {
+    pub template: TemplateId,
+    /// For each slot, over all its effects on the fluent. Where a domain spells out thousands of
+    /// templates, these rule out most without a visit to their effects.
+    signatures: SmallVec<[u64; 3]>,
+}
+
+impl Producer {
+    fn new(template: TemplateId, effects: &[PossibleEffect]) -> Self {
+        let of_slot =
+            |at: usize| effects.iter().fold(0, |all, it| all | it.slots[at].domain.signature());
+        Self { template, signatures: (0..effects[0].slots.len()).map(of_slot).collect() }
+    }
+
+    /// False only if none of its effects fits a condition whose slots have these signatures.
+    pub fn may_meet(&self, needed: &[u64]) -> bool {
+        self.signatures.iter().zip(needed).all(|(given, needed)| given & needed != 0)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct PossibleEffects {
     /// Each list is sorted by fluent.
     pub of_templates: Vec<Vec<PossibleEffect>>,
     pub of_actions: Vec<Vec<PossibleEffect>>,
-    pub free_producers: Vec<Vec<TemplateId>>,
+    pub free_producers: Vec<Vec<Producer>>,
 }
 
 impl PossibleEffects {
@@ -70,7 +94,7 @@ impl PossibleEffects {
         for (template, effects) in (0..).map(TemplateId).zip(&of_templates) {
             if !model.action_of(template).motivated {
                 for group in effects.chunk_by(|a, b| a.fluent == b.fluent) {
-                    free_producers[group[0].fluent.index()].push(template);
+                    free_producers[group[0].fluent.index()].push(Producer::new(template, group));
                 }
             }
         }

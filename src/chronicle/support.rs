@@ -111,12 +111,18 @@ impl Chronicle {
     /// The new free actions that could support an open condition. One may come twice in a row.
     pub fn insertions(&self, consumer: AssertionId) -> impl Iterator<Item = Decision> + '_ {
         let assertion = &self[consumer];
-        let templates = if assertion.awaited().is_none() {
+        let producers = if assertion.awaited().is_none() {
             self.domain.free_producers(assertion.fluent)
         } else {
             &[]
         };
-        templates.iter().flat_map(move |&template| {
+        let needed: SmallVec<[u64; 4]> =
+            assertion.needs().map(|var| self.bindings.signature(var)).collect();
+        let likely = producers.iter().filter(move |producer| {
+            self.add_work(1);
+            producer.may_meet(&needed)
+        });
+        likely.map(|producer| producer.template).flat_map(move |template| {
             let effects = self.domain.template_effects(template, assertion.fluent).iter();
             let fitting = effects.filter(move |effect| self.can_give(effect, None, assertion));
             fitting.map(move |effect| Decision::Insert {

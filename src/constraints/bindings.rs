@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::object_set::{contains, count, intersect, members};
+use super::object_set::{contains, count, intersect, members, signature};
 use super::table::{TableConstraint, TableState};
 use super::{Conflict, Consistent, ObjectSet, Relation};
 use crate::model::{ObjectId, Ticks};
@@ -151,6 +151,14 @@ impl BindingNetwork {
         match self.value(var) {
             Some(value) => objects.contains(value),
             None => intersect(self.domain_words(var), &objects.words),
+        }
+    }
+
+    /// The [`ObjectSet::signature`] of the values that a variable has left.
+    pub fn signature(&self, var: Var) -> u64 {
+        match self.value(var) {
+            Some(value) => 1 << (value.0 % 64),
+            None => signature(self.domain_words(var)),
         }
     }
 

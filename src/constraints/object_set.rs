@@ -45,6 +45,11 @@ impl ObjectSet {
         members(&self.words)
     }
 
+    /// The set folded into one word. Sets whose signatures share no bit share no object.
+    pub fn signature(&self) -> u64 {
+        signature(&self.words)
+    }
+
     pub fn intersect_with(&mut self, other: &Self) {
         self.words.iter_mut().zip(&other.words).for_each(|(mine, theirs)| *mine &= theirs);
     }
@@ -66,6 +71,10 @@ pub(super) fn contains(words: &[u64], object: ObjectId) -> bool {
 
 pub(super) fn count(words: &[u64]) -> usize {
     words.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+pub(super) fn signature(words: &[u64]) -> u64 {
+    words.iter().fold(0, |folded, word| folded | word)
 }
 
 pub(super) fn intersect(a: &[u64], b: &[u64]) -> bool {
