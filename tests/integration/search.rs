@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use almanac::gallery::EXAMPLES;
-use almanac::{Controllability, Model, Options, Solver, Status};
+use almanac::{Controllability, Model, Options, Solver, Status, Strategy};
 
 use crate::support::{file, model, model_of, options, search, shared};
 
@@ -101,7 +101,7 @@ fn a_late_start_that_pushes_an_action_past_the_horizon_is_no_proof() {
          [90000000] open := true; [end] done == true;",
     );
     let mut options = options(Controllability::Consistent, 1000);
-    options.configuration.strategy = almanac::Strategy::General;
+    options.configuration.strategy = Strategy::General;
     assert_eq!(search(&model, &options).0, Status::Limit(almanac::Limit::Size));
 }
 
@@ -112,7 +112,24 @@ fn a_search_that_wanders_for_thousands_of_steps_gives_a_plan_without_its_round_t
     let files = ["driverlog_ipc8.dom.anml", "driverlog_ipc8.p04.pb.anml"];
     let model = model_of(&files.map(|name| file(&folder.join(name))));
     let mut options = options(Controllability::Consistent, 5000);
-    options.configuration.strategy = almanac::Strategy::TimedProgression;
+    options.configuration.strategy = Strategy::TimedProgression;
     let count = search(&model, &options).1.unwrap().actions(&model).len();
     assert!(count < 800, "{count} actions");
+}
+
+#[test]
+fn the_one_producer_of_each_goal_is_found_among_more_objects_than_a_word_has_bits() {
+    let lamps: Vec<_> = (0..150).map(|number| format!("lamp{number}")).collect();
+    let mut text = format!("type Lamp; instance Lamp {};", lamps.join(", "));
+    text += "fluent boolean lit(Lamp lamp);";
+    for lamp in &lamps {
+        text += &format!("action light_{lamp}() {{ duration := 1; [end] lit({lamp}) := true; }};");
+    }
+    for lamp in lamps.iter().step_by(7) {
+        text += &format!("[end] lit({lamp}) == true;");
+    }
+    let mut options = options(Controllability::Consistent, 1000);
+    options.configuration.strategy = Strategy::General;
+    let (status, plan) = search(&model(&text), &options);
+    assert_eq!((status, plan.unwrap().actions.len()), (Status::Solved, 22));
 }
