@@ -1,0 +1,5 @@
+(define (problem spring) (:domain barrow)
+  (:objects lime peat - sack shed beds - plot)
+  (:init (parked shed) (lies lime shed) (lies peat shed)
+         (path shed beds) (path beds shed) (muddy beds))
+  (:goal (and (lies peat beds) (or (lies lime beds) (not (muddy beds))))))

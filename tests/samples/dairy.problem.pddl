@@ -1,0 +1,5 @@
+(define (problem evening) (:domain dairy)
+  (:objects cream whey - churn farm creamery - yard)
+  (:init (float-at farm) (stands cream farm) (stands whey farm)
+         (daylight) (at 1 (not (daylight))))
+  (:goal (or (stands cream creamery) (stands whey creamery))))
