@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use almanac::analysis::Analyser;
-use almanac::chronicle::{Chronicle, Domain};
-use almanac::search::plan_space::{NodeState, PlanSpace};
+use almanac::planner::analysis::Analyser;
+use almanac::planner::chronicle::{Chronicle, Domain};
+use almanac::planner::plan_space::{NodeState, PlanSpace};
 use almanac::{Configuration, Model, Options, Solver, SourceFile, Status, Strategy};
 
 fn main() {

@@ -8,90 +8,34 @@
 #![doc = include_str!("../examples/solve.rs")]
 //! ```
 
-// Hidden modules serve the command line, the page and the tests. They may change in any release.
-#[doc(hidden)]
-pub mod source;
-
-#[doc(hidden)]
-pub mod limits;
-
-#[doc(hidden)]
-pub mod sorting;
-
-#[doc(hidden)]
-pub mod syntax;
-
-#[doc(hidden)]
-pub mod anml;
-
-#[doc(hidden)]
-pub mod gallery;
-
-#[doc(hidden)]
-pub mod editor;
-
-#[doc(hidden)]
-pub mod formats;
-
-#[doc(hidden)]
-pub mod explain;
-
-mod read;
-
+// Each layer imports only from those before it. They are public for the command line, the page
+// and the tests, and may change in any release.
 #[doc(hidden)]
 pub mod model;
 
 #[doc(hidden)]
-pub mod plan;
+pub mod language;
 
 #[doc(hidden)]
-pub mod validator;
+pub mod planner;
 
 #[doc(hidden)]
-pub mod constraints;
+pub mod acting;
 
 #[doc(hidden)]
-pub mod chronicle;
+pub mod workbench;
 
-#[doc(hidden)]
-pub mod analysis;
-
-#[doc(hidden)]
-pub mod search;
-
-#[doc(hidden)]
-pub mod execution;
-
-#[doc(hidden)]
-pub mod report;
-
-#[doc(hidden)]
-pub mod views;
-
-#[doc(hidden)]
-pub mod session;
-
-#[doc(hidden)]
-pub mod project;
-
-#[doc(hidden)]
-pub mod link;
-
-#[doc(hidden)]
-pub mod stepper;
-
-#[doc(hidden)]
-pub mod course;
-
-pub use execution::{
-    Assessment, Command, Conflict, Dispatcher, Disturbance, DisturbanceError, Extreme, Failure,
-    Repair, Repaired, Stage, UncertainDelay, Wait,
+pub use acting::{
+    Command, Dispatcher, Disturbance, DisturbanceError, Failure, Repair, Repaired, Stage,
+    UncertainDelay,
 };
+pub use language::plan_files::PlanError;
+pub use language::{Language, Reading, read, read_as};
+pub use model::plan::{Plan, ScheduledAction};
+pub use model::source::{Diagnostic, Fix, Position, ReadError, Severity, SourceFile, Span};
+pub use model::validator::{Place, Rule, Violation, validate};
 pub use model::{Model, TimeScale};
-pub use plan::{Plan, PlanError, ScheduledAction};
-pub use read::{Language, Reading, read, read_as};
-pub use search::{
+pub use planner::controllability::{Assessment, Conflict, Extreme, Wait};
+pub use planner::{
     Configuration, Controllability, Limit, Options, Reachability, Solver, Stats, Status, Strategy,
 };
-pub use source::{Diagnostic, Fix, Position, ReadError, Severity, SourceFile, Span};
-pub use validator::{Place, Rule, Violation, validate};

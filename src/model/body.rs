@@ -4,7 +4,7 @@
 //! persistence lasts at least 0, a change at least 1, and nothing follows the problem's end.
 
 use super::{ActionId, FluentId, ObjectId, PointId, TableId, Ticks, TypeId, VariableId};
-use crate::source::Span;
+use crate::model::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Body {

@@ -2,7 +2,13 @@
 
 mod body;
 mod compilation;
+pub mod events;
 mod ids;
+pub mod limits;
+pub mod plan;
+pub mod sorting;
+pub mod source;
+pub mod validator;
 mod wording;
 
 use std::collections::BTreeMap;
@@ -12,7 +18,7 @@ pub use compilation::*;
 pub use ids::*;
 pub use wording::Wording;
 
-use crate::source::Span;
+use crate::model::source::Span;
 
 /// A time or a delay, in the model's integer unit.
 pub type Ticks = i32;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use almanac::Reachability;
-use almanac::analysis::*;
-use almanac::chronicle::{AssertionId, Chronicle, Decision, Domain};
 use almanac::model::{ActionId, FluentId};
+use almanac::planner::analysis::*;
+use almanac::planner::chronicle::{AssertionId, Chronicle, Decision, Domain};
 
 use crate::support::model;
 

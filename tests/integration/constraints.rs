@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use almanac::constraints::*;
 use almanac::model::ObjectId;
+use almanac::planner::constraints::*;
 use fastrand::Rng;
 
 fn floyd_warshall(points: usize, edges: &[(usize, usize, i64)]) -> Option<Vec<Vec<i64>>> {

@@ -1,8 +1,8 @@
 //! Morris's algorithm and the executive against a game search, on tiny random networks.
 
-use almanac::execution::closure;
-use almanac::execution::executive::Executive;
-use almanac::execution::network::{Network, Outline, Requirement, Uncertainty};
+use almanac::acting::executive::Executive;
+use almanac::planner::controllability::closure;
+use almanac::planner::controllability::network::{Network, Outline, Requirement, Uncertainty};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 

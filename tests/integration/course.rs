@@ -1,4 +1,4 @@
-use almanac::course::fits;
+use almanac::workbench::course::fits;
 
 #[test]
 fn a_star_stands_for_any_text() {

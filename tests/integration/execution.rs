@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use almanac::Controllability::{Consistent, Dynamic, Pseudo};
-use almanac::execution::{Durations, play, random_disturbance, simulate};
+use almanac::acting::{Durations, play, random_disturbance, simulate};
 use almanac::{
     Assessment, Command, Dispatcher, Disturbance, Model, Plan, Repair, Repaired, Stage, Status,
 };

@@ -1,7 +1,7 @@
 //! Links: the format, its failures, and the command line's use of it.
 
-use almanac::gallery::EXAMPLES;
-use almanac::link::{Content, Link, LinkError, MAX_INFLATED_BYTES, Shared};
+use almanac::workbench::gallery::EXAMPLES;
+use almanac::workbench::link::{Content, Link, LinkError, MAX_INFLATED_BYTES, Shared};
 use almanac::{Reachability, SourceFile, Strategy};
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;

@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use almanac::SourceFile;
-use almanac::project::store::{self, Label, Shelf, StoreError};
-use almanac::project::{Opened, Project};
+use almanac::workbench::project::store;
+use almanac::workbench::project::store::{Label, Shelf, StoreError};
+use almanac::workbench::project::{Opened, Project};
 
 #[derive(Default)]
 struct Memory(RefCell<BTreeMap<String, String>>);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use almanac::gallery::EXAMPLES;
+use almanac::workbench::gallery::EXAMPLES;
 use almanac::{Controllability, Model, Options, Solver, Status, Strategy};
 
 use crate::support::{file, model, model_of, options, search, shared};

@@ -1,13 +1,13 @@
 //! The protocol of the page's workers, driven as the page drives it.
 
-use almanac::editor::Edit;
-use almanac::gallery::{EXAMPLES, Example};
-use almanac::session::{
+use almanac::language::editor::Edit;
+use almanac::workbench::gallery::{EXAMPLES, Example};
+use almanac::workbench::session::{
     Answer, Ask, Change, Command, Desk, Ending, Event, Lane, PlanFormat, Point, Query, Race,
     Reaction, Reply, Request, Session, Solution, Sources, StudyReply, apply_edit, text_cell,
 };
-use almanac::stepper::Control;
-use almanac::views::{Grouping, Key, View};
+use almanac::workbench::stepper::Control;
+use almanac::workbench::views::{Grouping, Key, View};
 use almanac::{Options, SourceFile, Span};
 
 const ENDLESS: &str = include_str!("../fixtures/endless.anml");
@@ -173,7 +173,7 @@ fn a_plan_of_another_problem_is_not_adopted() {
 #[test]
 fn the_rehearsal_draws_a_plan_and_takes_steps() {
     let (mut drawn, mut last_step) = (0, 0);
-    almanac::session::rehearse(|answer| match posted(answer) {
+    almanac::workbench::session::rehearse(|answer| match posted(answer) {
         Answer::Scene(scene) => drawn += usize::from(!scene.items.is_empty()),
         Answer::Study(StudyReply::Frame(stepped)) => last_step = stepped.frame.last_step,
         other => panic!("{other:?}"),

@@ -1,4 +1,4 @@
-use almanac::sorting::Sort;
+use almanac::model::sorting::Sort;
 
 #[test]
 fn ordering_agrees_with_the_standard_stable_sort() {

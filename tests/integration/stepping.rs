@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use almanac::course::{Heading, Lesson};
-use almanac::gallery::{EXAMPLES, Example};
-use almanac::stepper::{
+use almanac::workbench::course::{Heading, Lesson};
+use almanac::workbench::gallery::{EXAMPLES, Example};
+use almanac::workbench::stepper::{
     Bookmark, Cause, Choice, Control, Network, Standing, Step, Stepper, Survey, Until,
 };
 use almanac::{Limit, Model, Options, Solver, SourceFile, Span, Status, Strategy};
@@ -370,9 +370,9 @@ fn a_decomposition_that_is_too_slow_names_its_subtask() {
 #[test]
 fn a_cycle_is_found_only_when_it_gains_time() {
     let mut edges = vec![(3, 0, 9), (0, 1, 4), (1, 2, 3), (2, 0, -7)];
-    assert_eq!(almanac::stepper::positive_cycle(4, &edges), None);
+    assert_eq!(almanac::workbench::stepper::positive_cycle(4, &edges), None);
     edges[3].2 = -6;
-    let mut cycle = almanac::stepper::positive_cycle(4, &edges).unwrap();
+    let mut cycle = almanac::workbench::stepper::positive_cycle(4, &edges).unwrap();
     cycle.sort_unstable();
     assert_eq!(cycle, [1, 2, 3]);
 }

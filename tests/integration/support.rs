@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use almanac::gallery::Example;
+use almanac::workbench::gallery::Example;
 use almanac::{Controllability, Model, Options, Plan, Solver, SourceFile, Status};
 
 pub fn model_of(files: &[SourceFile]) -> Arc<Model> {

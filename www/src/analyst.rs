@@ -1,7 +1,7 @@
 //! The worker of the editor services, kept up to date with the text.
 
 use almanac::Span;
-use almanac::session::{Heading, Report, Request};
+use almanac::workbench::session::{Heading, Report, Request};
 use gloo_timers::callback::Timeout;
 use js_sys::Promise;
 use leptos::prelude::*;

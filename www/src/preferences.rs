@@ -1,6 +1,6 @@
 //! How this reader likes the page, whatever the project.
 
-use almanac::project::store::Shelf;
+use almanac::workbench::project::store::Shelf;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsCast;

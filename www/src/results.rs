@@ -1,6 +1,6 @@
 //! The pane of views.
 
-use almanac::session::{Answer, Ending, PlanFormat, Query};
+use almanac::workbench::session::{Answer, Ending, PlanFormat, Query};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 

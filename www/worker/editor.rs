@@ -5,7 +5,7 @@ mod port;
 #[expect(dead_code, reason = "this worker has no session to send bytes to")]
 mod wire;
 
-use almanac::session::Desk;
+use almanac::workbench::session::Desk;
 
 fn main() {
     port::report_panics();

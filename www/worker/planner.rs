@@ -7,7 +7,7 @@ mod wire;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use almanac::session::{Desk, Event, Session};
+use almanac::workbench::session::{Desk, Event, Session};
 use port::{listener, post, scope};
 use wasm_bindgen::prelude::*;
 use web_sys::{MessageChannel, Performance};
@@ -46,7 +46,9 @@ impl Host {
             Topic::Editor => {
                 post(topic, number, &wire::encode(&self.desk.reply(wire::decode(payload))));
             }
-            Topic::Rehearse => almanac::session::rehearse(|answer| drop(wire::pack(answer))),
+            Topic::Rehearse => {
+                almanac::workbench::session::rehearse(|answer| drop(wire::pack(answer)))
+            }
             Topic::Panic => {}
         }
     }

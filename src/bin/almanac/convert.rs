@@ -1,6 +1,6 @@
 //! `almanac convert`
 
-use almanac::{Language, formats};
+use almanac::Language;
 use anyhow::Result;
 
 use crate::input::Input;
@@ -15,7 +15,7 @@ pub fn run(input: &Input) -> Result<Exit> {
             let lines = problem.files.iter().flat_map(|file| file.text.lines());
             lines.flat_map(|line| [line, "\n"]).collect()
         }
-        _ => formats::to_anml(model),
+        _ => almanac::planner::compile::to_anml(model),
     };
     console::print(&text)?;
     Ok(Exit::Success)

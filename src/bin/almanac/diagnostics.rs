@@ -1,6 +1,6 @@
 //! Messages with their source lines, as a compiler shows them.
 
-use almanac::source::LineIndex;
+use almanac::model::source::LineIndex;
 use almanac::{Diagnostic, Severity, SourceFile, Span, Violation};
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 

@@ -4,8 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::channel;
 
-use almanac::explain::{Conflict, Explainer, Finding, Remark, why_here, why_not_earlier};
-use almanac::plan::flexible::FlexiblePlan;
+use almanac::model::plan::flexible::FlexiblePlan;
+use almanac::workbench::explain::{
+    Conflict, Explainer, Finding, Remark, why_here, why_not_earlier,
+};
 use almanac::{Model, Options, Plan, Span};
 use anyhow::{Result, ensure};
 

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use almanac::{Language, SourceFile, editor};
+use almanac::language::editor;
+use almanac::{Language, SourceFile};
 use anyhow::{Context, Result, ensure};
 
 use crate::diagnostics::Sources;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-use almanac::stepper::{Survey, Trouble};
+use almanac::workbench::stepper::{Survey, Trouble};
 use almanac::{Model, Options};
 
 use crate::diagnostics::Sources;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use almanac::limits::MAX_FILE_BYTES;
-use almanac::link::{Link, Shared};
+use almanac::model::limits::MAX_FILE_BYTES;
+use almanac::workbench::link::{Link, Shared};
 use almanac::{Language, Model, Options, Reading, SourceFile};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 

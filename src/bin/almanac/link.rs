@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use almanac::link::{LONG_LINK, Link};
-use almanac::project::Project;
+use almanac::workbench::link::{LONG_LINK, Link};
+use almanac::workbench::project::Project;
 use anyhow::{Result, bail};
 
 use crate::input::Input;

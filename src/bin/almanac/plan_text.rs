@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use almanac::{Language, Model, Plan, PlanError, ReadError, SourceFile, Violation, formats};
+use almanac::{Language, Model, Plan, PlanError, ReadError, SourceFile, Violation, language};
 use anyhow::{Result, bail};
 
 use crate::console;
@@ -48,7 +48,7 @@ impl PlanText {
         self.judge(if self.is_json {
             Plan::from_json(model, text)
         } else if self.is_competition_text(problem) {
-            formats::read_plan(&problem.files, problem.reading.language, model, text)
+            language::read_plan(&problem.files, problem.reading.language, model, text)
         } else {
             Plan::from_text(model, text)
         })

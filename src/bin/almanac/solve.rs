@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use almanac::report::{Effort, Message, Report, Verdict};
+use almanac::workbench::report::{Effort, Message, Report, Verdict};
 use almanac::{Assessment, Controllability, Model, Options, Plan};
 use anyhow::{Context, Result};
 
@@ -78,7 +78,7 @@ fn conclude(
     if let Some((found, (model, _))) = outcome.found.as_ref().zip(setting) {
         guarantees(model, &found.plan).iter().for_each(|line| console::note(line));
         if let Some(path) = &args.svg {
-            std::fs::write(path, almanac::views::gantt_svg(model, &found.plan))
+            std::fs::write(path, almanac::workbench::views::gantt_svg(model, &found.plan))
                 .with_context(|| format!("cannot write {}", path.display()))?;
         }
     }

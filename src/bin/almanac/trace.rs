@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
-use almanac::stepper::{Control, Remark, Standing, Step, Stepper};
+use almanac::workbench::stepper::{Control, Remark, Standing, Step, Stepper};
 use almanac::{Model, Options, Stats, Status};
 use anyhow::Result;
 use serde_json::{Value, json};

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use almanac::{Controllability, Violation, execution, formats};
+use almanac::{Controllability, Violation, language};
 use anyhow::Result;
 
 use crate::diagnostics::Sources;
@@ -28,7 +28,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let (text, language) = (PlanText::load(&args.plan)?, problem.reading.language);
     // Only a plan of the model can be tested for controllability.
     if text.is_competition_text(&problem) && args.controllability == Controllability::Consistent {
-        return match text.judge(formats::check_plan(&problem.files, language, &text.file.text))? {
+        return match text.judge(language::check_plan(&problem.files, language, &text.file.text))? {
             Ok(summary) => {
                 let actions = console::count(summary.actions, "action");
                 let makespan = summary.makespan.map(|time| format!(", makespan {time}"));
@@ -42,11 +42,12 @@ pub fn run(args: &Args) -> Result<Exit> {
         Ok(plan) => {
             let actions = console::count(plan.actions(model).len(), "action");
             let makespan = model.time_text(plan.shown_makespan(model));
-            let (verdict, exit) = if execution::meets(model, &plan, args.controllability) {
-                (format!("valid: {actions}, makespan {makespan}"), Exit::Success)
-            } else {
-                ("invalid: the plan is not controllable enough".to_owned(), Exit::Refuted)
-            };
+            let (verdict, exit) =
+                if almanac::planner::controllability::meets(model, &plan, args.controllability) {
+                    (format!("valid: {actions}, makespan {makespan}"), Exit::Success)
+                } else {
+                    ("invalid: the plan is not controllable enough".to_owned(), Exit::Refuted)
+                };
             let lines = [vec![verdict], solve::guarantees(model, &plan)].concat();
             console::print(&(lines.join("\n") + "\n"))?;
             Ok(exit)

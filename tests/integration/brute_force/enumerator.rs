@@ -3,9 +3,9 @@
 //! It lists every ground, scheduled instance of every template. It then builds sets of them,
 //! skipping only additions that cannot mend the first thing wrong, and lets the validator decide.
 
+use almanac::model::plan::{Instance, Plan, PlannedAction, TaskRef, Valuation};
+use almanac::model::validator::{check_alone, validate};
 use almanac::model::{Body, FluentId, Model, ObjectId, PointId, TemplateId, Ticks, Time};
-use almanac::plan::{Instance, Plan, PlannedAction, TaskRef, Valuation};
-use almanac::validator::{check_alone, validate};
 use rustc_hash::FxHashMap;
 
 pub const MAX_ACTIONS: usize = 4;

@@ -1,6 +1,6 @@
 //! Plan files on random plans.
 
-use almanac::plan::file::PlanFile;
+use almanac::language::plan_files::json::PlanFile;
 use almanac::{Plan, PlanError};
 
 use super::{for_problems, quick_plan};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use almanac::execution::meets;
+use almanac::planner::controllability::meets;
 use almanac::{
     Configuration, Controllability, Limit, Model, Options, Plan, Reachability, Status, Strategy,
     validate,

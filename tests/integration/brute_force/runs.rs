@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use almanac::execution::{Durations, play, random_disturbance, simulate};
+use almanac::acting::{Durations, play, random_disturbance, simulate};
 use almanac::model::{PointId, Ticks};
 use almanac::{Assessment, Controllability, Dispatcher, Model, Repair, Repaired, validate};
 

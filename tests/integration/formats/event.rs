@@ -1,6 +1,6 @@
 //! The event dialect, and how it is told from the FAPE dialect.
 
-use almanac::editor::{Class, highlight_as};
+use almanac::language::editor::{Class, highlight_as};
 
 use super::*;
 
@@ -58,7 +58,7 @@ fn bounded_integers_are_values_and_parameters_and_keep_their_bounds() {
     assert_eq!(solved(&text("n == 4")), "0: (add 2) [0]\n0.01: (add 2) [0]\n");
     assert_eq!(search_within(&text("seen(2) and seen(3)"), 2_000).text(), None);
     assert!(
-        formats::check_plan(&text("true"), Language::EventAnml, "0: (add 3)\n1: (add 2)").is_err()
+        language::check_plan(&text("true"), Language::EventAnml, "0: (add 3)\n1: (add 2)").is_err()
     );
 }
 

@@ -1,6 +1,6 @@
 //! Damaged samples get an answer, never a panic. `ALMANAC_EFFORT` makes the run longer.
 
-use almanac::editor;
+use almanac::language::editor;
 use fastrand::Rng;
 
 use super::*;
@@ -112,9 +112,9 @@ fn exercise(files: &[SourceFile], language: Language, plan: &str) -> bool {
         assert!(editor::highlight_as(&file.text, language).is_sorted_by(|a, b| a.end <= b.start));
         editor::folds(&file.text);
     }
-    let _ = formats::check_plan(files, language, plan);
+    let _ = language::check_plan(files, language, plan);
     let Some(model) = reading.model else { return false };
-    let text = formats::to_anml(&model);
+    let text = almanac::planner::compile::to_anml(&model);
     let converted = almanac::read_as(&anml(&text), Some(Language::Anml));
     assert!(converted.model.is_some(), "{text}\n{:?}", converted.diagnostics);
     true

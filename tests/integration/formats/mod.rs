@@ -16,7 +16,7 @@ mod temporal;
 
 use std::sync::Arc;
 
-use almanac::{Language, Model, Options, Plan, Severity, Solver, SourceFile, Status, formats};
+use almanac::{Language, Model, Options, Plan, Severity, Solver, SourceFile, Status, language};
 
 macro_rules! sample {
     ($($name:literal),+) => {
@@ -87,9 +87,9 @@ fn solved(files: &[SourceFile]) -> String {
     let Some(text) = search.text() else { panic!("{:?}: {files:#?}", search.status) };
     let verdict = match search.language {
         Language::Hddl => {
-            formats::check_plan(&without_tasks(files), Language::Pddl, &primitive_lines(&text))
+            language::check_plan(&without_tasks(files), Language::Pddl, &primitive_lines(&text))
         }
-        language => formats::check_plan(files, language, &text),
+        language => language::check_plan(files, language, &text),
     };
     assert!(verdict.is_ok(), "{verdict:?}\n{text}\n{files:#?}");
     text

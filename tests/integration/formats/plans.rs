@@ -12,7 +12,7 @@ const DOMAIN: &str = "(:predicates (lamp) (free) (done ?x))
       :effect (and (at start (not (free))) (at end (free)) (at end (done ?x))))";
 
 fn verdict(files: &[SourceFile], plan: &str) -> String {
-    match formats::check_plan(files, almanac::read(files).language, plan) {
+    match language::check_plan(files, almanac::read(files).language, plan) {
         Ok(summary) => format!("valid {} {:?}", summary.actions, summary.makespan),
         Err(PlanError::Invalid(violation)) => violation.message,
         Err(error) => format!("malformed: {error}"),
@@ -82,12 +82,12 @@ fn printed_plans_read_back_for_drawing() {
     for files in [&aliased, &conditional, &samples()[1]] {
         let search = search(files);
         let text = search.text().unwrap();
-        let plan = formats::read_plan(files, search.language, &search.model, &text.to_uppercase());
+        let plan = language::read_plan(files, search.language, &search.model, &text.to_uppercase());
         assert_eq!(plan.unwrap().actions(&search.model).len(), text.lines().count());
     }
     // Its lines do not say how its disjunctive goal was met.
     let files = &samples()[3];
     let search = search(files);
-    let plan = formats::read_plan(files, search.language, &search.model, &search.text().unwrap());
+    let plan = language::read_plan(files, search.language, &search.model, &search.text().unwrap());
     assert!(plan.unwrap_err().to_string().contains("it is valid"));
 }

@@ -192,7 +192,7 @@ fn ground_actions() -> Vec<(String, usize)> {
 
 /// A sequence of at most `steps` more actions.
 fn sequence(files: &[SourceFile], prefix: &str, steps: usize) -> Option<String> {
-    match formats::check_plan(files, Language::Pddl, prefix) {
+    match language::check_plan(files, Language::Pddl, prefix) {
         Ok(_) => Some(prefix.to_owned()),
         Err(PlanError::Invalid(fault)) if steps > 0 && fault.message.starts_with("the problem") => {
             ground_actions()
@@ -217,7 +217,7 @@ fn schedule(files: &[SourceFile], language: Language) -> Option<String> {
     let mut plans = firsts
         .iter()
         .flat_map(|first| seconds.iter().map(move |second| format!("{first}{second}")));
-    plans.find(|plan| formats::check_plan(files, language, plan).is_ok())
+    plans.find(|plan| language::check_plan(files, language, plan).is_ok())
 }
 
 fn compare(event: bool, temporal: bool, cases: u64) {
@@ -231,7 +231,7 @@ fn compare(event: bool, temporal: bool, cases: u64) {
         let texts: Vec<_> = files.iter().map(|file| file.text.as_str()).collect();
         let case = format!("seed {seed}: {}", texts.join("\n"));
         if let Some(plan) = search.text() {
-            let verdict = formats::check_plan(&files, search.language, &plan);
+            let verdict = language::check_plan(&files, search.language, &plan);
             assert!(verdict.is_ok(), "{case}\n{plan}{verdict:?}");
             assert_ne!(search_within(&converted(&files), 300).status, Status::Unsolvable, "{case}");
             solved += 1;

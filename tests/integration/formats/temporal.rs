@@ -94,7 +94,7 @@ fn a_search_that_cannot_cover_every_plan_reports_a_limit() {
           :condition (over all (or (p) (q))) :effect (at end (done)))";
     let files =
         pddl(domain, "(:init (p) (at 2 (q)) (at 3 (not (p))) (at 5 (not (q)))) (:goal (done))");
-    assert!(formats::check_plan(&files, Language::Pddl, "0: (a) [4]").is_ok());
+    assert!(language::check_plan(&files, Language::Pddl, "0: (a) [4]").is_ok());
     let search = search(&files);
     assert!(matches!(search.status, Status::Limit(_)), "{:?}", search.status);
     assert!(search.model.caveat().unwrap().contains("a lasting condition of `a`"));

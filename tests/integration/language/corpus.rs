@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use almanac::editor::format;
+use almanac::language::editor::format;
 use almanac::{Severity, SourceFile};
 
 use super::{model, read, tokens, without_spans};

@@ -1,7 +1,7 @@
 //! `§` marks the cursor. Each text is a second file, after `DOMAIN`.
 
 use almanac::SourceFile;
-use almanac::editor::{Analysis, Class, RenameError, folds, highlight};
+use almanac::language::editor::{Analysis, Class, RenameError, folds, highlight};
 
 const DOMAIN: &str = "type Room;
 type Robot with {

@@ -1,5 +1,5 @@
 use almanac::Severity;
-use almanac::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
+use almanac::model::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
 
 use super::{diagnostics, file, read, with_fix};
 

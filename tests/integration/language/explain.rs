@@ -1,8 +1,8 @@
-use almanac::explain::{
+use almanac::model::plan::flexible::FlexiblePlan;
+use almanac::workbench::explain::{
     Conflict, DemandKind, Explainer, Finding, demands, why_here, why_not_earlier,
 };
-use almanac::gallery::{EXAMPLES, Example};
-use almanac::plan::flexible::FlexiblePlan;
+use almanac::workbench::gallery::{EXAMPLES, Example};
 use almanac::{Controllability, SourceFile, Span};
 
 use super::corpus::cases;
@@ -169,7 +169,7 @@ fn the_chains_read_as_plain_sentences() {
     );
     let model = model(&files);
     let flexible = FlexiblePlan::new(&model, &solve(&files).unwrap());
-    let texts = |remarks: Vec<almanac::explain::Remark>| {
+    let texts = |remarks: Vec<almanac::workbench::explain::Remark>| {
         remarks.into_iter().map(|it| it.text).collect::<Vec<_>>()
     };
     assert_eq!(

@@ -1,4 +1,4 @@
-use almanac::editor::format;
+use almanac::language::editor::format;
 
 #[test]
 fn layout_is_regular_and_comments_stay_where_they_were() {

@@ -1,7 +1,7 @@
 //! Seeded mutations of the gallery. `ALMANAC_FUZZ_ROUNDS` makes the run longer.
 
-use almanac::editor::{Analysis, folds, format};
-use almanac::gallery::EXAMPLES;
+use almanac::language::editor::{Analysis, folds, format};
+use almanac::workbench::gallery::EXAMPLES;
 use almanac::{Severity, SourceFile, Span};
 use fastrand::Rng;
 

@@ -1,5 +1,5 @@
-use almanac::editor::format;
-use almanac::gallery::{EXAMPLES, Example};
+use almanac::language::editor::format;
+use almanac::workbench::gallery::{EXAMPLES, Example};
 
 use super::solve;
 

@@ -64,5 +64,5 @@ fn without_spans(model: &Model) -> String {
 
 /// The tokens of a text, comments included.
 fn tokens(text: &str) -> impl Iterator<Item = &str> {
-    almanac::syntax::tokenize(text).map(|token| token.text(text).trim_end())
+    almanac::language::anml::syntax::tokenize(text).map(|token| token.text(text).trim_end())
 }

@@ -47,7 +47,7 @@ fn each_trap_gets_one_warning_and_a_fix_removes_it() {
 
 #[test]
 fn a_domain_alone_is_not_blamed_for_what_its_problems_supply() {
-    for example in almanac::gallery::EXAMPLES {
+    for example in almanac::workbench::gallery::EXAMPLES {
         assert_eq!(diagnostics(example.sources[0].1, Severity::Warning), [], "{}", example.id);
     }
 }

@@ -1,5 +1,5 @@
-use almanac::plan::flexible::FlexiblePlan;
-use almanac::views::{
+use almanac::model::plan::flexible::FlexiblePlan;
+use almanac::workbench::views::{
     Annotations, Aspect, Camera, Emphasis, Form, Grouping, Label, Picture, Place, Point, Rect,
     Role, Scene, Size, Theme, View, Viewport, export_svg, layout,
 };

@@ -1,5 +1,5 @@
-use almanac::plan::flexible::FlexiblePlan;
-use almanac::views::{
+use almanac::model::plan::flexible::FlexiblePlan;
+use almanac::workbench::views::{
     Annotations, Aspect, Form, Grouping, Item, Key, Role, Scene, Selection, View, changes, layout,
 };
 use almanac::{Model, Plan, SourceFile, Span};

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use almanac::gallery::{EXAMPLES, Example};
-use almanac::plan::Sketch;
+use almanac::model::plan::Sketch;
+use almanac::workbench::gallery::{EXAMPLES, Example};
 use almanac::{Controllability, Model, Plan, Solver, SourceFile, Strategy};
 
 use crate::support;

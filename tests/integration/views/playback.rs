@@ -1,7 +1,7 @@
-use almanac::execution::{Disturbance, Durations};
-use almanac::gallery::Example;
-use almanac::session::{Answer, Command, Cue, Query, RunState, Session, Sources};
-use almanac::views::{Grouping, Role, Scene, View};
+use almanac::acting::{Disturbance, Durations};
+use almanac::workbench::gallery::Example;
+use almanac::workbench::session::{Answer, Command, Cue, Query, RunState, Session, Sources};
+use almanac::workbench::views::{Grouping, Role, Scene, View};
 use almanac::{Controllability, Options, SourceFile};
 
 use super::plans;

@@ -5,9 +5,9 @@ mod panel;
 use std::sync::Arc;
 
 use almanac::SourceFile;
-use almanac::course::{Heading, Lesson};
-use almanac::link::Shared;
-use almanac::project::store::Shelf;
+use almanac::workbench::course::{Heading, Lesson};
+use almanac::workbench::link::Shared;
+use almanac::workbench::project::store::Shelf;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 pub use panel::LessonPanel;

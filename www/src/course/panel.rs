@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use almanac::course::Page;
-use almanac::session::{Ask, StudyReply};
+use almanac::workbench::course::Page;
+use almanac::workbench::session::{Ask, StudyReply};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -155,7 +155,7 @@ async fn judge(course: Course, page: &Page, answer: String) -> Result<(), String
             );
         }
         let is_unsolvable = planner.race.read_untracked().as_ref().is_some_and(|race| {
-            matches!(race.ending(), Some(almanac::session::Ending::Unsolvable { .. }))
+            matches!(race.ending(), Some(almanac::workbench::session::Ending::Unsolvable { .. }))
         });
         let question =
             Ask::Check { checks: page.checks.clone(), answer: answer.clone(), is_unsolvable };

@@ -1,7 +1,7 @@
 //! Answers that follow the search.
 
-use almanac::session::{Answer, Query};
-use almanac::views::View;
+use almanac::workbench::session::{Answer, Query};
+use almanac::workbench::views::View;
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;

@@ -4,7 +4,7 @@ mod lane;
 mod live;
 
 use almanac::Strategy;
-use almanac::session::{
+use almanac::workbench::session::{
     Answer, Command, Ending, Event, Lane, Query, Race, Reaction, Solution, Sources,
 };
 use gloo_timers::callback::Timeout;

@@ -1,6 +1,6 @@
 //! Lists of places in the text: problems, the outline and the uses of a name.
 
-use almanac::session::{Finding, Heading, Use};
+use almanac::workbench::session::{Finding, Heading, Use};
 use almanac::{Severity, Span};
 use leptos::prelude::*;
 use leptos::task::spawn_local;

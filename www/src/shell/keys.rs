@@ -1,6 +1,6 @@
 //! Keyboard shortcuts, and the list of them. The editor's are bound in its adapter.
 
-use almanac::stepper::Control;
+use almanac::workbench::stepper::Control;
 use leptos::ev;
 use leptos::prelude::*;
 use web_sys::KeyboardEvent;

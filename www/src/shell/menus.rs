@@ -1,8 +1,9 @@
 //! The menus of the toolbar.
 
-use almanac::gallery;
-use almanac::project::Project;
-use almanac::project::store::{self, Label};
+use almanac::workbench::gallery;
+use almanac::workbench::project::Project;
+use almanac::workbench::project::store;
+use almanac::workbench::project::store::Label;
 use leptos::prelude::*;
 
 use super::FILE_PICKER;

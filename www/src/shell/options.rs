@@ -1,6 +1,6 @@
 //! The options panel, which explains each choice.
 
-use almanac::project::Settings;
+use almanac::workbench::project::Settings;
 use leptos::prelude::*;
 
 use super::choices::{CONTROLLABILITIES, Choice, REACHABILITIES, STRATEGIES, WORKERS, languages};

@@ -1,6 +1,6 @@
 //! The panes, which take turns on a narrow screen.
 
-use almanac::session::Race;
+use almanac::workbench::session::Race;
 use leptos::prelude::*;
 
 use super::Frame;

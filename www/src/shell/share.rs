@@ -1,6 +1,6 @@
 //! One click copies a link. The panel that opens offers the other forms.
 
-use almanac::link::{LONG_LINK, Link};
+use almanac::workbench::link::{LONG_LINK, Link};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 

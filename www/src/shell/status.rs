@@ -1,6 +1,6 @@
 //! The bar at the foot of the page.
 
-use almanac::session::{Ending, Race};
+use almanac::workbench::session::{Ending, Race};
 use leptos::prelude::*;
 
 use crate::work::{Page, Safety};

@@ -1,4 +1,4 @@
-use almanac::link::Link;
+use almanac::workbench::link::Link;
 use leptos::prelude::*;
 
 use super::Frame;

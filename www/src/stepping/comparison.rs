@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use almanac::session::{Ask, Inquiry};
-use almanac::stepper::Profile;
+use almanac::workbench::session::{Ask, Inquiry};
+use almanac::workbench::stepper::Profile;
 use almanac::{Configuration, Options, Reachability, Status, Strategy};
 use leptos::prelude::*;
 

@@ -1,6 +1,6 @@
 //! The buttons of the toolbar, and the pane that appears once the user steps.
 
-use almanac::stepper::{Control, Until};
+use almanac::workbench::stepper::{Control, Until};
 use leptos::prelude::*;
 
 use super::Stepping;

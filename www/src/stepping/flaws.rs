@@ -1,6 +1,8 @@
 //! The flaws of the partial plan on show. Picking one and a resolver is being the planner.
 
-use almanac::stepper::{Choice, Control, FlawKind, FlawLine, Flaws, ResolverLine, Standing};
+use almanac::workbench::stepper::{
+    Choice, Control, FlawKind, FlawLine, Flaws, ResolverLine, Standing,
+};
 use leptos::prelude::*;
 
 use super::Stepping;

@@ -1,6 +1,6 @@
 //! Follows a job of the worker's that takes a while: an explanation, or surveys of searches.
 
-use almanac::session::{Ask, Inquiry, StudyReply};
+use almanac::workbench::session::{Ask, Inquiry, StudyReply};
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -37,5 +37,7 @@ pub fn inquire(planner: Planner, job: Ask, seconds: f64, progress: RwSignal<Opti
         }
     });
     // Sent at once, this comes before any job that the next view starts.
-    on_cleanup(move || drop(planner.ask(&almanac::session::Query::Study(Ask::Conclude))));
+    on_cleanup(move || {
+        drop(planner.ask(&almanac::workbench::session::Query::Study(Ask::Conclude)))
+    });
 }

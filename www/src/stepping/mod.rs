@@ -13,8 +13,8 @@ mod why;
 use std::sync::Arc;
 
 use almanac::Options;
-use almanac::session::{Answer, Ask, Query, Stepped, StudyReply};
-use almanac::stepper::{Bookmark, Control, Frame, Standing};
+use almanac::workbench::session::{Answer, Ask, Query, Stepped, StudyReply};
+use almanac::workbench::stepper::{Bookmark, Control, Frame, Standing};
 pub use comparison::CompareTab;
 pub use controls::{StepButtons, StepperPane};
 use gloo_timers::callback::Timeout;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use almanac::session::{Answer, Ask, Query, StudyReply};
-use almanac::stepper::{Listing, ListingRow, Network};
+use almanac::workbench::session::{Answer, Ask, Query, StudyReply};
+use almanac::workbench::stepper::{Listing, ListingRow, Network};
 use leptos::prelude::*;
 
 use super::prose::{prose, sourced};

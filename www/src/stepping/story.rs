@@ -1,6 +1,6 @@
 //! The step on show, in words.
 
-use almanac::stepper::{Cause, Frame, Remark, Standing, Step};
+use almanac::workbench::stepper::{Cause, Frame, Remark, Standing, Step};
 use leptos::prelude::*;
 
 use super::Stepping;

@@ -1,6 +1,6 @@
 //! The search tree around the node on show.
 
-use almanac::stepper::{Control, Standing, TreeNode, TreeWindow};
+use almanac::workbench::stepper::{Control, Standing, TreeNode, TreeWindow};
 use leptos::html;
 use leptos::prelude::*;
 use web_sys::{Element, KeyboardEvent, MouseEvent};

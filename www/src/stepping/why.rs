@@ -1,8 +1,8 @@
 //! Why there is no plan, what a search kept failing on, and why a plan is as it is.
 
-use almanac::explain::{Conflict, Remark};
-use almanac::session::{Answer, Ask, Ending, Inquiry, Query, StudyReply};
-use almanac::views::Key;
+use almanac::workbench::explain::{Conflict, Remark};
+use almanac::workbench::session::{Answer, Ask, Ending, Inquiry, Query, StudyReply};
+use almanac::workbench::views::Key;
 use leptos::prelude::*;
 
 use super::inquiry::inquire;
@@ -157,7 +157,7 @@ fn reasons() -> AnyView {
     let answer = live_answer(move || Query::Study(Ask::Why(picked.get())));
     let why = Memo::new(move |_| match &*answer.read() {
         Some(Answer::Study(StudyReply::Why(why))) => why.clone(),
-        _ => almanac::session::Why::default(),
+        _ => almanac::workbench::session::Why::default(),
     });
     let actions = Memo::new(move |_| why.read().actions.clone());
     let options = move || {

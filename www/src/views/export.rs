@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use almanac::views::{Scene, Theme, export_svg};
+use almanac::workbench::views::{Scene, Theme, export_svg};
 use js_sys::Promise;
 use leptos::prelude::*;
 use leptos::task::spawn_local;

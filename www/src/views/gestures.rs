@@ -1,6 +1,6 @@
 //! Mouse, touch, wheel and keyboard on a stage.
 
-use almanac::views::{Key, Point};
+use almanac::workbench::views::{Key, Point};
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 use web_sys::{Element, KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};

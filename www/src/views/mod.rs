@@ -10,7 +10,7 @@ mod table;
 mod tabs;
 
 use almanac::Span;
-use almanac::views::{Item, Selection as Lit};
+use almanac::workbench::views::{Item, Selection as Lit};
 pub use controls::{Choice, Setting, options};
 use leptos::prelude::*;
 pub use scene_view::SceneView;

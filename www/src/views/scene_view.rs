@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use almanac::views::{Key, Point, Scene, Size, Theme};
+use almanac::workbench::views::{Key, Point, Scene, Size, Theme};
 use leptos::html;
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;

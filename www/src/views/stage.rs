@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use almanac::views::{Camera, Emphasis, ItemId, Key, Picture, Point, Scene, Size, Viewport};
+use almanac::workbench::views::{
+    Camera, Emphasis, ItemId, Key, Picture, Point, Scene, Size, Viewport,
+};
 use leptos::prelude::*;
 
 use super::Spotlight;

@@ -1,6 +1,6 @@
 //! A scene's facts as a table, for screen readers and for looking things up.
 
-use almanac::views::{Item, ItemId};
+use almanac::workbench::views::{Item, ItemId};
 use leptos::prelude::*;
 
 use super::stage::Stage;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use almanac::session::{Answer, Query};
-use almanac::views::{Aspect, Grouping, Key, Scene, View};
+use almanac::workbench::session::{Answer, Query};
+use almanac::workbench::views::{Aspect, Grouping, Key, Scene, View};
 use leptos::prelude::*;
 
 use super::SceneView;

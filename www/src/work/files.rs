@@ -1,9 +1,9 @@
 //! Files that the user picks, drops or downloads.
 
-use almanac::limits::MAX_FILE_BYTES;
-use almanac::link::Link;
-use almanac::project::Opened;
-use almanac::session::{Answer, Query};
+use almanac::model::limits::MAX_FILE_BYTES;
+use almanac::workbench::link::Link;
+use almanac::workbench::project::Opened;
+use almanac::workbench::session::{Answer, Query};
 use almanac::{ReadError, SourceFile};
 use js_sys::Uint8Array;
 use leptos::prelude::*;

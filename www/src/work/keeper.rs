@@ -1,7 +1,8 @@
 //! Saves the open project as it changes.
 
-use almanac::project::Project;
-use almanac::project::store::{self, Label, Shelf, StoreError};
+use almanac::workbench::project::Project;
+use almanac::workbench::project::store;
+use almanac::workbench::project::store::{Label, Shelf, StoreError};
 use gloo_timers::callback::Timeout;
 use leptos::prelude::*;
 

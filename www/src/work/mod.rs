@@ -7,8 +7,8 @@ mod shelf;
 mod typing;
 
 use almanac::Span;
-use almanac::link::ViewState;
-use almanac::project::Project;
+use almanac::workbench::link::ViewState;
+use almanac::workbench::project::Project;
 pub use keeper::{Keeper, Safety};
 use leptos::prelude::*;
 pub use page::Page;

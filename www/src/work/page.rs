@@ -1,10 +1,11 @@
 //! Keeps the editor, the workers and the storage in step with the open project.
 
-use almanac::gallery;
-use almanac::link::{Link, LinkError, Shared};
-use almanac::project::store::{self, Label};
-use almanac::project::{Project, Settings};
-use almanac::session::Use;
+use almanac::workbench::gallery;
+use almanac::workbench::link::{Link, LinkError, Shared};
+use almanac::workbench::project::store;
+use almanac::workbench::project::store::Label;
+use almanac::workbench::project::{Project, Settings};
+use almanac::workbench::session::Use;
 use gloo_timers::callback::Timeout;
 use leptos::ev;
 use leptos::prelude::*;

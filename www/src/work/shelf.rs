@@ -1,4 +1,4 @@
-use almanac::project::store::{Shelf, StoreError};
+use almanac::workbench::project::store::{Shelf, StoreError};
 use leptos::prelude::window;
 use web_sys::Storage;
 

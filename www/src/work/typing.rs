@@ -1,7 +1,7 @@
 //! What the editor's adapter tells and asks of the page.
 
 use almanac::Span;
-use almanac::session::{Change, Point, Request, apply_edit};
+use almanac::workbench::session::{Change, Point, Request, apply_edit};
 use js_sys::{Object, Promise, Reflect};
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;

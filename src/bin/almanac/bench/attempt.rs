@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use almanac::report::{Effort, Verdict};
+use almanac::workbench::report::{Effort, Verdict};
 use almanac::{Options, Strategy};
 use anyhow::{Context, Result};
 use serde::Deserialize;

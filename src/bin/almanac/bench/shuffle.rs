@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use almanac::syntax::{self, ItemKind, TokenKind};
+use almanac::language::anml::syntax;
+use almanac::language::anml::syntax::{ItemKind, TokenKind};
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 

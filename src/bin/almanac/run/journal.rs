@@ -3,8 +3,8 @@
 //! Each repair numbers the plan's actions anew. An executor needs ids that last, so the journal
 //! keeps each action's first id and gives new actions new ones.
 
-use almanac::execution::Happening;
-use almanac::plan::file::Units;
+use almanac::acting::Happening;
+use almanac::language::plan_files::json::Units;
 use almanac::{Command, Dispatcher, Disturbance, Failure, Repaired, Stage};
 use anyhow::{Context, Result};
 use serde_json::{Value, json};

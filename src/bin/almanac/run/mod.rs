@@ -8,7 +8,8 @@ use std::io::{BufRead, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use almanac::execution::{self, Durations};
+use almanac::acting;
+use almanac::acting::Durations;
 use almanac::{Dispatcher, Model, Options, Plan};
 use anyhow::{Context, Result};
 
@@ -169,7 +170,7 @@ fn simulate(args: &Args, script: Vec<Message>, runner: &mut Runner) -> Result<()
             Some(message) => message.disturbances(&runner.journal).map_err(Halt::BadMessage)?,
             None => {
                 let seed = u64::from(args.world_seed) << 16 | count;
-                Vec::from_iter(execution::random_disturbance(&runner.dispatcher, now, seed))
+                Vec::from_iter(acting::random_disturbance(&runner.dispatcher, now, seed))
             }
         };
         if !disturbances.is_empty() {

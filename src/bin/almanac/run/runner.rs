@@ -1,6 +1,7 @@
 //! Keeps a plan going: dispatches it, and repairs it when it breaks.
 
-use almanac::execution::{self, Happening};
+use almanac::acting;
+use almanac::acting::Happening;
 use almanac::{Controllability, Dispatcher, Disturbance, Failure, Options, Repair, Stage, Status};
 use anyhow::anyhow;
 
@@ -37,7 +38,7 @@ impl Runner {
     pub fn play(&mut self, lengths: &[i32], until: i32) -> Result<Option<Failure>, Halt> {
         let mut log = Vec::new();
         let outcome =
-            execution::play(&mut self.dispatcher, lengths, until, |time, it| log.push((time, it)));
+            acting::play(&mut self.dispatcher, lengths, until, |time, it| log.push((time, it)));
         log.into_iter()
             .try_for_each(|(time, it)| self.journal.happening(&self.dispatcher, time, it))?;
         Ok(outcome.err())

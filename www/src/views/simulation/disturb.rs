@@ -1,7 +1,7 @@
 //! Disturbs a run at the cursor, and reports what the repair kept, dropped and added.
 
-use almanac::execution::Disturbance;
-use almanac::session::{Cue, RunState};
+use almanac::acting::Disturbance;
+use almanac::workbench::session::{Cue, RunState};
 use leptos::prelude::*;
 
 use super::Player;

@@ -1,6 +1,6 @@
 //! Says how well the plan stands up to uncertain durations, and where it does not.
 
-use almanac::session::{Answer, Cue, Guarantee, Query};
+use almanac::workbench::session::{Answer, Cue, Guarantee, Query};
 use almanac::{Controllability, Span};
 use leptos::prelude::*;
 

@@ -6,8 +6,8 @@ mod panel;
 
 use std::sync::Arc;
 
-use almanac::session::{Answer, Cue, Query, RunState};
-use almanac::views::Key;
+use almanac::workbench::session::{Answer, Cue, Query, RunState};
+use almanac::workbench::views::Key;
 use gloo_timers::callback::Interval;
 pub use guarantee::GuaranteeBanner;
 use leptos::prelude::*;

@@ -1,7 +1,7 @@
 //! The controls of a run, and the state of the world at the cursor.
 
-use almanac::execution::Durations;
-use almanac::session::{Cue, History};
+use almanac::acting::Durations;
+use almanac::workbench::session::{Cue, History};
 use leptos::prelude::*;
 
 use super::Player;

@@ -1,0 +1,211 @@
+//! Instantaneous and durative actions.
+
+use super::formulas::{comparison, scope};
+use super::sexp::Node;
+use super::{Reader, named};
+use crate::model::events::{
+    Assignment, At, Bound, Condition, Duration, Effect, Expr, Interval, Op, Schema,
+};
+use crate::model::source::messages::{Outcome, fail, unsupported};
+
+pub(super) fn fields(section: &Node) -> &'static [&'static str] {
+    if section.starts_with(":durative-action") {
+        &[":parameters", ":duration", ":condition", ":effect"]
+    } else {
+        &[":parameters", ":precondition", ":effect"]
+    }
+}
+
+/// The interval and the content of `(at start x)`, `(at end x)` or `(over all x)`.
+pub(super) fn timed<'a>(node: &'a Node<'a>) -> Option<(Interval, &'a Node<'a>)> {
+    let [first, second, content] = node.items.as_slice() else { return None };
+    let interval = match () {
+        () if first.is("at") && second.is("start") => Interval::point(At::START),
+        () if first.is("at") && second.is("end") => Interval::point(At::END),
+        () if first.is("over") && second.is("all") => Interval::OVER_ALL,
+        () => return None,
+    };
+    content.is_list().then_some((interval, content))
+}
+
+/// Where in an action's effect the reader stands.
+#[derive(Clone, Copy)]
+struct Place {
+    /// Unknown in a durative action until `at start` or `at end`.
+    at: Option<At>,
+    /// The effect of the schema that collects the assignments.
+    effect: usize,
+}
+
+impl Reader<'_> {
+    pub(super) fn action(&mut self, section: &Node) -> Outcome {
+        let (name, fields) = named(section, fields(section))?;
+        let variables = self.parameters(fields.get(":parameters"))?;
+        self.variables = scope(&variables);
+        let mut schema =
+            Schema { name: name.word.to_owned(), variables, span: name.span, ..Schema::default() };
+        let mut at = Some(At::START);
+        if section.starts_with(":durative-action") {
+            let Some(constraint) = fields.get(":duration") else {
+                return fail(name.span, format!("`{}` has no `:duration`", name.word));
+            };
+            let mut duration = Duration::default();
+            self.duration(constraint, &mut duration.bounds)?;
+            (schema.duration, at) = (Some(duration), None);
+        }
+        if let Some(condition) = fields.get(":precondition").or(fields.get(":condition")) {
+            let conditions = self.conditions(condition, at);
+            schema.conditions = self.report.keep(conditions).unwrap_or_default();
+            self.bound.clear();
+        }
+        if let Some(effect) = fields.get(":effect") {
+            schema.effects.push(Effect::default());
+            self.effect(effect, Place { at, effect: 0 }, &mut schema)?;
+            schema.effects.retain(|effect| !effect.assignments.is_empty());
+        }
+        let action = self.actions.find("action", name.word, name.span)?;
+        self.problem.actions[action].schemas.push(schema);
+        Ok(())
+    }
+
+    fn duration(&mut self, node: &Node, bounds: &mut Vec<Bound>) -> Outcome {
+        if node.starts_with("and") || node.is_list() && node.items.is_empty() {
+            return node.tail().iter().try_for_each(|part| self.duration(part, bounds));
+        }
+        // No number changes, so it does not matter when a bound is read.
+        if let Some((_, content)) = timed(node) {
+            return self.duration(content, bounds);
+        }
+        let (comparison, value) = match (comparison(&node.head()), node.tail()) {
+            (Some(comparison), [left, value]) if left.is("?duration") => (comparison, value),
+            (Some(comparison), [value, right]) if right.is("?duration") => {
+                (comparison.flipped(), value)
+            }
+            _ => return node.expected("a duration such as `(= ?duration 5)`"),
+        };
+        bounds.push(Bound { comparison, value: self.number(value)?, span: node.span });
+        Ok(())
+    }
+
+    /// A formula read at a known instant, or else one whose parts give their own times.
+    fn conditions(&mut self, node: &Node, at: Option<At>) -> Outcome<Vec<Condition>> {
+        if let Some((interval, formula)) = at.map(|at| (Interval::point(at), node)).or(timed(node))
+        {
+            return Ok(vec![Condition { interval, formula: self.formula(formula)? }]);
+        }
+        let mut conditions = Vec::new();
+        match node.head().as_str() {
+            "" if node.conjuncts().is_empty() => {}
+            "and" => {
+                for part in node.tail() {
+                    conditions.extend(self.conditions(part, None)?);
+                }
+            }
+            "forall" => {
+                let [variables, body] = node.operands()?;
+                let types = self.bind(variables)?;
+                for Condition { interval, formula } in self.conditions(body, None)? {
+                    let formula = Expr::quantified(true, &types, formula, node.span);
+                    conditions.push(Condition { interval, formula });
+                }
+                self.unbind(&types);
+            }
+            "preference" => return Err(unsupported(node.span, "preferences")),
+            _ => return node.expected("`(at start ...)`, `(over all ...)` or `(at end ...)`"),
+        }
+        Ok(conditions)
+    }
+
+    fn effect(&mut self, node: &Node, place: Place, schema: &mut Schema) -> Outcome {
+        node.list("an effect in brackets")?;
+        if let (None, Some((interval, content))) = (place.at, timed(node)) {
+            if !interval.is_point() {
+                return Err(unsupported(node.span, "continuous effects"));
+            }
+            return self.effect(content, Place { at: Some(interval.from), ..place }, schema);
+        }
+        let head = if self.is_atom(node) { "atom".to_owned() } else { node.head() };
+        match head.as_str() {
+            "" if node.items.is_empty() => Ok(()),
+            "and" => node.tail().iter().try_for_each(|part| self.effect(part, place, schema)),
+            "forall" | "when" => self.nested_effect(node, place, schema),
+            "oneof" | "probabilistic" => Err(unsupported(node.span, "uncertain effects")),
+            _ if mentions(node, "#t") => Err(unsupported(node.span, "continuous effects")),
+            _ => {
+                let Some(at) = place.at else {
+                    return node.expected("`(at start ...)` or `(at end ...)`");
+                };
+                let is_update = matches!(
+                    head.as_str(),
+                    "assign" | "increase" | "decrease" | "scale-up" | "scale-down"
+                );
+                if is_update {
+                    return self.update(node, at, place, schema);
+                }
+                schema.effects[place.effect].add(self.literal_effect(node, at)?)
+            }
+        }
+    }
+
+    fn nested_effect(&mut self, node: &Node, place: Place, schema: &mut Schema) -> Outcome {
+        let [first, body] = node.operands()?;
+        let (types, when) = if node.starts_with("forall") {
+            (self.bind(first)?, Vec::new())
+        } else {
+            (Vec::new(), self.conditions(first, place.at)?)
+        };
+        let nested = schema.effects[place.effect].nested(&types, when);
+        self.copies.spend(nested.size(), node.span)?;
+        schema.effects.push(nested);
+        self.effect(body, Place { effect: schema.effects.len() - 1, ..place }, schema)?;
+        self.unbind(&types);
+        Ok(())
+    }
+
+    /// `(fact ...)` or `(not (fact ...))`.
+    pub(super) fn literal_effect(&mut self, node: &Node, at: At) -> Outcome<Assignment> {
+        let (atom, truth) = self.literal(node)?;
+        let Op::Apply(function) = atom.op else { return node.expected("a fact") };
+        self.problem.functions[function].changes = true;
+        let (value, span) = (Expr::truth(truth, node.span), node.span);
+        Ok(Assignment { at, function, args: atom.args, value, relative: false, span })
+    }
+
+    pub(super) fn literal(&mut self, node: &Node) -> Outcome<(Expr, bool)> {
+        if node.starts_with("not") && !self.is_atom(node) {
+            return Ok((self.atom(&node.operands::<1>()?[0])?, false));
+        }
+        Ok((self.atom(node)?, true))
+    }
+
+    /// A new value for a function. A change of a number is only noted, since it may be a cost.
+    fn update(&mut self, node: &Node, at: At, place: Place, schema: &mut Schema) -> Outcome {
+        let [target, value] = node.operands()?;
+        let (function, target) = self.function_term(target)?;
+        let effect = &mut schema.effects[place.effect];
+        if let Some(range) = self.problem.functions[function].range {
+            if !node.starts_with("assign") {
+                return fail(node.span, "a function whose values are objects takes only `assign`");
+            }
+            self.problem.functions[function].changes = true;
+            let (args, value) = (target.args, self.argument(value, range)?.0);
+            let span = node.span;
+            return effect.add(Assignment { at, function, args, value, relative: false, span });
+        }
+        self.changed_numbers.entry(function).or_insert(node.span);
+        if mentions(value, "?duration") {
+            return Ok(());
+        }
+        let cost = self.number(value)?;
+        if effect.forall.is_empty() && effect.when.is_empty() {
+            // An action whose cost is not listed does not exist.
+            let formula = Expr::new(Op::Defined, vec![cost], value.span);
+            schema.conditions.push(Condition { interval: Interval::point(at), formula });
+        }
+        Ok(())
+    }
+}
+
+fn mentions(node: &Node, word: &str) -> bool {
+    node.is(word) || node.items.iter().any(|item| mentions(item, word))
+}

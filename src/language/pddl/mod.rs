@@ -1,0 +1,259 @@
+//! PDDL and HDDL, read into the intermediate form.
+
+mod actions;
+mod declarations;
+mod formulas;
+mod hierarchy;
+mod problem;
+pub mod sexp;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use self::sexp::Node;
+use super::names::Names;
+use crate::model::events::limits::Budget;
+use crate::model::events::{Problem, Rules};
+use crate::model::source::messages::{Outcome, Report, declared_twice, fail, unknown, unsupported};
+use crate::model::source::{Diagnostic, SourceFile, Span};
+
+/// Reads a domain and a problem, in any order and in any number of files.
+pub fn read(files: &[SourceFile], report: &mut Report) -> Option<Problem> {
+    let parse = |(index, file): (usize, _)| sexp::parse(file, index as u32, report);
+    let texts = files.iter().map(|file| file.text.as_str());
+    let nodes: Vec<_> = texts.enumerate().flat_map(parse).collect();
+    if report.has_errors() {
+        return None;
+    }
+    let (domain, problem) = report.keep(definitions(&nodes))?;
+    let mut reader = Reader::new(report);
+    let sections: Vec<_> =
+        domain.sections.iter().chain(problem.iter().flat_map(|p| p.sections)).collect();
+    reader.sections(&sections);
+    match problem {
+        Some(problem) => reader.check_pair(&domain, &problem),
+        None => reader.report.push(
+            Diagnostic::error(domain.name.span, "this is a domain without a problem")
+                .with_help("add the file that begins `(define (problem ...)`"),
+        ),
+    }
+    (!reader.report.has_errors()).then_some(reader.problem)
+}
+
+/// `(define (domain name) sections...)`, or the same for a problem.
+struct Definition<'a> {
+    name: &'a Node<'a>,
+    sections: &'a [Node<'a>],
+}
+
+fn definitions<'a>(nodes: &'a [Node<'a>]) -> Outcome<(Definition<'a>, Option<Definition<'a>>)> {
+    let (mut domain, mut problem) = (None, None);
+    // The oldest competition files begin with a Lisp package line.
+    for node in nodes.iter().filter(|node| !node.starts_with("in-package")) {
+        let (true, [title, sections @ ..]) = (node.starts_with("define"), node.tail()) else {
+            return node.expected("`(define (domain ...) ...)` or `(define (problem ...) ...)`");
+        };
+        let slot = match title.head().as_str() {
+            "domain" => &mut domain,
+            "problem" => &mut problem,
+            _ => return title.expected("`(domain name)` or `(problem name)`"),
+        };
+        let [name] = title.operands()?;
+        if slot.replace(Definition { name, sections }).is_some() {
+            let message = format!("this is a second {}; give one of each", title.head());
+            return fail(title.span, message);
+        }
+    }
+    match (domain, problem) {
+        (Some(domain), problem) => Ok((domain, problem)),
+        (None, Some(problem)) => {
+            Err(Diagnostic::error(problem.name.span, "this is a problem without its domain")
+                .with_help("add the file that begins `(define (domain ...)`"))
+        }
+        (None, None) => fail(Span::default(), "there is no `(define ...)` here"),
+    }
+}
+
+struct Reader<'r> {
+    problem: Problem,
+    report: &'r mut Report,
+    types: Names,
+    objects: Names,
+    predicates: Names,
+    functions: Names,
+    actions: Names,
+    /// The type of all objects.
+    object: usize,
+    /// Pairs of a type and an object declared to be of it.
+    members: Vec<(usize, usize)>,
+    /// The variables of the schema being read, and those of the quantifiers around this place.
+    variables: Vec<(String, usize)>,
+    bound: Vec<(String, usize)>,
+    /// Where each numeric function is first changed, and first read.
+    changed_numbers: BTreeMap<usize, Span>,
+    read_numbers: BTreeMap<usize, Span>,
+    /// The functions that the metric mentions.
+    costs: BTreeSet<usize>,
+    copies: Budget,
+}
+
+type Stage<'r> = fn(&mut Reader<'r>, &Node) -> Outcome;
+
+impl<'r> Reader<'r> {
+    fn new(report: &'r mut Report) -> Self {
+        let mut problem = Problem::new(Rules::Pddl);
+        let object = problem.types.declare("object", Span::default());
+        let mut types = Names::ignoring_case();
+        types.insert("object", object);
+        Self {
+            problem,
+            report,
+            types,
+            objects: Names::ignoring_case(),
+            predicates: Names::ignoring_case(),
+            functions: Names::ignoring_case(),
+            actions: Names::ignoring_case(),
+            object,
+            members: Vec::new(),
+            variables: Vec::new(),
+            bound: Vec::new(),
+            changed_numbers: BTreeMap::new(),
+            read_numbers: BTreeMap::new(),
+            costs: BTreeSet::new(),
+            copies: Budget::copies(),
+        }
+    }
+
+    /// Declarations come first, whatever the order of the text. Errors in them end the reading,
+    /// since every use of a lost name would repeat them.
+    fn sections(&mut self, sections: &[&Node]) {
+        self.stage(sections, &[":types"], Self::declare_types);
+        self.stage(sections, &[":constants", ":objects"], Self::declare_objects);
+        self.finish_types();
+        self.stage(sections, &[":predicates"], Self::declare_predicates);
+        self.stage(sections, &[":functions"], Self::declare_functions);
+        self.stage(sections, &[":task", ":action", ":durative-action"], Self::declare_action);
+        for section in sections {
+            let outcome = self.other_section(section);
+            self.report.keep(outcome);
+        }
+        if self.report.has_errors() {
+            return;
+        }
+        self.stage(sections, &[":action", ":durative-action"], Self::action);
+        self.stage(sections, &[":method"], Self::method);
+        self.stage(sections, &[":init"], Self::init);
+        self.stage(sections, &[":goal"], Self::goal);
+        self.stage(sections, &[":htn"], Self::initial_network);
+        self.stage(sections, &[":metric"], Self::metric);
+        self.check_numbers();
+        self.check_tasks();
+    }
+
+    fn stage(&mut self, sections: &[&Node], keywords: &[&str], read: Stage<'r>) {
+        for section in sections {
+            if !self.report.is_full() && keywords.iter().any(|word| section.starts_with(word)) {
+                self.variables.clear();
+                self.bound.clear();
+                let outcome = read(self, section);
+                self.report.keep(outcome);
+            }
+        }
+    }
+
+    /// Refuses every section that no stage reads.
+    fn other_section(&mut self, section: &Node) -> Outcome {
+        let Some(keyword) = section.items.first().filter(|head| !head.is_list()) else {
+            return section.expected("a section such as `(:init ...)`");
+        };
+        let features = match section.head().as_str() {
+            known if sexp::SECTIONS.contains(&known) => return Ok(()),
+            ":length" => {
+                self.report.note(keyword.span, "the plan length is a hint, and is not used");
+                return Ok(());
+            }
+            ":constraints" if section.tail().iter().all(|c| c.conjuncts().is_empty()) => {
+                return Ok(());
+            }
+            ":constraints" => "trajectory constraints and preferences",
+            ":derived" | ":axiom" => "derived predicates",
+            ":process" => "processes with continuous effects",
+            ":event" => "triggered events",
+            ":durative-method" => "durative methods",
+            ":timeless" => "timeless facts",
+            ":extends" => "domains that extend others",
+            _ => {
+                let known = sexp::SECTIONS.iter().copied();
+                return Err(unknown(keyword.span, "section", keyword.word, known));
+            }
+        };
+        Err(unsupported(keyword.span, features))
+    }
+
+    fn check_pair(&mut self, domain: &Definition, problem: &Definition) {
+        let section = |keyword| problem.sections.iter().find(|node| node.starts_with(keyword));
+        if let Some(named) = section(":domain").and_then(|node| node.tail().first())
+            && named.word.to_lowercase() != domain.name.word.to_lowercase()
+        {
+            let (asked, given) = (named.word, domain.name.word);
+            let message = format!("the problem names the domain `{asked}`, but `{given}` is used");
+            self.report.warn(named.span, message);
+        }
+        // After an error, a section that seems to be missing may only be misspelt.
+        if section(":htn").is_some() || self.report.has_errors() {
+            return;
+        }
+        if section(":goal").is_none() {
+            self.report.warn(problem.name.span, "the problem has no `:goal`");
+        }
+        if domain.sections.iter().any(|node| node.starts_with(":method")) {
+            let message = "the problem has no `:htn`, so methods are unused and actions are free";
+            self.report.warn(problem.name.span, message);
+        }
+    }
+}
+
+/// The `:keyword value` pairs of an action, a task, a method or a task network.
+struct Fields<'a> {
+    pairs: Vec<(&'a Node<'a>, &'a Node<'a>)>,
+}
+
+impl<'a> Fields<'a> {
+    fn new(items: &'a [Node<'a>], allowed: &[&str]) -> Outcome<Self> {
+        let mut fields = Self { pairs: Vec::new() };
+        for pair in items.chunks(2) {
+            let key = &pair[0];
+            if key.is(":vars") {
+                return Err(unsupported(key.span, "`:vars` lists"));
+            } else if key.is(":observe") {
+                return Err(unsupported(key.span, "sensing actions"));
+            } else if !key.word.starts_with(':') {
+                let follows_list = fields.pairs.last().is_some_and(|(_, value)| value.is_list());
+                let refusal = key.expected(&format!("one of `{}`", allowed.join("`, `")));
+                let is_more = follows_list && key.is_list();
+                return if is_more { refusal.map_err(sexp::needs_and) } else { refusal };
+            } else if !allowed.iter().any(|word| key.is(word)) {
+                return Err(unknown(key.span, "field", key.word, allowed.iter().copied()));
+            } else if fields.get(key.word).is_some() {
+                return Err(declared_twice(key.span, key.word));
+            }
+            match pair.get(1) {
+                Some(value) if !value.word.starts_with(':') => fields.pairs.push((key, value)),
+                _ => return fail(key.span, format!("`{}` has no value", key.word)),
+            }
+        }
+        Ok(fields)
+    }
+
+    fn get(&self, keyword: &str) -> Option<&'a Node<'a>> {
+        self.pairs.iter().find(|(key, _)| key.is(keyword)).map(|&(_, value)| value)
+    }
+}
+
+/// The name of an action, a task or a method, and its fields.
+fn named<'a>(section: &'a Node<'a>, allowed: &[&str]) -> Outcome<(&'a Node<'a>, Fields<'a>)> {
+    let [name, fields @ ..] = section.tail() else {
+        return fail(section.span, format!("this `{}` has no name", section.head()));
+    };
+    name.name("a name")?;
+    Ok((name, Fields::new(fields, allowed)?))
+}

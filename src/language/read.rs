@@ -1,0 +1,150 @@
+//! From source files to a model, whatever their language.
+
+use serde::{Deserialize, Serialize};
+
+use super::detect::{detect, mixed_dialects};
+use crate::model::source::messages::Report;
+
+use crate::language::anml;
+use crate::language::anml::lints;
+use crate::model::Model;
+use crate::model::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
+use crate::model::sorting::Sort;
+use crate::model::source::{Diagnostic, ReadError, Severity, SourceFile, Span};
+
+/// A language in which problems are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Language {
+    /// ANML in the dialect of the FAPE planner.
+    #[default]
+    Anml,
+    /// ANML in the event dialect of unified-planning and TAMER.
+    EventAnml,
+    /// PDDL, classical or temporal.
+    Pddl,
+    /// HDDL, which is PDDL with tasks and methods.
+    Hddl,
+}
+
+impl Language {
+    /// Every language, in the order of a menu.
+    pub const ALL: &[Self] = &[Self::Anml, Self::EventAnml, Self::Pddl, Self::Hddl];
+
+    /// Its name for people.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Anml => "ANML, FAPE dialect",
+            Self::EventAnml => "ANML, event dialect",
+            Self::Pddl => "PDDL",
+            Self::Hddl => "HDDL",
+        }
+    }
+
+    /// What begins a comment that runs to the end of its line.
+    pub(crate) fn line_comment(self) -> &'static str {
+        match self {
+            Self::Anml | Self::EventAnml => "//",
+            Self::Pddl | Self::Hddl => ";",
+        }
+    }
+}
+
+/// What came of reading a problem.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The problem, or `None` exactly when a diagnostic is an error.
+    pub model: Option<Model>,
+    /// Errors, warnings and notes, in the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The language in which the files were read.
+    pub language: Language,
+}
+
+/// Reads `files` as one problem, in the language that they appear to use.
+pub fn read(files: &[SourceFile]) -> Reading {
+    read_as(files, None)
+}
+
+/// Reads `files` as one problem in `language`, or for `None` in the one that they appear to use.
+pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
+    if let Some(index) = files.iter().position(|file| file.text.len() > MAX_FILE_BYTES) {
+        let error =
+            Diagnostic::error(Span::new(index as u32, 0, 0), ReadError::TooLarge.to_string());
+        return Reading::new(None, vec![error], language.unwrap_or_default());
+    }
+    let language = language.unwrap_or_else(|| detect(files));
+    match language {
+        Language::Anml => {
+            let checked = check_anml(files);
+            Reading::new(Some(checked.model), checked.diagnostics, language)
+        }
+        Language::EventAnml | Language::Pddl | Language::Hddl => {
+            use crate::planner::compile::{cases, lower};
+            let mut report = Report::default();
+            let bytes = files.iter().map(|file| file.text.len()).sum();
+            let model = parse(files, language, &mut report).and_then(|problem| {
+                let compiled = cases::compile(problem, bytes);
+                let model = compiled.and_then(|compiled| lower::lower(compiled, &mut report));
+                report.keep(model)
+            });
+            Reading::new(model, report.diagnostics, language)
+        }
+    }
+}
+
+pub(super) fn parse(
+    files: &[SourceFile],
+    language: Language,
+    report: &mut Report,
+) -> Option<crate::model::events::Problem> {
+    match language {
+        Language::Pddl | Language::Hddl => super::pddl::read(files, report),
+        Language::EventAnml => super::event::read(files, report),
+        Language::Anml => None,
+    }
+}
+
+/// Checks text in the FAPE dialect. Only a text without errors is searched for likely slips.
+pub(crate) fn check_anml(files: &[SourceFile]) -> anml::Checked<'_> {
+    let mut checked = anml::check(files);
+    if checked.has_errors() {
+        checked.diagnostics.extend(mixed_dialects(files, &checked.diagnostics));
+    } else {
+        checked.diagnostics.extend(lints::lint(files, &checked));
+    }
+    checked
+}
+
+impl Reading {
+    /// Sorts and caps the diagnostics, and drops the model if one of them is an error.
+    pub(crate) fn new(
+        model: Option<Model>,
+        mut diagnostics: Vec<Diagnostic>,
+        language: Language,
+    ) -> Self {
+        diagnostics.order_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+        let is_sound = diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error);
+        cap(&mut diagnostics, Severity::Error, "errors");
+        cap(&mut diagnostics, Severity::Warning, "warnings");
+        Self { model: model.filter(|_| is_sound), diagnostics, language }
+    }
+}
+
+/// Keeps the first diagnostics of one severity, and puts a note in place of the rest.
+fn cap(diagnostics: &mut Vec<Diagnostic>, severity: Severity, plural: &str) {
+    let mut seen = 0;
+    diagnostics.retain_mut(|diagnostic| {
+        if diagnostic.severity != severity {
+            return true;
+        }
+        seen += 1;
+        if seen == MAX_DIAGNOSTICS + 1 {
+            let message = format!("only the first {MAX_DIAGNOSTICS} {plural} are shown");
+            *diagnostic = Diagnostic::new(Severity::Note, diagnostic.span, message);
+        }
+        seen <= MAX_DIAGNOSTICS + 1
+    });
+}

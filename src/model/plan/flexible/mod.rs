@@ -1,0 +1,275 @@
+//! The flexible plan: what a scheduled plan needs of its times in order to stay valid.
+//!
+//! A [`Plan`] holds one schedule. Its flexible plan keeps the actions, the values and the order
+//! of changes on each ground fluent, and replaces the times by a simple temporal network. Every
+//! solution of that network is a valid plan.
+
+mod constraints;
+mod paths;
+
+use serde::{Deserialize, Serialize};
+
+use self::paths::{Direction, Graph};
+use super::{
+    AssertionRef, CausalLink, Latitude, Owner, Plan, Sketch, SketchedAction, TaskRef, Valuation,
+    Window,
+};
+use crate::model::source::Span;
+use crate::model::{Model, PointId, Ticks};
+
+/// A point of the network, as an index into [`FlexiblePlan::points`].
+pub type Node = usize;
+
+/// Absolute time 0, which is also the problem's start.
+pub const ORIGIN: Node = 0;
+
+/// A point of an owner's body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct PointRef {
+    pub owner: Owner,
+    pub point: PointId,
+}
+
+/// `earlier + gap <= later`. The gap is negative for an upper bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Constraint {
+    pub earlier: Node,
+    pub later: Node,
+    pub gap: Ticks,
+    pub reason: Reason,
+    pub span: Span,
+}
+
+/// Why a constraint must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// A span or time constraint in the owner's text.
+    Stated(Owner),
+    /// A bound on a duration that the planner picks.
+    Duration(Owner),
+    /// A bound of the entry of [`FlexiblePlan::contingents`] at this index.
+    Contingent(usize),
+    /// The action starts at 0 or later.
+    NotBeforeZero(u32),
+    /// The action lasts at least 1.
+    ActionLength(u32),
+    /// A persistence lasts at least 0, and a change at least 1.
+    AssertionLength(AssertionRef),
+    /// Nothing of the owner follows the problem's end.
+    ProblemEnd(Owner),
+    /// The action starts and ends with the task that it refines.
+    Refinement { task: TaskRef, action: u32 },
+    /// A value is produced before it is needed.
+    Link(CausalLink),
+    /// The change `second` waits until `first` is done with the fluent.
+    Order { first: AssertionRef, second: AssertionRef },
+}
+
+/// The world picks `to - from` in `min..=max`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Contingent {
+    pub owner: Owner,
+    pub from: Node,
+    pub to: Node,
+    pub min: Ticks,
+    pub max: Ticks,
+    pub span: Span,
+}
+
+/// The causal links and time constraints of a valid plan, and the freedom that they leave.
+#[derive(Clone, Debug)]
+pub struct FlexiblePlan {
+    plan: Plan,
+    nodes: Nodes,
+    links: Vec<CausalLink>,
+    constraints: Vec<Constraint>,
+    contingents: Vec<Contingent>,
+    windows: Vec<Window>,
+    /// For each node, the constraint that sets its earliest time.
+    causes: Vec<Option<usize>>,
+    /// For each node, its latest time in a schedule that ends no later than the plan's own.
+    latest_in_makespan: Vec<Option<Ticks>>,
+}
+
+impl FlexiblePlan {
+    /// Derives the flexible plan in O(n log n). The validator must have accepted `plan`.
+    pub fn new(model: &Model, plan: &Plan) -> Self {
+        let nodes = Nodes::new(plan);
+        let found = constraints::collect(model, plan, &nodes);
+        let schedule: Vec<Ticks> = nodes.points.iter().map(|&at| scheduled(plan, at)).collect();
+        let graph = Graph::new(&found.constraints, &schedule);
+
+        let (earliest, causes) = earliest_times(&graph, &schedule);
+        let latest = graph.bounds(Direction::Latest, [(ORIGIN, 0)]).times;
+        let makespan = plan.makespan();
+        let ends = (0..plan.actions.len() as u32)
+            .map(|action| (nodes.of(Some(action), PointId::END), makespan));
+        let latest_in_makespan = graph.bounds(Direction::Latest, ends.chain([(ORIGIN, 0)])).times;
+
+        let window = |(earliest, latest)| Window { earliest, latest };
+        Self {
+            plan: plan.clone(),
+            nodes,
+            links: found.links,
+            constraints: found.constraints,
+            contingents: found.contingents,
+            windows: earliest.into_iter().zip(latest).map(window).collect(),
+            causes,
+            latest_in_makespan,
+        }
+    }
+
+    /// The plan that this one was derived from.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The point that each node stands for.
+    pub fn points(&self) -> &[PointRef] {
+        &self.nodes.points
+    }
+
+    pub fn node(&self, owner: Owner, point: PointId) -> Node {
+        self.nodes.of(owner, point)
+    }
+
+    pub fn links(&self) -> &[CausalLink] {
+        &self.links
+    }
+
+    /// The whole network, including the bounds of contingent delays.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    pub fn contingents(&self) -> &[Contingent] {
+        &self.contingents
+    }
+
+    /// The node's time in the plan's own schedule.
+    pub fn scheduled(&self, node: Node) -> Ticks {
+        scheduled(&self.plan, self.nodes.points[node])
+    }
+
+    /// The times that the node takes over all solutions. A point with no lower bound is given
+    /// an earliest time that fits the earliest times of the others.
+    pub fn window(&self, node: Node) -> Window {
+        self.windows[node]
+    }
+
+    /// The constraint that sets the node's earliest time. Following `earlier` leads to the origin.
+    pub fn cause_of_earliest(&self, node: Node) -> Option<&Constraint> {
+        self.causes[node].map(|index| &self.constraints[index])
+    }
+
+    /// How much later than scheduled the action can start without lengthening the plan.
+    pub fn slack(&self, action: u32) -> Ticks {
+        let start = self.node(Some(action), PointId::START);
+        self.latest_in_makespan[start].map_or(0, |latest| latest - self.scheduled(start))
+    }
+
+    /// Whether the constraints rule out some length in the range of a contingent delay.
+    pub fn narrows_a_contingent(&self) -> bool {
+        let schedule: Vec<Ticks> = (0..self.points().len()).map(|it| self.scheduled(it)).collect();
+        let graph = Graph::new(&self.constraints, &schedule);
+        self.contingents.iter().any(|&Contingent { from, to, min, max, .. }| {
+            let length = |direction| graph.bounds(direction, [(from, 0)]).times[to];
+            length(Direction::Earliest) != Some(min) || length(Direction::Latest) != Some(max)
+        })
+    }
+
+    /// The same actions under another schedule, which is valid if it meets the constraints.
+    pub fn rescheduled(&self, time: impl Fn(Node) -> Ticks) -> Plan {
+        let mut plan = self.plan.clone();
+        for (node, at) in self.nodes.points.iter().enumerate().skip(1) {
+            let valuation = match at.owner {
+                Some(action) => &mut plan.actions[action as usize].valuation,
+                None => &mut plan.problem,
+            };
+            valuation.times[at.point.index()] = time(node);
+        }
+        plan
+    }
+
+    /// The same actions, each point as early as it can be.
+    pub fn earliest_plan(&self) -> Plan {
+        self.rescheduled(|node| self.windows[node].earliest)
+    }
+
+    /// The plan as the views draw it. Each window runs from the scheduled time to the latest
+    /// time that does not lengthen the plan.
+    pub fn sketch(&self) -> Sketch {
+        let actions = self.plan.actions.iter().zip(0..).map(|(action, index)| SketchedAction {
+            template: action.template,
+            latitude: self.latitude(Some(index)),
+            refines: action.refines,
+        });
+        Sketch {
+            problem: self.latitude(None),
+            actions: actions.collect(),
+            links: self.links.clone(),
+            ..Sketch::default()
+        }
+    }
+
+    fn latitude(&self, owner: Owner) -> Latitude {
+        let valuation = valuation_of(&self.plan, owner);
+        let window = |(point, &earliest)| {
+            let latest = self.latest_in_makespan[self.node(owner, PointId::new(point))];
+            Window { earliest, latest }
+        };
+        Latitude {
+            domains: valuation.values.iter().map(|&value| vec![value]).collect(),
+            windows: valuation.times.iter().enumerate().map(window).collect(),
+        }
+    }
+}
+
+/// The earliest schedule, and the constraint that holds each node back.
+fn earliest_times(graph: &Graph, schedule: &[Ticks]) -> (Vec<Ticks>, Vec<Option<usize>>) {
+    let bounded = graph.bounds(Direction::Earliest, [(ORIGIN, 0)]);
+    // A point without a lower bound keeps its scheduled time, unless another point needs it sooner.
+    let wishes = bounded.times.iter().zip(schedule).map(|(time, &own)| time.unwrap_or(own));
+    let times = graph.bounds(Direction::Latest, wishes.enumerate()).times;
+    (times.into_iter().flatten().collect(), bounded.causes)
+}
+
+fn valuation_of(plan: &Plan, owner: Owner) -> &Valuation {
+    owner.map_or(&plan.problem, |action| &plan.actions[action as usize].valuation)
+}
+
+fn scheduled(plan: &Plan, at: PointRef) -> Ticks {
+    valuation_of(plan, at.owner).times[at.point.index()]
+}
+
+/// Numbers the points of all bodies, which share one origin.
+#[derive(Clone, Debug)]
+struct Nodes {
+    points: Vec<PointRef>,
+    /// The node of each action's start. Its other points follow.
+    starts: Vec<Node>,
+}
+
+impl Nodes {
+    fn new(plan: &Plan) -> Self {
+        let from = |first: PointId, owner: Owner| {
+            (first.index()..valuation_of(plan, owner).times.len())
+                .map(move |point| PointRef { owner, point: PointId::new(point) })
+        };
+        let mut points: Vec<PointRef> = from(PointId::START, None).collect();
+        let mut starts = Vec::with_capacity(plan.actions.len());
+        for action in 0..plan.actions.len() as u32 {
+            starts.push(points.len());
+            points.extend(from(PointId::START, Some(action)));
+        }
+        Self { points, starts }
+    }
+
+    fn of(&self, owner: Owner, point: PointId) -> Node {
+        if point == PointId::ORIGIN {
+            return ORIGIN;
+        }
+        let start = owner.map_or(ORIGIN, |action| self.starts[action as usize]);
+        start + point.index() - PointId::START.index()
+    }
+}

@@ -1,0 +1,37 @@
+//! Checks a ground, scheduled plan against its model. It shares no code with the planner.
+
+mod refinement;
+mod shape;
+mod timelines;
+mod times;
+mod values;
+mod violation;
+
+pub use shape::MAX_PLAN_TICKS;
+pub use violation::{Place, Rule, Violation};
+
+use crate::model::Model;
+use crate::model::Ticks;
+use crate::model::plan::Instance;
+use crate::model::plan::Plan;
+
+/// Checks that a plan solves a problem, in time close to linear in their size.
+///
+/// An uncertain delay may take any length in its range.
+///
+/// # Errors
+///
+/// The first broken rule, in the order of [`Rule`]. Among faults on fluents, it is the earliest.
+pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
+    shape::check(model, plan)?;
+    plan.instances(model).try_for_each(values::check)?;
+    plan.instances(model).try_for_each(|instance| times::check(instance, plan.problem.end()))?;
+    refinement::check(model, plan)?;
+    timelines::check(model, plan)
+}
+
+/// The rules that concern one body alone, for the tests that enumerate plans.
+pub fn check_alone(instance: Instance, horizon: Ticks) -> Result<(), Violation> {
+    values::check(instance)?;
+    times::check(instance, horizon)
+}

@@ -1,0 +1,105 @@
+//! From formulas to chronicles: each schema becomes a few cases that hold only literals.
+//!
+//! 1. [`goals`] moves what the problem's single body cannot say into hidden actions.
+//! 2. [`prepare`] starts a case, with formulas whose quantifiers [`normal`] has removed.
+//! 3. [`split`] branches on disjunctions, on conditional effects, and on whether two facts that
+//!    an action touches are the same one. [`settle`] draws the consequences of each branch.
+//! 4. [`invariants`] proves that some facts exclude each other, and [`groups`] makes one
+//!    multi-valued fluent of each such set.
+//! 5. [`quiet`] lets an effect restate a value that another action is relying on.
+
+mod bindings;
+mod case;
+mod facts;
+mod goals;
+mod groups;
+mod invariants;
+mod normal;
+mod prepare;
+mod quiet;
+mod settle;
+mod split;
+mod tables;
+
+pub use case::{Case, Fact, Read, Step, Stop, Term, Write};
+pub use groups::{Group, Member};
+pub use tables::{Purpose, Tables};
+
+use crate::model::events::limits::Budget;
+use crate::model::events::{ActionKind, Problem, Rules, Schema};
+use crate::model::source::Span;
+use crate::model::source::messages::Outcome;
+
+/// A problem whose logic is gone.
+pub struct Compiled {
+    pub context: Context,
+    /// The alternatives of every action and method.
+    pub cases: Vec<Case>,
+    /// The problem's own conditions and effects, or the place of one that can never hold.
+    pub root: Result<Case, Span>,
+    pub groups: Vec<Group>,
+}
+
+pub struct Context {
+    pub problem: Problem,
+    pub tables: Tables,
+    pub sequential: bool,
+    /// Why some plans may be missing, if they may.
+    pub loss: Option<String>,
+    pub steps: Budget,
+    pub rows: Budget,
+    instances: Budget,
+}
+
+impl Context {
+    pub fn lose(&mut self, reason: impl FnOnce() -> String) {
+        self.loss.get_or_insert_with(reason);
+    }
+
+    pub fn schema(&self, case: &Case) -> &Schema {
+        let problem = &self.problem;
+        case.schema.map_or(&problem.root, |(action, index)| &problem.actions[action].schemas[index])
+    }
+
+    /// Where a case's duration is stated, or else where its action is.
+    pub fn duration_span(&self, case: &Case) -> Span {
+        let schema = self.schema(case);
+        let bound = schema.duration.as_ref().and_then(|duration| duration.bounds.first());
+        bound.map_or(schema.span, |bound| bound.span)
+    }
+
+    /// Whether reading a fact at an instant keeps others from writing it then.
+    pub fn reads_exclude_writes(&self) -> bool {
+        self.sequential || self.problem.rules == Rules::Pddl
+    }
+}
+
+pub fn compile(problem: Problem, bytes: usize) -> Outcome<Compiled> {
+    let mut context = Context {
+        sequential: problem.is_sequential(),
+        problem,
+        tables: Tables::default(),
+        loss: None,
+        steps: Budget::steps(bytes),
+        rows: Budget::rows(),
+        instances: Budget::instances(),
+    };
+    goals::extract_choices(&mut context)?;
+    let mut cases = Vec::new();
+    for action in 0..context.problem.actions.len() {
+        for index in 0..context.problem.actions[action].schemas.len() {
+            let owner = &context.problem.actions[action];
+            let (schema, is_method) =
+                (owner.schemas[index].clone(), owner.kind == ActionKind::Task);
+            if !is_method || context.problem.hierarchical {
+                let owner = split::Owner { schema: Some((action, index)), is_method };
+                cases.extend(split::cases(&mut context, &schema, owner)?);
+            }
+        }
+    }
+    let mut root = split::root_case(&mut context)?;
+    let invariants = invariants::prove(&context.problem, &mut cases, root.as_ref().ok());
+    let groups = groups::choose(&context.problem, &invariants, &cases, root.as_ref().ok());
+    let cases = quiet::allow_restating(&mut context, &invariants, cases, root.as_mut().ok())?;
+    Ok(Compiled { context, cases, root, groups })
+}

@@ -1,0 +1,231 @@
+//! Static expressions as tables over their variables.
+
+use rustc_hash::FxHashMap;
+
+use super::Context;
+use super::case::{Case, Term};
+use crate::model::events::{Domain, Evaluator, Expr, Op, Problem, Value};
+use crate::model::source::Span;
+use crate::model::source::messages::Outcome;
+
+/// A function with defaults gets one table for all its uses, up to this many entries.
+const LARGEST_SHARED_TABLE: u64 = 20_000;
+
+/// Which rows a table has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    /// Those for which a formula is true.
+    Holds,
+    /// Those for which a term has a value of this type.
+    Value(usize),
+    /// Those for which it is a number.
+    Time,
+}
+
+pub struct Table {
+    pub name: String,
+    pub params: Vec<usize>,
+    pub purpose: Purpose,
+    pub rows: Vec<(Vec<Value>, Value)>,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    pub list: Vec<Table>,
+    known: FxHashMap<(Expr, Vec<usize>, Vec<Domain>, Purpose), usize>,
+}
+
+impl Case {
+    /// Reads a static condition as "this variable equals this term", when it has that shape.
+    pub fn definition<'a>(&self, condition: &'a Expr) -> Option<(usize, &'a Expr)> {
+        let (Op::Equal, [a, b]) = (condition.op, condition.args.as_slice()) else { return None };
+        [(a, b), (b, a)].into_iter().find_map(|(variable, term)| match variable.op {
+            Op::Variable(variable) if !term.variables().contains(&variable) => {
+                Some((variable, term))
+            }
+            _ => None,
+        })
+    }
+}
+
+impl Context {
+    /// Whether no table of a case is empty.
+    pub(super) fn has_rows(&mut self, case: &Case) -> Outcome<bool> {
+        for condition in &case.statics {
+            if let Some((table, _)) = self.condition_table(case, condition)?
+                && self.tables.list[table].rows.is_empty()
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The table and the arguments that a static condition needs, or `None` for a plain `!=`.
+    pub fn condition_table(
+        &mut self,
+        case: &Case,
+        condition: &Expr,
+    ) -> Outcome<Option<(usize, Vec<Term>)>> {
+        let (atom, _) = condition.atom();
+        if atom.op == Op::Equal && atom.args.iter().all(|side| Term::of(side).is_some()) {
+            return Ok(None);
+        }
+        let entry = match case.definition(condition) {
+            Some((variable, term)) => {
+                self.table(case, term, Purpose::Value(case.slots[variable].ty))
+            }
+            None => self.table(case, condition, Purpose::Holds),
+        };
+        entry.map(Some)
+    }
+
+    pub fn table(
+        &mut self,
+        case: &Case,
+        expr: &Expr,
+        purpose: Purpose,
+    ) -> Outcome<(usize, Vec<Term>)> {
+        let (general, params, domains, args) = match self.whole_function(expr, purpose) {
+            Some((function, args)) => {
+                let variables = (0..args.len()).map(|at| Expr::leaf(Op::Variable(at), expr.span));
+                let declared = &self.problem.functions[function];
+                let general = Expr::new(expr.op, variables.collect(), declared.span);
+                (
+                    general,
+                    declared.params.clone(),
+                    self.problem.types.domains(&declared.params),
+                    args,
+                )
+            }
+            None => {
+                let variables = expr.variables();
+                let positions: FxHashMap<_, _> = variables.iter().copied().zip(0..).collect();
+                let general = expr.map(&|op| match op {
+                    Op::Variable(variable) => Op::Variable(positions[&variable]),
+                    _ => op,
+                });
+                let params = variables.iter().map(|&variable| case.slots[variable].ty).collect();
+                let args: Vec<_> = variables.into_iter().map(Term::Variable).collect();
+                (general, params, case.domains(&args), args)
+            }
+        };
+        let key = (general, params, domains, purpose);
+        if let Some(&table) = self.tables.known.get(&key) {
+            return Ok((table, args));
+        }
+        let (general, params, domains, _) = &key;
+        let rows = self.rows_of(general, domains, purpose, expr.span)?;
+        let name = table_name(&self.problem, general);
+        self.tables.list.push(Table {
+            name,
+            params: params.clone(),
+            purpose,
+            rows,
+            span: general.span,
+        });
+        self.tables.known.insert(key, self.tables.list.len() - 1);
+        Ok((self.tables.list.len() - 1, args))
+    }
+
+    /// A function applied to plain terms, if its own table is worth having whole.
+    fn whole_function(&self, expr: &Expr, purpose: Purpose) -> Option<(usize, Vec<Term>)> {
+        let Op::Apply(function) = expr.op else { return None };
+        let domains = self.problem.types.domains(&self.problem.functions[function].params);
+        let is_small = Domain::count_tuples(&domains) <= LARGEST_SHARED_TABLE;
+        let args = expr.args.iter().map(Term::of).collect::<Option<_>>()?;
+        (is_small || self.is_sparse(function, purpose == Purpose::Holds))
+            .then_some((function, args))
+    }
+
+    /// Whether only the listed entries of a function can give a row.
+    fn is_sparse(&self, function: usize, must_be_true: bool) -> bool {
+        let declared = &self.problem.functions[function];
+        declared.default_values().all(|value| must_be_true && value == Value::FALSE)
+    }
+
+    /// A sparse part without which the expression gives no row. Its entries lead the search.
+    fn driver<'a>(&self, expr: &'a Expr, must_be_true: bool) -> Option<(usize, &'a [Expr])> {
+        match expr.op {
+            Op::And | Op::Or => None,
+            Op::Apply(function)
+                if !expr.args.is_empty()
+                    && self.is_sparse(function, must_be_true)
+                    && expr.args.iter().all(|arg| Term::of(arg).is_some()) =>
+            {
+                Some((function, &expr.args))
+            }
+            _ => {
+                let drivers = expr.args.iter().filter_map(|arg| self.driver(arg, false));
+                drivers.max_by_key(|(_, args)| args.len())
+            }
+        }
+    }
+
+    fn rows_of(
+        &mut self,
+        expr: &Expr,
+        domains: &[Domain],
+        purpose: Purpose,
+        span: Span,
+    ) -> Outcome<Vec<(Vec<Value>, Value)>> {
+        let driver = self.driver(expr, purpose == Purpose::Holds);
+        let Self { problem, rows: budget, steps, .. } = self;
+        let weight = 1 + expr.size() / 16;
+        let mut rows = Vec::new();
+        let mut scan = |domains: &[Domain]| {
+            // A listed entry that makes one row is no larger than its text.
+            let count = Domain::count_tuples(domains);
+            steps.spend(weight, span)?;
+            budget.spend(if count > 1 { count.saturating_mul(weight) } else { 0 }, span)?;
+            Domain::each_tuple(domains, |tuple| {
+                let value =
+                    Evaluator::new(problem, |at: usize| Some(tuple[at]), budget).value(expr)?;
+                let value = value.filter(|&value| match purpose {
+                    Purpose::Holds => value == Value::TRUE,
+                    Purpose::Value(ty) => problem.types[ty].values.has(value),
+                    Purpose::Time => true,
+                });
+                rows.extend(value.map(|value| (tuple.to_vec(), value)));
+                Outcome::Ok(())
+            })
+        };
+        match driver {
+            None => scan(domains)?,
+            Some((function, args)) => {
+                for entry in problem.functions[function].listed.keys() {
+                    scan(&matching(domains, args, entry))?;
+                }
+            }
+        }
+        Ok(rows)
+    }
+}
+
+/// The domains narrowed so that `args` take the values of an entry. One is empty if they cannot.
+fn matching(domains: &[Domain], args: &[Expr], entry: &[Value]) -> Vec<Domain> {
+    let mut domains = domains.to_vec();
+    for (arg, &value) in args.iter().zip(entry) {
+        match arg.op {
+            Op::Variable(at) => {
+                domains[at] = domains[at].has(value).then_some(value).into_iter().collect()
+            }
+            op if op == Op::Value(value) => {}
+            _ => return vec![Domain::default()],
+        }
+    }
+    domains
+}
+
+/// A function's own name, or a formula in brackets with `{1}`, `{2}`... for the arguments.
+fn table_name(problem: &Problem, expr: &Expr) -> String {
+    let is_whole = expr.args.iter().zip(0..).all(|(arg, at)| arg.op == Op::Variable(at));
+    match expr.op {
+        Op::Apply(function) if is_whole => problem.functions[function].name.clone(),
+        _ => {
+            let text = problem.expr_text(expr, &|at| format!("{{{}}}", at + 1));
+            format!("({})", text.chars().take(300).collect::<String>())
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The points and constraints of a flexible plan as parts of sentences.
+
+use crate::model::Model;
+use crate::model::plan::flexible::{Constraint, FlexiblePlan, Node, ORIGIN, Reason};
+use crate::model::plan::{AssertionRef, Instance};
+use crate::model::sorting::Sort;
+use crate::model::{Assertion, PointId};
+
+pub fn point_name<'a>(model: &'a Model, flexible: &'a FlexiblePlan, node: Node) -> &'a str {
+    let point = flexible.points()[node];
+    &flexible.plan().instance(model, point.owner).body.points[point.point.index()].name
+}
+
+/// Such as `the end of cook()`. A point of a task goes by the action that refines the task.
+pub fn point_text(model: &Model, flexible: &FlexiblePlan, node: Node) -> String {
+    let refiner = |it: &Constraint| match it.reason {
+        Reason::Refinement { action, .. } if it.earlier == node && it.gap == 0 => {
+            Some(it.later).filter(|&later| flexible.points()[later].owner == Some(action))
+        }
+        _ => None,
+    };
+    let is_inner = flexible.points()[node].point > PointId::END;
+    let refining = is_inner.then(|| flexible.constraints().iter().find_map(refiner));
+    let node = refining.flatten().unwrap_or(node);
+    let point = flexible.points()[node];
+    let (instance, name) =
+        (flexible.plan().instance(model, point.owner), point_name(model, flexible, node));
+    if matches!(point.point, PointId::START | PointId::END) {
+        return format!("the {name} of {}", instance.name());
+    }
+    // A name with `#` was made up for a statement, whose text says more.
+    let is_bound = |it: &&Assertion| it.start.point == point.point || it.end.point == point.point;
+    match instance.body.assertions.iter().find(is_bound).filter(|_| name.contains('#')) {
+        Some(it) if it.start.point == it.end.point => statement_text(instance, it),
+        Some(it) => {
+            let side = if it.end.point == point.point { "end" } else { "start" };
+            format!("the {side} of {}", statement_text(instance, it))
+        }
+        None => format!("the point `{name}` of {}", instance.name()),
+    }
+}
+
+fn statement_text(instance: Instance, assertion: &Assertion) -> String {
+    format!("`{}` in {}", instance.wording().assertion(assertion), instance.name())
+}
+
+/// A clause such as `the end of cook() comes by 15`.
+pub fn constraint_text(model: &Model, flexible: &FlexiblePlan, it: &Constraint) -> String {
+    let statement = |reference: AssertionRef| {
+        let instance = flexible.plan().instance(model, reference.owner);
+        statement_text(instance, &instance.body.assertions[reference.assertion as usize])
+    };
+    let [earlier, later] = [it.earlier, it.later].map(|node| point_text(model, flexible, node));
+    let time = |ticks| model.time_text(ticks);
+    match (it.reason, it.gap) {
+        (Reason::Link(link), _) => {
+            format!("{} comes in time for {}", statement(link.supporter), statement(link.consumer))
+        }
+        (Reason::Order { first, second }, _) => {
+            format!("{} is over before {}", statement(first), statement(second))
+        }
+        (_, gap) if it.later == ORIGIN => format!("{earlier} comes by {}", time(-gap)),
+        (_, gap) if it.earlier == ORIGIN => format!("{later} comes at {} or later", time(gap)),
+        (_, 0) => format!("{later} does not come before {earlier}"),
+        (_, gap @ 1..) => format!("{later} comes at least {} after {earlier}", time(gap)),
+        (_, gap) => format!("{earlier} comes at most {} after {later}", time(-gap)),
+    }
+}
+
+/// Those of the plan's constraints that best explain a clash among them, the best first: what the
+/// author wrote and the order on fluents, before durations and the rules that every plan obeys.
+pub fn most_telling(flexible: &FlexiblePlan, indices: &[usize]) -> Vec<usize> {
+    let rank = |&index: &usize| {
+        let constraint = flexible.constraints().get(index)?;
+        let class = match constraint.reason {
+            Reason::Stated(_) | Reason::Link(_) | Reason::Order { .. } => 0,
+            Reason::Duration(_) => 1,
+            Reason::Contingent(_) => 3,
+            _ => 2,
+        };
+        Some((class, constraint.later != ORIGIN, constraint.gap >= 0, index))
+    };
+    let mut ranked: Vec<_> = indices.iter().filter_map(rank).collect();
+    ranked.order();
+    let best = ranked.iter().take_while(|it| it.0 == ranked[0].0);
+    best.map(|&(.., index)| index).collect()
+}

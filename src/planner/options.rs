@@ -1,0 +1,148 @@
+//! What a caller can choose about a search.
+
+use serde::{Deserialize, Serialize};
+
+/// How to search. The default is a portfolio that needs no tuning.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The strategy and its techniques.
+    pub configuration: Configuration,
+    /// Stop after generating this many nodes.
+    pub node_limit: Option<u64>,
+    /// Go on after a plan, looking for shorter makespans.
+    pub anytime: bool,
+    /// How uncertain durations are read.
+    pub controllability: Controllability,
+}
+
+/// Everything that decides which nodes a search visits, so that a result can be replayed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Configuration {
+    /// The order in which flaws and nodes are taken.
+    pub strategy: Strategy,
+    /// Ground the actions, which reachability and the causal network need.
+    pub grounding: bool,
+    /// Which reachability analysis prunes actions and raises earliest times.
+    pub reachability: Reachability,
+    /// Repeat that analysis after each refinement, where the ground problem is small.
+    pub incremental_reachability: bool,
+    /// Use transition graphs for possible supporters, time bounds and the estimate.
+    pub causal_network: bool,
+    /// Accept support from a task only when there is time for its effect.
+    pub delay_check: bool,
+    /// Narrow a task's arguments to those of the ground actions that can refine it.
+    pub refinement_variables: bool,
+    /// Start again in another order when a search stalls.
+    pub restarts: bool,
+    /// In a progression, try the whole relaxed plan at once.
+    pub lookahead: bool,
+    /// The epsilon of A-epsilon, in percent; 0 gives A*.
+    pub epsilon: u32,
+    /// Varies how ties are broken; 0 keeps the order of the text.
+    pub seed: u32,
+}
+
+impl Default for Configuration {
+    fn default() -> Self {
+        Self {
+            strategy: Strategy::Portfolio,
+            grounding: true,
+            reachability: Reachability::Full,
+            incremental_reachability: true,
+            causal_network: true,
+            delay_check: true,
+            refinement_variables: true,
+            restarts: true,
+            lookahead: true,
+            epsilon: 30,
+            seed: 0,
+        }
+    }
+}
+
+/// The order in which flaws and nodes are taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Several of the others side by side, chosen from the shape of the problem.
+    Portfolio,
+    /// Plan-space search by A-epsilon, abstract conditions first.
+    General,
+    /// Depth-first plan-space search, earliest flaw first, decompositions as written.
+    Hierarchical,
+    /// Plan-space search that finishes one task or goal before the next, by A-epsilon within each.
+    Agenda,
+    /// The same, depth-first within each.
+    DeepAgenda,
+    /// Greedy search that appends ground actions to the timelines. It never proves anything.
+    Progression,
+    /// The same, guided by earliest times instead of numbers of actions.
+    TimedProgression,
+}
+
+impl Strategy {
+    /// Whether it searches partial plans, and so can be stepped through and can prove failure.
+    pub fn is_plan_space(self) -> bool {
+        matches!(self, Self::General | Self::Hierarchical | Self::Agenda | Self::DeepAgenda)
+    }
+
+    pub(crate) fn has_agenda(self) -> bool {
+        matches!(self, Self::Agenda | Self::DeepAgenda)
+    }
+
+    pub(crate) fn is_depth_first(self) -> bool {
+        matches!(self, Self::Hierarchical | Self::DeepAgenda)
+    }
+}
+
+/// How thoroughly reachability treats conditions that follow an action's effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Reachability {
+    /// No analysis.
+    Off,
+    /// R+: such conditions are ignored.
+    Plus,
+    /// R1: one round of enforcing them.
+    One,
+    /// R5: five rounds.
+    Five,
+    /// R∞: until nothing changes.
+    Full,
+}
+
+impl Reachability {
+    #[doc(hidden)]
+    pub fn rounds(self) -> Option<crate::planner::analysis::Rounds> {
+        match self {
+            Self::Off => None,
+            Self::Plus => Some(0),
+            Self::One => Some(1),
+            Self::Five => Some(5),
+            Self::Full => Some(u32::MAX),
+        }
+    }
+}
+
+/// What a plan must guarantee about durations that the world picks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Controllability {
+    /// Some duration in each range works.
+    #[default]
+    Consistent,
+    /// No uncertain range is narrowed by the plan's constraints.
+    Pseudo,
+    /// The plan works for all durations, using only what has been observed so far.
+    Dynamic,
+}

@@ -1,0 +1,308 @@
+//! The planner as a host sees it: something to step until it has an answer.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::member::{Member, Preparation};
+use super::{Configuration, Options, Outcome, portfolio};
+use crate::model::plan::{Plan, Sketch};
+use crate::model::{Model, Ticks};
+use crate::planner::chronicle::Domain;
+use crate::planner::controllability;
+
+/// A search keeps its turn for this much work, about a millisecond, so that its data stays in cache.
+const TURN: u64 = 1_000_000;
+/// The most bytes that one search may hold while others share its lane.
+const MEMBER_MEMORY: u64 = 640 << 20;
+
+/// Where a [`Solver`] stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// There is no answer yet.
+    Running,
+    /// It has a plan.
+    Solved,
+    /// In an anytime search: it has a plan shorter than any before, and goes on.
+    Improved,
+    /// In an anytime search: no plan is shorter than the best that it knows of.
+    Optimal,
+    /// It has proven that no plan exists.
+    Unsolvable,
+    /// It has stopped without a proof. An anytime search may still hold a plan.
+    Limit(Limit),
+}
+
+/// Why a search stopped without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Limit {
+    /// It reached [`Options::node_limit`].
+    Nodes,
+    /// It tried all that it can, which is not every plan.
+    Exhausted,
+    /// A time or the size of a partial plan went past what the planner can hold.
+    Size,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Nodes => "the node limit was reached",
+            Self::Exhausted => "the search tried all that it can, which is not every plan",
+            Self::Size => "a partial plan grew past the planner's limits on time or size",
+        })
+    }
+}
+
+/// The effort of a search so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The nodes created.
+    pub generated: u64,
+    /// The nodes whose successors were sought.
+    pub expanded: u64,
+    /// Roughly the memory that the search holds.
+    pub memory_bytes: u64,
+}
+
+/// A search for a plan.
+///
+/// It has no clock and starts no thread. The host calls [`step`](Self::step) for as long as it
+/// likes, and the same model and options always give the same steps, on every platform.
+#[derive(Debug)]
+pub struct Solver {
+    model: Arc<Model>,
+    options: Options,
+    lane: (usize, usize),
+    preparation: Option<Preparation>,
+    shares: Vec<portfolio::Share>,
+    members: Vec<Member>,
+    /// The member whose turn it is, and the work at which that turn ends.
+    turn: Option<(usize, u64)>,
+    /// The effort of the members that have ended.
+    past: Stats,
+    best: Option<(Plan, Configuration)>,
+    /// The latest end that is still an improvement.
+    deadline: Option<Ticks>,
+    restarts: u32,
+    refused_plans: u64,
+    status: Status,
+}
+
+impl Solver {
+    /// Runs the whole portfolio, or the one strategy named, in turns on the caller's thread.
+    pub fn new(model: Arc<Model>, options: &Options) -> Self {
+        Self::lane(model, options, 0, 1)
+    }
+
+    /// Runs one of `lanes` parts of the portfolio, for a host with that many threads. A plan or a
+    /// proof from any lane is the answer; a limit is the answer once every lane has reached one.
+    pub fn lane(model: Arc<Model>, options: &Options, lane: usize, lanes: usize) -> Self {
+        Self {
+            model,
+            options: options.clone(),
+            lane: (lane, lanes),
+            preparation: None,
+            shares: Vec::new(),
+            members: Vec::new(),
+            turn: None,
+            past: Stats::default(),
+            best: None,
+            deadline: None,
+            restarts: 0,
+            refused_plans: 0,
+            status: Status::Running,
+        }
+    }
+
+    /// Does a small piece of work. Once the search has ended, it only repeats the status.
+    pub fn step(&mut self) -> Status {
+        if matches!(self.status, Status::Running | Status::Improved) {
+            self.status = self.advance();
+        }
+        self.status
+    }
+
+    /// Steps until the search ends, which without a node limit may be never.
+    pub fn solve(&mut self) -> Status {
+        while matches!(self.step(), Status::Running | Status::Improved) {}
+        self.status
+    }
+
+    /// The best plan so far. The validator has accepted it.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.best.as_ref().map(|(plan, _)| plan)
+    }
+
+    /// The search that found that plan. Run alone, it finds the same first plan.
+    pub fn configuration(&self) -> Option<Configuration> {
+        self.best.as_ref().map(|&(_, configuration)| configuration)
+    }
+
+    /// Looks only for plans shorter than `makespan` from now on, as when another lane has one.
+    pub fn tighten(&mut self, makespan: Ticks) {
+        if self.deadline.is_none_or(|deadline| makespan <= deadline) {
+            self.deadline = Some(makespan - 1);
+            self.restarts += 1;
+            self.start_members();
+        }
+    }
+
+    /// The effort so far, over all the searches of this lane.
+    pub fn stats(&self) -> Stats {
+        let prepared = self.preparation.as_ref().map_or(0, Preparation::memory_bytes) as u64;
+        self.members.iter().map(Member::stats).fold(
+            Stats { memory_bytes: prepared, ..self.past },
+            |all, one| Stats {
+                generated: all.generated + one.generated,
+                expanded: all.expanded + one.expanded,
+                memory_bytes: all.memory_bytes + one.memory_bytes,
+            },
+        )
+    }
+
+    /// The partial plan that a plan-space search is working on.
+    #[doc(hidden)]
+    pub fn sketch(&self) -> Option<Sketch> {
+        self.members.iter().find_map(Member::sketch)
+    }
+
+    /// Gives up a plan-space search, as far as it has got, to be stepped through.
+    pub(crate) fn take_plan_space(&mut self) -> Option<super::plan_space::PlanSpace> {
+        let index = self.members.iter().position(Member::is_in_plan_space);
+        let index = index.filter(|_| self.deadline.is_none())?;
+        self.turn = None;
+        self.members.remove(index).into_plan_space()
+    }
+
+    /// How many plans the validator has refused. Each shows a fault in a search.
+    #[doc(hidden)]
+    pub fn refused_plans(&self) -> u64 {
+        self.refused_plans
+    }
+
+    fn advance(&mut self) -> Status {
+        if self.deadline.is_some_and(|deadline| deadline < 0) {
+            return Status::Optimal;
+        }
+        if self.options.node_limit.is_some_and(|limit| self.stats().generated >= limit) {
+            return Status::Limit(Limit::Nodes);
+        }
+        let turn = self.take_turn();
+        let Some(preparation) = &mut self.preparation else { return self.compile() };
+        let Some(index) = turn else { return Status::Limit(Limit::Exhausted) };
+        match self.members[index].step(preparation, self.deadline) {
+            Outcome::Running if self.is_crowding_out(index) => self.retire(index, Limit::Size),
+            Outcome::Running => Status::Running,
+            Outcome::Plan(plan) => self.consider(index, plan),
+            Outcome::Refuted if !self.members[index].refused => self.refuted(),
+            Outcome::Refuted => self.retire(index, Limit::Exhausted),
+            Outcome::GaveUp(limit) => self.retire(index, limit),
+        }
+    }
+
+    fn compile(&mut self) -> Status {
+        match Domain::new(Arc::clone(&self.model)).map_err(Outcome::from) {
+            Ok(domain) => {
+                self.shares =
+                    portfolio::lane(&domain, self.options.configuration, self.lane.0, self.lane.1);
+                self.preparation =
+                    Some(Preparation::new(Arc::new(domain), self.options.controllability));
+                self.start_members();
+                Status::Running
+            }
+            Err(Outcome::GaveUp(limit)) => Status::Limit(limit),
+            Err(_) => self.refuted(),
+        }
+    }
+
+    fn start_members(&mut self) {
+        self.past = self.stats();
+        self.turn = None;
+        let reseeded = |configuration: Configuration| Configuration {
+            seed: configuration.seed.wrapping_add(self.restarts),
+            ..configuration
+        };
+        self.members = self
+            .shares
+            .iter()
+            .map(|&(configuration, share)| Member::new(reseeded(configuration), share))
+            .collect();
+    }
+
+    /// The member furthest behind its share goes next.
+    fn take_turn(&mut self) -> Option<usize> {
+        if self.turn.is_none_or(|(index, end)| self.members[index].work >= end) {
+            let next = self
+                .members
+                .iter()
+                .enumerate()
+                .min_by_key(|(_, member)| member.work / member.share);
+            self.turn = next.map(|(index, member)| (index, member.work + TURN));
+        }
+        self.turn.map(|(index, _)| index)
+    }
+
+    fn consider(&mut self, index: usize, mut plan: Plan) -> Status {
+        if let Err(refusal) = accept(&self.model, &self.options, &mut plan) {
+            self.members[index].refused |= refusal == Refusal::Invalid;
+            self.refused_plans += u64::from(refusal == Refusal::Invalid);
+            return Status::Running;
+        }
+        let makespan = plan.makespan();
+        self.best = Some((plan, self.members[index].configuration));
+        if !self.options.anytime {
+            return Status::Solved;
+        }
+        self.tighten(makespan);
+        Status::Improved
+    }
+
+    /// One runaway search must not take the memory that the others need.
+    fn is_crowding_out(&self, index: usize) -> bool {
+        self.members.len() > 1 && self.members[index].stats().memory_bytes > MEMBER_MEMORY
+    }
+
+    fn refuted(&self) -> Status {
+        match self.deadline {
+            _ if !self.model.supports_proofs() => Status::Limit(Limit::Exhausted),
+            // Hidden actions count in the model's makespan, but not in the one that users see.
+            Some(_) if !self.model.compilation.hidden_actions.is_empty() => {
+                Status::Limit(Limit::Exhausted)
+            }
+            Some(_) => Status::Optimal,
+            None => Status::Unsolvable,
+        }
+    }
+
+    fn retire(&mut self, index: usize, limit: Limit) -> Status {
+        let stats = self.members.remove(index).stats();
+        self.past.generated += stats.generated;
+        self.past.expanded += stats.expanded;
+        self.turn = None;
+        if self.members.is_empty() { Status::Limit(limit) } else { Status::Running }
+    }
+}
+
+/// Why a partial plan without flaws is still no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The search is at fault, so its running dry proves nothing.
+    Invalid,
+    /// Other bindings and orders are other leaves, so passing this one over keeps a proof whole.
+    Uncontrollable,
+}
+
+/// The one gate between a search and its caller.
+pub fn accept(model: &Arc<Model>, options: &Options, plan: &mut Plan) -> Result<(), Refusal> {
+    plan.sort_by_start();
+    crate::model::validator::validate(model, plan).map_err(|_| Refusal::Invalid)?;
+    let is_met = controllability::meets(model, plan, options.controllability);
+    is_met.then_some(()).ok_or(Refusal::Uncontrollable)
+}

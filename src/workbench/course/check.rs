@@ -1,0 +1,155 @@
+//! What a lesson can ask of the planner's state. None of it depends on how ties are broken.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Check;
+use crate::model::plan::{Latitude, Owner, Plan, Sketch};
+use crate::model::source::SourceFile;
+use crate::model::{Model, PointId};
+use crate::planner::Controllability;
+use crate::planner::controllability;
+use crate::workbench::stepper::{Profile, Standing};
+
+/// In a pattern for an action, `*` stands for any text: `go(pip, *)`. `problem` is the problem.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Expectation {
+    /// A valid plan is on show.
+    Plan,
+    /// The search has proven that there is none.
+    NoPlan,
+    /// The step on show is past the first forced moves.
+    Stepped,
+    DeadEnd,
+    /// The learner made every choice on the way to the node on show.
+    ByHand,
+    /// The partial or finished plan has such an action.
+    Action(String),
+    /// A causal link goes from the first action to the second.
+    Link(String, String),
+    /// The first action ends by the time that the second starts.
+    Before(String, String),
+    /// The plan is at least this controllable.
+    Meets(Controllability),
+    /// The problem contains this, blanks aside.
+    Text(String),
+    /// Two configurations have been run side by side.
+    Compared,
+    /// The plan on show comes from a repair.
+    Repaired,
+    /// The learner has typed this number.
+    Answer(Measure),
+    Not(Box<Expectation>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Measure {
+    Makespan,
+    EarliestStart(String),
+    LatestStart(String),
+}
+
+/// What the learner has on show.
+pub struct Evidence<'a> {
+    pub model: &'a Arc<Model>,
+    pub files: &'a [SourceFile],
+    pub sketch: Option<Sketch>,
+    pub plan: Option<Plan>,
+    pub standing: Option<Standing>,
+    pub is_by_hand: bool,
+    pub is_unsolvable: bool,
+    pub is_repaired: bool,
+    pub profiles: &'a [Profile],
+    pub answer: &'a str,
+}
+
+/// What to tell the learner, unless every check passes.
+pub fn first_failure<'a>(checks: &'a [Check], evidence: &Evidence) -> Option<&'a str> {
+    checks.iter().find(|check| !evidence.shows(&check.expect)).map(|check| check.otherwise.as_str())
+}
+
+impl Evidence<'_> {
+    fn shows(&self, expectation: &Expectation) -> bool {
+        match expectation {
+            Expectation::Plan => self.plan.is_some(),
+            Expectation::NoPlan => self.is_unsolvable,
+            Expectation::Stepped => self.standing.is_some_and(|it| it != Standing::Unsettled),
+            Expectation::DeadEnd => self.standing == Some(Standing::DeadEnd),
+            Expectation::ByHand => self.is_by_hand,
+            Expectation::Action(pattern) => self.find(pattern).is_some(),
+            Expectation::Link(from, to) => {
+                self.sketch.iter().flat_map(|it| &it.links).any(|link| {
+                    self.is_named(link.supporter.owner, from)
+                        && self.is_named(link.consumer.owner, to)
+                })
+            }
+            Expectation::Before(first, second) => {
+                let earliest =
+                    |name, point: PointId| Some(self.find(name)?.windows[point.index()].earliest);
+                let times = earliest(first, PointId::END).zip(earliest(second, PointId::START));
+                times.is_some_and(|(end, start)| end <= start)
+            }
+            Expectation::Meets(level) => self
+                .plan
+                .as_ref()
+                .is_some_and(|plan| controllability::meets(self.model, plan, *level)),
+            Expectation::Text(part) => {
+                self.files.iter().any(|it| code(&it.text).contains(&code(part)))
+            }
+            Expectation::Compared => self.profiles.len() == 2,
+            Expectation::Repaired => self.is_repaired,
+            Expectation::Answer(measure) => {
+                self.measure(measure).is_some_and(|value| self.answer.trim().parse() == Ok(value))
+            }
+            Expectation::Not(other) => !self.shows(other),
+        }
+    }
+
+    fn measure(&self, measure: &Measure) -> Option<f64> {
+        let start = |pattern| self.find(pattern).map(|it| it.windows[PointId::START.index()]);
+        let ticks = match measure {
+            Measure::Makespan => self.plan.as_ref()?.shown_makespan(self.model),
+            Measure::EarliestStart(pattern) => start(pattern)?.earliest,
+            Measure::LatestStart(pattern) => start(pattern)?.latest?,
+        };
+        Some(self.model.time_scale().to_units(ticks))
+    }
+
+    /// The earliest of the actions that fit.
+    fn find(&self, pattern: &str) -> Option<&Latitude> {
+        let actions = self.sketch.as_ref()?.actions.iter().zip(0..);
+        let fitting = actions.filter(|&(_, index)| self.is_named(Some(index), pattern));
+        fitting
+            .map(|(action, _)| &action.latitude)
+            .min_by_key(|it| it.windows[PointId::START.index()].earliest)
+    }
+
+    fn is_named(&self, owner: Owner, pattern: &str) -> bool {
+        let action =
+            owner.zip(self.sketch.as_ref()).map(|(at, sketch)| &sketch.actions[at as usize]);
+        action.map_or(pattern == "problem", |action| {
+            let wording = self.model.wording(Some(action.template));
+            fits(&code(&wording.with_domains(&action.latitude.domains).action()), &code(pattern))
+        })
+    }
+}
+
+/// Without blanks and line comments.
+fn code(text: &str) -> String {
+    let lines = text.lines().map(|line| line.split_once("//").map_or(line, |(code, _)| code));
+    lines.flat_map(str::split_whitespace).collect()
+}
+
+pub fn fits(text: &str, pattern: &str) -> bool {
+    let Some((head, rest)) = pattern.split_once('*') else { return text == pattern };
+    let (middle, tail) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inner = text.strip_prefix(head).and_then(|text| text.strip_suffix(tail));
+    inner
+        .and_then(|inner| {
+            middle.split('*').try_fold(inner, |left, part| Some(left.split_once(part)?.1))
+        })
+        .is_some()
+}

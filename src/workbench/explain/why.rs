@@ -1,0 +1,292 @@
+//! Why an action is in a plan, and why it does not start earlier.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::Remark;
+use crate::model::plan::flexible::{Constraint, FlexiblePlan, ORIGIN, Reason};
+use crate::model::plan::{AssertionRef, CausalLink, Instance, Owner, TaskRef};
+use crate::model::{Assertion, Model, PointId};
+
+/// The shortest chain from an action to a goal or task of the problem, a sentence for each step.
+/// It is empty if the plan has no such action.
+pub fn why_here(model: &Model, flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+    let narrator = Narrator { model, flexible };
+    if action as usize >= flexible.plan().actions.len() {
+        return Vec::new();
+    }
+    let Some(chain) = purpose_chain(flexible, action) else {
+        let text =
+            format!("No goal or task depends on the effects of {}.", narrator.name(Some(action)));
+        return vec![narrator.about_action(text, action)];
+    };
+    chain.into_iter().filter_map(|(from, purpose)| narrator.purpose(from, purpose)).collect()
+}
+
+/// What holds an action back, then what holds that back, and so on to the start of the plan.
+/// It speaks of this plan's choices: another plan may do better.
+pub fn why_not_earlier(model: &Model, flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+    let narrator = Narrator { model, flexible };
+    if action as usize >= flexible.plan().actions.len() {
+        return Vec::new();
+    }
+    let start = flexible.node(Some(action), PointId::START);
+    let (name, earliest) = (narrator.name(Some(action)), flexible.window(start).earliest);
+    let time = model.time_text(earliest);
+    let text =
+        match earliest {
+            _ if earliest < flexible.scheduled(start) => {
+                format!("{name} could start as early as {time}.")
+            }
+            0 => {
+                return vec![narrator.about_action(
+                    format!("{name} starts at 0, and nothing starts earlier."),
+                    action,
+                )];
+            }
+            _ => format!("In this plan, {name} cannot start before {time}."),
+        };
+    let causes = std::iter::successors(flexible.cause_of_earliest(start), |it| {
+        flexible.cause_of_earliest(it.earlier)
+    });
+    let remarks =
+        causes.take(flexible.points().len()).filter_map(|constraint| narrator.wait(constraint));
+    std::iter::once(narrator.about_action(text, action)).chain(remarks).collect()
+}
+
+/// How an action serves another, or the problem.
+#[derive(Clone, Copy)]
+enum Purpose {
+    Refines(TaskRef),
+    Supports(CausalLink),
+    Calls(u32),
+}
+
+/// Breadth-first. An action that refines a task is there for that task, whatever else it does.
+fn purpose_chain(flexible: &FlexiblePlan, first: u32) -> Option<Vec<(u32, Purpose)>> {
+    let actions = &flexible.plan().actions;
+    let mut purposes: Vec<Vec<(Owner, Purpose)>> = vec![Vec::new(); actions.len()];
+    for (index, action) in (0..).zip(actions) {
+        let Some(task) = action.refines else { continue };
+        purposes[index as usize].insert(0, (task.owner, Purpose::Refines(task)));
+        task.owner.into_iter().for_each(|parent| {
+            purposes[parent as usize].push((Some(index), Purpose::Calls(index)))
+        });
+    }
+    let serves_problem = |action: u32| {
+        let parents = std::iter::successors(actions[action as usize].refines, |task| {
+            actions[task.owner? as usize].refines
+        });
+        parents.last().is_some_and(|task| task.owner.is_none())
+    };
+    for &link in flexible.links() {
+        link.supporter.owner.into_iter().for_each(|from| {
+            purposes[from as usize].push((link.consumer.owner, Purpose::Supports(link)))
+        });
+    }
+    let mut reached_by: BTreeMap<Owner, (u32, Purpose)> = BTreeMap::new();
+    let mut queue = VecDeque::from([first]);
+    while let Some(from) = queue.pop_front().filter(|_| !reached_by.contains_key(&None)) {
+        let count = if serves_problem(from) { 1 } else { usize::MAX };
+        for &(to, purpose) in purposes[from as usize].iter().take(count) {
+            if to != Some(first) && !reached_by.contains_key(&to) {
+                reached_by.insert(to, (from, purpose));
+                queue.extend(to);
+            }
+        }
+    }
+    let steps = std::iter::successors(Some(*reached_by.get(&None)?), |(from, _)| {
+        reached_by.get(&Some(*from)).copied()
+    });
+    let mut chain: Vec<_> = steps.collect();
+    chain.reverse();
+    Some(chain)
+}
+
+struct Narrator<'a> {
+    model: &'a Model,
+    flexible: &'a FlexiblePlan,
+}
+
+impl<'a> Narrator<'a> {
+    fn instance(&self, owner: Owner) -> Instance<'a> {
+        self.flexible.plan().instance(self.model, owner)
+    }
+
+    fn is_hidden(&self, owner: Owner) -> bool {
+        self.instance(owner)
+            .template
+            .is_some_and(|template| self.model.is_hidden_template(template))
+    }
+
+    /// The actions that compilation adds stand for the problem's goals and tasks.
+    fn name(&self, owner: Owner) -> String {
+        if owner.is_none() || self.is_hidden(owner) {
+            "the problem".to_owned()
+        } else {
+            format!("`{}`", self.instance(owner).name())
+        }
+    }
+
+    fn visible_name(&self, owner: Owner) -> Option<String> {
+        self.shown(owner).map(|_| self.name(owner))
+    }
+
+    fn assertion(&self, at: AssertionRef) -> &'a Assertion {
+        &self.instance(at.owner).body.assertions[at.assertion as usize]
+    }
+
+    /// The fluent of an assertion, unless compilation made it.
+    fn fluent(&self, at: AssertionRef) -> Option<String> {
+        let assertion = self.assertion(at);
+        (!self.model.is_hidden_fluent(assertion.fluent))
+            .then(|| self.instance(at.owner).wording().fluent(assertion))
+    }
+
+    fn condition(&self, at: AssertionRef) -> Option<String> {
+        let value = self.instance(at.owner).wording().term(self.assertion(at).kind.condition()?);
+        Some(format!("`{} == {value}`", self.fluent(at)?))
+    }
+
+    fn end_of(&self, at: AssertionRef) -> String {
+        let Assertion { end, kind, .. } = *self.assertion(at);
+        let time =
+            self.flexible.window(self.flexible.node(at.owner, end.point)).earliest + end.offset;
+        self.model.time_text(if kind.effect().is_some() {
+            self.model.effect_time(time)
+        } else {
+            time
+        })
+    }
+
+    fn about_action(&self, text: String, action: u32) -> Remark {
+        let span =
+            self.model.action_of(self.flexible.plan().actions[action as usize].template).span;
+        Remark { text, span, action: Some(action) }
+    }
+
+    fn shown(&self, owner: Owner) -> Owner {
+        owner.filter(|_| !self.is_hidden(owner))
+    }
+
+    fn purpose(&self, from: u32, purpose: Purpose) -> Option<Remark> {
+        let name = self.visible_name(Some(from))?;
+        let task_span =
+            |task: TaskRef| self.instance(task.owner).body.tasks[task.task as usize].span;
+        let (text, span, to) = match purpose {
+            Purpose::Refines(task) => (
+                format!("{name} carries out a task of {}.", self.name(task.owner)),
+                task_span(task),
+                task.owner,
+            ),
+            Purpose::Calls(child) => {
+                let task = self.flexible.plan().actions[child as usize].refines?;
+                (
+                    format!("{name} calls {}.", self.visible_name(Some(child))?),
+                    task_span(task),
+                    Some(child),
+                )
+            }
+            Purpose::Supports(CausalLink { consumer, .. }) => {
+                let text = match (self.condition(consumer), self.shown(consumer.owner)) {
+                    (Some(condition), None) => {
+                        format!("{name} gives {condition}, which is a goal.")
+                    }
+                    (Some(condition), to) => {
+                        format!("{name} gives {condition}, which {} needs.", self.name(to))
+                    }
+                    (None, to) => format!("{name} gives something that {} needs.", self.name(to)),
+                };
+                (text, self.assertion(consumer).span, consumer.owner)
+            }
+        };
+        Some(Remark { text, span, action: self.shown(to) })
+    }
+
+    /// `None` for the constraints that only tie one action's points together.
+    fn wait(&self, constraint: &Constraint) -> Option<Remark> {
+        let gap = self.model.time_text(constraint.gap);
+        let (text, to) = match constraint.reason {
+            Reason::Link(CausalLink { supporter, consumer })
+                if supporter.owner != consumer.owner =>
+            {
+                let (name, time) = (self.name(consumer.owner), self.end_of(supporter));
+                let need = self.condition(consumer).unwrap_or_else(|| "something".to_owned());
+                let source = match supporter.owner {
+                    None if time == "0" => "the initial state".to_owned(),
+                    None => "a scheduled event".to_owned(),
+                    owner => self.name(owner),
+                };
+                (format!("{name} needs {need}, which {source} gives at {time}."), supporter.owner)
+            }
+            Reason::Order { first, second } if first.owner != second.owner => {
+                let fluent = self
+                    .fluent(second)
+                    .map_or("what they share".to_owned(), |fluent| format!("`{fluent}`"));
+                let (name, user, time) =
+                    (self.name(second.owner), self.name(first.owner), self.end_of(first));
+                (
+                    format!(
+                        "{name} changes {fluent}, so it waits until {user} is done with that, at {time}."
+                    ),
+                    first.owner,
+                )
+            }
+            Reason::Duration(owner) if constraint.gap > 0 => {
+                (format!("{} takes {gap}.", self.visible_name(owner)?), owner)
+            }
+            Reason::Duration(owner) => {
+                let length = self.model.time_text(-constraint.gap);
+                (
+                    format!(
+                        "{} lasts at most {length}, so it cannot start sooner and still end that late.",
+                        self.visible_name(owner)?
+                    ),
+                    owner,
+                )
+            }
+            Reason::Contingent(index) => {
+                let owner = self.flexible.contingents()[index].owner;
+                let (bound, length) = if constraint.gap > 0 {
+                    ("least", constraint.gap)
+                } else {
+                    ("most", -constraint.gap)
+                };
+                (
+                    format!(
+                        "The uncertain delay in {} is at {bound} {}.",
+                        self.name(owner),
+                        self.model.time_text(length)
+                    ),
+                    owner,
+                )
+            }
+            Reason::Stated(owner) => {
+                let time = self.model.time_text(self.flexible.window(constraint.later).earliest);
+                (
+                    format!(
+                        "An order or time stated in {} holds this back until {time}.",
+                        self.name(owner)
+                    ),
+                    owner,
+                )
+            }
+            Reason::Refinement { task, action } if constraint.earlier == ORIGIN => (
+                format!(
+                    "{} fixes when {} happens.",
+                    self.name(task.owner),
+                    self.name(Some(action))
+                ),
+                task.owner,
+            ),
+            Reason::ActionLength(action) => (
+                format!("{} takes at least {gap}.", self.visible_name(Some(action))?),
+                Some(action),
+            ),
+            _ => return None,
+        };
+        let text = text
+            .strip_prefix("the problem")
+            .map_or(text.clone(), |rest| format!("The problem{rest}"));
+        Some(Remark { text, span: constraint.span, action: self.shown(to) })
+    }
+}

@@ -1,0 +1,11 @@
+//! What people look at and keep: explanations, the stepper, lessons, views, projects and links.
+
+pub mod course;
+pub mod explain;
+pub mod gallery;
+pub mod link;
+pub mod project;
+pub mod report;
+pub mod session;
+pub mod stepper;
+pub mod views;

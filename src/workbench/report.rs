@@ -1,0 +1,125 @@
+//! The JSON object in which a host reports on a search. With a plan in it, it is a plan file.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::language::plan_files::json::{FORMAT, FlexibleEntry, PlanFile, Units};
+use crate::model::Model;
+use crate::model::plan::Plan;
+use crate::model::plan::flexible::FlexiblePlan;
+use crate::model::source::Severity;
+use crate::planner::controllability::{Assessment, Extreme, Wait};
+use crate::planner::{Controllability, Options};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    format: u32,
+    status: Verdict,
+    /// What went wrong, or what cut the search short.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(flatten)]
+    plan: PlanFile,
+    /// Whether it is proven that no plan is shorter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub optimal: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    controllability: Option<Guarantee>,
+    /// The options, with the configuration that found the plan, for a replay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub options: Option<Options>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub diagnostics: Vec<Message>,
+    pub stats: Effort,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    flexible: Option<FlexibleEntry>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Solved,
+    Unsolvable,
+    Limit,
+    Error,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Effort {
+    pub generated: u64,
+    pub expanded: u64,
+    pub seconds: f64,
+    /// The most memory in use at one time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub megabytes: Option<u64>,
+}
+
+/// A diagnostic, with its place as `file:line:column`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Message {
+    pub severity: Severity,
+    pub place: Option<String>,
+    pub message: String,
+}
+
+/// An [`Assessment`] in the user's unit of time. Delays are positions in `flexible.uncertain`.
+#[derive(Clone, Debug, Serialize)]
+struct Guarantee {
+    level: Controllability,
+    waits: Vec<Value>,
+    conflict: Option<Value>,
+}
+
+impl Guarantee {
+    fn new(model: &Model, assessment: Assessment) -> Self {
+        let units = |ticks| Units::of(model, ticks);
+        let wait = |it: &Wait| {
+            let timeout = it.timeout.map(units);
+            json!({ "action": it.action, "delay": it.delay, "timeout": timeout, "text": it.text })
+        };
+        let extreme = |it: &Extreme| {
+            let bound = if it.is_longest { "max" } else { "min" };
+            json!({ "delay": it.delay, "action": it.action, "bound": bound, "length": units(it.length) })
+        };
+        let conflict = assessment.conflict.map(|it| {
+            let extremes: Vec<_> = it.extremes.iter().map(extreme).collect();
+            let constraints: Vec<_> = it.constraints.iter().map(|(text, _)| text).collect();
+            json!({ "message": it.message, "extremes": extremes, "constraints": constraints })
+        });
+        Self {
+            level: assessment.level,
+            waits: assessment.waits.iter().map(wait).collect(),
+            conflict,
+        }
+    }
+}
+
+impl Report {
+    pub fn new(status: Verdict, reason: Option<String>) -> Self {
+        Self {
+            format: FORMAT,
+            status,
+            reason,
+            plan: PlanFile::default(),
+            optimal: None,
+            controllability: None,
+            flexible: None,
+            options: None,
+            diagnostics: Vec::new(),
+            stats: Effort::default(),
+        }
+    }
+
+    /// The plan must be valid.
+    pub fn set_plan(&mut self, model: &Arc<Model>, plan: &Plan) {
+        self.plan = PlanFile::new(model, plan);
+        self.flexible = Some(FlexibleEntry::new(model, &FlexiblePlan::new(model, plan)));
+        self.controllability = Assessment::of(model, plan).map(|it| Guarantee::new(model, it));
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("every key is a string")
+    }
+}

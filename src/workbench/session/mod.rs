@@ -1,0 +1,268 @@
+//! What a worker does, as plain data in and out, so that all of it can be tested natively.
+//!
+//! A [`Session`] holds one problem, one lane of a search and the best plan. A host runs one for
+//! each core and joins their events in a [`Race`]. A [`Desk`] holds the text being typed and
+//! answers the editor.
+
+mod desk;
+mod plan_files;
+mod playback;
+mod protocol;
+mod race;
+mod rehearsal;
+mod study;
+mod viewer;
+
+use std::sync::Arc;
+
+pub use desk::*;
+pub use plan_files::text_cell;
+pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
+pub use protocol::*;
+pub use race::{Race, Reaction};
+pub use rehearsal::rehearse;
+pub use study::{Ask, Inquiry, Stepped, StudyReply, Why};
+pub use viewer::Guarantee;
+
+use self::study::Study;
+use self::viewer::Viewer;
+use crate::model::Model;
+use crate::model::plan::flexible::FlexiblePlan;
+use crate::model::plan::{Plan, Sketch};
+
+use crate::language::{Language, read_as};
+use crate::model::source::{Diagnostic, Severity, SourceFile};
+use crate::model::validator::validate;
+use crate::planner::controllability::Assessment;
+use crate::planner::{Controllability, Options, Solver, Status};
+use crate::workbench::stepper::Picture;
+use crate::workbench::views::{Annotations, Scene, View, layout};
+
+#[derive(Default)]
+pub struct Session {
+    files: Vec<SourceFile>,
+    language: Language,
+    /// `None` exactly when there are errors, or nothing has been loaded.
+    model: Option<Arc<Model>>,
+    errors: Vec<Diagnostic>,
+    search: Option<Search>,
+    plan: Option<Plan>,
+    viewer: Option<Viewer>,
+    origin: Option<Origin>,
+    study: Study,
+}
+
+struct Search {
+    solver: Solver,
+    options: Options,
+    memory_limit: u64,
+    is_running: bool,
+}
+
+/// What the views draw.
+pub struct Shown<'a> {
+    pub model: &'a Model,
+    pub files: &'a [SourceFile],
+    pub plan: Option<&'a Plan>,
+    /// The plan if there is one, or else the search's partial plan.
+    pub sketch: Option<Sketch>,
+}
+
+impl Session {
+    pub fn command(&mut self, command: Command) -> Vec<Event> {
+        match command {
+            Command::Load(sources) => self.load(sources),
+            Command::Solve(lane) => {
+                self.plan = None;
+                return self.start(&lane);
+            }
+            Command::Improve(mut lane) => {
+                lane.options.anytime = true;
+                return self.start(&lane);
+            }
+            Command::Adopt(solution) => self.adopt(*solution),
+            Command::Stop => return self.end(Ending::Stopped),
+        }
+        Vec::new()
+    }
+
+    pub fn answer(&mut self, query: Query) -> Answer {
+        let Some(model) = &self.model else { return Answer::Nothing };
+        match query {
+            Query::Export(format) => match &self.plan {
+                Some(plan) => {
+                    Answer::Text(plan_files::write(model, plan, self.origin.as_ref(), format))
+                }
+                None => Answer::Nothing,
+            },
+            Query::ReadPlan(text) => {
+                match plan_files::read(&self.files, self.language, model, &text) {
+                    Ok(plan) => Answer::Solution(Box::new(solution(model, plan, None))),
+                    Err(refusal) => Answer::Refusal(refusal),
+                }
+            }
+            Query::Scene { view, filter } => {
+                self.scene(view, &filter).map_or(Answer::Nothing, |it| Answer::Scene(Arc::new(it)))
+            }
+            Query::Study(ask) => self.study(ask).map_or(Answer::Nothing, Answer::Study),
+            Query::Guarantee => self
+                .viewer()
+                .and_then(|it| it.guarantee())
+                .map_or(Answer::Nothing, Answer::Guarantee),
+            Query::Cue(cue) => self
+                .viewer()
+                .and_then(|it| it.cue(cue))
+                .map_or(Answer::Nothing, |run| Answer::Run(Box::new(run))),
+        }
+    }
+
+    /// Steps the search until it has news, or the host has no more time for it.
+    pub fn work(&mut self, mut has_time: impl FnMut() -> bool) -> Vec<Event> {
+        let Some(search) = self.search.as_mut().filter(|search| search.is_running) else {
+            self.study.work();
+            while self.study.is_busy() && has_time() {
+                self.study.work();
+            }
+            return Vec::new();
+        };
+        let mut status = search.solver.step();
+        while status == Status::Running && has_time() {
+            status = search.solver.step();
+        }
+        let is_full = search.solver.stats().memory_bytes > search.memory_limit;
+        let caveat = self.model.as_ref().and_then(|model| model.caveat());
+        let ending = match status {
+            Status::Running if is_full => Ending::Limit("the memory limit was reached".to_owned()),
+            Status::Running => return Vec::new(),
+            Status::Improved => return self.progress().into_iter().chain(self.found()).collect(),
+            Status::Solved => {
+                return self.found().into_iter().chain(self.end(Ending::Solved)).collect();
+            }
+            Status::Optimal => Ending::Optimal { caveat },
+            Status::Unsolvable => Ending::Unsolvable { caveat },
+            Status::Limit(limit) => Ending::Limit(match caveat {
+                Some(caveat) => format!("{limit}. {}", caveat.trim_end_matches('.')),
+                None => limit.to_string(),
+            }),
+        };
+        self.end(ending)
+    }
+
+    /// Whether [`work`](Self::work) has anything to do.
+    pub fn is_searching(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| search.is_running) || self.study.is_busy()
+    }
+
+    /// The counters of a running search. The host decides how often to send them.
+    pub fn progress(&self) -> Option<Event> {
+        let stats = self.search.as_ref().filter(|search| search.is_running)?.solver.stats();
+        Some(Event::Progress(stats))
+    }
+
+    /// `None` without a model.
+    pub fn shown(&self) -> Option<Shown<'_>> {
+        let model = self.model.as_deref()?;
+        let sketch = match &self.plan {
+            Some(plan) => Some(FlexiblePlan::new(model, plan).sketch()),
+            None => self.search.as_ref().and_then(|search| search.solver.sketch()),
+        };
+        Some(Shown { model, files: &self.files, plan: self.plan.as_ref(), sketch })
+    }
+
+    /// Of the model, of the plan, or else of the search's partial plan.
+    fn scene(&mut self, view: View, filter: &str) -> Option<Scene> {
+        let annotations = Annotations::default();
+        if let View::Model(_) = view {
+            return Some(layout(
+                self.model.as_ref()?,
+                &Sketch::default(),
+                view,
+                filter,
+                &annotations,
+            ));
+        }
+        let changed = self.study.picture.as_ref().map(|it| it.changed.clone()).unwrap_or_default();
+        if let Some(viewer) = self.viewer() {
+            return Some(viewer.scene(view, filter, changed));
+        }
+        if let Some(Picture { sketch, symbols, .. }) = &self.study.picture {
+            let annotations = Annotations { changed, symbols: symbols.clone(), ..annotations };
+            return Some(layout(self.model.as_ref()?, sketch, view, filter, &annotations));
+        }
+        let Shown { model, sketch, .. } = self.shown()?;
+        Some(layout(model, &sketch?, view, filter, &annotations))
+    }
+
+    fn viewer(&mut self) -> Option<&mut Viewer> {
+        Some(Viewer::of(&mut self.viewer, self.model.as_ref()?, self.plan.as_ref()?))
+    }
+
+    fn load(&mut self, Sources { files, language }: Sources) {
+        // The old search goes first, so that its memory serves the new problem.
+        *self = Self::default();
+        let mut reading = read_as(&files, language);
+        reading.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        (self.files, self.language, self.errors) = (files, reading.language, reading.diagnostics);
+        self.model = reading.model.map(Arc::new);
+    }
+
+    fn start(&mut self, lane: &Lane) -> Vec<Event> {
+        (self.search, self.study) = (None, Study::default());
+        let Some(model) = &self.model else {
+            let ending = self.errors.first().map_or(Ending::Stopped, |first| Ending::Unreadable {
+                errors: self.errors.len(),
+                first: first.clone(),
+            });
+            return vec![Event::Ended(ending)];
+        };
+        let mut solver = Solver::lane(Arc::clone(model), &lane.options, lane.index, lane.count);
+        if let Some(plan) = &self.plan {
+            solver.tighten(plan.makespan());
+        }
+        let (options, memory_limit) = (lane.options.clone(), lane.memory_limit);
+        self.search = Some(Search { solver, options, memory_limit, is_running: true });
+        Vec::new()
+    }
+
+    fn adopt(&mut self, Solution { plan, origin, .. }: Solution) {
+        if self.model.as_ref().is_none_or(|model| validate(model, &plan).is_err()) {
+            return;
+        }
+        if let Some(search) = self.search.as_mut().filter(|search| search.is_running) {
+            search.solver.tighten(plan.makespan());
+        }
+        (self.plan, self.origin) = (Some(plan), origin);
+    }
+
+    fn found(&self) -> Option<Event> {
+        let Search { solver, options, .. } = self.search.as_ref()?;
+
+        let origin = Origin {
+            options: Options { configuration: solver.configuration()?, ..options.clone() },
+            stats: solver.stats(),
+            seconds: 0.0,
+        };
+        let solution = solution(self.model.as_ref()?, solver.plan()?.clone(), Some(origin));
+        Some(Event::Found(Box::new(solution)))
+    }
+
+    fn end(&mut self, ending: Ending) -> Vec<Event> {
+        let Some(progress) = self.progress() else { return Vec::new() };
+        self.search.iter_mut().for_each(|search| search.is_running = false);
+        vec![progress, Event::Ended(ending)]
+    }
+}
+
+fn solution(model: &Arc<Model>, plan: Plan, origin: Option<Origin>) -> Solution {
+    let count = plan.actions(model).len();
+    let actions = if count == 1 { "action" } else { "actions" };
+    let makespan = plan.makespan();
+    let shown = model.time_text(plan.shown_makespan(model));
+    let summary = format!("{count} {actions}, makespan {shown}");
+    let guarantee = Assessment::of(model, &plan).map(|assessment| match assessment.level {
+        Controllability::Dynamic => "dynamically controllable".to_owned(),
+        Controllability::Pseudo => "pseudo-controllable only".to_owned(),
+        Controllability::Consistent => "consistent only".to_owned(),
+    });
+    Solution { plan, makespan, summary, guarantee, origin }
+}

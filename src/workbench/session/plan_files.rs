@@ -1,0 +1,95 @@
+//! The plan files that the page writes and reads.
+
+use std::sync::Arc;
+
+use super::{Origin, PlanFormat, Refusal};
+use crate::language;
+use crate::language::Language;
+use crate::language::plan_files::PlanError;
+use crate::model::Model;
+use crate::model::plan::Plan;
+use crate::model::source::SourceFile;
+use crate::workbench::report::{Effort, Report, Verdict};
+
+pub fn write(
+    model: &Arc<Model>,
+    plan: &Plan,
+    origin: Option<&Origin>,
+    format: PlanFormat,
+) -> String {
+    match format {
+        PlanFormat::Text => plan.to_text(model),
+        PlanFormat::Json => json(model, plan, origin),
+        PlanFormat::Csv => csv(model, plan),
+    }
+}
+
+pub fn read(
+    files: &[SourceFile],
+    language: Language,
+    model: &Model,
+    text: &str,
+) -> Result<Plan, Refusal> {
+    let is_json = text.trim_start().starts_with('{');
+    let plan = match language {
+        _ if is_json => Plan::from_json(model, text),
+        Language::Anml => Plan::from_text(model, text),
+        _ => language::read_plan(files, language, model, text),
+    };
+    plan.map_err(|error| match error {
+        PlanError::Malformed { place, message } => {
+            let place = place.map(|(line, column)| format!(" (line {line}, column {column})"));
+            let reason = format!("cannot be read: {message}{}.", place.unwrap_or_default());
+            Refusal { reason, span: None }
+        }
+        PlanError::Invalid(violation) => Refusal {
+            reason: format!("is not a valid plan: {violation}."),
+            span: violation.places.first().map(|place| place.span),
+        },
+    })
+}
+
+/// What `almanac solve --json` prints.
+fn json(model: &Arc<Model>, plan: &Plan, origin: Option<&Origin>) -> String {
+    let mut report = Report::new(Verdict::Solved, None);
+    report.set_plan(model, plan);
+    if let Some(&Origin { ref options, stats, seconds }) = origin {
+        report.options = Some(options.clone());
+        report.stats = Effort {
+            generated: stats.generated,
+            expanded: stats.expanded,
+            seconds,
+            megabytes: None,
+        };
+    }
+    report.to_json() + "\n"
+}
+
+fn csv(model: &Model, plan: &Plan) -> String {
+    let number = |number: Option<u32>| number.map(|number| number.to_string()).unwrap_or_default();
+    let mut text = "id,start,end,duration,action,arguments,decomposition,parent\r\n".to_owned();
+    for action in plan.actions(model) {
+        let cells = [
+            action.id().to_string(),
+            model.time_text(action.start()),
+            model.time_text(action.end()),
+            model.time_text(action.end() - action.start()),
+            text_cell(action.name()),
+            text_cell(&action.args().join(" ")),
+            number(action.decomposition()),
+            number(action.parent()),
+        ];
+        text += &(cells.join(",") + "\r\n");
+    }
+    text
+}
+
+/// Quoted as RFC 4180 asks, and kept from being run as a formula by a spreadsheet.
+pub fn text_cell(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    if text.contains([',', ';', '"', '\n', '\r']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}

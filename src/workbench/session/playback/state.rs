@@ -1,0 +1,171 @@
+//! A run as plain data, from which a host without the model reads the world at any instant.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Playback;
+use crate::acting::Failure;
+use crate::model::plan::Plan;
+use crate::model::sorting::Sort;
+use crate::model::{Model, ObjectId, Ticks, TimeScale, TypeId};
+
+/// The most fluents, actions and objects of a type that a run lists.
+const MOST_LISTED: usize = 300;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RunState {
+    pub scale: TimeScale,
+    /// What took place before this time is fixed, since a repair builds on it.
+    pub fixed_until: Ticks,
+    /// When the run is over, or has failed.
+    pub end: Ticks,
+    pub failure: Option<Failure>,
+    pub actions: Vec<RunAction>,
+    pub delays: Vec<RunDelay>,
+    /// Those that change come first.
+    pub fluents: Vec<History>,
+    /// How many more fluents there are.
+    pub unlisted_fluents: usize,
+    /// The actions that a new task can call, with the type of each parameter.
+    pub callable: Vec<(String, Vec<usize>)>,
+    /// The objects of each type.
+    pub types: Vec<Vec<String>>,
+    pub is_repairing: bool,
+    pub report: Option<RepairReport>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RunAction {
+    pub id: u32,
+    pub name: String,
+    pub start: Ticks,
+    pub end: Ticks,
+}
+
+/// An uncertain delay, and how long it takes in this run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RunDelay {
+    pub name: String,
+    /// The action whose end it decides.
+    pub ends: Option<u32>,
+    pub start: Ticks,
+    pub min: Ticks,
+    pub max: Ticks,
+    pub length: Ticks,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct History {
+    pub fluent: String,
+    /// A position in [`RunState::types`].
+    pub ty: usize,
+    /// The start, the end and the new value of each change, in order.
+    changes: Vec<(Ticks, Ticks, String)>,
+}
+
+/// What the last repair was for, and what it did to the actions.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RepairReport {
+    pub cause: String,
+    pub outcome: String,
+    pub has_succeeded: bool,
+    pub kept: Vec<String>,
+    pub dropped: Vec<String>,
+    pub added: Vec<String>,
+    pub failed: Vec<String>,
+}
+
+impl History {
+    /// Such as `kitchen`, or `becoming hall` in the midst of a change.
+    pub fn value_at(&self, time: Ticks) -> String {
+        match self.changes[..self.changes.partition_point(|&(start, ..)| start < time)].last() {
+            None => "no value".to_owned(),
+            Some((_, end, value)) if time < *end => format!("becoming {value}"),
+            Some((.., value)) => value.clone(),
+        }
+    }
+}
+
+impl RunState {
+    pub fn running_at(&self, time: Ticks) -> impl Iterator<Item = &RunAction> {
+        self.actions.iter().filter(move |action| action.start < time && time < action.end)
+    }
+}
+
+impl Playback {
+    pub fn state(&self) -> RunState {
+        let (model, trace) = (&**self.dispatcher.model(), &self.run.trace);
+        let action = |it: &crate::model::plan::ScheduledAction| RunAction {
+            id: it.id(),
+            name: trace.instance(model, Some(it.id())).name(),
+            start: it.start(),
+            end: it.end(),
+        };
+        let mut fluents = histories(model, trace);
+        let unlisted_fluents = fluents.len().saturating_sub(MOST_LISTED);
+        fluents.truncate(MOST_LISTED);
+        let names = |objects: &[ObjectId]| {
+            objects.iter().take(MOST_LISTED).map(|&it| model.object_name(it).to_owned()).collect()
+        };
+        let failure = self.run.failure.clone();
+        RunState {
+            scale: model.time_scale(),
+            fixed_until: self.dispatcher.now(),
+            end: failure.as_ref().map_or(trace.makespan().max(trace.problem.end()), |it| it.time),
+            failure,
+            actions: trace.actions(model).iter().map(action).collect(),
+            delays: self.delays(),
+            fluents,
+            unlisted_fluents,
+            callable: callable(model),
+            types: model.types.iter().map(|ty| names(&ty.objects)).collect(),
+            is_repairing: self.repair.is_some(),
+            report: self.report.clone(),
+        }
+    }
+
+    fn delays(&self) -> Vec<RunDelay> {
+        let (model, flexible) = (self.dispatcher.model(), self.dispatcher.flexible());
+        let delays = self.dispatcher.delays().iter().zip(&self.lengths);
+        let delays = delays.map(|(delay, &length)| {
+            let from = flexible.points()[flexible.contingents()[delay.contingent].from];
+            let start =
+                self.run.trace.instance(model, from.owner).valuation.times[from.point.index()];
+            let owner = self.run.trace.instance(model, delay.action).name();
+            let ends = delay.action.filter(|_| delay.point == "end");
+            let name = if ends.is_some() { owner } else { format!("{} of {owner}", delay.point) };
+            RunDelay { name, ends, start, min: delay.min, max: delay.max, length }
+        });
+        delays.collect()
+    }
+}
+
+fn histories(model: &Model, trace: &Plan) -> Vec<History> {
+    let mut all = BTreeMap::<_, Vec<_>>::new();
+    for instance in trace.instances(model) {
+        for it in instance.body.assertions.iter().filter(|it| !model.is_hidden_fluent(it.fluent)) {
+            let changes = all.entry((it.fluent, instance.values(&it.args))).or_default();
+            changes.extend(it.kind.effect().map(|value| {
+                let value = model.object_name(instance.value(value)).to_owned();
+                (instance.time(it.start), instance.time(it.end), value)
+            }));
+        }
+    }
+    let histories = all.into_iter().map(|((fluent, args), mut changes)| {
+        changes.order();
+        let ty = model.fluents[fluent.index()].value.index();
+        History { fluent: model.fluent_text(fluent, &args), ty, changes }
+    });
+    let mut histories: Vec<_> = histories.collect();
+    histories.order_by_key(|history| history.changes.iter().all(|&(_, end, _)| end <= 0));
+    histories
+}
+
+fn callable(model: &Model) -> Vec<(String, Vec<usize>)> {
+    let is_callable = |&id| !model.is_hidden_template(id) && !model.is_failed_template(id);
+    let shown = model.actions.iter().filter(|it| it.templates.iter().any(is_callable));
+    let signatures =
+        shown.map(|it| (it.name.clone(), it.params.iter().copied().map(TypeId::index).collect()));
+    signatures.take(MOST_LISTED).collect()
+}

@@ -1,0 +1,259 @@
+//! The questions of someone who studies a search: steps, explanations, comparisons and lessons.
+//!
+//! A long job goes on between questions, in the session's time slices. Its reply says whether it
+//! is finished, and the host asks again until it is.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Ending, Origin, Session, Solution, solution};
+use crate::model::Model;
+use crate::model::plan::flexible::FlexiblePlan;
+use crate::workbench::course::{Check, Evidence, first_failure};
+use crate::workbench::explain::{Conflict, Explainer, Finding, Remark, why_here, why_not_earlier};
+
+use crate::planner::{Options, Status};
+use crate::workbench::stepper::{
+    Bookmark, Control, Frame, Listing, Network, Picture, Profile, Stepper, Survey, Trouble,
+};
+use crate::workbench::views::Scene;
+
+/// A control is given this many pieces of work at once, so that most need no second question.
+const PROMPT_WORK: usize = 40;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Ask {
+    /// Starts stepping. With `adopt`, it takes over the last search if that can be stepped.
+    Begin {
+        options: Options,
+        adopt: bool,
+    },
+    /// Without controls, only asks how a run is going.
+    Steer(Vec<Control>),
+    Bookmark,
+    TemporalNetwork,
+    Listings(Network),
+    /// Starts to work out why there is no plan.
+    Explain(Options),
+    /// Starts a search with each of these, one after the other.
+    Survey(Vec<Options>),
+    /// Asks how the explanation or the surveys are going.
+    Progress,
+    /// Ends them where they are.
+    Conclude,
+    /// The plan's actions, with the reasons for this one.
+    Why(Option<u32>),
+    /// `is_unsolvable` comes from the host, since any of its lanes may have found the proof.
+    Check {
+        checks: Vec<Check>,
+        answer: String,
+        is_unsolvable: bool,
+    },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum StudyReply {
+    Frame(Box<Stepped>),
+    Bookmark(Bookmark),
+    Scene(Arc<Scene>),
+    Listings(Vec<Listing>),
+    Progress(Box<Inquiry>),
+    Why(Why),
+    /// What is still wrong, if anything.
+    Checked(Option<String>),
+}
+
+/// A frame, and what it means for the problem.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Stepped {
+    pub frame: Frame,
+    pub solution: Option<Solution>,
+    pub ending: Option<Ending>,
+}
+
+/// How far an explanation or some surveys have got.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Inquiry {
+    pub is_finished: bool,
+    pub conflict: Option<Conflict>,
+    /// Of the surveys that have ended.
+    pub profiles: Vec<Profile>,
+    /// What a lone survey kept failing on.
+    pub troubles: Vec<Trouble>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Why {
+    /// Each action's id and name.
+    pub actions: Vec<(u32, String)>,
+    pub action: Option<u32>,
+    pub here: Vec<Remark>,
+    pub not_earlier: Vec<Remark>,
+}
+
+#[derive(Default)]
+pub(super) struct Study {
+    stepper: Option<Stepper>,
+    /// Of the last frame.
+    pub picture: Option<Picture>,
+    explainer: Option<Explainer>,
+    /// The next is last.
+    surveys: Vec<Survey>,
+    inquiry: Inquiry,
+}
+
+impl Study {
+    pub fn is_busy(&self) -> bool {
+        self.stepper.as_ref().is_some_and(Stepper::is_busy) || self.is_inquiring()
+    }
+
+    pub fn work(&mut self) {
+        if let Some(stepper) = self.stepper.as_mut().filter(|stepper| stepper.is_busy()) {
+            stepper.work();
+        } else if self.explainer.as_mut().is_some_and(|explainer| !explainer.step()) {
+            self.note_finding();
+            self.explainer = None;
+        } else if self.surveys.last_mut().is_some_and(|survey| !survey.work()) {
+            self.end_survey();
+        }
+    }
+
+    fn is_inquiring(&self) -> bool {
+        self.explainer.is_some() || !self.surveys.is_empty()
+    }
+
+    fn note_finding(&mut self) {
+        if let Some(Finding::NoPlan(conflict)) = self.explainer.as_ref().map(Explainer::finding) {
+            self.inquiry.conflict = Some(conflict.clone());
+        }
+    }
+
+    fn end_survey(&mut self) {
+        let Some(mut survey) = self.surveys.pop() else { return };
+        if self.surveys.is_empty() && self.inquiry.profiles.is_empty() {
+            self.inquiry.troubles = survey.troubles();
+        }
+        self.inquiry.profiles.push(survey.profile());
+    }
+
+    fn inquire(&mut self, explainer: Option<Explainer>, surveys: Vec<Survey>) -> StudyReply {
+        (self.explainer, self.surveys, self.inquiry) = (explainer, surveys, Inquiry::default());
+        self.progress()
+    }
+
+    fn progress(&mut self) -> StudyReply {
+        self.note_finding();
+        self.inquiry.is_finished = !self.is_inquiring();
+        StudyReply::Progress(Box::new(self.inquiry.clone()))
+    }
+
+    fn conclude(&mut self) -> StudyReply {
+        self.note_finding();
+        self.explainer = None;
+        self.end_survey();
+        self.surveys.clear();
+        self.progress()
+    }
+}
+
+impl Session {
+    pub(super) fn study(&mut self, ask: Ask) -> Option<StudyReply> {
+        let (model, study) = (Arc::clone(self.model.as_ref()?), &mut self.study);
+        match ask {
+            Ask::Begin { options, adopt } => {
+                let mut search = self.search.take().filter(|_| adopt);
+                let adopted =
+                    search.as_mut().and_then(|it| Stepper::adopt(&options, &mut it.solver));
+                study.stepper =
+                    adopted.or_else(|| Some(Stepper::new(Arc::clone(&model), &options)));
+                self.steer(&model, Vec::new())
+            }
+            Ask::Steer(controls) => self.steer(&model, controls),
+            Ask::Bookmark => study.stepper.as_mut()?.bookmark().map(StudyReply::Bookmark),
+            Ask::TemporalNetwork => {
+                Some(StudyReply::Scene(Arc::new(study.stepper.as_mut()?.temporal_network()?)))
+            }
+            Ask::Listings(network) => {
+                Some(StudyReply::Listings(study.stepper.as_mut()?.listings(network)))
+            }
+            Ask::Explain(options) => {
+                Some(study.inquire(Some(Explainer::new(model, &options)), Vec::new()))
+            }
+            Ask::Survey(all) => {
+                let survey = |options| Survey::new(Arc::clone(&model), options);
+                Some(study.inquire(None, all.iter().rev().map(survey).collect()))
+            }
+            Ask::Progress => Some(study.progress()),
+            Ask::Conclude => Some(study.conclude()),
+            Ask::Why(action) => self.why(&model, action).map(StudyReply::Why),
+            Ask::Check { checks, answer, is_unsolvable } => {
+                let evidence = Evidence { is_unsolvable, ..self.evidence(&model, &answer) };
+                Some(StudyReply::Checked(first_failure(&checks, &evidence).map(str::to_owned)))
+            }
+        }
+    }
+
+    fn steer(&mut self, model: &Arc<Model>, controls: Vec<Control>) -> Option<StudyReply> {
+        let stepper = self.study.stepper.as_mut()?;
+        let hurry = |stepper: &mut Stepper| {
+            for _ in 0..PROMPT_WORK {
+                stepper.work();
+            }
+        };
+        if controls.is_empty() {
+            hurry(stepper);
+        }
+        for control in controls {
+            stepper.control(control);
+            hurry(stepper);
+        }
+        let frame = stepper.frame();
+        self.study.picture = stepper.picture();
+        self.plan = self.study.picture.as_ref().and_then(|picture| picture.plan.clone());
+        let origin =
+            Origin { options: stepper.options().clone(), stats: stepper.stats(), seconds: 0.0 };
+        // An exported plan records a search only if that search would find it again.
+        self.origin = (self.plan.is_some() && stepper.is_unsteered()).then(|| origin.clone());
+        let solution = self.plan.clone().map(|plan| solution(model, plan, Some(origin)));
+        let ending = frame.ending.as_ref().and_then(|ending| match ending.status {
+            Status::Unsolvable => Some(Ending::Unsolvable { caveat: model.caveat() }),
+            Status::Limit(limit) if !ending.is_local => Some(Ending::Limit(limit.to_string())),
+            _ => None,
+        });
+        Some(StudyReply::Frame(Box::new(Stepped { frame, solution, ending })))
+    }
+
+    fn why(&self, model: &Model, action: Option<u32>) -> Option<Why> {
+        let plan = self.plan.as_ref()?;
+        let named = |id: u32| (id, plan.instance(model, Some(id)).name());
+        let actions: Vec<_> = plan.actions(model).iter().map(|action| named(action.id())).collect();
+        let ids = || actions.iter().map(|&(id, _)| id);
+        let action = ids().find(|&id| Some(id) == action).or_else(|| ids().next());
+        let flexible = FlexiblePlan::new(model, plan);
+        let here = action.map(|action| why_here(model, &flexible, action)).unwrap_or_default();
+        let not_earlier =
+            action.map(|it| why_not_earlier(model, &flexible, it)).unwrap_or_default();
+        Some(Why { actions, action, here, not_earlier })
+    }
+
+    fn evidence<'a>(&'a mut self, model: &'a Arc<Model>, answer: &'a str) -> Evidence<'a> {
+        let stepper = &mut self.study.stepper;
+        let standing = stepper.as_mut().and_then(Stepper::step).map(|step| step.standing);
+        let is_by_hand = stepper.as_mut().is_some_and(Stepper::is_by_hand);
+        let stepped = self.study.picture.as_ref().map(|picture| picture.sketch.clone());
+        let finished = || self.plan.as_ref().map(|plan| FlexiblePlan::new(model, plan).sketch());
+        Evidence {
+            model,
+            files: &self.files,
+            sketch: stepped.or_else(finished),
+            plan: self.plan.clone(),
+            standing,
+            is_by_hand,
+            is_unsolvable: false,
+            is_repaired: self.viewer.as_ref().is_some_and(super::Viewer::is_repaired),
+            profiles: &self.study.inquiry.profiles,
+            answer,
+        }
+    }
+}

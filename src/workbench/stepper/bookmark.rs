@@ -1,0 +1,398 @@
+//! The decisions that lead to a partial plan, stored by what they mean.
+//!
+//! Nothing here is a position in a list that the search orders. An action is known by its name and
+//! by the task or condition that it was added for, and a statement by its text. Forced resolvers
+//! are stored too, so that the partial plan is the same when other moves are forced.
+
+use serde::{Deserialize, Serialize};
+
+use super::Stepper;
+use super::record::{Author, flaw_of, lineage};
+use super::walk::Walk;
+use super::words::{Names, Remark};
+use crate::model::plan::{AssertionRef, Owner, TaskRef};
+use crate::model::{Body, Model, ObjectId, TemplateId};
+use crate::planner::chronicle::{AssertionId, Decision, EffectSource, TaskId};
+use crate::planner::constraints::Var;
+use crate::planner::plan_space::NodeState;
+
+const FORMAT: u32 = 1;
+
+/// A place in a search that outlives a change of heuristic. It is kept as JSON text, so that a
+/// link still opens when this release cannot read its steps.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Bookmark(pub String);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+struct Route {
+    format: u32,
+    moves: Vec<Move>,
+    /// How many moves of the last step had been made, if not all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    made: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Move {
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    forced: bool,
+    does: Resolver,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Resolver {
+    Link {
+        from: Part,
+        to: Part,
+    },
+    Await {
+        task: Part,
+        to: Part,
+    },
+    /// `through` is the new action's own statement or task that gives the support.
+    Insert {
+        action: String,
+        through: String,
+        to: Part,
+    },
+    Refine {
+        task: Part,
+        action: String,
+    },
+    Order {
+        first: Part,
+        second: Part,
+    },
+    Separate {
+        a: Part,
+        b: Part,
+        argument: u32,
+    },
+    Bind {
+        variable: Part,
+        object: String,
+    },
+    Exclude {
+        variable: Part,
+        object: String,
+    },
+}
+
+/// A statement, task or variable, by its text. It belongs to the problem if the number is 0, and
+/// else to the action that the bookmark's n-th `insert` or `refine` adds.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Part(u32, String);
+
+impl Stepper {
+    /// The way to the partial plan on show.
+    pub fn bookmark(&mut self) -> Option<Bookmark> {
+        let walk = self.walk()?;
+        let episode = walk.episode();
+        let extent = episode.extent(walk.cursor.moves);
+        walk.replay.seek(&episode, extent);
+        let (names, tree) = (walk.replay.names(), &walk.replay.space.tree);
+        let ancestors = lineage(tree, walk.node()).into_iter().rev().skip(1).rev();
+        let scripts =
+            ancestors.filter_map(|node| tree.script(node)).chain([&episode.script[..extent]]);
+        let catalogue = Catalogue { names, owners: names.owners().map(Some).collect() };
+        let mut moves = Vec::new();
+        for (depth, script) in scripts.enumerate() {
+            for (at, &decision) in script.iter().enumerate() {
+                let forced = depth == 0 || at > 0;
+                let is_inferred = forced && matches!(decision, Decision::Exclude { .. });
+                let does = catalogue.describe(decision).filter(|_| !is_inferred);
+                moves.extend(does.map(|does| Move { forced, does }));
+            }
+        }
+        let route =
+            Route { format: FORMAT, moves, made: walk.cursor.moves.map(|made| made as u32) };
+        serde_json::to_string(&route).ok().map(Bookmark)
+    }
+}
+
+impl Walk {
+    pub fn restore(&mut self, bookmark: &Bookmark) {
+        self.restart();
+        let bookmark: Route = serde_json::from_str(&bookmark.0).unwrap_or_default();
+        if bookmark.format != FORMAT {
+            let text = "This release of Almanac cannot read the link's steps, so the search is at its start.";
+            return self.notice = Some(Remark::new(text));
+        }
+        if bookmark.moves.is_empty() && bookmark.made == Some(0) {
+            return;
+        }
+        self.cut();
+        self.judge();
+        let mut owners = vec![Some(None)];
+        let choices = |moves: &[Move]| moves.iter().filter(|it| !it.forced).count();
+        for (at, Move { does, .. }) in bookmark.moves.iter().enumerate() {
+            // The forced moves that ran into a dead end have been made with the choice before them.
+            if self.state(self.node()) == NodeState::Dead && choices(&bookmark.moves[at..]) == 0 {
+                break;
+            }
+            if !self.redo(does, &mut owners) {
+                let (made, all) = (choices(&bookmark.moves[..at]), choices(&bookmark.moves));
+                let text = format!(
+                    "A decision of the link no longer applies. This is the last step that does, \
+                     after {made} of its {all} choices."
+                );
+                return self.notice = Some(Remark::new(text));
+            }
+        }
+        let moves = self.episode().moves.len();
+        self.cursor.moves =
+            bookmark.made.map(|made| made as usize).filter(|made| (1..moves).contains(made));
+    }
+
+    /// Makes a stored resolver hold, unless it does already. Says whether that could be done.
+    fn redo(&mut self, stored: &Resolver, owners: &mut Vec<Option<Owner>>) -> bool {
+        if self.replay.space.visit(self.node()).is_err() {
+            return false;
+        }
+        let catalogue = Catalogue { names: self.replay.names(), owners: owners.clone() };
+        let Some(decision) = catalogue.find(stored) else { return false };
+        let mut action = self.action_added_by(decision);
+        if action.is_none() && !self.holds(decision) {
+            let flaws = self.replay.chronicle().flaws().into_iter();
+            let mut rivals = flaws.filter(|&it| {
+                flaw_of(decision).is_some_and(|own| super::record::is_same_flaw(it, own))
+            });
+            let Some(flaw) = rivals.next() else { return false };
+            let is_it = |&other: &Decision| other == decision || mirrored(other) == Some(decision);
+            let Some(resolver) = self.replay.space.resolvers(flaw).into_iter().find(is_it) else {
+                return false;
+            };
+            action = Some(self.replay.chronicle().actions().len() as u32);
+            self.take(resolver, Author::Sender);
+        }
+        if decision.adds_action() {
+            owners.push(action.map(Some));
+        }
+        true
+    }
+
+    fn action_added_by(&self, decision: Decision) -> Option<u32> {
+        let tree = &self.replay.space.tree;
+        let scripts = lineage(tree, self.node()).into_iter().filter_map(|node| tree.script(node));
+        let position =
+            scripts.flatten().filter(|it| it.adds_action()).position(|&it| it == decision);
+        position.map(|action| action as u32)
+    }
+
+    fn holds(&self, decision: Decision) -> bool {
+        let (chronicle, bindings) = (self.replay.chronicle(), &self.replay.chronicle().bindings);
+        match decision {
+            Decision::Link { supporter, consumer } => {
+                chronicle[consumer].supporter() == Some(supporter)
+            }
+            Decision::Await { task, consumer } => {
+                chronicle[consumer].awaited().is_some_and(|own| own >= task)
+                    || !chronicle[consumer].is_open()
+            }
+            Decision::Order { first, second } => {
+                !chronicle.is_threat(first, second)
+                    && chronicle.times.must_precede(chronicle[first].end, chronicle[second].start)
+            }
+            Decision::Separate { a, b, position } => {
+                let [a, b] = [a, b].map(|id| chronicle[id].args.get(position as usize));
+                a.zip(b).is_some_and(|(&a, &b)| !bindings.unifiable(a, b))
+            }
+            Decision::Bind { var, object } => bindings.value(var) == Some(object),
+            Decision::Exclude { var, object } => !bindings.allows(var, object),
+            _ => false,
+        }
+    }
+}
+
+fn mirrored(decision: Decision) -> Option<Decision> {
+    let Decision::Separate { a, b, position } = decision else { return None };
+    Some(Decision::Separate { a: b, b: a, position })
+}
+
+/// Translates between a chronicle's numbers and a bookmark's names.
+struct Catalogue<'a> {
+    names: Names<'a>,
+    /// By the bookmark's number.
+    owners: Vec<Option<Owner>>,
+}
+
+impl Catalogue<'_> {
+    fn describe(&self, decision: Decision) -> Option<Resolver> {
+        let (names, chronicle) = (&self.names, self.names.chronicle);
+        let part = |owner: Owner, kind: Kind, index: u32| {
+            Part(
+                owner.map_or(0, |it| it + 1),
+                label(names.model, names.template(owner), kind, index as usize),
+            )
+        };
+        let statement = |id: AssertionId| {
+            part(chronicle[id].source.owner, Kind::Statement, chronicle[id].source.assertion)
+        };
+        let call =
+            |id: TaskId| part(chronicle[id].source.owner, Kind::Task, chronicle[id].source.task);
+        let variable =
+            |var| names.declaration(var).map(|(owner, id)| part(owner, Kind::Variable, id.0));
+        let name = |object| names.model.object_name(object).to_owned();
+        Some(match decision {
+            Decision::Link { supporter, consumer } => {
+                Resolver::Link { from: statement(supporter), to: statement(consumer) }
+            }
+            Decision::Await { task, consumer } => {
+                Resolver::Await { task: call(task), to: statement(consumer) }
+            }
+            Decision::Insert { template, source, consumer } => {
+                let (kind, index) = match source {
+                    EffectSource::Statement(index) => (Kind::Statement, index),
+                    EffectSource::Subtask(index) => (Kind::Task, index),
+                };
+                let through = label(names.model, Some(template), kind, index as usize);
+                Resolver::Insert {
+                    action: template_label(names.model, template),
+                    through,
+                    to: statement(consumer),
+                }
+            }
+            Decision::Refine { task, template } => {
+                Resolver::Refine { task: call(task), action: template_label(names.model, template) }
+            }
+            Decision::Order { first, second } => {
+                Resolver::Order { first: statement(first), second: statement(second) }
+            }
+            Decision::Separate { a, b, position } => {
+                Resolver::Separate { a: statement(a), b: statement(b), argument: position }
+            }
+            Decision::Bind { var, object } => {
+                Resolver::Bind { variable: variable(var)?, object: name(object) }
+            }
+            Decision::Exclude { var, object } => {
+                Resolver::Exclude { variable: variable(var)?, object: name(object) }
+            }
+            _ => return None,
+        })
+    }
+
+    fn find(&self, stored: &Resolver) -> Option<Decision> {
+        let model = self.names.model;
+        let template = |name: &String| {
+            (0..model.templates.len())
+                .map(TemplateId::new)
+                .find(|&it| template_label(model, it) == *name)
+        };
+        let object =
+            |name: &String| model.objects.iter().position(|it| it.name == *name).map(ObjectId::new);
+        Some(match stored {
+            Resolver::Link { from, to } => {
+                Decision::Link { supporter: self.statement(from)?, consumer: self.statement(to)? }
+            }
+            Resolver::Await { task, to } => {
+                Decision::Await { task: self.task(task)?, consumer: self.statement(to)? }
+            }
+            Resolver::Insert { action, through, to } => {
+                let template = template(action)?;
+                let index = |kind| position(model, Some(template), kind, through);
+                let source = index(Kind::Statement).map(EffectSource::Statement);
+                let source = source.or_else(|| index(Kind::Task).map(EffectSource::Subtask))?;
+                Decision::Insert { template, source, consumer: self.statement(to)? }
+            }
+            Resolver::Refine { task, action } => {
+                Decision::Refine { task: self.task(task)?, template: template(action)? }
+            }
+            Resolver::Order { first, second } => {
+                Decision::Order { first: self.statement(first)?, second: self.statement(second)? }
+            }
+            Resolver::Separate { a, b, argument } => Decision::Separate {
+                a: self.statement(a)?,
+                b: self.statement(b)?,
+                position: *argument,
+            },
+            Resolver::Bind { variable, object: name } => {
+                Decision::Bind { var: self.class(variable)?, object: object(name)? }
+            }
+            Resolver::Exclude { variable, object: name } => {
+                Decision::Exclude { var: self.class(variable)?, object: object(name)? }
+            }
+        })
+    }
+
+    fn locate(&self, Part(number, text): &Part, kind: Kind) -> Option<(Owner, u32)> {
+        let owner = (*self.owners.get(*number as usize)?)?;
+        Some((owner, position(self.names.model, self.names.template(owner), kind, text)?))
+    }
+
+    fn statement(&self, part: &Part) -> Option<AssertionId> {
+        let (owner, assertion) = self.locate(part, Kind::Statement)?;
+        let mut all = self.names.chronicle.assertions().iter();
+        all.position(|it| it.source == AssertionRef { owner, assertion })
+            .map(|at| AssertionId(at as u32))
+    }
+
+    fn task(&self, part: &Part) -> Option<TaskId> {
+        let (owner, task) = self.locate(part, Kind::Task)?;
+        let mut all = self.names.chronicle.tasks().iter();
+        all.position(|it| it.source == TaskRef { owner, task }).map(|at| TaskId(at as u32))
+    }
+
+    fn class(&self, part: &Part) -> Option<Var> {
+        let (owner, index) = self.locate(part, Kind::Variable)?;
+        Some(self.names.chronicle.bindings.class(*self.names.vars(owner).get(index as usize)?))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Statement,
+    Task,
+    Variable,
+}
+
+impl Kind {
+    fn count(self, body: &Body) -> usize {
+        match self {
+            Self::Statement => body.assertions.len(),
+            Self::Task => body.tasks.len(),
+            Self::Variable => body.variables.len(),
+        }
+    }
+
+    fn text(self, model: &Model, template: Option<TemplateId>, index: usize) -> String {
+        let (wording, body) = (model.wording(template), model.body(template));
+        match self {
+            Self::Statement => wording.assertion(&body.assertions[index]),
+            Self::Task => wording.task(&body.tasks[index]),
+            Self::Variable => body.variables[index].name.clone(),
+        }
+    }
+}
+
+/// A part's text, followed by ` #2` if it is the second of its body to read so.
+fn label(model: &Model, template: Option<TemplateId>, kind: Kind, index: usize) -> String {
+    let text = kind.text(model, template, index);
+    match (0..index).filter(|&other| kind.text(model, template, other) == text).count() {
+        0 => text,
+        twins => format!("{text} #{}", twins + 1),
+    }
+}
+
+fn position(model: &Model, template: Option<TemplateId>, kind: Kind, label: &str) -> Option<u32> {
+    let numbered = label.rsplit_once(" #").and_then(|(text, nth)| Some((text, nth.parse().ok()?)));
+    let (text, nth): (_, usize) = numbered.unwrap_or((label, 1));
+    let mut twins =
+        (0..kind.count(model.body(template))).filter(|&it| kind.text(model, template, it) == text);
+    twins.nth(nth.checked_sub(1)?).map(|index| index as u32)
+}
+
+/// Such as `move`, or `deliver/2` for a second decomposition.
+fn template_label(model: &Model, template: TemplateId) -> String {
+    let mut label = model.action_of(template).name.clone();
+    match (model.method_name(template), model.templates[template.index()].decomposition) {
+        (Some(method), _) => label += &format!("/{method}"),
+        (None, Some(number)) => label += &format!("/{number}"),
+        (None, None) => {}
+    }
+    match model.variants(template).position(|other| other == template) {
+        Some(variant @ 1..) => format!("{label} #{}", variant + 1),
+        _ => label,
+    }
+}

@@ -1,0 +1,312 @@
+//! The parts of a chronicle as noun phrases, in the user's names.
+
+use super::joined;
+use crate::model::plan::{AssertionRef, Owner, TaskRef};
+use crate::model::source::Span;
+use crate::model::{
+    self, Body, Model, ObjectId, PointId, TemplateId, Term, Ticks, Time, VariableId, VariableKind,
+    Wording,
+};
+use crate::planner::chronicle::{AssertionId, Chronicle, Decision, Flaw, TaskId};
+use crate::planner::constraints::Var;
+use crate::workbench::stepper::record::flaw_of;
+
+#[derive(Clone, Copy)]
+pub struct Names<'a> {
+    pub model: &'a Model,
+    pub chronicle: &'a Chronicle,
+    /// An action that failed on its way into the chronicle. It counts as the last one.
+    pub rejected: Option<TemplateId>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(chronicle: &'a Chronicle) -> Self {
+        Self { model: &chronicle.domain.model, chronicle, rejected: None }
+    }
+
+    /// The problem, then every action.
+    pub fn owners(&self) -> impl Iterator<Item = Owner> + use<> {
+        let actions = self.chronicle.actions().len() + usize::from(self.rejected.is_some());
+        std::iter::once(None).chain((0..actions as u32).map(Some))
+    }
+
+    pub fn template(&self, owner: Owner) -> Option<TemplateId> {
+        self.chronicle.actions().get(owner? as usize).map_or(self.rejected, |it| it.template)
+    }
+
+    pub fn body(&self, owner: Owner) -> &'a Body {
+        self.model.body(self.template(owner))
+    }
+
+    /// What each variable of a body has become. A rejected action has none.
+    pub fn vars(&self, owner: Owner) -> Vec<Var> {
+        if owner.is_some_and(|action| action as usize >= self.chronicle.actions().len()) {
+            return Vec::new();
+        }
+        let instance = self.chronicle.instance(owner);
+        let schema = self.chronicle.schema_of(instance);
+        schema.variables.iter().map(|&local| instance.var(schema, local)).collect()
+    }
+
+    pub fn word(&self, owner: Owner, say: impl FnOnce(Wording) -> String) -> String {
+        let (vars, bindings) = (self.vars(owner), &self.chronicle.bindings);
+        let domains: Vec<Vec<_>> =
+            vars.iter().map(|&var| bindings.value(var).into_iter().collect()).collect();
+        let symbols = self.symbols(owner);
+        say(self.model.wording(self.template(owner)).with_domains(&domains).with_symbols(&symbols))
+    }
+
+    /// What each variable of a body goes by while it is undecided.
+    pub fn symbols(&self, owner: Owner) -> Vec<String> {
+        let bindings = &self.chronicle.bindings;
+        let symbol = |(index, var): (usize, Var)| {
+            if bindings.value(var).is_some() {
+                return String::new();
+            }
+            let first = self.declaration(bindings.class(var));
+            let (owner, id) = first.unwrap_or((owner, VariableId::new(index)));
+            self.symbol(owner, id)
+        };
+        self.vars(owner).into_iter().enumerate().map(symbol).collect()
+    }
+
+    /// `r` for the first body that has a variable of that name, `r₂` for the second, and so on.
+    /// Equal variables all go by the first of them, so a name tells which variable is meant.
+    fn symbol(&self, owner: Owner, id: VariableId) -> String {
+        let name = &self.body(owner).variables[id.index()].name;
+        let has_it = |&other: &Owner| self.body(other).variables.iter().any(|it| it.name == *name);
+        let earlier = self.owners().take_while(|&other| other != owner).filter(has_it).count();
+        let subscript = |digit: char| char::from_u32(u32::from('₀') + digit.to_digit(10)?);
+        let number = if earlier == 0 { String::new() } else { (earlier + 1).to_string() };
+        name.chars().chain(number.chars().filter_map(subscript)).collect()
+    }
+
+    pub fn is_hidden_owner(&self, owner: Owner) -> bool {
+        self.template(owner).is_some_and(|template| self.model.is_hidden_template(template))
+    }
+
+    pub fn action(&self, owner: Owner) -> String {
+        match owner {
+            None => "the problem".to_owned(),
+            _ if self.is_hidden_owner(owner) => "an implied step".to_owned(),
+            _ => format!("`{}`", self.word(owner, |wording| wording.action())),
+        }
+    }
+
+    pub fn statement(&self, id: AssertionId) -> &'a model::Assertion {
+        self.statement_at(self.chronicle[id].source)
+    }
+
+    pub fn statement_at(&self, at: AssertionRef) -> &'a model::Assertion {
+        &self.body(at.owner).assertions[at.assertion as usize]
+    }
+
+    pub fn call_at(&self, at: TaskRef) -> &'a model::Task {
+        &self.body(at.owner).tasks[at.task as usize]
+    }
+
+    /// A statement's fluent with one of its values, such as `r1.at == d1`.
+    fn valued(&self, at: AssertionRef, operator: &str, value: Option<Term>) -> String {
+        let statement = self.statement_at(at);
+        match value.filter(|_| !self.model.is_hidden_fluent(statement.fluent)) {
+            Some(value) => self.word(at.owner, |wording| {
+                format!("`{} {operator} {}`", wording.fluent(statement), wording.term(value))
+            }),
+            None => "(implied by the text)".to_owned(),
+        }
+    }
+
+    /// The value that a statement needs.
+    pub fn need(&self, at: AssertionRef) -> String {
+        self.valued(at, "==", self.statement_at(at).kind.condition())
+    }
+
+    pub fn fluent(&self, at: AssertionRef) -> String {
+        let statement = self.statement_at(at);
+        if self.model.is_hidden_fluent(statement.fluent) {
+            return "something implied by the text".to_owned();
+        }
+        format!("`{}`", self.word(at.owner, |wording| wording.fluent(statement)))
+    }
+
+    pub fn condition(&self, at: AssertionRef) -> String {
+        match at.owner {
+            None => format!("the goal {}", self.need(at)),
+            _ => format!("the condition {} of {}", self.need(at), self.action(at.owner)),
+        }
+    }
+
+    pub fn change(&self, at: AssertionRef) -> String {
+        let statement = self.statement_at(at);
+        let operator = if statement.kind.condition().is_some() { ":->" } else { ":=" };
+        let effect = self.valued(at, operator, statement.kind.effect());
+        match at.owner {
+            None if absolute(None, statement.end) == Some(0) => {
+                format!("the initial value {effect}")
+            }
+            None => format!("the scheduled event {effect}"),
+            _ => format!("the effect {effect} of {}", self.action(at.owner)),
+        }
+    }
+
+    pub fn task(&self, id: TaskId) -> String {
+        self.task_at(self.chronicle[id].source)
+    }
+
+    pub fn task_at(&self, at: TaskRef) -> String {
+        let call = self.call_at(at);
+        if self.model.compilation.hidden_actions.contains(&call.action) {
+            return "an implied task".to_owned();
+        }
+        format!("the task `{}`", self.word(at.owner, |wording| wording.task(call)))
+    }
+
+    /// The first variable of the text that has become `var`, a declared one if there is any.
+    pub fn declaration(&self, var: Var) -> Option<(Owner, VariableId)> {
+        let owners = Self::new(self.chronicle).owners();
+        let holders = owners.filter(|&owner| self.chronicle.instance(owner).vars.contains(&var));
+        let mut all = holders.flat_map(|owner| {
+            let vars = self.vars(owner).into_iter().enumerate();
+            vars.filter(move |&(_, other)| other == var)
+                .map(move |(at, _)| (owner, VariableId::new(at)))
+        });
+        let first = all.next()?;
+        std::iter::once(first)
+            .chain(all)
+            .find(|&(owner, id)| self.is_declared(owner, id))
+            .or(Some(first))
+    }
+
+    pub fn is_declared(&self, owner: Owner, id: VariableId) -> bool {
+        let kind = &self.body(owner).variables[id.index()].kind;
+        matches!(kind, VariableKind::Parameter | VariableKind::Local)
+            && !self.is_hidden_owner(owner)
+    }
+
+    pub fn variable(&self, var: Var) -> String {
+        let class = self.chronicle.bindings.class(var);
+        let var = if self.chronicle.bindings.value(var).is_some() { var } else { class };
+        match self.declaration(var) {
+            Some((owner, id)) if self.is_declared(owner, id) => self.declared(owner, id),
+            Some((owner, _)) => format!("a value that {} needs", self.action(owner)),
+            None if (var.0 as usize) < self.model.objects.len() => self.object(ObjectId(var.0)),
+            None => "a variable of the new action".to_owned(),
+        }
+    }
+
+    pub fn declared(&self, owner: Owner, id: VariableId) -> String {
+        format!("`?{}` of {}", self.symbol(owner, id), self.action(owner))
+    }
+
+    pub fn object(&self, object: ObjectId) -> String {
+        format!("`{}`", self.model.object_name(object))
+    }
+
+    pub fn objects(&self, objects: &[ObjectId], conjunction: &str) -> String {
+        joined(objects.iter().map(|&object| self.object(object)).collect(), conjunction)
+    }
+
+    /// A change with all that is linked after it, which nothing else may interrupt.
+    pub fn timeline(&self, first: AssertionId) -> String {
+        let chronicle = self.chronicle;
+        let last =
+            if chronicle.starts_timeline(first) { chronicle.other_end(first) } else { first };
+        let readers = chronicle.assertions().iter().filter(|it| it.supporter() == Some(last));
+        let reader = readers.max_by_key(|it| chronicle.times.earliest(it.end));
+        let (start, end) = (chronicle[first].source, reader.unwrap_or(&chronicle[last]).source);
+        match end.owner {
+            _ if start == end => self.change(start),
+            None => format!("{} (linked onwards to a goal)", self.change(start)),
+            owner if owner == start.owner => self.change(start),
+            owner => format!("{} (linked onwards to {})", self.change(start), self.action(owner)),
+        }
+    }
+
+    pub fn flaw(&self, flaw: Flaw) -> String {
+        match flaw {
+            Flaw::OpenCondition(id) => self.condition(self.chronicle[id].source),
+            Flaw::UnrefinedTask(id) => self.task(id),
+            Flaw::Threat(a, b) => {
+                let [a, b] = [a.min(b), a.max(b)].map(|first| self.timeline(first));
+                format!("the threat between {a} and {b}")
+            }
+            Flaw::Unbound(var) => format!("the variable {}", self.variable(var)),
+        }
+    }
+
+    pub fn flaw_span(&self, flaw: Flaw) -> Option<Span> {
+        let span = match flaw {
+            Flaw::OpenCondition(id) => self.statement(id).span,
+            Flaw::UnrefinedTask(id) => self.call_at(self.chronicle[id].source).span,
+            Flaw::Threat(a, b) => self.statement(a.max(b)).span,
+            Flaw::Unbound(var) => {
+                let (owner, id) = self.declaration(var)?;
+                self.body(owner).variables[id.index()].span
+            }
+        };
+        (span.start < span.end).then_some(span)
+    }
+
+    /// Whether compilation made the flaw.
+    pub fn is_hidden(&self, flaw: Flaw) -> bool {
+        match flaw {
+            Flaw::OpenCondition(id) | Flaw::Threat(id, _) => {
+                self.model.is_hidden_fluent(self.chronicle[id].fluent)
+            }
+            Flaw::UnrefinedTask(id) => {
+                self.model.compilation.hidden_actions.contains(&self.chronicle[id].action)
+            }
+            Flaw::Unbound(var) => {
+                self.declaration(var).is_none_or(|(owner, id)| !self.is_declared(owner, id))
+            }
+        }
+    }
+
+    pub fn is_hidden_decision(&self, decision: Decision) -> bool {
+        subject_of(decision).is_some_and(|flaw| self.is_hidden(flaw))
+    }
+
+    /// Such as "the end of `move(r1, d2)`" or "time 12".
+    pub fn moment(&self, owner: Owner, time: Time) -> String {
+        if let Some(ticks) = absolute(owner, time) {
+            return format!("time {}", self.model.time_text(ticks));
+        }
+        let whose = if owner.is_some() { self.action(owner) } else { "the plan".to_owned() };
+        let point = match time.point {
+            PointId::START => format!("the start of {whose}"),
+            PointId::END => format!("the end of {whose}"),
+            point => format!(
+                "`{}` in {}",
+                self.body(owner).points[point.index()].name,
+                self.action(owner)
+            ),
+        };
+        match time.offset {
+            0 => point,
+            ticks if ticks < 0 => format!("{} before {point}", self.model.time_text(-ticks)),
+            ticks => format!("{} after {point}", self.model.time_text(ticks)),
+        }
+    }
+
+    /// A delay or a time that the temporal network gave.
+    pub fn time(&self, ticks: i64) -> String {
+        self.model.time_text(ticks.clamp(Ticks::MIN.into(), Ticks::MAX.into()) as Ticks)
+    }
+}
+
+/// The flaw that a decision resolves or says something about.
+pub fn subject_of(decision: Decision) -> Option<Flaw> {
+    match decision {
+        Decision::ConditionNotBefore { condition: id, .. }
+        | Decision::Follow { consumer: id, .. } => Some(Flaw::OpenCondition(id)),
+        Decision::TaskNotBefore { task, .. } => Some(Flaw::UnrefinedTask(task)),
+        _ => flaw_of(decision),
+    }
+}
+
+/// The time on the clock, if the text fixes it.
+pub fn absolute(owner: Owner, time: Time) -> Option<Ticks> {
+    let is_origin =
+        time.point == PointId::ORIGIN || (owner.is_none() && time.point == PointId::START);
+    is_origin.then_some(time.offset)
+}

@@ -1,0 +1,119 @@
+//! Names for the things on view, which are the same in every view.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::Item;
+use crate::model::plan::{AssertionRef, Sketch, TaskRef};
+use crate::model::source::Span;
+use crate::model::{ActionId, FluentId, Model, TemplateId, TypeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Key {
+    /// An action of the plan, by its position.
+    Action(u32),
+    Task(TaskRef),
+    Assertion(AssertionRef),
+    /// The link that supports this assertion.
+    Link(AssertionRef),
+    /// A supporter that this open condition could have.
+    Candidate {
+        supporter: AssertionRef,
+        consumer: AssertionRef,
+    },
+    Threat(AssertionRef, AssertionRef),
+    /// A time constraint of the problem, by its position.
+    Deadline(u32),
+    Type(TypeId),
+    Fluent(FluentId),
+    Declaration(ActionId),
+    Template(TemplateId),
+    /// An assertion of a template.
+    Statement(TemplateId, u32),
+    /// Anything else, numbered by the view that shows it.
+    Other(u32),
+}
+
+impl Key {
+    /// Follows the plan's actions to their new `positions`.
+    pub fn renumber(&mut self, positions: &[u32]) {
+        let owners = match self {
+            Self::Action(action) => [Some(action), None],
+            Self::Task(task) => [task.owner.as_mut(), None],
+            Self::Assertion(it) | Self::Link(it) => [it.owner.as_mut(), None],
+            Self::Candidate { supporter: a, consumer: b } | Self::Threat(a, b) => {
+                [a.owner.as_mut(), b.owner.as_mut()]
+            }
+            _ => [None, None],
+        };
+        owners.into_iter().flatten().for_each(|action| *action = positions[*action as usize]);
+    }
+}
+
+/// What the views and the editor light up together.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Selection {
+    #[default]
+    Nothing,
+    Item {
+        key: Key,
+        related: Vec<Key>,
+    },
+    /// Whatever came from this text.
+    Source(Span),
+}
+
+impl Selection {
+    pub fn of(item: &Item) -> Self {
+        Self::Item { key: item.key, related: item.related.clone() }
+    }
+
+    pub fn key(&self) -> Option<Key> {
+        match self {
+            Self::Item { key, .. } => Some(*key),
+            Self::Nothing | Self::Source(_) => None,
+        }
+    }
+
+    pub fn lights(&self, item: &Item) -> bool {
+        match self {
+            Self::Nothing => false,
+            Self::Item { key, related } => {
+                item.key == *key || item.related.contains(key) || related.contains(&item.key)
+            }
+            Self::Source(text) => item.spans.iter().any(|span| {
+                span.file == text.file && span.start <= text.end && text.start < span.end
+            }),
+        }
+    }
+}
+
+/// What a step of the search added to a partial plan, or bound, or moved.
+pub fn changes(model: &Model, before: &Sketch, after: &Sketch) -> Vec<Key> {
+    let mut keys = Vec::new();
+    for (action, index) in after.actions.iter().zip(0..) {
+        let old = before.actions.get(index as usize).filter(|old| old.template == action.template);
+        if old != Some(action) {
+            keys.push(Key::Action(index));
+        }
+        if old.is_none() {
+            let count = model.body(Some(action.template)).assertions.len() as u32;
+            let assertions =
+                (0..count).map(|assertion| AssertionRef { owner: Some(index), assertion });
+            keys.extend(assertions.map(Key::Assertion));
+        }
+    }
+    let parts = |sketch: &Sketch| -> BTreeSet<Key> {
+        let links = sketch.links.iter().map(|link| Key::Link(link.consumer));
+        let threats = sketch.threats.iter().map(|&(first, second)| Key::Threat(first, second));
+        links.chain(threats).chain(sketch.unrefined_tasks.iter().copied().map(Key::Task)).collect()
+    };
+    for &key in parts(after).difference(&parts(before)) {
+        keys.push(key);
+        if let Key::Link(consumer) = key {
+            keys.push(Key::Assertion(consumer));
+        }
+    }
+    keys
+}
