@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::executive::{Breach, Executive};
 use crate::model::Model;
+use crate::model::flexible::{FlexiblePlan, Node, ORIGIN};
 use crate::model::plan::Plan;
-use crate::model::plan::flexible::{FlexiblePlan, Node, ORIGIN};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::validator::MAX_PLAN_TICKS;
@@ -135,7 +135,7 @@ impl Dispatcher {
         let prerequisites = guarded.or_else(|_| closure::hopeful(&network));
         let delays = open.into_iter().zip(&network.links).map(|(contingent, link)| {
             let delay = &flexible.contingents()[contingent];
-            let point = wording::point_name(&model, &flexible, delay.to).to_owned();
+            let point = wording::point_name(flexible.model(), &flexible, delay.to).to_owned();
             let (min, max) = (link.min as Ticks, link.max as Ticks);
             UncertainDelay { action: delay.owner, point, min, max, contingent }
         });
@@ -195,6 +195,13 @@ impl Dispatcher {
 
     /// The past as it took place, and the rest as early as it still can. It is a valid plan.
     pub fn schedule(&self) -> Plan {
+        let trace = self.trace();
+        if self.model.events.is_some() { trace.lifted(self.flexible.model()).0 } else { trace }
+    }
+
+    /// The same, as a plan for the flexible plan's model.
+    #[doc(hidden)]
+    pub fn trace(&self) -> Plan {
         self.flexible.rescheduled(|node| ticks(self.executive.forecast(node)))
     }
 
@@ -308,7 +315,8 @@ impl Dispatcher {
         let is_observed = || self.flexible.contingents().iter().any(|delay| delay.to == node);
         match point.point {
             _ if self
-                .model
+                .flexible
+                .model()
                 .is_hidden_template(self.flexible.plan().actions[action as usize].template) =>
             {
                 None
@@ -321,7 +329,7 @@ impl Dispatcher {
 
     fn out_of_range(&self, delay: usize, complaint: &str) -> Failure {
         let contingent = &self.flexible.contingents()[self.delays[delay].contingent];
-        let point = wording::point_text(&self.model, &self.flexible, contingent.to);
+        let point = wording::point_text(self.flexible.model(), &self.flexible, contingent.to);
         self.failure(format!("{point} {complaint}"), Some(contingent.span))
     }
 
@@ -330,7 +338,7 @@ impl Dispatcher {
             return self.failure("the plan's time constraints can no longer hold".to_owned(), None);
         };
         let constraint = &self.flexible.constraints()[culprit];
-        let text = wording::constraint_text(&self.model, &self.flexible, constraint);
+        let text = wording::constraint_text(self.flexible.model(), &self.flexible, constraint);
         self.failure(format!("it is no longer possible that {text}"), Some(constraint.span))
     }
 }

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::model::plan::flexible::{Node, ORIGIN};
+use crate::model::flexible::{Node, ORIGIN};
 use crate::planner::controllability::closure::Prerequisite;
 use crate::planner::controllability::network::{Link, Network};
 

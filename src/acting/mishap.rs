@@ -4,13 +4,13 @@ use fastrand::Rng;
 
 use super::{Dispatcher, Disturbance};
 use crate::model::plan::Instance;
-use crate::model::{MAX_TICKS, PointId, Ticks};
+use crate::model::{Assertion, MAX_TICKS, PointId, Ticks};
 
 /// Something that could go wrong at `now`: a running action is late or fails, a fluent goes back
 /// to an earlier value, or an earlier value or a task of the problem is wanted again.
 pub fn random_disturbance(dispatcher: &Dispatcher, now: Ticks, seed: u64) -> Option<Disturbance> {
     let mut random = Rng::with_seed(seed);
-    let (model, schedule) = (dispatcher.model(), dispatcher.schedule());
+    let (model, schedule) = (dispatcher.flexible().model(), dispatcher.trace());
     let instances: Vec<_> = schedule.instances(model).collect();
     let history = dispatcher.history(now);
     let is_running = |instance: &&Instance| {
@@ -48,8 +48,14 @@ fn former_values(instances: &[Instance], now: Ticks) -> Vec<(String, String)> {
     for instance in &instances[1..] {
         let (model, wording) = (instance.model, instance.wording());
         for assertion in &instance.body.assertions {
-            let (Some(from), Some(to)) = (assertion.kind.condition(), assertion.kind.effect())
-            else {
+            // A trace states a test and a change of one fact apart.
+            let is_test = |it: &&Assertion| {
+                (it.fluent, &it.args, it.start)
+                    == (assertion.fluent, &assertion.args, assertion.start)
+            };
+            let tests = instance.body.assertions.iter().filter(is_test);
+            let from = std::iter::once(assertion).chain(tests).find_map(|it| it.kind.condition());
+            let (Some(from), Some(to)) = (from, assertion.kind.effect()) else {
                 continue;
             };
             let has_changed =

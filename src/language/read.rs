@@ -1,8 +1,7 @@
 //! From source files to a model, whatever their language.
 
-use serde::{Deserialize, Serialize};
-
 use super::detect::{detect, mixed_dialects};
+use super::{Language, event, pddl};
 use crate::model::source::messages::Report;
 
 use crate::language::anml;
@@ -11,45 +10,6 @@ use crate::model::Model;
 use crate::model::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
 use crate::model::sorting::Sort;
 use crate::model::source::{Diagnostic, ReadError, Severity, SourceFile, Span};
-
-/// A language in which problems are written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Language {
-    /// ANML in the dialect of the FAPE planner.
-    #[default]
-    Anml,
-    /// ANML in the event dialect of unified-planning and TAMER.
-    EventAnml,
-    /// PDDL, classical or temporal.
-    Pddl,
-    /// HDDL, which is PDDL with tasks and methods.
-    Hddl,
-}
-
-impl Language {
-    /// Every language, in the order of a menu.
-    pub const ALL: &[Self] = &[Self::Anml, Self::EventAnml, Self::Pddl, Self::Hddl];
-
-    /// Its name for people.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Anml => "ANML, FAPE dialect",
-            Self::EventAnml => "ANML, event dialect",
-            Self::Pddl => "PDDL",
-            Self::Hddl => "HDDL",
-        }
-    }
-
-    /// What begins a comment that runs to the end of its line.
-    pub(crate) fn line_comment(self) -> &'static str {
-        match self {
-            Self::Anml | Self::EventAnml => "//",
-            Self::Pddl | Self::Hddl => ";",
-        }
-    }
-}
 
 /// What came of reading a problem.
 #[derive(Clone, Debug)]
@@ -82,28 +42,14 @@ pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
             Reading::new(Some(checked.model), checked.diagnostics, language)
         }
         Language::EventAnml | Language::Pddl | Language::Hddl => {
-            use crate::planner::compile::{cases, lower};
             let mut report = Report::default();
-            let bytes = files.iter().map(|file| file.text.len()).sum();
-            let model = parse(files, language, &mut report).and_then(|problem| {
-                let compiled = cases::compile(problem, bytes);
-                let model = compiled.and_then(|compiled| lower::lower(compiled, &mut report));
-                report.keep(model)
+            let parse = if language == Language::EventAnml { event::read } else { pddl::read };
+            let model = parse(files, &mut report).and_then(|mut problem| {
+                let clock = problem.set_clock(&mut report);
+                report.keep(clock).map(|()| problem.into_model())
             });
             Reading::new(model, report.diagnostics, language)
         }
-    }
-}
-
-pub(super) fn parse(
-    files: &[SourceFile],
-    language: Language,
-    report: &mut Report,
-) -> Option<crate::model::events::Problem> {
-    match language {
-        Language::Pddl | Language::Hddl => super::pddl::read(files, report),
-        Language::EventAnml => super::event::read(files, report),
-        Language::Anml => None,
     }
 }
 

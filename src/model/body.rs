@@ -3,7 +3,7 @@
 //! Some rules are implied, never listed: an action starts at 0 or later and lasts at least 1, a
 //! persistence lasts at least 0, a change at least 1, and nothing follows the problem's end.
 
-use super::{ActionId, FluentId, ObjectId, PointId, TableId, Ticks, TypeId, VariableId};
+use super::{ActionId, Atoms, FluentId, ObjectId, PointId, TableId, Ticks, TypeId, VariableId};
 use crate::model::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,6 +51,14 @@ pub struct Variable {
     pub ty: TypeId,
     pub kind: VariableKind,
     pub span: Span,
+}
+
+impl Variable {
+    /// Whether the text declares it. A made-up parameter has a space in its name.
+    pub fn is_declared(&self) -> bool {
+        matches!(self.kind, VariableKind::Parameter | VariableKind::Local)
+            && !self.name.contains(' ')
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -114,10 +122,33 @@ pub struct Assertion {
     pub fluent: FluentId,
     pub args: Vec<Term>,
     pub kind: AssertionKind,
-    /// For an assignment, always `end.plus(-1)`.
+    /// For an assignment, a tick before `end`, or the effect lag of a derived model.
     pub start: Time,
     pub end: Time,
     pub span: Span,
+    pub atoms: Atoms,
+}
+
+impl Assertion {
+    pub fn new(
+        fluent: FluentId,
+        args: Vec<Term>,
+        kind: AssertionKind,
+        [start, end]: [Time; 2],
+        span: Span,
+    ) -> Self {
+        Self { fluent, args, kind, start, end, span, atoms: Atoms::default() }
+    }
+
+    /// Whether it is an initial value of a derived model.
+    pub fn is_initial(&self) -> bool {
+        self.start == Time::absolute(-1)
+    }
+
+    /// Where its condition is written.
+    pub fn condition_span(&self) -> Span {
+        self.atoms.condition.unwrap_or(self.span)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

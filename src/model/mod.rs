@@ -1,30 +1,31 @@
-//! The typed problem that every input language lowers to.
+//! The problem as the user wrote it, its plans, and the validator that judges them.
 
 mod body;
-mod compilation;
+mod derivation;
 pub mod events;
+pub mod flexible;
 mod ids;
 pub mod limits;
+mod notation;
+pub mod paths;
 pub mod plan;
 pub mod sorting;
 pub mod source;
+mod time;
 pub mod validator;
 mod wording;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub use body::*;
-pub use compilation::*;
+pub use derivation::*;
 pub use ids::*;
+pub use notation::{Notation, PlanFormat};
+pub use time::{MAX_TICKS, Ticks, TimeScale};
 pub use wording::Wording;
 
 use crate::model::source::Span;
-
-/// A time or a delay, in the model's integer unit.
-pub type Ticks = i32;
-
-/// The largest time, offset or duration that a model may state.
-pub const MAX_TICKS: Ticks = 100_000_000;
 
 /// A planning problem with its domain, checked and ready to solve.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +41,14 @@ pub struct Model {
     pub templates: Vec<Template>,
     /// The initial chronicle: initial values, scheduled events, goals and tasks.
     pub(crate) problem: Body,
-    pub(crate) compilation: Compilation,
+    /// The conditions, effects and durations of PDDL, HDDL and the event dialect, as written. The
+    /// bodies then hold only variables and tasks.
+    pub(crate) events: Option<Arc<events::Problem>>,
+    pub(crate) scale: TimeScale,
+    pub(crate) notation: Notation,
+    pub(crate) plan_format: PlanFormat,
+    pub(crate) derivation: Derivation,
+    pub(crate) compiled: Compiled,
 }
 
 impl Default for Model {
@@ -57,12 +65,41 @@ impl Default for Model {
             actions: Vec::new(),
             templates: Vec::new(),
             problem: Body::default(),
-            compilation: Compilation::default(),
+            events: None,
+            scale: TimeScale::default(),
+            notation: Notation::default(),
+            plan_format: PlanFormat::default(),
+            derivation: Derivation::default(),
+            compiled: Compiled::default(),
         }
     }
 }
 
 impl Model {
+    /// How this model's ticks map to the unit of time of its text.
+    pub fn time_scale(&self) -> TimeScale {
+        self.scale
+    }
+
+    /// The same problem in other ticks. Only point events are stated without them.
+    pub(crate) fn with_scale(self: &Arc<Self>, scale: TimeScale) -> Arc<Self> {
+        if self.events.is_none() || scale == self.scale {
+            return Arc::clone(self);
+        }
+        Arc::new(Self { scale, compiled: Compiled::default(), ..Self::clone(self) })
+    }
+
+    /// The name to show in place of a decomposition's number.
+    pub(crate) fn method_name(&self, template: TemplateId) -> Option<&str> {
+        self.templates[template.index()].method.as_deref()
+    }
+
+    /// Whether a template stands for other actions, unlike a primitive one.
+    pub(crate) fn is_method(&self, template: TemplateId) -> bool {
+        let template = &self.templates[template.index()];
+        template.decomposition.is_some() || !template.body.tasks.is_empty()
+    }
+
     /// A template's body, or the problem's for `None`.
     #[doc(hidden)]
     pub fn body(&self, template: Option<TemplateId>) -> &Body {
@@ -161,6 +198,8 @@ pub struct Template {
     pub action: ActionId,
     /// Counts from 1.
     pub decomposition: Option<u32>,
+    /// The name of an HDDL method.
+    pub method: Option<String>,
     pub body: Body,
     pub span: Span,
 }

@@ -1,8 +1,9 @@
 //! The parts of a model as text, in the user's names. Messages, views and exports all use this.
 
 use super::{
-    Amount, Assertion, AssertionKind, Body, Delay, Entry, FluentId, Model, ObjectId, PointId,
-    Precedence, Relation, Task, TemplateId, Term, Ticks, Time, VariableKind,
+    Amount, Assertion, AssertionKind, Body, Delay, Entry, FluentId, Meaning, Model, Notation,
+    ObjectId, PointId, Precedence, Predicate, Relation, Task, TemplateId, Term, Ticks, Time,
+    VariableId, VariableKind,
 };
 
 impl Model {
@@ -15,10 +16,51 @@ impl Model {
         &self.objects[object.index()].name
     }
 
+    fn names(&self, objects: &[ObjectId]) -> Vec<String> {
+        objects.iter().map(|&object| self.object_name(object).to_owned()).collect()
+    }
+
     /// A ground fluent, such as `r1.at` or `link(a, b)`.
     pub(crate) fn fluent_text(&self, fluent: FluentId, args: &[ObjectId]) -> String {
-        let args: Vec<_> = args.iter().map(|&arg| self.object_name(arg).to_owned()).collect();
-        application(&self.fluents[fluent.index()].name, &args)
+        self.fluent_with(fluent, &self.names(args))
+    }
+
+    /// A merged fluent shows as its facts, such as `(on a _), (holding a)`.
+    pub(crate) fn fluent_with(&self, fluent: FluentId, args: &[String]) -> String {
+        match self.meaning(fluent) {
+            Some(Meaning::OneOf(predicates)) => {
+                let facts = predicates.iter().map(|it| self.atom(it, args, "_"));
+                facts.collect::<Vec<_>>().join(", ")
+            }
+            Some(Meaning::Turn(name)) => self.notation.term(name, args),
+            Some(Meaning::Goal(text)) => text.clone(),
+            _ => self.notation.term(&self.fluents[fluent.index()].name, args),
+        }
+    }
+
+    pub(crate) fn atom(&self, predicate: &Predicate, key: &[String], value: &str) -> String {
+        self.notation.term(&predicate.name, &predicate.arguments(key, value.to_owned()))
+    }
+
+    /// That a ground fluent has a value, unless that is no fact of the text.
+    pub(crate) fn fact_text(
+        &self,
+        fluent: FluentId,
+        args: &[ObjectId],
+        value: ObjectId,
+    ) -> Option<String> {
+        let name = self.object_name(value);
+        match self.meaning(fluent) {
+            None => {
+                Some(self.notation.test(&self.fluent_text(fluent, args), name, truth(Some(value))))
+            }
+            Some(Meaning::OneOf(predicates)) => {
+                let predicate =
+                    predicates.iter().find(|it| it.values.binary_search(&value).is_ok())?;
+                Some(self.atom(predicate, &self.names(args), name))
+            }
+            Some(_) => None,
+        }
     }
 
     /// Words the statements of a template, or of the problem for `None`.
@@ -29,6 +71,7 @@ impl Model {
             body: self.body(template),
             known: Known::Nothing,
             symbols: &[],
+            is_verbatim: false,
         }
     }
 }
@@ -41,6 +84,7 @@ pub struct Wording<'a> {
     body: &'a Body,
     known: Known<'a>,
     symbols: &'a [String],
+    is_verbatim: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -66,59 +110,136 @@ impl<'a> Wording<'a> {
         Self { symbols, ..self }
     }
 
+    /// In the model's own terms, even if it is compiled. Step links name statements this way.
+    pub fn verbatim(self) -> Self {
+        Self { is_verbatim: true, ..self }
+    }
+
+    fn notation(&self) -> Notation {
+        if self.is_verbatim { Notation::Fape } else { self.model.notation }
+    }
+
     /// The call that this body answers, such as `move(r1, d2)`, or `the problem`.
     pub fn action(&self) -> String {
         let Some(template) = self.template else { return "the problem".to_owned() };
         let action = self.model.action_of(template);
-        let parameters: Vec<_> = (0..action.params.len())
-            .map(|index| Term::Variable(super::VariableId::new(index)))
-            .collect();
+        let parameters: Vec<_> =
+            (0..action.params.len()).map(|index| Term::Variable(VariableId::new(index))).collect();
         let note = if self.model.is_failed_template(template) { " (failed)" } else { "" };
         self.call(&action.name, &parameters) + note
     }
 
+    fn object(&self, term: Term) -> Option<ObjectId> {
+        match (term, self.known) {
+            (Term::Object(object), _) => Some(object),
+            (_, Known::Nothing) => None,
+            (Term::Variable(id), Known::Values(values)) => values.get(id.index()).copied(),
+            (Term::Variable(id), Known::Domains(domains)) => {
+                domains.get(id.index()).filter(|domain| domain.len() == 1).map(|domain| domain[0])
+            }
+        }
+    }
+
     /// An object, a variable, or the table entry that a variable stands for.
     pub fn term(&self, term: Term) -> String {
-        let id = match term {
-            Term::Object(object) => return self.model.object_name(object).to_owned(),
-            Term::Variable(id) => id,
-        };
-        let value = match self.known {
-            Known::Nothing => None,
-            Known::Values(values) => values.get(id.index()).copied(),
-            Known::Domains(domains) => match domains.get(id.index()).map(Vec::as_slice) {
-                Some(&[only]) => Some(only),
-                _ => None,
-            },
+        let id = match (self.object(term), term) {
+            (Some(object), _) | (_, Term::Object(object)) => {
+                return self.model.object_name(object).to_owned();
+            }
+            (None, Term::Variable(id)) => id,
         };
         let variable = &self.body.variables[id.index()];
-        match (value, &variable.kind, self.known) {
-            (Some(value), ..) => self.model.object_name(value).to_owned(),
-            (None, VariableKind::Lookup(entry), _) => self.entry(entry),
-            (None, _, Known::Nothing) => variable.name.clone(),
-            (None, ..) => format!("?{}", self.symbols.get(id.index()).unwrap_or(&variable.name)),
+        match (&variable.kind, self.known) {
+            (VariableKind::Lookup(entry), _) => self.entry(entry),
+            (_, Known::Nothing) if self.is_verbatim => self.variable_key(id),
+            (_, Known::Nothing) => self.notation().variable(&variable.name),
+            _ => format!("?{}", self.symbols.get(id.index()).unwrap_or(&variable.name)),
+        }
+    }
+
+    /// What step links call a variable. One that compilation added goes by its position.
+    pub fn variable_key(&self, id: VariableId) -> String {
+        let variable = &self.body.variables[id.index()];
+        let is_added = matches!(variable.kind, VariableKind::Implicit | VariableKind::Lookup(_));
+        if is_added && self.model.notation != Notation::Fape {
+            format!("_{}", id.0 + 1)
+        } else {
+            variable.name.clone()
         }
     }
 
     /// Such as `distance(a, b)`.
     pub fn entry(&self, entry: &Entry) -> String {
-        application(&self.model.tables[entry.table.index()].name, &self.terms(&entry.args))
+        let (name, args) = (&self.model.tables[entry.table.index()].name, self.terms(&entry.args));
+        let Some(formula) = self.model.derivation.formulas.get(&entry.table) else {
+            return self.notation().term(name, &args);
+        };
+        let fill =
+            |text: String, (arg, place): (&String, u32)| text.replace(&format!("{{{place}}}"), arg);
+        args.iter().zip(1..).fold(if self.is_verbatim { name } else { formula }.clone(), fill)
     }
 
     /// The fluent that an assertion is about, such as `r1.at`.
     pub fn fluent(&self, assertion: &Assertion) -> String {
-        let name = &self.model.fluents[assertion.fluent.index()].name;
-        application(name, &self.terms(&assertion.args))
+        let args = self.terms(&assertion.args);
+        if self.is_verbatim {
+            return Notation::Fape.term(&self.model.fluents[assertion.fluent.index()].name, &args);
+        }
+        self.model.fluent_with(assertion.fluent, &args)
+    }
+
+    /// The term of the text that an assertion needs or gives a value of, the value, and its truth.
+    fn side(&self, assertion: &Assertion, is_effect: bool) -> (String, String, Option<bool>) {
+        let (kind, atoms) = (assertion.kind, assertion.atoms);
+        let value = if is_effect { kind.effect() } else { kind.condition() };
+        let value = value.or(kind.condition()).or(kind.effect()).expect("it has one side");
+        let meaning = self.model.meaning(assertion.fluent).filter(|_| !self.is_verbatim);
+        let Some(Meaning::OneOf(predicates)) = meaning else {
+            return (self.fluent(assertion), self.term(value), truth(self.object(value)));
+        };
+        // A value of no predicate says that the fact which was needed is deleted.
+        let given = predicates.get(usize::from(atoms.given)).filter(|_| is_effect);
+        let (predicate, value) = match given {
+            Some(predicate) => (predicate, value),
+            None => (&predicates[usize::from(atoms.needed)], kind.condition().unwrap_or(value)),
+        };
+        let holds = given.is_some() || !is_effect;
+        let atom = self.model.atom(predicate, &self.terms(&assertion.args), &self.term(value));
+        (atom, holds.to_string(), Some(holds))
+    }
+
+    /// What an assertion needs, such as `r1.at == d1` or `(at r1 d1)`.
+    pub fn condition(&self, assertion: &Assertion) -> String {
+        let (term, value, truth) = self.side(assertion, false);
+        self.notation().test(&term, &value, truth)
+    }
+
+    /// What it gives, such as `r1.at :-> d2` or `(at r1 d2)`.
+    pub fn effect(&self, assertion: &Assertion) -> String {
+        let (term, value, truth) = self.side(assertion, true);
+        if self.notation() == Notation::Fape && assertion.kind.condition().is_some() {
+            return format!("{term} :-> {value}");
+        }
+        self.notation().assignment(&term, &value, truth)
+    }
+
+    /// The value that it gives or needs, for a place where its fluent is named already.
+    pub fn value(&self, assertion: &Assertion, is_effect: bool) -> String {
+        let (term, value, truth) = self.side(assertion, is_effect);
+        let is_merged = self.model.meaning(assertion.fluent).is_some();
+        if is_merged { self.notation().test(&term, &value, truth) } else { value }
     }
 
     /// An assertion without its span, such as `r1.at == d1 :-> d2`.
     pub fn assertion(&self, assertion: &Assertion) -> String {
-        let fluent = self.fluent(assertion);
         match assertion.kind {
-            AssertionKind::Persistence { value } => format!("{fluent} == {}", self.term(value)),
-            AssertionKind::Assignment { value } => format!("{fluent} := {}", self.term(value)),
-            AssertionKind::Transition { from, to } => {
-                format!("{fluent} == {} :-> {}", self.term(from), self.term(to))
+            AssertionKind::Persistence { .. } => self.condition(assertion),
+            AssertionKind::Assignment { .. } => self.effect(assertion),
+            AssertionKind::Transition { to, .. } if self.notation() == Notation::Fape => {
+                format!("{} :-> {}", self.condition(assertion), self.term(to))
+            }
+            AssertionKind::Transition { .. } => {
+                format!("{} → {}", self.condition(assertion), self.effect(assertion))
             }
         }
     }
@@ -130,8 +251,20 @@ impl<'a> Wording<'a> {
 
     /// Such as `a != b`. A table entry shows as the entry, since its value alone explains nothing.
     pub fn relation(&self, relation: &Relation) -> String {
+        let equal = |a, b| self.notation().test(&self.operand(a), &self.operand(b), None);
         match relation {
-            Relation::Equal(a, b) => format!("{} == {}", self.operand(*a), self.operand(*b)),
+            Relation::Equal(Term::Object(_), Term::Object(_))
+                if let Some(goal) = &self.model.derivation.impossible_goal =>
+            {
+                goal.clone()
+            }
+            Relation::Equal(a, Term::Object(ObjectId::TRUE)) => {
+                self.notation().test(&self.operand(*a), "true", Some(true))
+            }
+            Relation::Equal(a, b) => equal(*a, *b),
+            Relation::Different(a, b) if self.notation() == Notation::Lisp => {
+                Notation::Lisp.negation(&equal(*a, *b))
+            }
             Relation::Different(a, b) => format!("{} != {}", self.operand(*a), self.operand(*b)),
             Relation::OneOf(term, choices) => {
                 let choices: Vec<_> = choices.iter().map(|&choice| self.operand(choice)).collect();
@@ -145,11 +278,22 @@ impl<'a> Wording<'a> {
         if time.point == PointId::ORIGIN {
             return self.model.time_text(time.offset);
         }
-        let name = &self.body.points[time.point.index()].name;
+        let name = self.point(time.point);
         match time.offset {
-            0 => name.clone(),
+            0 => name,
             offset if offset < 0 => format!("{name} - {}", self.model.time_text(-offset)),
             offset => format!("{name} + {}", self.model.time_text(offset)),
+        }
+    }
+
+    /// A point's name. HDDL has none for the ends of a subtask, which go by the subtask.
+    pub fn point(&self, point: PointId) -> String {
+        let is_unnamed = self.notation() != Notation::Fape && point > PointId::END;
+        let mut tasks = self.body.tasks.iter().filter(|_| is_unnamed);
+        match tasks.find(|task| task.start.point == point || task.end.point == point) {
+            Some(task) if task.end.point == point => format!("end of {}", self.task(task)),
+            Some(task) => format!("start of {}", self.task(task)),
+            None => self.body.points[point.index()].name.clone(),
         }
     }
 
@@ -164,6 +308,10 @@ impl<'a> Wording<'a> {
         let is_duration = delay.from == Time::START && delay.to == Time::END;
         let (from, to) = (self.time(delay.from), self.time(delay.to));
         match (is_duration, delay.min == delay.max) {
+            (true, true) if self.notation() == Notation::Lisp => format!("(= ?duration {min})"),
+            (true, false) if self.notation() == Notation::Lisp => {
+                format!("(<= {min} ?duration {max})")
+            }
             (true, true) => format!("duration := {min}"),
             (true, false) => format!("duration :in [{min}, {max}]"),
             (false, true) => format!("{to} = {from} + {min}"),
@@ -188,7 +336,7 @@ impl<'a> Wording<'a> {
     }
 
     fn call(&self, name: &str, args: &[Term]) -> String {
-        format!("{name}({})", self.terms(args).join(", "))
+        self.notation().call(name, &self.terms(args))
     }
 
     fn terms(&self, terms: &[Term]) -> Vec<String> {
@@ -196,20 +344,6 @@ impl<'a> Wording<'a> {
     }
 }
 
-/// A function applied to arguments. An attribute, named `Owner.name`, follows its first argument.
-fn application(name: &str, args: &[String]) -> String {
-    // A table that compilation made is named by its formula, with `{1}` for its first argument.
-    if name.contains("{1}") {
-        let fill =
-            |text: String, (arg, place): (&String, u32)| text.replace(&format!("{{{place}}}"), arg);
-        return args.iter().zip(1..).fold(name.to_owned(), fill);
-    }
-    match (name.split_once('.'), args) {
-        (_, []) => name.to_owned(),
-        (Some((_, attribute)), [owner]) => format!("{owner}.{attribute}"),
-        (Some((_, attribute)), [owner, rest @ ..]) => {
-            format!("{owner}.{attribute}({})", rest.join(", "))
-        }
-        (None, _) => format!("{name}({})", args.join(", ")),
-    }
+fn truth(value: Option<ObjectId>) -> Option<bool> {
+    value.filter(|&it| it <= ObjectId::TRUE).map(|it| it == ObjectId::TRUE)
 }

@@ -6,15 +6,17 @@ pub mod compile;
 pub mod constraints;
 pub mod controllability;
 mod forward;
+mod gate;
 mod member;
 mod options;
 pub mod plan_space;
 mod portfolio;
 mod solver;
+mod spacing;
 
+pub(crate) use gate::{Refusal, accept};
 pub use options::*;
 pub use solver::{Limit, Solver, Stats, Status};
-pub(crate) use solver::{Refusal, accept};
 
 use crate::model::plan::Plan;
 

@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::compile::{Settings, compile, compile_with};
+use super::gate::{Refusal, accept};
 use super::member::{Member, Preparation};
-use super::{Configuration, Options, Outcome, portfolio};
+use super::{Configuration, Options, Outcome, portfolio, spacing};
+use crate::model::events::USUAL_SEPARATION;
 use crate::model::plan::{Plan, Sketch};
 use crate::model::{Model, Ticks};
 use crate::planner::chronicle::Domain;
-use crate::planner::controllability;
 
 /// A search keeps its turn for this much work, about a millisecond, so that its data stays in cache.
 const TURN: u64 = 1_000_000;
@@ -47,6 +49,19 @@ pub enum Limit {
     Exhausted,
     /// A time or the size of a partial plan went past what the planner can hold.
     Size,
+    /// Compiling the problem for search passes a budget. [`Model::caveat`] says which.
+    Compilation,
+}
+
+impl Limit {
+    /// The limit as a clause, with the obstacle if that is in compiling the model.
+    #[doc(hidden)]
+    pub fn reason(self, model: &Model) -> String {
+        match (self == Self::Compilation).then(|| model.caveat()).flatten() {
+            Some(obstacle) => format!("{self}. {}", obstacle.trim_end_matches('.')),
+            None => self.to_string(),
+        }
+    }
 }
 
 impl fmt::Display for Limit {
@@ -55,6 +70,7 @@ impl fmt::Display for Limit {
             Self::Nodes => "the node limit was reached",
             Self::Exhausted => "the search tried all that it can, which is not every plan",
             Self::Size => "a partial plan grew past the planner's limits on time or size",
+            Self::Compilation => "no search can take this problem",
         })
     }
 }
@@ -78,6 +94,8 @@ pub struct Stats {
 #[derive(Debug)]
 pub struct Solver {
     model: Arc<Model>,
+    /// What the members search: the model in timed statements, once it has been compiled.
+    compiled: Option<Arc<Model>>,
     options: Options,
     lane: (usize, usize),
     preparation: Option<Preparation>,
@@ -106,6 +124,7 @@ impl Solver {
     pub fn lane(model: Arc<Model>, options: &Options, lane: usize, lanes: usize) -> Self {
         Self {
             model,
+            compiled: None,
             options: options.clone(),
             lane: (lane, lanes),
             preparation: None,
@@ -167,10 +186,10 @@ impl Solver {
         )
     }
 
-    /// The partial plan that a plan-space search is working on.
+    /// The partial plan that a plan-space search is working on, and the model that it is of.
     #[doc(hidden)]
-    pub fn sketch(&self) -> Option<Sketch> {
-        self.members.iter().find_map(Member::sketch)
+    pub fn sketch(&self) -> Option<(Arc<Model>, Sketch)> {
+        self.compiled.clone().zip(self.members.iter().find_map(Member::sketch))
     }
 
     /// Gives up a plan-space search, as far as it has got, to be stepped through.
@@ -200,7 +219,7 @@ impl Solver {
         match self.members[index].step(preparation, self.deadline) {
             Outcome::Running if self.is_crowding_out(index) => self.retire(index, Limit::Size),
             Outcome::Running => Status::Running,
-            Outcome::Plan(plan) => self.consider(index, plan),
+            Outcome::Plan(plan) => self.consider(index, &plan),
             Outcome::Refuted if !self.members[index].refused => self.refuted(),
             Outcome::Refuted => self.retire(index, Limit::Exhausted),
             Outcome::GaveUp(limit) => self.retire(index, limit),
@@ -208,7 +227,11 @@ impl Solver {
     }
 
     fn compile(&mut self) -> Status {
-        match Domain::new(Arc::clone(&self.model)).map_err(Outcome::from) {
+        let Ok(compiled) = self.compiled.clone().map_or_else(|| compile(&self.model), Ok) else {
+            return Status::Limit(Limit::Compilation);
+        };
+        self.compiled = Some(Arc::clone(&compiled));
+        match Domain::new(compiled).map_err(Outcome::from) {
             Ok(domain) => {
                 self.shares =
                     portfolio::lane(&domain, self.options.configuration, self.lane.0, self.lane.1);
@@ -249,12 +272,26 @@ impl Solver {
         self.turn.map(|(index, _)| index)
     }
 
-    fn consider(&mut self, index: usize, mut plan: Plan) -> Status {
-        if let Err(refusal) = accept(&self.model, &self.options, &mut plan) {
-            self.members[index].refused |= refusal == Refusal::Invalid;
-            self.refused_plans += u64::from(refusal == Refusal::Invalid);
-            return Status::Running;
-        }
+    fn consider(&mut self, index: usize, found: &Plan) -> Status {
+        let plan = match accept(self.compiled.as_ref().unwrap_or(&self.model), &self.options, found)
+        {
+            Ok((plan, _)) => plan,
+            Err(refusal) => {
+                self.members[index].refused |= refusal != Refusal::Uncontrollable;
+                self.refused_plans += u64::from(refusal == Refusal::Invalid);
+                return Status::Running;
+            }
+        };
+        // An anytime search must keep the makespan that it has reached.
+        let lag = self.compiled.as_ref().map_or(0, |it| it.derivation.effect_lag);
+        let is_close = lag > 0 && self.model.scale.exact(lag) < USUAL_SEPARATION;
+        let may_spread = is_close
+            && self.model.events.is_some()
+            && !self.options.anytime
+            && self.deadline.is_none();
+        let mut plan =
+            may_spread.then(|| spacing::spread(&self.model, &plan)).flatten().unwrap_or(plan);
+        plan.sort_by_start();
         let makespan = plan.makespan();
         self.best = Some((plan, self.members[index].configuration));
         if !self.options.anytime {
@@ -269,16 +306,33 @@ impl Solver {
         self.members.len() > 1 && self.members[index].stats().memory_bytes > MEMBER_MEMORY
     }
 
-    fn refuted(&self) -> Status {
-        match self.deadline {
-            _ if !self.model.supports_proofs() => Status::Limit(Limit::Exhausted),
-            // Hidden actions count in the model's makespan, but not in the one that users see.
-            Some(_) if !self.model.compilation.hidden_actions.is_empty() => {
+    fn refuted(&mut self) -> Status {
+        let searched = self.compiled.as_ref().unwrap_or(&self.model);
+        let status = match self.deadline {
+            _ if !searched.supports_proofs() => Status::Limit(Limit::Exhausted),
+            // Hidden actions count in the compiled makespan, but not in the one that users see.
+            Some(_) if !searched.derivation.hidden_actions.is_empty() => {
                 Status::Limit(Limit::Exhausted)
             }
             Some(_) => Status::Optimal,
             None => Status::Unsolvable,
+        };
+        self.draw_closer(status)
+    }
+
+    /// Before giving up, tries dependent events ten times closer together, if the ticks allow.
+    fn draw_closer(&mut self, otherwise: Status) -> Status {
+        let separation = self.compiled.as_ref().map_or(0, |it| it.derivation.effect_lag) / 10;
+        if separation == 0 || self.deadline.is_some() || self.model.events.is_none() {
+            return otherwise;
         }
+        let Ok(closer) = compile_with(&self.model, Settings { separation, merges: true }) else {
+            return Status::Limit(Limit::Compilation);
+        };
+        self.shares.clear();
+        self.start_members();
+        (self.compiled, self.preparation) = (Some(Arc::new(closer)), None);
+        Status::Running
     }
 
     fn retire(&mut self, index: usize, limit: Limit) -> Status {
@@ -286,23 +340,10 @@ impl Solver {
         self.past.generated += stats.generated;
         self.past.expanded += stats.expanded;
         self.turn = None;
-        if self.members.is_empty() { Status::Limit(limit) } else { Status::Running }
+        if self.members.is_empty() {
+            self.draw_closer(Status::Limit(limit))
+        } else {
+            Status::Running
+        }
     }
-}
-
-/// Why a partial plan without flaws is still no answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    /// The search is at fault, so its running dry proves nothing.
-    Invalid,
-    /// Other bindings and orders are other leaves, so passing this one over keeps a proof whole.
-    Uncontrollable,
-}
-
-/// The one gate between a search and its caller.
-pub fn accept(model: &Arc<Model>, options: &Options, plan: &mut Plan) -> Result<(), Refusal> {
-    plan.sort_by_start();
-    crate::model::validator::validate(model, plan).map_err(|_| Refusal::Invalid)?;
-    let is_met = controllability::meets(model, plan, options.controllability);
-    is_met.then_some(()).ok_or(Refusal::Uncontrollable)
 }

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use crate::language::plan_files::json::{FORMAT, FlexibleEntry, PlanFile, Units};
 use crate::model::Model;
+use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::Plan;
-use crate::model::plan::flexible::FlexiblePlan;
 use crate::model::source::Severity;
 use crate::planner::controllability::{Assessment, Extreme, Wait};
 use crate::planner::{Controllability, Options};
@@ -25,6 +25,9 @@ pub struct Report {
     /// Whether it is proven that no plan is shorter.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimal: Option<bool>,
+    /// What to give a PDDL validator, if its default will not do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tolerance: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     controllability: Option<Guarantee>,
     /// The options, with the configuration that found the plan, for a replay.
@@ -104,6 +107,7 @@ impl Report {
             reason,
             plan: PlanFile::default(),
             optimal: None,
+            tolerance: None,
             controllability: None,
             flexible: None,
             options: None,
@@ -115,7 +119,9 @@ impl Report {
     /// The plan must be valid.
     pub fn set_plan(&mut self, model: &Arc<Model>, plan: &Plan) {
         self.plan = PlanFile::new(model, plan);
-        self.flexible = Some(FlexibleEntry::new(model, &FlexiblePlan::new(model, plan)));
+        let flexible = FlexiblePlan::new(model, plan);
+        self.tolerance = flexible.tolerance();
+        self.flexible = Some(FlexibleEntry::new(&flexible));
         self.controllability = Assessment::of(model, plan).map(|it| Guarantee::new(model, it));
     }
 

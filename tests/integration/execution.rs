@@ -290,7 +290,10 @@ fn a_method_that_cannot_go_on_is_abandoned_for_another() {
 #[test]
 fn a_new_task_meets_its_deadline() {
     let task = Disturbance::Task { name: "walk".to_owned(), args: Vec::new(), by: Some(9) };
-    assert!(trace(&try_repair(commute(), 5, task).unwrap()).ends_with("5: (walk) [4]\n"));
+    assert!(
+        trace(&try_repair(commute(), 5, task).unwrap())
+            .ends_with("5: (walk) [4] ; task 2 of the problem\n")
+    );
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod course;
 mod execution;
 mod formats;
 mod language;
+mod layers;
 mod links;
 mod plan_files;
 mod projects;

@@ -1,5 +1,6 @@
 //! Plans as JSON and as text.
 
+use almanac::workbench::gallery::EXAMPLES;
 use almanac::{Controllability, Plan, PlanError};
 
 use crate::support::{example, model, plan};
@@ -39,12 +40,32 @@ fn what_is_not_a_plan_is_told_from_what_is_invalid() {
 }
 
 #[test]
-fn the_lines_of_a_flat_plan_read_back() {
-    for id in ["teatime", "observatory", "puppets", "milk"] {
-        let model = example(id);
-        let text = plan(&model, Controllability::Consistent).to_text(&model);
-        assert_eq!(Plan::from_text(&model, &text).unwrap().to_text(&model), text, "{id}");
+fn whatever_is_printed_reads_back() {
+    let gallery = EXAMPLES.iter().filter(|it| it.has_plan).map(|it| example(it.id));
+    for model in gallery.chain([model(WORKSHOP)]) {
+        let plan = plan(&model, Controllability::Consistent);
+        for text in [plan.to_text(&model), plan.to_tree(&model)] {
+            let read =
+                Plan::from_text(&model, &text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+            assert_eq!((read.size(), read.makespan()), (plan.size(), plan.makespan()), "{text}");
+        }
     }
+}
+
+#[test]
+fn a_choice_that_cannot_be_inferred_is_printed() {
+    // The first value of `lamp`, and the earliest time for its change, both fail.
+    let model = model(
+        "type Lamp; instance Lamp old, new; fluent boolean lit(Lamp l);
+         action light() { constant Lamp lamp; duration := 9; start <= t; t <= end; [t] lit(lamp) := true; };
+         [start] lit(new) := false; [0, 5] lit(new) == false; [end] lit(new) == true;",
+    );
+    let text = plan(&model, Controllability::Consistent).to_text(&model);
+    assert!(text.contains("(light) [9] ; with lamp = new, t = 6\n"), "{text}");
+    assert!(
+        Plan::from_text(&model, &text).is_ok()
+            && Plan::from_text(&model, "0: (light) [9]").is_err()
+    );
 }
 
 #[test]
@@ -62,7 +83,7 @@ fn lines_may_leave_out_durations_and_locals() {
 }
 
 #[test]
-fn lines_cannot_carry_a_hierarchy() {
+fn lines_without_comments_or_indentation_carry_no_hierarchy() {
     let error = Plan::from_text(&model(WORKSHOP), "2: (finish axle) [4]").unwrap_err();
     assert!(error.to_string().contains("as JSON"), "{error}");
 }

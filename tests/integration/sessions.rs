@@ -152,7 +152,7 @@ fn errors_are_named_instead_of_searched() {
 fn improve_shortens_a_plan_from_a_file() {
     let mut host = Host::of(TWO_WAYS, 2);
     assert!(host.read_plan("0: (stroll) [9]").unwrap_err().starts_with("is not a valid plan"));
-    assert!(host.read_plan("0: stroll").unwrap_err().contains("line 1, column 4"));
+    assert!(host.read_plan("0: (stroll) 10").unwrap_err().contains("line 1, column 13"));
     let slow = host.read_plan("0: (stroll) [10]").unwrap();
     host.adopt(slow.clone());
     host.race = Race::new(2, Some(slow));

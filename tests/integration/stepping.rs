@@ -370,9 +370,9 @@ fn a_decomposition_that_is_too_slow_names_its_subtask() {
 #[test]
 fn a_cycle_is_found_only_when_it_gains_time() {
     let mut edges = vec![(3, 0, 9), (0, 1, 4), (1, 2, 3), (2, 0, -7)];
-    assert_eq!(almanac::workbench::stepper::positive_cycle(4, &edges), None);
+    assert_eq!(almanac::model::paths::positive_cycle(4, &edges), None);
     edges[3].2 = -6;
-    let mut cycle = almanac::workbench::stepper::positive_cycle(4, &edges).unwrap();
+    let mut cycle = almanac::model::paths::positive_cycle(4, &edges).unwrap();
     cycle.sort_unstable();
     assert_eq!(cycle, [1, 2, 3]);
 }

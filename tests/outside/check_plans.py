@@ -1,6 +1,8 @@
 """Has unified-planning judge Almanac's plans, and compares verdicts on damaged ones.
 
-Usage: check_plans.py ALMANAC
+Usage: check_plans.py ALMANAC FOLDER
+
+The folder holds random problems with their plans, as the Rust tests leave them.
 """
 
 import re
@@ -118,12 +120,24 @@ def check(almanac, paths):
     return faults
 
 
+def check_random(folder):
+    plans = sorted(folder.glob("*.plan"))
+    faults = [] if plans else [f"{folder} has no plans"]
+    for plan in plans:
+        problem = PDDLReader().parse_problem(*(str(plan.with_suffix(it)) for it in (".domain", ".problem")))
+        if not they_accept(problem, plan.read_text().splitlines(), fold_case=True):
+            faults.append(f"{plan}: it rejects the plan")
+    print(f"{len(plans)} plans for random problems checked")
+    return faults
+
+
 def main():
     warnings.simplefilter("ignore")
     own = list(samples())
     results = [(paths, check(sys.argv[1], paths)) for paths in [*own, *public_problems()]]
     failures = [f"{paths[-1]}: {fault}" for paths, faults in results for fault in faults or []]
     failures += [f"{paths[-1]}: not checked" for paths, faults in results[: len(own)] if faults is None]
+    failures += check_random(Path(sys.argv[2]))
     checked = sum(faults is not None for _, faults in results)
     print(*failures, f"{checked} of {len(results)} problems checked, {len(failures)} faults", sep="\n")
     sys.exit(bool(failures))

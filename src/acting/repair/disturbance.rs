@@ -5,12 +5,13 @@ use serde::{Deserialize, Serialize};
 use crate::acting::Dispatcher;
 use crate::model::Model;
 use crate::model::source::likely_name;
-use crate::model::{ActionId, FluentId, ObjectId, Ticks, TypeId};
+use crate::model::{ActionId, FluentId, Meaning, ObjectId, Ticks, TypeId};
+use crate::planner::compile::compile;
 
 /// Something that the plan did not foresee.
 ///
 /// Actions go by their ids in the plan being run, and fluents as in the model's text: `door`,
-/// `r1.at` or `link(a, b)`.
+/// `r1.at`, `link(a, b)` or `(link a b)`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 #[non_exhaustive]
@@ -58,7 +59,7 @@ pub enum Disturbance {
 impl Disturbance {
     /// A clause such as `move(r1, d2) has failed`, about the plan that the dispatcher runs.
     pub fn describe(&self, dispatcher: &Dispatcher) -> String {
-        let (model, plan) = (dispatcher.model(), dispatcher.flexible().plan());
+        let (model, plan) = (dispatcher.flexible().model(), dispatcher.flexible().plan());
         let name = |action: u32| {
             let known = (action as usize) < plan.actions.len();
             if known {
@@ -82,8 +83,8 @@ impl Disturbance {
             }
             Self::Task { name, args, by } => {
                 format!(
-                    "{name}({}) must be done{}",
-                    args.join(", "),
+                    "{} must be done{}",
+                    model.notation.call(name, args),
                     deadline(*by).unwrap_or_default()
                 )
             }
@@ -98,15 +99,44 @@ pub struct DisturbanceError(pub(super) String);
 
 pub(super) type GroundFluent = (FluentId, Vec<ObjectId>);
 
-/// Looks up a ground fluent and a value for it.
-pub(super) fn fact(
+/// The ground fluents that a disturbance names, with their values.
+///
+/// The live protocol has always taken the name of a merged fluent too, such as `at/in(p1)`. Its
+/// value makes one fact true and the others false.
+pub(super) fn facts(
+    model: &Model,
+    fluent: &str,
+    value: &str,
+) -> Result<Vec<(GroundFluent, ObjectId)>, DisturbanceError> {
+    let merged = || {
+        let compiled = compile(model.derivation.source.as_ref()?).ok()?;
+        let ((fluent, key), value) = fact(&compiled, fluent, value).ok()?;
+        let Meaning::OneOf(predicates) = compiled.meaning(fluent)? else { return None };
+        let mut facts = Vec::new();
+        for predicate in predicates {
+            let fluent =
+                FluentId::new(model.fluents.iter().position(|it| it.name == predicate.name)?);
+            let truth = |own| if own == value { ObjectId::TRUE } else { ObjectId::FALSE };
+            facts.extend(
+                predicate
+                    .values
+                    .iter()
+                    .map(|&own| ((fluent, predicate.arguments(&key, own)), truth(own))),
+            );
+        }
+        Some(facts)
+    };
+    fact(model, fluent, value).map(|fact| vec![fact]).or_else(|error| merged().ok_or(error))
+}
+
+fn fact(
     model: &Model,
     fluent: &str,
     value: &str,
 ) -> Result<(GroundFluent, ObjectId), DisturbanceError> {
-    let (head, rest) = fluent.split_once('(').unwrap_or((fluent, ""));
-    let rest = rest.trim_end().trim_end_matches(')').split(',').map(str::trim);
-    let (head, mut args): (_, Vec<_>) = (head.trim(), rest.filter(|it| !it.is_empty()).collect());
+    let mut words =
+        fluent.split(|c: char| c.is_whitespace() || "(),".contains(c)).filter(|it| !it.is_empty());
+    let (head, mut args): (_, Vec<_>) = (words.next().unwrap_or_default(), words.collect());
     let mut found = model.fluents.iter().position(|it| it.name == head);
     if let (None, Some((owner, attribute))) = (found, head.split_once('.')) {
         args.insert(0, owner);
@@ -131,7 +161,9 @@ fn unknown_fluent(model: &Model, name: &str) -> DisturbanceError {
     if model.tables.iter().any(|table| own(&table.name) == own(name)) {
         return DisturbanceError(format!("`{name}` is a constant, not a fluent"));
     }
-    let known = model.fluents.iter().map(|it| own(&it.name));
+    let known =
+        model.fluents.iter().zip(0..).filter(|&(_, id)| model.meaning(FluentId(id)).is_none());
+    let known = known.map(|(it, _)| own(&it.name));
     let owner = &name[..name.len() - own(name).len()];
     let likely = likely_name(own(name), known).map(|likely| format!("{owner}{likely}"));
     not_found("fluent", name, likely.filter(|likely| likely != name).as_deref())

@@ -150,14 +150,14 @@ impl Situation {
     /// The records of an action's failures belong to a twin of it, which no task can call.
     fn add_record(&mut self, action: Action, template: Template) -> TemplateId {
         let id = TemplateId::new(self.model.templates.len());
-        let Model { actions, compilation, .. } = &mut self.model;
-        let mut twins = compilation.failed_actions.iter().copied();
+        let Model { actions, derivation, .. } = &mut self.model;
+        let mut twins = derivation.failed_actions.iter().copied();
         let known = twins.find(|twin| actions[twin.index()].name == action.name);
         let record = known.unwrap_or(ActionId::new(actions.len()));
-        if compilation.failed_actions.insert(record) {
+        if derivation.failed_actions.insert(record) {
             actions.push(Action { motivated: false, templates: Vec::new(), ..action });
         }
-        let hidden = &mut compilation.hidden_actions;
+        let hidden = &mut derivation.hidden_actions;
         hidden.extend(hidden.contains(&template.action).then_some(record));
         self.model.actions[record.index()].templates.push(id);
         self.model.templates.push(Template { action: record, decomposition: None, ..template });
@@ -175,6 +175,7 @@ impl Situation {
                 AssertionKind::Persistence { value: ground(value) }
             }
             _ if end <= start => return None,
+            AssertionKind::Assignment { .. } if over.is_none() => return None,
             AssertionKind::Assignment { value } => {
                 AssertionKind::Assignment { value: ground(value) }
             }
@@ -186,6 +187,7 @@ impl Situation {
         let (start, end) = (Time::absolute(start), Time::absolute(end));
         Some(Assertion {
             span: assertion.span,
+            atoms: assertion.atoms,
             ..statement(&part.fluent(assertion), kind, start, end)
         })
     }

@@ -5,6 +5,7 @@
 //! together must pass the validator as a plan for the changed problem.
 
 mod disturbance;
+mod events;
 mod failure;
 mod remainder;
 mod situation;
@@ -20,8 +21,8 @@ use self::remainder::{Merged, Remainder};
 use self::situation::Situation;
 use super::Dispatcher;
 use crate::model::Model;
+use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::Plan;
-use crate::model::plan::flexible::FlexiblePlan;
 use crate::model::sorting::Sort;
 use crate::model::{MAX_TICKS, PointId, Ticks};
 use crate::planner::{Limit, Options, Solver, Status};
@@ -193,21 +194,24 @@ impl Repair {
         let situation = &attempt.situation;
         let Merged { plan, parts } = attempt.remainder.merge(situation, future);
         crate::model::validator::validate(&situation.model, &plan).ok()?;
-        let flexible = FlexiblePlan::new(&situation.model, &plan);
+        if !events::is_valid_as_written(situation, &plan) {
+            return None;
+        }
+        let model = Arc::new(situation.model.clone());
+        let flexible = FlexiblePlan::new(&model, &plan);
         let mut past = vec![false; flexible.points().len()];
         for (instance, &part) in plan.instances(&situation.model).zip(&parts) {
             for (point, time) in situation.parts[part].past.iter().enumerate() {
                 past[flexible.node(instance.owner, PointId::new(point))] = time.is_some();
             }
         }
-        let model = Arc::new(situation.model.clone());
         let dispatcher = Dispatcher::resume(model, flexible, &past, situation.now);
         Some(self.compare(attempt, dispatcher, &parts[1..]))
     }
 
     /// An action that was dropped and then planned again, with the same arguments, counts as kept.
     fn compare(&self, attempt: &Attempt, dispatcher: Dispatcher, stayed: &[usize]) -> Repaired {
-        let (model, new) = (dispatcher.model(), dispatcher.flexible().plan());
+        let (model, new) = (dispatcher.flexible().model(), dispatcher.flexible().plan());
         let old = self.before.flexible().plan();
         let call = |plan: &Plan, id: u32| {
             let action = model.templates[plan.actions[id as usize].template.index()].action;

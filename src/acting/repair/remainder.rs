@@ -7,11 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::disturbance::GroundFluent;
 use super::situation::{Part, Situation, assignment, before, part_of};
-use crate::model::plan::flexible::{FlexiblePlan, Reason};
+use crate::model::flexible::{FlexiblePlan, Reason};
 use crate::model::plan::{Plan, PlannedAction, TaskRef, Valuation};
 use crate::model::{
     Amount, Assertion, AssertionKind, Body, Delay, Entry, Model, ObjectId, PointId, Precedence,
-    Relation, Task, Term, Ticks, Time, ValueConstraint, Variable, VariableId, VariableKind,
+    Relation, Task, TemplateId, Term, Ticks, Time, ValueConstraint, Variable, VariableId,
+    VariableKind,
 };
 
 /// How the parts of a situation appear in the smaller problem.
@@ -324,7 +325,14 @@ impl Builder<'_> {
         });
         self.problem.assertions.splice(..0, initial);
         let mut model = Model { problem: self.problem, ..self.situation.model.clone() };
-        for template in &mut model.templates {
+        model.derivation.source = None;
+        let listed: BTreeSet<_> =
+            model.actions.iter().flat_map(|action| &action.templates).collect();
+        for (template, id) in model.templates.iter_mut().zip(0..) {
+            if !listed.contains(&TemplateId(id)) {
+                // It traces one action of the old plan, and fits no other.
+                template.body.precedences.push(before(Time::END, Time::START));
+            }
             shift(&mut template.body, -self.situation.now);
             keep_out_of_the_past(&mut template.body);
         }

@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::disturbance::{self, Disturbance, DisturbanceError, GroundFluent};
+use super::events::open_to_planning;
 use crate::acting::Dispatcher;
 use crate::model::plan::{Owner, TaskRef};
 use crate::model::source::Span;
@@ -72,7 +73,8 @@ impl Part {
 
 impl Situation {
     pub fn new(dispatcher: &Dispatcher, now: Ticks) -> Self {
-        let (model, flexible) = (dispatcher.model(), dispatcher.flexible());
+        let (source, flexible) = (dispatcher.model(), dispatcher.flexible());
+        let model = flexible.model();
         let history = dispatcher.history(now);
         let part = |instance: crate::model::plan::Instance| {
             let points = (0..instance.body.points.len()).map(PointId::new);
@@ -85,7 +87,11 @@ impl Situation {
             }
         };
         let mut situation = Self {
-            model: Model::clone(model),
+            model: if source.events.is_some() {
+                open_to_planning(source, model)
+            } else {
+                Model::clone(model)
+            },
             parts: flexible.plan().instances(model).map(part).collect(),
             now,
             changes: BTreeMap::new(),
@@ -138,13 +144,15 @@ impl Situation {
                 self.parts[part].has_failed = true;
             }
             Disturbance::Changed { fluent, value } => {
-                self.changes.extend([disturbance::fact(&self.model, fluent, value)?]);
+                self.changes.extend(disturbance::facts(&self.model, fluent, value)?);
             }
             Disturbance::Goal { fluent, value, by } => {
-                let (fluent, value) = disturbance::fact(&self.model, fluent, value)?;
                 let time = if by.is_some() { self.point_by(*by)? } else { Time::END };
-                let kind = AssertionKind::Persistence { value: Term::Object(value) };
-                self.model.problem.assertions.push(statement(&fluent, kind, time, time));
+                for (fluent, value) in disturbance::facts(&self.model, fluent, value)? {
+                    self.state_initial_value(&fluent);
+                    let kind = AssertionKind::Persistence { value: Term::Object(value) };
+                    self.model.problem.assertions.push(statement(&fluent, kind, time, time));
+                }
             }
             Disturbance::Task { name, args, by } => {
                 let (action, args) = disturbance::call(&self.model, name, args)?;
@@ -162,6 +170,21 @@ impl Situation {
         Ok(())
     }
 
+    /// Compilation leaves out the initial values that nothing read.
+    fn state_initial_value(&mut self, fluent: &GroundFluent) {
+        let Some(value) = self.model.initial_value(fluent.0, &fluent.1) else { return };
+        let initial = Assertion {
+            span: self.model.fluents[fluent.0.index()].span,
+            ..assignment(fluent, value, 0)
+        };
+        let is_it = |it: &Assertion| {
+            (it.fluent, &it.args, it.start) == (initial.fluent, &initial.args, initial.start)
+        };
+        if !self.model.problem.assertions.iter().any(is_it) {
+            self.model.problem.assertions.push(initial);
+        }
+    }
+
     /// A body that only this part uses, and that may be edited.
     pub fn own_body(&mut self, part: usize) -> &mut Body {
         let Some(shared) = self.parts[part].template else { return &mut self.model.problem };
@@ -172,8 +195,8 @@ impl Situation {
         );
         self.model.actions[template.action.index()].templates.push(own);
         self.model.templates.push(template);
-        let compilation = &mut self.model.compilation;
-        compilation.methods.extend(compilation.methods.get(&shared).map(|it| (own, it.clone())));
+        let origins = &mut self.model.derivation.origins;
+        origins.extend(origins.get(&Some(shared)).map(|it| (Some(own), it.clone())));
         self.parts[part].template = Some(own);
         &mut self.model.templates[own.index()].body
     }
@@ -243,7 +266,7 @@ pub(super) fn statement(
     end: Time,
 ) -> Assertion {
     let args = fluent.1.iter().copied().map(Term::Object).collect();
-    Assertion { fluent: fluent.0, args, kind, start, end, span: Span::default() }
+    Assertion::new(fluent.0, args, kind, [start, end], Span::default())
 }
 
 pub(super) fn assignment(fluent: &GroundFluent, value: ObjectId, time: Ticks) -> Assertion {

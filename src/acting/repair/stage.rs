@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::situation::{Situation, part_of};
-use crate::model::plan::flexible::FlexiblePlan;
+use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::{AssertionRef, CausalLink};
 
 /// The attempts at a repair, in the order in which they are made.

@@ -3,8 +3,10 @@
 use almanac::Language;
 use anyhow::Result;
 
+use crate::diagnostics::Sources;
 use crate::input::Input;
 use crate::{Exit, console};
+use almanac::planner::compile::to_anml;
 
 pub fn run(input: &Input) -> Result<Exit> {
     let problem = input.read()?;
@@ -15,7 +17,13 @@ pub fn run(input: &Input) -> Result<Exit> {
             let lines = problem.files.iter().flat_map(|file| file.text.lines());
             lines.flat_map(|line| [line, "\n"]).collect()
         }
-        _ => almanac::planner::compile::to_anml(model),
+        _ => match to_anml(model) {
+            Ok(text) => text,
+            Err(obstacle) => {
+                console::note(&Sources::new(&problem.files).diagnostic(&obstacle));
+                return Ok(Exit::BadInput);
+            }
+        },
     };
     console::print(&text)?;
     Ok(Exit::Success)

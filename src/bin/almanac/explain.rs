@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::channel;
 
-use almanac::model::plan::flexible::FlexiblePlan;
+use almanac::model::flexible::FlexiblePlan;
 use almanac::workbench::explain::{
     Conflict, Explainer, Finding, Remark, why_here, why_not_earlier,
 };
@@ -40,13 +40,16 @@ pub fn run(args: &Args) -> Result<Exit> {
         Ok(loaded) => loaded?,
         Err(stop) => return stopped(&stop.to_string(), "", stop.exit()),
     };
-    let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
+    let Some(mut model) = problem.take_model() else { return Ok(Exit::BadInput) };
     let sources = Sources::new(&problem.files);
     let hint = args.plan.is_none().then(|| Hint::start(&model, &options));
     let (finding, stop) = match &args.plan {
         None => inquire(&model, &options, &watchdog),
         Some(path) => match plan_text::valid_plan(path, &problem, &model)? {
-            Some(plan) => (Finding::Plan(plan), None),
+            Some((own, plan)) => {
+                model = own;
+                (Finding::Plan(plan), None)
+            }
             None => return Ok(Exit::Refuted),
         },
     };
@@ -66,7 +69,7 @@ pub fn run(args: &Args) -> Result<Exit> {
             }
             Ok(Exit::Refuted)
         }
-        Finding::Limit(limit) => stopped(&limit.to_string(), &hint, Exit::Limit),
+        Finding::Limit(limit) => stopped(&limit.reason(&model), &hint, Exit::Limit),
         Finding::Searching => {
             let stop = stop.unwrap_or(Stop::Bug);
             stopped(&stop.to_string(), &hint, stop.exit())
@@ -129,7 +132,7 @@ fn conflict_text(model: &Model, conflict: &Conflict, sources: &Sources) -> Strin
 
 /// The nearest reasons for every action, or all the reasons for those that `wanted` names.
 fn reasons_text(
-    model: &Model,
+    model: &Arc<Model>,
     plan: &Plan,
     wanted: Option<&str>,
     sources: &Sources,
@@ -141,17 +144,14 @@ fn reasons_text(
         .filter(|word| !word.is_empty())
         .collect();
     let mut actions = plan.actions(model);
-    let count = console::count(actions.len(), "action");
+
     actions.retain(|action| [vec![action.name()], action.args()].concat().starts_with(&words));
     ensure!(
         words.is_empty() || !actions.is_empty(),
         "the plan has no action `{}`",
         words.join(" ")
     );
-    let mut text = format!(
-        "There is a plan: {count}, makespan {}.\n",
-        model.time_text(plan.shown_makespan(model))
-    );
+    let mut text = format!("There is a plan: {}.\n", plan.summary(model));
     for action in actions {
         let reasons = |remarks: Vec<Remark>, nearest: usize| -> String {
             let shown = remarks.iter().take(if wanted.is_some() { usize::MAX } else { nearest });
@@ -161,8 +161,8 @@ fn reasons_text(
                 })
                 .collect()
         };
-        let here = reasons(why_here(model, &flexible, action.id()), 1);
-        let earlier = reasons(why_not_earlier(model, &flexible, action.id()), 2);
+        let here = reasons(why_here(&flexible, action.id()), 1);
+        let earlier = reasons(why_not_earlier(&flexible, action.id()), 2);
         text += &format!("\n{action}\n  Why is it here?\n{here}  Why not earlier?\n{earlier}");
     }
     Ok(text)

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use almanac::model::flexible::FlexiblePlan;
+use almanac::planner::compile::compile;
 use almanac::workbench::report::{Effort, Message, Report, Verdict};
-use almanac::{Assessment, Controllability, Model, Options, Plan};
+use almanac::{Assessment, Controllability, Limit, Model, Options, Plan, Severity};
 use anyhow::{Context, Result};
 
 use crate::diagnostics::Sources;
@@ -54,6 +56,12 @@ pub fn run(args: &Args) -> Result<Exit> {
     } else {
         search::run(&model, &options, args.search.threads(&options), &watchdog)
     };
+    if outcome.ending == Ending::Limit(Limit::Compilation)
+        && let Err(mut obstacle) = compile(&model)
+    {
+        obstacle.severity = Severity::Note;
+        console::note(&Sources::new(&problem.files).diagnostic(&obstacle));
+    }
     let exit = conclude(args, &outcome, Some((&model, &options)), &watchdog);
     // The process is about to end, which frees a large model faster than dropping it would.
     std::mem::forget(model);
@@ -77,12 +85,23 @@ fn conclude(
     console::note(&summary(outcome, setting, seconds));
     if let Some((found, (model, _))) = outcome.found.as_ref().zip(setting) {
         guarantees(model, &found.plan).iter().for_each(|line| console::note(line));
+        if let Some(tolerance) = tolerance(model, &found.plan) {
+            console::note(&format!(
+                "The problem's times leave no room for 0.01 between dependent events: give VAL `-t {tolerance}`."
+            ));
+        }
         if let Some(path) = &args.svg {
             std::fs::write(path, almanac::workbench::views::gantt_svg(model, &found.plan))
                 .with_context(|| format!("cannot write {}", path.display()))?;
         }
     }
     Ok(outcome.exit())
+}
+
+/// Events cannot be closer than a tick.
+fn tolerance(model: &Arc<Model>, plan: &Plan) -> Option<f64> {
+    (model.time_scale().ticks_per_unit() > 100)
+        .then(|| FlexiblePlan::new(model, plan).tolerance())?
 }
 
 fn report(outcome: &Outcome, setting: Option<(&Arc<Model>, &Options)>, seconds: f64) -> Report {
@@ -92,7 +111,11 @@ fn report(outcome: &Outcome, setting: Option<(&Arc<Model>, &Options)>, seconds: 
         Exit::Limit => Verdict::Limit,
         Exit::BadInput | Exit::Bug => Verdict::Error,
     };
-    let mut report = Report::new(verdict, outcome.reason());
+    let reason = match (outcome.ending, setting) {
+        (Ending::Limit(limit), Some((model, _))) => Some(limit.reason(model)),
+        _ => outcome.reason(),
+    };
+    let mut report = Report::new(verdict, reason);
     if let (Some(found), Some((model, options))) = (&outcome.found, setting) {
         let mut options = options.clone();
         options.configuration = found.configuration.unwrap_or(options.configuration);
@@ -142,20 +165,18 @@ pub fn summary(
     let effort = format!("{}, {seconds:.3} s", console::count(outcome.generated as usize, "node"));
     let headline = match (&outcome.found, model, outcome.reason()) {
         (Some(found), Some(model), reason) => {
-            let actions = console::count(found.plan.actions(model).len(), "action");
-            let makespan = model.time_text(found.plan.shown_makespan(model));
             let remark = match reason {
                 Some(reason) => format!(" (the best so far: {reason})"),
                 None if outcome.ending == Ending::Optimal => " (optimal)".to_owned(),
                 None => String::new(),
             };
-            format!("Solved: {actions}, makespan {makespan}{remark}, {effort}")
+            format!("Solved: {}{remark}, {effort}", found.plan.summary(model))
         }
         (.., Some(reason)) => format!("Stopped: {reason} ({effort})"),
         (.., None) => format!("No {kind}plan exists ({effort})"),
     };
     let is_claim = !matches!(outcome.ending, Ending::Solved | Ending::Stopped(_));
-    match model.and_then(Model::caveat).filter(|_| is_claim) {
+    match model.filter(|_| is_claim).and_then(Model::caveat) {
         Some(caveat) => format!("{headline}\n{caveat}"),
         None => headline,
     }
@@ -167,7 +188,7 @@ pub fn guarantees(model: &Arc<Model>, plan: &Plan) -> Vec<String> {
     let actions = plan.actions(model);
     let waits = assessment.waits.iter().filter(|wait| wait.timeout.is_some()).filter_map(|wait| {
         let action = actions.iter().find(|action| action.id() == wait.action)?;
-        Some(format!("  {}({}) waits {}", action.name(), action.args().join(", "), wait.text))
+        Some(format!("  {} waits {}", action.call(), wait.text))
     });
     std::iter::once(assessment.summary()).chain(waits).collect()
 }

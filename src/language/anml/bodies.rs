@@ -80,20 +80,18 @@ impl<'s> Lowering<'s> {
             let (fluent, span) = (FluentId::new(self.model.fluents.len()), declaration);
             self.model.fluents.push(Fluent { name: text, params: Vec::new(), value: ty, span });
             let kind = AssertionKind::Assignment { value: self.problem_variables[name.text] };
-            let assignment =
-                Assertion { fluent, args: Vec::new(), kind, start: end.plus(-1), end, span };
+            let assignment = Assertion::new(fluent, Vec::new(), kind, [end.plus(-1), end], span);
             self.model.problem.assertions.push(assignment);
             fluent
         });
         let kind = AssertionKind::Persistence { value };
-        self.scope.body.assertions.push(Assertion {
+        self.scope.body.assertions.push(Assertion::new(
             fluent,
-            args: Vec::new(),
+            Vec::new(),
             kind,
-            start: end,
-            end,
-            span: name.span,
-        });
+            [end; 2],
+            name.span,
+        ));
         value
     }
 
@@ -116,7 +114,13 @@ impl<'s> Lowering<'s> {
             self.model.actions[id.index()]
                 .templates
                 .push(TemplateId::new(self.model.templates.len()));
-            self.model.templates.push(Template { action: id, decomposition, body, span });
+            self.model.templates.push(Template {
+                action: id,
+                decomposition,
+                method: None,
+                body,
+                span,
+            });
         }
     }
 

@@ -138,7 +138,13 @@ impl<'s> Lowering<'s> {
                     }
                     _ => self.interval_of(statement, placement)?,
                 };
-                self.scope.body.assertions.push(Assertion { fluent, args, kind, start, end, span });
+                self.scope.body.assertions.push(Assertion::new(
+                    fluent,
+                    args,
+                    kind,
+                    [start, end],
+                    span,
+                ));
                 Some((start, end))
             }
             Claim::Timeless if placement.is_grouped => self.report(Diagnostic::error(

@@ -92,7 +92,7 @@ impl Reader<'_> {
         if self.bound.len() > MAX_NESTING { Err(limits::too_deep(span)) } else { Ok(types) }
     }
 
-    fn named_value(&self, name: &str, span: Span) -> Option<Typed> {
+    fn named_value(&mut self, name: &str, span: Span) -> Option<Typed> {
         let find = |scope: &[Variable], op: fn(usize) -> Op| {
             let index = scope.iter().rposition(|variable| variable.name == name)?;
             Some((op(index), scope[index].ty))
@@ -105,6 +105,9 @@ impl Reader<'_> {
             .or_else(|| find(&self.variables, Op::Variable))
             .or_else(|| Some((Op::Value(Value::Bool(name.parse().ok()?)), BOOLEAN)))
             .or_else(object)?;
+        if let Op::Bound(_) = op {
+            self.problem.bound_names.insert(span, name.to_owned());
+        }
         Some((Expr::leaf(op, span), Some(ty)))
     }
 

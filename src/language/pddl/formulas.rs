@@ -182,7 +182,11 @@ impl Reader<'_> {
 
     pub(super) fn term(&mut self, node: &Node) -> Outcome<Term> {
         if node.word.starts_with('?') {
-            return self.variable(node);
+            let term = self.variable(node)?;
+            if let Op::Bound(_) = term.0.op {
+                self.problem.bound_names.insert(node.span, node.word[1..].to_owned());
+            }
+            return Ok(term);
         } else if let Some(object) = self.objects.get(node.word) {
             let ty = self.problem.objects[object].ty;
             return Ok((Expr::value(Value::Object(object), node.span), Some(ty)));

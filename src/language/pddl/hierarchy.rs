@@ -154,12 +154,30 @@ impl Reader<'_> {
                 }
                 _ => self.call(node)?,
             };
+            let subtask = self.name_computed_arguments(subtask, schema);
             schema.subtasks.push(subtask);
             if ordered && position > 0 {
                 schema.ordering.push((index - 1, index, node.span));
             }
         }
         Ok(())
+    }
+
+    /// An argument that is a function's value becomes a variable, which has that value at the start.
+    fn name_computed_arguments(&self, mut subtask: Subtask, schema: &mut Schema) -> Subtask {
+        for arg in &mut subtask.args {
+            if let Op::Apply(function) = arg.op {
+                let (declared, span, at) =
+                    (&self.problem.functions[function], arg.span, schema.variables.len());
+                let (name, ty) =
+                    (format!("{} {at}", declared.name), declared.range.unwrap_or(self.object));
+                schema.variables.push(Variable { name, ty, span });
+                let value = std::mem::replace(arg, Expr::leaf(Op::Variable(at), span));
+                let formula = Comparison::Equal.between(arg.clone(), value, span);
+                schema.conditions.push(Condition { interval: Interval::point(At::START), formula });
+            }
+        }
+        subtask
     }
 
     fn call(&mut self, node: &Node) -> Outcome<Subtask> {

@@ -1,5 +1,7 @@
 //! The value of an expression in a state.
 
+use std::ops::Range;
+
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
 
 use super::{Expr, Number, Op, Problem, Value};
@@ -7,13 +9,26 @@ use crate::model::events::limits::Budget;
 use crate::model::source::Span;
 use crate::model::source::messages::{Outcome, fail};
 
+/// A function with its arguments.
+pub type Fact = (usize, Vec<Value>);
+
+/// A fact that can change, as an evaluation found it.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub fact: Fact,
+    pub value: Option<Value>,
+    pub span: Span,
+    /// Whether the result rests on it, unlike on the second of two true disjuncts.
+    pub is_decisive: bool,
+}
+
 /// Where an evaluation finds what its expression mentions.
 pub trait Environment {
     fn variable(&self, variable: usize) -> Option<Value>;
 
-    /// The value of an entry that is no longer the initial one.
-    fn changed(&mut self, _function: usize, _args: &[Value]) -> Option<Value> {
-        None
+    /// The value of an entry of a function that changes, given its initial one.
+    fn current(&self, _fact: &Fact, initial: Option<Value>) -> Option<Value> {
+        initial
     }
 }
 
@@ -29,11 +44,12 @@ pub struct Evaluator<'a, E> {
     pub environment: E,
     pub bound: Vec<Value>,
     pub budget: &'a mut Budget,
+    pub readings: Vec<Reading>,
 }
 
 impl<'a, E: Environment> Evaluator<'a, E> {
     pub fn new(problem: &'a Problem, environment: E, budget: &'a mut Budget) -> Self {
-        Self { problem, environment, bound: Vec::new(), budget }
+        Self { problem, environment, bound: Vec::new(), budget, readings: Vec::new() }
     }
 
     /// `None` when it is undefined. A connective is defined if its defined parts decide it.
@@ -43,21 +59,21 @@ impl<'a, E: Environment> Evaluator<'a, E> {
             Op::Variable(variable) => self.environment.variable(variable),
             Op::Bound(level) => Some(self.bound[level]),
             Op::And | Op::Or => {
-                let mut verdict = Verdict::new(expr.op == Op::And);
+                let mut verdict = Verdict::new(expr.op == Op::And, self.readings.len());
                 for arg in &expr.args {
-                    verdict.add(self.value(arg)?);
+                    verdict.add(self.value(arg)?, self.readings.len());
                 }
-                verdict.value
+                verdict.conclude(&mut self.readings)
             }
             Op::Forall(ty) | Op::Exists(ty) => {
-                let mut verdict = Verdict::new(expr.op == Op::Forall(ty));
+                let mut verdict = Verdict::new(expr.op == Op::Forall(ty), self.readings.len());
                 for &value in self.problem.types[ty].values.iter() {
                     self.budget.spend(expr.size(), expr.span)?;
                     self.bound.push(value);
-                    verdict.add(self.value(&expr.args[0])?);
+                    verdict.add(self.value(&expr.args[0])?, self.readings.len());
                     self.bound.pop();
                 }
-                verdict.value
+                verdict.conclude(&mut self.readings)
             }
             _ => match self.values(&expr.args)? {
                 Some(args) => self.apply(expr.op, &args, expr.span)?,
@@ -81,8 +97,13 @@ impl<'a, E: Environment> Evaluator<'a, E> {
                 let fits = |(&arg, &ty): (&Value, &usize)| self.problem.types[ty].values.has(arg);
                 if !args.iter().zip(&declared.params).all(fits) {
                     return Ok(None);
+                } else if !declared.changes {
+                    return Ok(declared.initial(args));
                 }
-                self.environment.changed(function, args).or_else(|| declared.initial(args))
+                let fact = (function, args.to_vec());
+                let value = self.environment.current(&fact, declared.initial(args));
+                self.readings.push(Reading { fact, value, span, is_decisive: true });
+                value
             }
             (Op::Not, [Value::Bool(truth)]) => Some(Value::Bool(!truth)),
             (Op::Defined, _) => Some(Value::TRUE),
@@ -125,16 +146,31 @@ pub fn arithmetic(op: Op, a: Number, b: Number, span: Span) -> Outcome<Number> {
 struct Verdict {
     decisive: Option<Value>,
     value: Option<Value>,
+    /// The positions of all its readings so far, and of those of the smallest part that decides it.
+    readings: Range<usize>,
+    witness: Option<Range<usize>>,
 }
 
 impl Verdict {
-    fn new(conjunction: bool) -> Self {
-        Self { decisive: Some(Value::Bool(!conjunction)), value: Some(Value::Bool(conjunction)) }
+    fn new(conjunction: bool, first_reading: usize) -> Self {
+        let [decisive, value] = [!conjunction, conjunction].map(|it| Some(Value::Bool(it)));
+        Self { decisive, value, readings: first_reading..first_reading, witness: None }
     }
 
-    fn add(&mut self, part: Option<Value>) {
+    fn add(&mut self, part: Option<Value>, readings_so_far: usize) {
+        let own = std::mem::replace(&mut self.readings.end, readings_so_far)..readings_so_far;
+        if part == self.decisive && self.witness.as_ref().is_none_or(|it| own.len() < it.len()) {
+            self.witness = Some(own);
+        }
         if self.value != self.decisive && (part == self.decisive || part.is_none()) {
             self.value = part;
         }
+    }
+
+    fn conclude(self, readings: &mut [Reading]) -> Option<Value> {
+        if let Some(witness) = self.witness {
+            self.readings.for_each(|at| readings[at].is_decisive &= witness.contains(&at));
+        }
+        self.value
     }
 }

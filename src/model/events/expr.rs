@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use super::{Number, Problem};
+use super::Number;
 use crate::model::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -116,6 +116,15 @@ impl Expr {
         self.op == Op::Value(Value::Bool(truth))
     }
 
+    /// The parts of a conjunction, or else the formula itself.
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        if self.op == Op::And {
+            self.args.iter().flat_map(Self::conjuncts).collect()
+        } else {
+            vec![self]
+        }
+    }
+
     /// Whether it is built by a connective or a comparison, unlike a term.
     pub fn is_formula(&self) -> bool {
         use Op::{And, AtMost, Equal, Exists, Forall, Less, Not, Or};
@@ -167,38 +176,5 @@ impl Hash for Expr {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.op.hash(state);
         self.args.hash(state);
-    }
-}
-
-impl Problem {
-    /// An expression in infix form, with variables as `name` shows them.
-    pub fn expr_text(&self, expr: &Expr, name: &impl Fn(usize) -> String) -> String {
-        let part = |arg: &Expr| match arg.op {
-            Op::Apply(_) => self.expr_text(arg, name),
-            _ if arg.args.len() > 1 => format!("({})", self.expr_text(arg, name)),
-            _ => self.expr_text(arg, name),
-        };
-        let parts =
-            |separator: &str| expr.args.iter().map(part).collect::<Vec<_>>().join(separator);
-        match expr.op {
-            Op::Value(value) => self.value_text(value),
-            Op::Variable(variable) => name(variable),
-            Op::Bound(level) => format!("#{}", level + 1),
-            Op::Apply(function) if expr.args.is_empty() => self.functions[function].name.clone(),
-            Op::Apply(function) => format!("{}({})", self.functions[function].name, parts(", ")),
-            Op::Not => format!("not {}", parts("")),
-            Op::Defined => format!("defined {}", parts("")),
-            Op::Forall(ty) => format!("for every {}: {}", self.types[ty].name, parts("")),
-            Op::Exists(ty) => format!("for some {}: {}", self.types[ty].name, parts("")),
-            Op::And => parts(" and "),
-            Op::Or => parts(" or "),
-            Op::Equal => parts(" == "),
-            Op::Less => parts(" < "),
-            Op::AtMost => parts(" <= "),
-            Op::Add => parts(" + "),
-            Op::Subtract => parts(" - "),
-            Op::Multiply => parts(" * "),
-            Op::Divide => parts(" / "),
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! The stated limits of compilation, which `docs/formats.md` lists.
+//! The stated limits of reading and of compilation, which `docs/formats.md` lists.
 
 use crate::model::limits::{MAX_NAME_LENGTH, MAX_NESTING};
 use crate::model::source::{Diagnostic, Span};
@@ -13,7 +13,7 @@ pub const PARAMETERS: usize = 256;
 pub const ALTERNATIVES: usize = 4096;
 
 /// An allowance that runs out with a message.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Budget {
     limit: u64,
     used: u64,
@@ -37,9 +37,9 @@ impl Budget {
         Self::new(2_000_000, "combinations of arguments in tables and unlisted initial values")
     }
 
-    /// Grows with the text, so that only what compilation multiplies can exhaust it.
-    pub fn steps(bytes: usize) -> Self {
-        Self::new(10_000_000 + 10 * bytes as u64, "steps of compilation")
+    /// Grows with the problem, so that only what compilation multiplies can exhaust it.
+    pub fn steps(size: u64) -> Self {
+        Self::new(10_000_000 + 100 * size, "steps of compilation")
     }
 
     pub fn new(limit: u64, what: &'static str) -> Self {
@@ -52,6 +52,10 @@ impl Budget {
 
     pub fn used(&self) -> u64 {
         self.used
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.used > self.limit
     }
 
     pub fn spend(&mut self, amount: u64, span: Span) -> Result<(), Diagnostic> {

@@ -1,17 +1,23 @@
-//! The one form that PDDL, HDDL and event-dialect ANML are read into.
+//! The conditions and point events of PDDL, HDDL and event-dialect ANML.
 //!
 //! It keeps their meaning: exact numbers, any formula as a condition, and effects that happen at
 //! an instant, after that instant's conditions are read.
 
+mod clock;
+mod declare;
 mod evaluate;
 mod expr;
 pub mod limits;
 mod number;
+mod rows;
+mod text;
 mod types;
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+pub use clock::USUAL_SEPARATION;
+pub use declare::{Numbering, type_ids};
 pub use evaluate::*;
 pub use expr::*;
 pub use number::*;
@@ -19,8 +25,9 @@ pub use types::*;
 
 use crate::model::source::Span;
 use crate::model::source::messages::{Outcome, fail, unsupported};
+use crate::model::{Meaning, TimeScale};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
     pub rules: Rules,
     pub types: Types,
@@ -31,6 +38,14 @@ pub struct Problem {
     pub root: Schema,
     /// Whether actions enter a plan only through tasks.
     pub hierarchical: bool,
+    /// The name of the quantified variable that is mentioned at each place.
+    pub bound_names: BTreeMap<Span, String>,
+    pub scale: TimeScale,
+    /// How far apart dependent events should be, and by how much a duration may be rounded.
+    pub separation: Number,
+    /// Of the times and durations that it states.
+    pub longest_time: Number,
+    pub numbering: Numbering,
 }
 
 /// Where the languages disagree about simultaneous events.
@@ -52,6 +67,11 @@ impl Problem {
             actions: Vec::new(),
             root: Schema::default(),
             hierarchical: false,
+            bound_names: BTreeMap::new(),
+            scale: TimeScale::default(),
+            separation: Number::ONE,
+            longest_time: Number::ZERO,
+            numbering: Numbering::default(),
         }
     }
 
@@ -66,21 +86,27 @@ impl Problem {
         self.actions.iter().flat_map(|action| &action.schemas)
     }
 
+    /// How many terms and initial values it has.
+    pub fn size(&self) -> u64 {
+        let terms = self.schemas().chain([&self.root]).flat_map(|schema| {
+            let conditions = schema.conditions.iter().map(|it| it.formula.size());
+            let effects = schema.assignments().map(|it| 1 + it.args.len() as u64);
+            conditions
+                .chain(effects)
+                .chain(schema.subtasks.iter().map(|it| 1 + it.args.len() as u64))
+        });
+        let listed =
+            self.functions.iter().map(|it| (it.listed.len() * (1 + it.params.len())) as u64);
+        terms.chain(listed).sum::<u64>() + self.objects.len() as u64
+    }
+
     /// Whether an expression has the same value in every state.
     pub fn is_static(&self, expr: &Expr) -> bool {
         !expr.any(&mut |part| matches!(part.op, Op::Apply(f) if self.functions[f].changes))
     }
-
-    pub fn value_text(&self, value: Value) -> String {
-        match value {
-            Value::Bool(truth) => truth.to_string(),
-            Value::Number(number) => number_text(number),
-            Value::Object(object) => self.objects[object].name.clone(),
-        }
-    }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Object {
     pub name: String,
     pub ty: usize,
@@ -88,7 +114,7 @@ pub struct Object {
 }
 
 /// A predicate, a function, a fluent or a constant.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {
     pub name: String,
     pub params: Vec<usize>,
@@ -98,12 +124,13 @@ pub struct Function {
     /// Initial values of unlisted entries, the most specific first.
     pub defaults: Vec<Defaults>,
     pub changes: bool,
-    pub hidden: bool,
+    /// What it stands for, if compilation made it.
+    pub hidden: Option<Meaning>,
     pub span: Span,
 }
 
 /// Default values that depend on the arguments at some positions.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Defaults {
     pub positions: Vec<usize>,
     pub values: BTreeMap<Vec<Value>, Value>,
@@ -118,7 +145,7 @@ impl Defaults {
 impl Function {
     pub fn new(name: &str, params: Vec<usize>, range: Option<usize>, span: Span) -> Self {
         let (name, listed, defaults) = (name.to_owned(), BTreeMap::new(), Vec::new());
-        Self { name, params, range, listed, defaults, changes: false, hidden: false, span }
+        Self { name, params, range, listed, defaults, changes: false, hidden: None, span }
     }
 
     /// Gives an entry its initial value.
@@ -149,7 +176,7 @@ impl Function {
 }
 
 /// A primitive action with its one schema, or a task with a schema for each method.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Action {
     pub name: String,
     pub params: Vec<usize>,
@@ -168,7 +195,7 @@ pub enum ActionKind {
     Scheduled,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Schema {
     pub name: String,
     /// The parameters, then the variables that the planner chooses.
@@ -183,21 +210,54 @@ pub struct Schema {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+impl Schema {
+    pub fn bounds(&self) -> impl Iterator<Item = &Bound> {
+        self.duration.iter().flat_map(|duration| &duration.bounds)
+    }
+
+    pub fn assignments(&self) -> impl Iterator<Item = &Assignment> {
+        self.effects.iter().flat_map(|effect| &effect.assignments)
+    }
+
+    /// The subtasks, each after those that it must follow, and whether no other order would do.
+    /// Those on a cycle are missing.
+    pub fn subtask_order(&self) -> (Vec<usize>, bool) {
+        let count = self.subtasks.len();
+        let (mut waiting, mut successors) = (vec![0; count], vec![Vec::new(); count]);
+        for &(earlier, later, _) in &self.ordering {
+            waiting[later] += 1;
+            successors[earlier].push(later);
+        }
+        let mut ready: BTreeSet<_> = (0..count).filter(|&task| waiting[task] == 0).collect();
+        let (mut order, mut is_total) = (Vec::new(), true);
+        while let Some(task) = ready.pop_first() {
+            is_total &= ready.is_empty();
+            order.push(task);
+            for &later in &successors[task] {
+                waiting[later] -= 1;
+                ready.extend((waiting[later] == 0).then_some(later));
+            }
+        }
+        is_total &= order.len() == count;
+        (order, is_total)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
     pub name: String,
     pub ty: usize,
     pub span: Span,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Duration {
     pub bounds: Vec<Bound>,
     pub contingent: bool,
 }
 
 /// `duration <comparison> value`, with the value read at the start.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bound {
     pub comparison: Comparison,
     pub value: Expr,
@@ -287,14 +347,14 @@ impl Interval {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Condition {
     pub interval: Interval,
     pub formula: Expr,
 }
 
 /// Assignments made for every value of the `forall` types that satisfies `when`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Effect {
     pub forall: Vec<usize>,
     /// Each is read at a point, no later than the assignments.
@@ -335,7 +395,7 @@ impl Effect {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Assignment {
     pub at: At,
     pub function: usize,
@@ -346,7 +406,7 @@ pub struct Assignment {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Subtask {
     pub action: usize,
     pub args: Vec<Expr>,

@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, Index};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,7 +17,7 @@ pub const BOOLEAN: usize = 0;
 
 /// A sorted set of values that is cheap to copy.
 #[derive(Clone, Debug, Default)]
-pub struct Domain(Rc<[Value]>);
+pub struct Domain(Arc<[Value]>);
 
 impl Domain {
     pub fn has(&self, value: Value) -> bool {
@@ -82,7 +82,7 @@ impl Deref for Domain {
 
 impl PartialEq for Domain {
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
     }
 }
 
@@ -95,7 +95,7 @@ impl Hash for Domain {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Type {
     pub name: String,
     pub parents: Vec<usize>,
@@ -105,7 +105,7 @@ pub struct Type {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Types {
     list: Vec<Type>,
     /// Unions and integer ranges, which are made on demand.

@@ -29,10 +29,19 @@ impl Plan {
         actions
     }
 
-    /// The latest end of those actions. Unlike [`makespan`](Self::makespan), it leaves out what
-    /// compilation added to a problem in PDDL, HDDL or the event dialect.
+    /// The latest end of those actions. Unlike [`makespan`](Self::makespan), it gives an action
+    /// that takes no time no length.
     pub fn shown_makespan(&self, model: &Model) -> Ticks {
         self.actions(model).iter().map(ScheduledAction::end).max().unwrap_or(0)
+    }
+
+    /// Such as `3 actions, makespan 12`. Methods are not counted.
+    #[doc(hidden)]
+    pub fn summary(&self, model: &Model) -> String {
+        let is_primitive = |it: &&ScheduledAction| !model.is_method(it.action.template);
+        let count = self.actions(model).iter().filter(is_primitive).count();
+        let plural = if count == 1 { "" } else { "s" };
+        format!("{count} action{plural}, makespan {}", model.time_text(self.shown_makespan(model)))
     }
 
     /// How many ids are in use, those of hidden actions included.
@@ -64,6 +73,13 @@ impl<'a> ScheduledAction<'a> {
         let count = self.model.action_of(self.action.template).params.len();
         let values = &self.action.valuation.values[..count];
         values.iter().map(|&object| self.model.object_name(object)).collect()
+    }
+
+    /// Its name with its arguments, in the notation of the problem's language.
+    #[doc(hidden)]
+    pub fn call(&self) -> String {
+        let args: Vec<_> = self.args().into_iter().map(str::to_owned).collect();
+        self.model.notation.call(self.name(), &args)
     }
 
     /// When it starts.

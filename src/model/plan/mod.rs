@@ -2,8 +2,8 @@
 
 mod actions;
 
-pub mod flexible;
 mod instance;
+mod lift;
 mod sketch;
 
 pub use actions::ScheduledAction;
@@ -25,9 +25,22 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The latest end of an action, or 0 without actions.
+    /// The latest end of an action, or 0 without actions. An instant counts as one tick, which
+    /// [`shown_makespan`](Self::shown_makespan) leaves out.
     pub fn makespan(&self) -> Ticks {
-        self.actions.iter().map(|action| action.valuation.end()).max().unwrap_or(0)
+        let ends = self
+            .actions
+            .iter()
+            .map(|it| it.valuation.end().max(it.valuation.start().saturating_add(1)));
+        ends.max().unwrap_or(0)
+    }
+
+    pub(crate) fn valuation(&self, owner: Owner) -> &Valuation {
+        owner.map_or(&self.problem, |action| &self.actions[action as usize].valuation)
+    }
+
+    pub(crate) fn valuation_mut(&mut self, owner: Owner) -> &mut Valuation {
+        owner.map_or(&mut self.problem, |action| &mut self.actions[action as usize].valuation)
     }
 
     /// Puts the actions in order of start, a method before the subtasks that start with it.

@@ -1,6 +1,7 @@
 //! Checks a ground, scheduled plan against its model. It shares no code with the planner.
 
 mod refinement;
+pub mod replay;
 mod shape;
 mod timelines;
 mod times;
@@ -27,7 +28,9 @@ pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
     plan.instances(model).try_for_each(values::check)?;
     plan.instances(model).try_for_each(|instance| times::check(instance, plan.problem.end()))?;
     refinement::check(model, plan)?;
-    timelines::check(model, plan)
+    timelines::check(model, plan)?;
+    let Some(problem) = &model.events else { return Ok(()) };
+    replay::replay(problem, &replay::Step::all(model, problem, plan)).map(drop)
 }
 
 /// The rules that concern one body alone, for the tests that enumerate plans.

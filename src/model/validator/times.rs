@@ -2,7 +2,7 @@
 
 use super::{Rule, Violation};
 use crate::model::plan::Instance;
-use crate::model::{Assertion, Delay, Precedence, Ticks};
+use crate::model::{Assertion, Delay, PlanFormat, Precedence, Ticks};
 
 pub(super) fn check(instance: Instance, horizon: Ticks) -> Result<(), Violation> {
     check_extent(instance)?;
@@ -18,12 +18,24 @@ fn check_extent(instance: Instance) -> Result<(), Violation> {
     let complaint = match instance.owner {
         None if start != 0 => "must start at 0",
         Some(_) if start < 0 => "starts before time 0",
-        Some(_) if end <= start => "must end after it starts",
+        Some(_) if end < start || end == start && instance.model.events.is_none() => {
+            "must end after it starts"
+        }
+        Some(_) if end > start && is_instant(instance) => "takes no time",
         _ => return Ok(()),
     };
     let (from, to) = (instance.model.time_text(start), instance.model.time_text(end));
     let message = format!("{} over [{from}, {to}] {complaint}", instance.name());
     Err(Violation::new(Rule::Times, message).at(start).defined(instance))
+}
+
+/// Whether it is a primitive action without a duration, in a problem that has times.
+fn is_instant(Instance { model, template, .. }: Instance) -> bool {
+    let Some((problem, template)) = model.events.as_ref().zip(template) else { return false };
+    let is_timed = !matches!(model.plan_format, PlanFormat::Classical | PlanFormat::Hierarchical);
+    is_timed
+        && !model.is_method(template)
+        && problem.schema_of(model, Some(template)).duration.is_none()
 }
 
 fn check_delay(instance: Instance, delay: &Delay) -> Result<(), Violation> {

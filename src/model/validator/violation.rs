@@ -76,11 +76,13 @@ impl Violation {
         self.labelled(instance, span, format!("in {}", instance.name()))
     }
 
-    /// Adds a statement of `instance`. One that nobody wrote has no place and is left out.
-    pub(crate) fn labelled(mut self, instance: Instance, span: Span, label: String) -> Self {
-        if span != Span::default() {
-            self.places.push(Place { span, action: instance.owner, label });
-        }
+    pub(crate) fn labelled(self, instance: Instance, span: Span, label: String) -> Self {
+        self.placed(span, instance.owner, label)
+    }
+
+    /// Adds a statement of an action. One that nobody wrote has no place and is left out.
+    pub(crate) fn placed(mut self, span: Span, action: Option<u32>, label: String) -> Self {
+        self.places.extend((span != Span::default()).then_some(Place { span, action, label }));
         self
     }
 

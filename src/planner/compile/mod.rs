@@ -1,7 +1,78 @@
 //! Compiles formulas and point events to the timed statements that chronicles are made of.
+//!
+//! ```text
+//! Model -> cases -> lower -> Model of timed statements -> search, or `convert` to ANML
+//! ```
+//!
+//! It works under the budgets of `docs/formats.md`. Past one, the searches stand aside.
 
-pub(crate) mod cases;
+mod cases;
 mod convert;
-pub(crate) mod lower;
+mod lower;
+
+use std::sync::Arc;
 
 pub use convert::to_anml;
+
+use crate::model::source::messages::Outcome;
+use crate::model::{Model, Ticks};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// How far apart dependent events are kept.
+    pub separation: Ticks,
+    /// Whether facts that exclude each other become one fluent, which helps every search but
+    /// holds only as long as the world keeps to the model.
+    pub merges: bool,
+}
+
+/// The problem in timed statements alone. One that has no others is its own compilation.
+pub fn compile(model: &Arc<Model>) -> Outcome<Arc<Model>> {
+    model.compilation().cloned().unwrap_or_else(|| Ok(Arc::clone(model)))
+}
+
+/// Compiles afresh. The model must have point events.
+pub fn compile_with(model: &Model, settings: Settings) -> Outcome<Model> {
+    let problem = model.events.as_deref().expect("only point events are compiled");
+    lower::lower(model, cases::compile(problem.clone(), settings.merges)?, settings.separation)
+}
+
+impl Model {
+    fn compilation(&self) -> Option<&Outcome<Arc<Self>>> {
+        let separation = self.scale.ticks(self.events.as_ref()?.separation).max(1);
+        let settings = Settings { separation, merges: true };
+        Some(self.compiled.0.get_or_init(|| compile_with(self, settings).map(Arc::new)))
+    }
+
+    /// Whether a search that has tried everything proves that the text has no (shorter) plan.
+    pub fn supports_proofs(&self) -> bool {
+        match self.compilation() {
+            Some(compiled) => compiled.as_ref().is_ok_and(|it| it.supports_proofs()),
+            None => self.derivation.loss.is_none(),
+        }
+    }
+
+    /// A sentence to show beside "no plan" or "no shorter plan", or beside the limit that is
+    /// reported instead when the model [supports no proofs](Self::supports_proofs).
+    pub fn caveat(&self) -> Option<String> {
+        match (self.compilation(), &self.derivation.loss, self.derivation.effect_lag) {
+            (Some(Ok(compiled)), ..) => compiled.caveat(),
+            (Some(Err(obstacle)), ..) => {
+                let cause = obstacle.message.strip_prefix("this ").map(|rest| format!("it {rest}"));
+                let help =
+                    obstacle.help.as_ref().map(|help| format!(": {help}")).unwrap_or_default();
+                Some(format!(
+                    "Compiled for search, {}{help}.",
+                    cause.as_ref().unwrap_or(&obstacle.message)
+                ))
+            }
+            (None, Some(reason), _) => Some(format!("Not every plan was tried: {reason}.")),
+            (None, None, lag) => (lag > 0).then(|| {
+                format!(
+                    "This covers the plans whose events on one fact are at least {} apart.",
+                    self.time_text(lag)
+                )
+            }),
+        }
+    }
+}

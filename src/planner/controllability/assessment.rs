@@ -8,8 +8,8 @@ use super::closure::{self, Cycle, Prerequisite};
 use super::network::{Network, Outline};
 use super::wording::{constraint_text, most_telling, point_text};
 use crate::model::Model;
+use crate::model::flexible::{Contingent, FlexiblePlan};
 use crate::model::plan::Plan;
-use crate::model::plan::flexible::{Contingent, FlexiblePlan};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::{PointId, Ticks};
@@ -75,7 +75,7 @@ pub struct Wait {
 }
 
 /// Whether a valid plan meets a level. Without uncertain delays in the model it costs nothing.
-pub fn meets(model: &Model, plan: &Plan, level: Controllability) -> bool {
+pub fn meets(model: &Arc<Model>, plan: &Plan, level: Controllability) -> bool {
     if level == Controllability::Consistent || !is_uncertain(model, plan) {
         return true;
     }
@@ -89,7 +89,14 @@ pub fn meets(model: &Model, plan: &Plan, level: Controllability) -> bool {
 }
 
 fn is_uncertain(model: &Model, plan: &Plan) -> bool {
-    plan.instances(model).any(|instance| instance.body.delays.iter().any(|delay| delay.contingent))
+    plan.instances(model).any(|instance| {
+        let written = model
+            .events
+            .as_ref()
+            .and_then(|it| it.schema_of(model, instance.template).duration.as_ref());
+        written.is_some_and(|it| it.contingent)
+            || instance.body.delays.iter().any(|it| it.contingent)
+    })
 }
 
 impl Assessment {
@@ -99,6 +106,7 @@ impl Assessment {
             return None;
         }
         let flexible = &FlexiblePlan::new(model, plan);
+        let model = flexible.model();
         let network = Network::new(&Outline::of(flexible));
         let cycle = match closure::guarded(&network) {
             Ok(prerequisites) => {

@@ -12,7 +12,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::network::Network;
-use crate::model::plan::flexible::Node;
+use crate::model::flexible::Node;
 use crate::model::sorting::Sort;
 
 /// What a node must wait for.

@@ -4,7 +4,7 @@
 //! that ends it. Models may then chain delays, share their ends or give them offsets, and the
 //! algorithms still see only separate links whose lower bound is 0.
 
-use crate::model::plan::flexible::{FlexiblePlan, Node, ORIGIN};
+use crate::model::flexible::{FlexiblePlan, Node, ORIGIN};
 
 /// `earlier + gap <= later`
 #[derive(Clone, Copy, Debug)]

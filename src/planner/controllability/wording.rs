@@ -1,7 +1,7 @@
 //! The points and constraints of a flexible plan as parts of sentences.
 
 use crate::model::Model;
-use crate::model::plan::flexible::{Constraint, FlexiblePlan, Node, ORIGIN, Reason};
+use crate::model::flexible::{Constraint, FlexiblePlan, Node, ORIGIN, Reason};
 use crate::model::plan::{AssertionRef, Instance};
 use crate::model::sorting::Sort;
 use crate::model::{Assertion, PointId};

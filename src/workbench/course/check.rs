@@ -54,10 +54,11 @@ pub enum Measure {
 
 /// What the learner has on show.
 pub struct Evidence<'a> {
-    pub model: &'a Arc<Model>,
+    /// The one that the sketch is of.
+    pub model: Arc<Model>,
     pub files: &'a [SourceFile],
     pub sketch: Option<Sketch>,
-    pub plan: Option<Plan>,
+    pub plan: Option<&'a (Arc<Model>, Plan)>,
     pub standing: Option<Standing>,
     pub is_by_hand: bool,
     pub is_unsolvable: bool,
@@ -92,10 +93,9 @@ impl Evidence<'_> {
                 let times = earliest(first, PointId::END).zip(earliest(second, PointId::START));
                 times.is_some_and(|(end, start)| end <= start)
             }
-            Expectation::Meets(level) => self
-                .plan
-                .as_ref()
-                .is_some_and(|plan| controllability::meets(self.model, plan, *level)),
+            Expectation::Meets(level) => {
+                self.plan.is_some_and(|(model, plan)| controllability::meets(model, plan, *level))
+            }
             Expectation::Text(part) => {
                 self.files.iter().any(|it| code(&it.text).contains(&code(part)))
             }
@@ -111,7 +111,7 @@ impl Evidence<'_> {
     fn measure(&self, measure: &Measure) -> Option<f64> {
         let start = |pattern| self.find(pattern).map(|it| it.windows[PointId::START.index()]);
         let ticks = match measure {
-            Measure::Makespan => self.plan.as_ref()?.shown_makespan(self.model),
+            Measure::Makespan => self.plan.map(|(model, plan)| plan.shown_makespan(model))?,
             Measure::EarliestStart(pattern) => start(pattern)?.earliest,
             Measure::LatestStart(pattern) => start(pattern)?.latest?,
         };
@@ -131,7 +131,7 @@ impl Evidence<'_> {
         let action =
             owner.zip(self.sketch.as_ref()).map(|(at, sketch)| &sketch.actions[at as usize]);
         action.map_or(pattern == "problem", |action| {
-            let wording = self.model.wording(Some(action.template));
+            let wording = self.model.wording(Some(action.template)).verbatim();
             fits(&code(&wording.with_domains(&action.latitude.domains).action()), &code(pattern))
         })
     }

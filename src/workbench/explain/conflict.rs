@@ -14,6 +14,7 @@ use super::trials::{self, Trials, Verdict};
 use super::{Conflict, Finding, Remark, Repair, reasons};
 use crate::model::sorting::Sort;
 use crate::model::{AssertionKind, Model};
+use crate::planner::compile::compile;
 use crate::planner::{Controllability, Options, Solver, Status};
 
 /// The most scheduled events that are tried one by one.
@@ -32,6 +33,7 @@ pub(super) async fn inquire(model: Arc<Model>, mut options: Options, findings: S
         _ => {
             let trials = Trials::new(&options, solver.stats().generated);
             drop(solver);
+            let model = compile(&model).expect("it was searched");
             return Inquiry::new(&model, options.controllability, trials, findings).run().await;
         }
     };

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::{Demand, DemandKind};
 use crate::model::source::Span;
 use crate::model::{
-    Action, ActionId, Assertion, AssertionKind, Body, Model, PointId, Task, Template, TemplateId,
-    Term, Ticks, Time, Variable, VariableId, VariableKind,
+    Action, ActionId, Assertion, AssertionKind, Body, Meaning, Model, Notation, PointId, Task,
+    Template, TemplateId, Term, Ticks, Time, Variable, VariableId, VariableKind,
 };
 
 /// The goals, tasks, constraints and changes of a problem, initial values included.
@@ -91,9 +91,10 @@ impl Part {
 
     pub fn is_hidden(&self, model: &Model) -> bool {
         let is_hidden_task = |index: usize| {
-            model.compilation.hidden_actions.contains(&model.problem.tasks[index].action)
+            model.derivation.hidden_actions.contains(&model.problem.tasks[index].action)
         };
-        self.assertion(model).is_some_and(|it| model.is_hidden_fluent(it.fluent))
+        self.assertion(model)
+            .is_some_and(|it| it.kind.effect().is_some() && model.is_hidden_fluent(it.fluent))
             || self.task.is_some_and(is_hidden_task)
     }
 
@@ -119,7 +120,20 @@ impl Part {
                 if self.is_event(model) { DemandKind::Event } else { if_due(DemandKind::Goal) };
             (kind, self.assertion_text(model, assertion))
         } else if let Some(index) = self.task {
-            (DemandKind::Task, wording.task(&body.tasks[index]))
+            // A timed part of the problem that has a choice is compiled to a task.
+            let task = &body.tasks[index];
+            let mut parts = model.actions[task.action.index()]
+                .templates
+                .iter()
+                .flat_map(|&it| &model.body(Some(it)).assertions);
+            let kind = match self.is_hidden(model) {
+                true if parts.any(|it| it.kind.effect().is_some()) => DemandKind::Event,
+                true => DemandKind::Goal,
+                false => DemandKind::Task,
+            };
+            (kind, wording.task(task))
+        } else if let Some(goal) = &model.derivation.impossible_goal {
+            (DemandKind::Goal, goal.clone())
         } else {
             let precedences =
                 self.precedences.iter().map(|&index| wording.precedence(&body.precedences[index]));
@@ -141,6 +155,10 @@ impl Part {
     fn assertion_text(&self, model: &Model, assertion: &Assertion) -> String {
         let wording = model.wording(None);
         match (assertion.kind, &self.value_constraints[..]) {
+            _ if matches!(model.meaning(assertion.fluent), Some(Meaning::Goal(_))) => {
+                wording.fluent(assertion)
+            }
+            _ if model.notation != Notation::Fape => wording.assertion(assertion),
             (AssertionKind::Persistence { value }, &[test]) => {
                 let test = wording.relation(&model.problem.value_constraints[test].relation);
                 test.replacen(&wording.term(value), &wording.fluent(assertion), 1)
@@ -203,6 +221,7 @@ pub(super) fn add_optional_task(variant: &mut Model, task: &Task) {
         variant.templates.push(Template {
             action: id,
             decomposition: Some(decomposition),
+            method: None,
             body,
             span: task.span,
         });

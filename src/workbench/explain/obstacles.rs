@@ -12,8 +12,8 @@ use crate::model::plan::{Instance, Plan};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::{
-    ActionId, Amount, Assertion, AssertionKind, Body, Entry, FluentId, Model, TemplateId, Term,
-    VariableKind,
+    ActionId, Amount, Assertion, AssertionKind, Body, Entry, FluentId, Model, Notation, Rows,
+    TemplateId, Term, TypeId, VariableKind,
 };
 
 const MOST_WAIVERS: usize = 40;
@@ -50,8 +50,13 @@ impl Inquiry<'_> {
         {
             let (fluent, goal) =
                 (model.wording(None).fluent(goal), self.parts[member].demand(model).text);
+            let effect = if model.notation == Notation::Fape {
+                format!("gives `{fluent}` that value")
+            } else {
+                "makes it so".to_owned()
+            };
             self.reason = Some(format!(
-                "`{goal}` can never hold: no action, event or initial value gives `{fluent}` that value."
+                "`{goal}` can never hold: no action, event or initial value {effect}."
             ));
             return;
         }
@@ -178,10 +183,9 @@ fn remark(model: &Model, plan: &Plan, waiver: Waiver) -> Option<Remark> {
         Waiver::Requirement(requirement, template, index) => (requirement, template, index),
         Waiver::Motivation(action) => {
             let action = &model.actions[action.index()];
-            let text = format!(
-                "`{}` would do it, but it is `motivated` and no task calls it.",
-                action.name
-            );
+            let bound =
+                if model.notation == Notation::Fape { "it is `motivated` and " } else { "" };
+            let text = format!("`{}` would do it, but {bound}no task calls it.", action.name);
             return Some(Remark { text, span: action.span, action: None });
         }
     };
@@ -206,7 +210,9 @@ fn need(
     index: usize,
 ) -> Option<(String, Span, bool)> {
     let (body, wording) = (instance.body, instance.wording());
-    let unlisted = |entry: &Entry| format!("`{}`, which is not listed", wording.entry(entry));
+    let unlisted = |entry: &Entry| {
+        format!("`{}`, which {}", wording.entry(entry), absence(instance.model, entry))
+    };
     Some(match requirement {
         Requirement::Delay => {
             let delay = &body.delays[index];
@@ -239,8 +245,7 @@ fn need(
         ),
         Requirement::Unassigned | Requirement::Condition => {
             let condition = &body.assertions[index];
-            let (fluent, value) =
-                (wording.fluent(condition), wording.term(condition.kind.condition()?));
+
             let args: Vec<_> =
                 instance.values(&condition.args).into_iter().map(Term::Object).collect();
             let is_set = instance.model.problem.assertions.iter().any(|it| {
@@ -248,14 +253,27 @@ fn need(
                     && it.kind.effect().is_some()
                     && may_equal(&it.args, &args)
             });
-            let remark = if is_set {
-                String::new()
-            } else {
-                format!(", and `{fluent}` has no initial value")
+            let remark = match instance.model.notation {
+                _ if is_set => String::new(),
+                Notation::Fape => {
+                    format!(", and `{}` has no initial value", wording.fluent(condition))
+                }
+                _ => ", which does not hold at first".to_owned(),
             };
-            (format!("`{fluent} == {value}`{remark}"), condition.span, !is_set)
+            (
+                format!("`{}`{remark}", wording.condition(condition)),
+                condition.condition_span(),
+                !is_set,
+            )
         }
     })
+}
+
+/// What it means that a table lacks an entry. One that was compiled from a formula lists where that holds.
+fn absence(model: &Model, entry: &Entry) -> &'static str {
+    let is_test =
+        matches!(model.tables[entry.table.index()].rows, Rows::Objects { ty: TypeId::BOOLEAN, .. });
+    if is_test && model.notation != Notation::Fape { "does not hold" } else { "is not listed" }
 }
 
 /// Whether any change, of the problem or of an action, might give a goal its value.
@@ -285,8 +303,9 @@ fn impossible_variables(model: &Model) -> impl Iterator<Item = Remark> {
                 let is_unlisted = model.tables[entry.table.index()].rows.object(&args).is_none();
                 is_unlisted.then(|| {
                     format!(
-                        "The problem mentions `{}`, which is not listed.",
-                        model.wording(None).entry(entry)
+                        "The problem mentions `{}`, which {}.",
+                        model.wording(None).entry(entry),
+                        absence(model, entry)
                     )
                 })?
             }

@@ -47,7 +47,8 @@ impl Trials {
         self.nodes_left == 0 || self.trials_left == 0
     }
 
-    pub async fn run(&mut self, variant: Model) -> Verdict {
+    pub async fn run(&mut self, mut variant: Model) -> Verdict {
+        variant.derivation.source = None;
         if self.is_spent() {
             return Verdict::Unknown;
         }

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::Remark;
-use crate::model::plan::flexible::{Constraint, FlexiblePlan, ORIGIN, Reason};
+use crate::model::flexible::{Constraint, FlexiblePlan, ORIGIN, Reason};
 use crate::model::plan::{AssertionRef, CausalLink, Instance, Owner, TaskRef};
 use crate::model::{Assertion, Model, PointId};
 
 /// The shortest chain from an action to a goal or task of the problem, a sentence for each step.
 /// It is empty if the plan has no such action.
-pub fn why_here(model: &Model, flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+pub fn why_here(flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+    let model = flexible.model();
     let narrator = Narrator { model, flexible };
     if action as usize >= flexible.plan().actions.len() {
         return Vec::new();
@@ -24,7 +25,8 @@ pub fn why_here(model: &Model, flexible: &FlexiblePlan, action: u32) -> Vec<Rema
 
 /// What holds an action back, then what holds that back, and so on to the start of the plan.
 /// It speaks of this plan's choices: another plan may do better.
-pub fn why_not_earlier(model: &Model, flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+pub fn why_not_earlier(flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+    let model = flexible.model();
     let narrator = Narrator { model, flexible };
     if action as usize >= flexible.plan().actions.len() {
         return Vec::new();
@@ -112,50 +114,23 @@ impl<'a> Narrator<'a> {
         self.flexible.plan().instance(self.model, owner)
     }
 
-    fn is_hidden(&self, owner: Owner) -> bool {
-        self.instance(owner)
-            .template
-            .is_some_and(|template| self.model.is_hidden_template(template))
-    }
-
-    /// The actions that compilation adds stand for the problem's goals and tasks.
     fn name(&self, owner: Owner) -> String {
-        if owner.is_none() || self.is_hidden(owner) {
-            "the problem".to_owned()
-        } else {
-            format!("`{}`", self.instance(owner).name())
-        }
-    }
-
-    fn visible_name(&self, owner: Owner) -> Option<String> {
-        self.shown(owner).map(|_| self.name(owner))
+        owner.map_or("the problem".to_owned(), |_| format!("`{}`", self.instance(owner).name()))
     }
 
     fn assertion(&self, at: AssertionRef) -> &'a Assertion {
         &self.instance(at.owner).body.assertions[at.assertion as usize]
     }
 
-    /// The fluent of an assertion, unless compilation made it.
-    fn fluent(&self, at: AssertionRef) -> Option<String> {
-        let assertion = self.assertion(at);
-        (!self.model.is_hidden_fluent(assertion.fluent))
-            .then(|| self.instance(at.owner).wording().fluent(assertion))
-    }
-
-    fn condition(&self, at: AssertionRef) -> Option<String> {
-        let value = self.instance(at.owner).wording().term(self.assertion(at).kind.condition()?);
-        Some(format!("`{} == {value}`", self.fluent(at)?))
+    fn condition(&self, at: AssertionRef) -> String {
+        format!("`{}`", self.instance(at.owner).wording().condition(self.assertion(at)))
     }
 
     fn end_of(&self, at: AssertionRef) -> String {
-        let Assertion { end, kind, .. } = *self.assertion(at);
-        let time =
-            self.flexible.window(self.flexible.node(at.owner, end.point)).earliest + end.offset;
-        self.model.time_text(if kind.effect().is_some() {
-            self.model.effect_time(time)
-        } else {
-            time
-        })
+        let [_, end] = self.model.written_times(self.assertion(at));
+        self.model.time_text(
+            self.flexible.window(self.flexible.node(at.owner, end.point)).earliest + end.offset,
+        )
     }
 
     fn about_action(&self, text: String, action: u32) -> Remark {
@@ -164,12 +139,8 @@ impl<'a> Narrator<'a> {
         Remark { text, span, action: Some(action) }
     }
 
-    fn shown(&self, owner: Owner) -> Owner {
-        owner.filter(|_| !self.is_hidden(owner))
-    }
-
     fn purpose(&self, from: u32, purpose: Purpose) -> Option<Remark> {
-        let name = self.visible_name(Some(from))?;
+        let name = self.name(Some(from));
         let task_span =
             |task: TaskRef| self.instance(task.owner).body.tasks[task.task as usize].span;
         let (text, span, to) = match purpose {
@@ -180,26 +151,20 @@ impl<'a> Narrator<'a> {
             ),
             Purpose::Calls(child) => {
                 let task = self.flexible.plan().actions[child as usize].refines?;
-                (
-                    format!("{name} calls {}.", self.visible_name(Some(child))?),
-                    task_span(task),
-                    Some(child),
-                )
+                (format!("{name} calls {}.", self.name(Some(child))), task_span(task), Some(child))
             }
             Purpose::Supports(CausalLink { consumer, .. }) => {
-                let text = match (self.condition(consumer), self.shown(consumer.owner)) {
-                    (Some(condition), None) => {
-                        format!("{name} gives {condition}, which is a goal.")
-                    }
-                    (Some(condition), to) => {
-                        format!("{name} gives {condition}, which {} needs.", self.name(to))
-                    }
-                    (None, to) => format!("{name} gives something that {} needs.", self.name(to)),
-                };
-                (text, self.assertion(consumer).span, consumer.owner)
+                let role = consumer.owner.map_or("is a goal".to_owned(), |_| {
+                    format!("{} needs", self.name(consumer.owner))
+                });
+                (
+                    format!("{name} gives {}, which {role}.", self.condition(consumer)),
+                    self.assertion(consumer).span,
+                    consumer.owner,
+                )
             }
         };
-        Some(Remark { text, span, action: self.shown(to) })
+        Some(Remark { text, span, action: to })
     }
 
     /// `None` for the constraints that only tie one action's points together.
@@ -210,7 +175,7 @@ impl<'a> Narrator<'a> {
                 if supporter.owner != consumer.owner =>
             {
                 let (name, time) = (self.name(consumer.owner), self.end_of(supporter));
-                let need = self.condition(consumer).unwrap_or_else(|| "something".to_owned());
+                let need = self.condition(consumer);
                 let source = match supporter.owner {
                     None if time == "0" => "the initial state".to_owned(),
                     None => "a scheduled event".to_owned(),
@@ -219,27 +184,27 @@ impl<'a> Narrator<'a> {
                 (format!("{name} needs {need}, which {source} gives at {time}."), supporter.owner)
             }
             Reason::Order { first, second } if first.owner != second.owner => {
-                let fluent = self
-                    .fluent(second)
-                    .map_or("what they share".to_owned(), |fluent| format!("`{fluent}`"));
+                let later = self.assertion(second);
+                let fluent = self.instance(second.owner).wording().fluent(later);
+                let verb = if later.kind.effect().is_some() { "changes" } else { "uses" };
                 let (name, user, time) =
                     (self.name(second.owner), self.name(first.owner), self.end_of(first));
                 (
                     format!(
-                        "{name} changes {fluent}, so it waits until {user} is done with that, at {time}."
+                        "{name} {verb} `{fluent}`, so it waits until {user} is done with that, at {time}."
                     ),
                     first.owner,
                 )
             }
             Reason::Duration(owner) if constraint.gap > 0 => {
-                (format!("{} takes {gap}.", self.visible_name(owner)?), owner)
+                (format!("{} takes {gap}.", self.name(Some(owner?))), owner)
             }
             Reason::Duration(owner) => {
                 let length = self.model.time_text(-constraint.gap);
                 (
                     format!(
                         "{} lasts at most {length}, so it cannot start sooner and still end that late.",
-                        self.visible_name(owner)?
+                        self.name(Some(owner?))
                     ),
                     owner,
                 )
@@ -278,15 +243,14 @@ impl<'a> Narrator<'a> {
                 ),
                 task.owner,
             ),
-            Reason::ActionLength(action) => (
-                format!("{} takes at least {gap}.", self.visible_name(Some(action))?),
-                Some(action),
-            ),
+            Reason::ActionLength(action) => {
+                (format!("{} takes at least {gap}.", self.name(Some(action))), Some(action))
+            }
             _ => return None,
         };
         let text = text
             .strip_prefix("the problem")
             .map_or(text.clone(), |rest| format!("The problem{rest}"));
-        Some(Remark { text, span: constraint.span, action: self.shown(to) })
+        Some(Remark { text, span: constraint.span, action: to })
     }
 }

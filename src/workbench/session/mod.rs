@@ -26,27 +26,28 @@ pub use viewer::Guarantee;
 
 use self::study::Study;
 use self::viewer::Viewer;
-use crate::model::Model;
-use crate::model::plan::flexible::FlexiblePlan;
+use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::{Plan, Sketch};
+use crate::model::{Model, Ticks};
+use crate::planner::compile::compile;
 
-use crate::language::{Language, read_as};
+use crate::language::read_as;
 use crate::model::source::{Diagnostic, Severity, SourceFile};
 use crate::model::validator::validate;
 use crate::planner::controllability::Assessment;
 use crate::planner::{Controllability, Options, Solver, Status};
 use crate::workbench::stepper::Picture;
-use crate::workbench::views::{Annotations, Scene, View, layout};
+use crate::workbench::views::{Annotations, Aspect, Scene, View, layout};
 
 #[derive(Default)]
 pub struct Session {
     files: Vec<SourceFile>,
-    language: Language,
     /// `None` exactly when there are errors, or nothing has been loaded.
     model: Option<Arc<Model>>,
     errors: Vec<Diagnostic>,
     search: Option<Search>,
-    plan: Option<Plan>,
+    /// With the model in the plan's own ticks.
+    plan: Option<(Arc<Model>, Plan)>,
     viewer: Option<Viewer>,
     origin: Option<Origin>,
     study: Study,
@@ -61,7 +62,8 @@ struct Search {
 
 /// What the views draw.
 pub struct Shown<'a> {
-    pub model: &'a Model,
+    /// The one that the sketch is of.
+    pub model: Arc<Model>,
     pub files: &'a [SourceFile],
     pub plan: Option<&'a Plan>,
     /// The plan if there is one, or else the search's partial plan.
@@ -90,17 +92,18 @@ impl Session {
         let Some(model) = &self.model else { return Answer::Nothing };
         match query {
             Query::Export(format) => match &self.plan {
-                Some(plan) => {
+                Some((model, plan)) => {
                     Answer::Text(plan_files::write(model, plan, self.origin.as_ref(), format))
                 }
                 None => Answer::Nothing,
             },
-            Query::ReadPlan(text) => {
-                match plan_files::read(&self.files, self.language, model, &text) {
-                    Ok(plan) => Answer::Solution(Box::new(solution(model, plan, None))),
-                    Err(refusal) => Answer::Refusal(refusal),
+            Query::ReadPlan(text) => match plan_files::read(model, &text) {
+                Ok((own, plan)) => {
+                    let makespan = makespan_in(model, &own, &plan);
+                    Answer::Solution(Box::new(Solution { makespan, ..solution(&own, plan, None) }))
                 }
-            }
+                Err(refusal) => Answer::Refusal(refusal),
+            },
             Query::Scene { view, filter } => {
                 self.scene(view, &filter).map_or(Answer::Nothing, |it| Answer::Scene(Arc::new(it)))
             }
@@ -130,7 +133,7 @@ impl Session {
             status = search.solver.step();
         }
         let is_full = search.solver.stats().memory_bytes > search.memory_limit;
-        let caveat = self.model.as_ref().and_then(|model| model.caveat());
+        let caveat = || self.model.as_ref().and_then(|model| model.caveat());
         let ending = match status {
             Status::Running if is_full => Ending::Limit("the memory limit was reached".to_owned()),
             Status::Running => return Vec::new(),
@@ -138,9 +141,9 @@ impl Session {
             Status::Solved => {
                 return self.found().into_iter().chain(self.end(Ending::Solved)).collect();
             }
-            Status::Optimal => Ending::Optimal { caveat },
-            Status::Unsolvable => Ending::Unsolvable { caveat },
-            Status::Limit(limit) => Ending::Limit(match caveat {
+            Status::Optimal => Ending::Optimal { caveat: caveat() },
+            Status::Unsolvable => Ending::Unsolvable { caveat: caveat() },
+            Status::Limit(limit) => Ending::Limit(match caveat() {
                 Some(caveat) => format!("{limit}. {}", caveat.trim_end_matches('.')),
                 None => limit.to_string(),
             }),
@@ -161,40 +164,59 @@ impl Session {
 
     /// `None` without a model.
     pub fn shown(&self) -> Option<Shown<'_>> {
-        let model = self.model.as_deref()?;
-        let sketch = match &self.plan {
-            Some(plan) => Some(FlexiblePlan::new(model, plan).sketch()),
+        let drawn = match &self.plan {
+            Some((model, plan)) => {
+                let flexible = FlexiblePlan::new(model, plan);
+                Some((Arc::clone(flexible.model()), flexible.sketch()))
+            }
             None => self.search.as_ref().and_then(|search| search.solver.sketch()),
         };
-        Some(Shown { model, files: &self.files, plan: self.plan.as_ref(), sketch })
+        let (model, sketch) = drawn.unzip();
+        let plan = self.plan.as_ref().map(|(_, plan)| plan);
+        Some(Shown {
+            model: model.or_else(|| self.model.clone())?,
+            files: &self.files,
+            plan,
+            sketch,
+        })
     }
 
     /// Of the model, of the plan, or else of the search's partial plan.
     fn scene(&mut self, view: View, filter: &str) -> Option<Scene> {
         let annotations = Annotations::default();
-        if let View::Model(_) = view {
-            return Some(layout(
-                self.model.as_ref()?,
+        if let View::Model(aspect) = view {
+            // Transitions are between the values of fluents, which compilation finds.
+            let written = self.model.as_ref()?;
+            let model = if aspect == Aspect::Transitions {
+                compile(written)
+            } else {
+                Ok(Arc::clone(written))
+            };
+            let mut scene = layout(
+                model.as_ref().unwrap_or(written),
                 &Sketch::default(),
                 view,
                 filter,
                 &annotations,
-            ));
+            );
+            scene.empty = model.err().and_then(|_| written.caveat()).unwrap_or(scene.empty);
+            return Some(scene);
         }
         let changed = self.study.picture.as_ref().map(|it| it.changed.clone()).unwrap_or_default();
         if let Some(viewer) = self.viewer() {
             return Some(viewer.scene(view, filter, changed));
         }
-        if let Some(Picture { sketch, symbols, .. }) = &self.study.picture {
+        if let Some(Picture { model, sketch, symbols, .. }) = &self.study.picture {
             let annotations = Annotations { changed, symbols: symbols.clone(), ..annotations };
-            return Some(layout(self.model.as_ref()?, sketch, view, filter, &annotations));
+            return Some(layout(model, sketch, view, filter, &annotations));
         }
         let Shown { model, sketch, .. } = self.shown()?;
-        Some(layout(model, &sketch?, view, filter, &annotations))
+        Some(layout(&model, &sketch?, view, filter, &annotations))
     }
 
     fn viewer(&mut self) -> Option<&mut Viewer> {
-        Some(Viewer::of(&mut self.viewer, self.model.as_ref()?, self.plan.as_ref()?))
+        let (model, plan) = self.plan.as_ref()?;
+        Some(Viewer::of(&mut self.viewer, model, plan))
     }
 
     fn load(&mut self, Sources { files, language }: Sources) {
@@ -202,7 +224,7 @@ impl Session {
         *self = Self::default();
         let mut reading = read_as(&files, language);
         reading.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
-        (self.files, self.language, self.errors) = (files, reading.language, reading.diagnostics);
+        (self.files, self.errors) = (files, reading.diagnostics);
         self.model = reading.model.map(Arc::new);
     }
 
@@ -216,22 +238,21 @@ impl Session {
             return vec![Event::Ended(ending)];
         };
         let mut solver = Solver::lane(Arc::clone(model), &lane.options, lane.index, lane.count);
-        if let Some(plan) = &self.plan {
-            solver.tighten(plan.makespan());
+        if let Some((own, plan)) = &self.plan {
+            solver.tighten(makespan_in(model, own, plan));
         }
         let (options, memory_limit) = (lane.options.clone(), lane.memory_limit);
         self.search = Some(Search { solver, options, memory_limit, is_running: true });
         Vec::new()
     }
 
-    fn adopt(&mut self, Solution { plan, origin, .. }: Solution) {
-        if self.model.as_ref().is_none_or(|model| validate(model, &plan).is_err()) {
-            return;
-        }
+    fn adopt(&mut self, Solution { plan, scale, makespan, origin, .. }: Solution) {
+        let model = self.model.as_ref().map(|model| model.with_scale(scale));
+        let Some(model) = model.filter(|model| validate(model, &plan).is_ok()) else { return };
         if let Some(search) = self.search.as_mut().filter(|search| search.is_running) {
-            search.solver.tighten(plan.makespan());
+            search.solver.tighten(makespan);
         }
-        (self.plan, self.origin) = (Some(plan), origin);
+        (self.plan, self.origin) = (Some((model, plan)), origin);
     }
 
     fn found(&self) -> Option<Event> {
@@ -253,16 +274,17 @@ impl Session {
     }
 }
 
+/// The makespan of a plan for `own` in the ticks of `model`, rounded up.
+fn makespan_in(model: &Model, own: &Model, plan: &Plan) -> Ticks {
+    -model.scale.floor(own.scale.exact(-plan.makespan())) as Ticks
+}
+
 fn solution(model: &Arc<Model>, plan: Plan, origin: Option<Origin>) -> Solution {
-    let count = plan.actions(model).len();
-    let actions = if count == 1 { "action" } else { "actions" };
-    let makespan = plan.makespan();
-    let shown = model.time_text(plan.shown_makespan(model));
-    let summary = format!("{count} {actions}, makespan {shown}");
+    let (scale, makespan, summary) = (model.scale, plan.makespan(), plan.summary(model));
     let guarantee = Assessment::of(model, &plan).map(|assessment| match assessment.level {
         Controllability::Dynamic => "dynamically controllable".to_owned(),
         Controllability::Pseudo => "pseudo-controllable only".to_owned(),
         Controllability::Consistent => "consistent only".to_owned(),
     });
-    Solution { plan, makespan, summary, guarantee, origin }
+    Solution { plan, scale, makespan, summary, guarantee, origin }
 }

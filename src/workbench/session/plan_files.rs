@@ -3,12 +3,9 @@
 use std::sync::Arc;
 
 use super::{Origin, PlanFormat, Refusal};
-use crate::language;
-use crate::language::Language;
-use crate::language::plan_files::PlanError;
+use crate::language::plan_files::{PlanError, read_plan};
 use crate::model::Model;
 use crate::model::plan::Plan;
-use crate::model::source::SourceFile;
 use crate::workbench::report::{Effort, Report, Verdict};
 
 pub fn write(
@@ -24,19 +21,8 @@ pub fn write(
     }
 }
 
-pub fn read(
-    files: &[SourceFile],
-    language: Language,
-    model: &Model,
-    text: &str,
-) -> Result<Plan, Refusal> {
-    let is_json = text.trim_start().starts_with('{');
-    let plan = match language {
-        _ if is_json => Plan::from_json(model, text),
-        Language::Anml => Plan::from_text(model, text),
-        _ => language::read_plan(files, language, model, text),
-    };
-    plan.map_err(|error| match error {
+pub fn read(model: &Arc<Model>, text: &str) -> Result<(Arc<Model>, Plan), Refusal> {
+    read_plan(model, text).map_err(|error| match error {
         PlanError::Malformed { place, message } => {
             let place = place.map(|(line, column)| format!(" (line {line}, column {column})"));
             let reason = format!("cannot be read: {message}{}.", place.unwrap_or_default());

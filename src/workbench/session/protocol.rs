@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Ask, Cue, Guarantee, RunState, StudyReply};
 use crate::language::Language;
-use crate::model::Ticks;
 use crate::model::plan::Plan;
+use crate::model::{Ticks, TimeScale};
 
 use crate::model::source::{Diagnostic, SourceFile, Span};
 use crate::planner::{Options, Stats};
@@ -60,6 +60,9 @@ pub enum Event {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Solution {
     pub plan: Plan,
+    /// The plan's own ticks, which for one from a file may be finer than the model's.
+    pub scale: TimeScale,
+    /// In the model's ticks.
     pub makespan: Ticks,
     /// Such as "12 actions, makespan 38".
     pub summary: String,

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Ending, Origin, Session, Solution, solution};
 use crate::model::Model;
-use crate::model::plan::flexible::FlexiblePlan;
+use crate::model::flexible::FlexiblePlan;
 use crate::workbench::course::{Check, Evidence, first_failure};
 use crate::workbench::explain::{Conflict, Explainer, Finding, Remark, why_here, why_not_earlier};
 
@@ -186,9 +186,9 @@ impl Session {
             }
             Ask::Progress => Some(study.progress()),
             Ask::Conclude => Some(study.conclude()),
-            Ask::Why(action) => self.why(&model, action).map(StudyReply::Why),
+            Ask::Why(action) => self.why(action).map(StudyReply::Why),
             Ask::Check { checks, answer, is_unsolvable } => {
-                let evidence = Evidence { is_unsolvable, ..self.evidence(&model, &answer) };
+                let evidence = Evidence { is_unsolvable, ..self.evidence(&answer) };
                 Some(StudyReply::Checked(first_failure(&checks, &evidence).map(str::to_owned)))
             }
         }
@@ -210,44 +210,48 @@ impl Session {
         }
         let frame = stepper.frame();
         self.study.picture = stepper.picture();
-        self.plan = self.study.picture.as_ref().and_then(|picture| picture.plan.clone());
+        let plan = self.study.picture.as_ref().and_then(|picture| picture.plan.clone());
+        self.plan = plan.clone().map(|plan| (Arc::clone(model), plan));
         let origin =
             Origin { options: stepper.options().clone(), stats: stepper.stats(), seconds: 0.0 };
         // An exported plan records a search only if that search would find it again.
         self.origin = (self.plan.is_some() && stepper.is_unsteered()).then(|| origin.clone());
-        let solution = self.plan.clone().map(|plan| solution(model, plan, Some(origin)));
+        let solution = plan.map(|plan| solution(model, plan, Some(origin)));
         let ending = frame.ending.as_ref().and_then(|ending| match ending.status {
             Status::Unsolvable => Some(Ending::Unsolvable { caveat: model.caveat() }),
-            Status::Limit(limit) if !ending.is_local => Some(Ending::Limit(limit.to_string())),
+            Status::Limit(limit) if !ending.is_local => Some(Ending::Limit(limit.reason(model))),
             _ => None,
         });
         Some(StudyReply::Frame(Box::new(Stepped { frame, solution, ending })))
     }
 
-    fn why(&self, model: &Model, action: Option<u32>) -> Option<Why> {
-        let plan = self.plan.as_ref()?;
+    fn why(&self, action: Option<u32>) -> Option<Why> {
+        let (model, plan) = self.plan.as_ref()?;
         let named = |id: u32| (id, plan.instance(model, Some(id)).name());
         let actions: Vec<_> = plan.actions(model).iter().map(|action| named(action.id())).collect();
         let ids = || actions.iter().map(|&(id, _)| id);
         let action = ids().find(|&id| Some(id) == action).or_else(|| ids().next());
         let flexible = FlexiblePlan::new(model, plan);
-        let here = action.map(|action| why_here(model, &flexible, action)).unwrap_or_default();
-        let not_earlier =
-            action.map(|it| why_not_earlier(model, &flexible, it)).unwrap_or_default();
+        let here = action.map(|action| why_here(&flexible, action)).unwrap_or_default();
+        let not_earlier = action.map(|it| why_not_earlier(&flexible, it)).unwrap_or_default();
         Some(Why { actions, action, here, not_earlier })
     }
 
-    fn evidence<'a>(&'a mut self, model: &'a Arc<Model>, answer: &'a str) -> Evidence<'a> {
+    fn evidence<'a>(&'a mut self, answer: &'a str) -> Evidence<'a> {
         let stepper = &mut self.study.stepper;
         let standing = stepper.as_mut().and_then(Stepper::step).map(|step| step.standing);
         let is_by_hand = stepper.as_mut().is_some_and(Stepper::is_by_hand);
-        let stepped = self.study.picture.as_ref().map(|picture| picture.sketch.clone());
-        let finished = || self.plan.as_ref().map(|plan| FlexiblePlan::new(model, plan).sketch());
+        let stepped =
+            self.study.picture.as_ref().map(|it| (Arc::clone(&it.model), it.sketch.clone()));
+        let finished = || {
+            self.shown().filter(|it| it.plan.is_some()).and_then(|it| Some((it.model, it.sketch?)))
+        };
+        let (model, sketch) = stepped.or_else(finished).unzip();
         Evidence {
-            model,
+            model: model.unwrap_or_default(),
             files: &self.files,
-            sketch: stepped.or_else(finished),
-            plan: self.plan.clone(),
+            sketch,
+            plan: self.plan.as_ref(),
             standing,
             is_by_hand,
             is_unsolvable: false,

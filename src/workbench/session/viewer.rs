@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::playback::{Cue, Playback, RunState};
 use crate::model::Model;
-use crate::model::plan::flexible::FlexiblePlan;
+use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::{Plan, Sketch};
 use crate::model::source::Span;
 use crate::planner::Controllability;
@@ -17,6 +17,8 @@ use crate::workbench::views::{Annotations, Key, Scene, View, Wait, layout};
 pub(super) struct Viewer {
     model: Arc<Model>,
     plan: Plan,
+    /// The model that the sketch is of.
+    traced: Arc<Model>,
     sketch: Sketch,
     assessment: Option<Assessment>,
     playback: Option<Playback>,
@@ -35,13 +37,17 @@ pub struct Guarantee {
 impl Viewer {
     /// The viewer in `slot`, made anew if it is of another plan.
     pub fn of<'a>(slot: &'a mut Option<Self>, model: &Arc<Model>, plan: &Plan) -> &'a mut Self {
-        slot.take_if(|viewer| viewer.plan != *plan);
-        slot.get_or_insert_with(|| Self {
-            model: Arc::clone(model),
-            plan: plan.clone(),
-            sketch: FlexiblePlan::new(model, plan).sketch(),
-            assessment: Assessment::of(model, plan),
-            playback: None,
+        slot.take_if(|viewer| viewer.plan != *plan || viewer.model.scale != model.scale);
+        slot.get_or_insert_with(|| {
+            let flexible = FlexiblePlan::new(model, plan);
+            Self {
+                model: Arc::clone(model),
+                plan: plan.clone(),
+                traced: Arc::clone(flexible.model()),
+                sketch: flexible.sketch(),
+                assessment: Assessment::of(model, plan),
+                playback: None,
+            }
         })
     }
 
@@ -54,7 +60,7 @@ impl Viewer {
         let waits =
             waits.map(|it| Wait { action: it.action, until: it.latest, text: it.text.clone() });
         let annotations = Annotations { changed, waits: waits.collect(), ..Annotations::default() };
-        layout(&self.model, &self.sketch, view, filter, &annotations)
+        layout(&self.traced, &self.sketch, view, filter, &annotations)
     }
 
     pub fn is_repaired(&self) -> bool {

@@ -11,7 +11,7 @@ use super::record::{Author, flaw_of, lineage};
 use super::walk::Walk;
 use super::words::{Names, Remark};
 use crate::model::plan::{AssertionRef, Owner, TaskRef};
-use crate::model::{Body, Model, ObjectId, TemplateId};
+use crate::model::{Body, Model, ObjectId, TemplateId, VariableId};
 use crate::planner::chronicle::{AssertionId, Decision, EffectSource, TaskId};
 use crate::planner::constraints::Var;
 use crate::planner::plan_space::NodeState;
@@ -357,11 +357,11 @@ impl Kind {
     }
 
     fn text(self, model: &Model, template: Option<TemplateId>, index: usize) -> String {
-        let (wording, body) = (model.wording(template), model.body(template));
+        let (wording, body) = (model.wording(template).verbatim(), model.body(template));
         match self {
             Self::Statement => wording.assertion(&body.assertions[index]),
             Self::Task => wording.task(&body.tasks[index]),
-            Self::Variable => body.variables[index].name.clone(),
+            Self::Variable => wording.variable_key(VariableId::new(index)),
         }
     }
 }

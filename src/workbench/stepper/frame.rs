@@ -1,6 +1,10 @@
 //! Everything that a host shows of one place in the search, as plain data.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
+
+use crate::model::Model;
 
 use super::panes::{self, TreeWindow};
 use super::record::{Author, flaw_of, is_same_flaw};
@@ -120,6 +124,8 @@ pub struct ResolverLine {
 /// The partial plan on show, for the views.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Picture {
+    /// The one that is searched, which the sketch is of.
+    pub model: Arc<Model>,
     pub sketch: Sketch,
     /// What the step made or changed, by the positions in `plan` if there is one.
     pub changed: Vec<Key>,
@@ -174,15 +180,16 @@ impl Stepper {
         let mut changed = views::changes(names.model, &before, &sketch);
         let symbols = names.owners().map(|owner| names.symbols(owner)).collect();
         let is_whole = walk.cursor.moves.is_none() && walk.previewed.is_none();
-        let plan =
-            if let (End::Plan(plan), true) = (episode.end, is_whole) { Some(plan) } else { None };
-        if plan.is_some()
-            && let Ok(mut unsorted) = walk.replay.space.chronicle.plan()
-        {
-            let positions = unsorted.sort_by_start();
-            changed.iter_mut().for_each(|key| key.renumber(&positions));
+        let model = Arc::clone(&walk.replay.chronicle().domain.model);
+        let mut plan = None;
+        if let (End::Plan(finished, positions), true) = (episode.end, is_whole) {
+            // The statements of a compiled model are not those that its finished plan is drawn with.
+            let is_kept =
+                |key: &Key| model.derivation.source.is_none() || matches!(key, Key::Action(_));
+            changed.retain_mut(|key| is_kept(key) && key.renumber(&positions));
+            plan = Some(finished);
         }
-        Some(Picture { sketch, changed, symbols, plan })
+        Some(Picture { model, sketch, changed, symbols, plan })
     }
 
     /// The effort of the search so far, wherever the cursor is.

@@ -78,7 +78,7 @@ impl Walk {
         self.replay.space.tree[node].state = match self.episode().end {
             End::Flawed => self.state(node),
             End::Dead(_) | End::Refused(_) => NodeState::Dead,
-            End::Plan(_) => NodeState::Solved,
+            End::Plan(..) => NodeState::Solved,
         };
     }
 
@@ -89,7 +89,7 @@ impl Walk {
         }
         self.place(Cursor { moves: None, ..self.cursor });
         let text = match self.episode().end {
-            End::Plan(_) => "No flaw is left: this is a plan.".to_owned(),
+            End::Plan(..) => "No flaw is left: this is a plan.".to_owned(),
             End::Dead(_) | End::Refused(_) => {
                 "This is a dead end. Take the last choice back.".into()
             }

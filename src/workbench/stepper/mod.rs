@@ -8,7 +8,7 @@
 mod bookmark;
 mod breakpoints;
 mod controls;
-mod cycle;
+
 mod frame;
 mod manual;
 mod panes;
@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 pub use bookmark::Bookmark;
 pub use controls::{Choice, Control, Until};
-pub use cycle::positive_cycle;
+
 pub use frame::*;
 pub use panes::{Listing, ListingRow, Network, TreeNode, TreeWindow};
 pub use survey::{Profile, Sample, Survey, Trouble};

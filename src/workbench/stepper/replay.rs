@@ -29,7 +29,8 @@ pub struct Episode {
 pub enum End {
     Flawed,
     Dead(DeadEnd),
-    Plan(Plan),
+    /// A plan of the problem as written, and where each action of the chronicle is in it.
+    Plan(Plan, Vec<Option<u32>>),
     /// No flaw is left, but the plan is not accepted.
     Refused(Refusal),
 }
@@ -154,11 +155,12 @@ impl Replay {
     }
 
     fn conclude(&mut self) -> End {
-        let Ok(mut plan) = self.space.chronicle.plan() else {
+        let Ok(plan) = self.space.chronicle.plan() else {
             return End::Refused(Refusal::Invalid);
         };
         let model = &self.space.chronicle.domain.model;
-        accept(model, &self.options, &mut plan).map_or_else(End::Refused, |()| End::Plan(plan))
+        accept(model, &self.options, &plan)
+            .map_or_else(End::Refused, |(plan, positions)| End::Plan(plan, positions))
     }
 
     /// Values ruled out of one variable in a row are one move, and what compilation made is none.

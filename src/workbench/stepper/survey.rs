@@ -11,9 +11,9 @@ use super::walk::Walk;
 use super::words::names::subject_of;
 use super::words::{Names, Remark};
 use super::{Control, Stepper, Until};
-use crate::model::Model;
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
+use crate::model::{Model, Term};
 use crate::planner::chronicle::{AssertionId, Flaw};
 use crate::planner::plan_space::{DeadEnd, NodeId, NodeState};
 use crate::planner::{Options, Status, Strategy};
@@ -167,7 +167,7 @@ fn as_written(names: &Names, flaw: Flaw) -> Option<(Span, String)> {
         }
         Flaw::Unbound(var) => {
             let (owner, id) = names.declaration(var)?;
-            ("a value for", (owner, names.body(owner).variables[id.index()].name.clone()))
+            ("a value for", (owner, wording(owner).term(Term::Variable(id))))
         }
     };
     let template = names.template(owner).filter(|_| !names.is_hidden_owner(owner));

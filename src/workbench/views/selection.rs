@@ -36,8 +36,8 @@ pub enum Key {
 }
 
 impl Key {
-    /// Follows the plan's actions to their new `positions`.
-    pub fn renumber(&mut self, positions: &[u32]) {
+    /// Follows the plan's actions to their new `positions`, and says whether they all have one.
+    pub fn renumber(&mut self, positions: &[Option<u32>]) -> bool {
         let owners = match self {
             Self::Action(action) => [Some(action), None],
             Self::Task(task) => [task.owner.as_mut(), None],
@@ -47,7 +47,10 @@ impl Key {
             }
             _ => [None, None],
         };
-        owners.into_iter().flatten().for_each(|action| *action = positions[*action as usize]);
+        owners
+            .into_iter()
+            .flatten()
+            .all(|action| positions[*action as usize].map(|it| *action = it).is_some())
     }
 }
 

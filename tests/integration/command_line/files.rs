@@ -28,12 +28,12 @@ fn every_command_reads_the_classical_plan_that_solve_prints() {
     let plan = almanac(&["solve", &lamp]).exits(0).out;
     for (command, flag, said) in [
         ("validate", "--controllability=dynamic", "valid: 2 actions"),
-        ("explain", "--action=wire", "which `light()` needs"),
+        ("explain", "--action=wire", "which `(light)` needs"),
         ("run", "--seed=1", "makespan 2, and the trace is valid"),
     ] {
         let args = [command, &lamp, flag, "--plan=-"];
         almanac_with(&args, &plan).exits(0).says(said);
-        almanac_with(&args, "(light)").exits(1).says("needs `wired`");
+        almanac_with(&args, "(light)").exits(1).says("needs `(wired)`");
     }
 }
 

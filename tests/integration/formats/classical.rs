@@ -176,7 +176,7 @@ fn a_computed_table_is_worded_as_its_formula() {
     let walk = json["actions"].as_array_mut().unwrap().iter_mut().find(|it| it["name"] == "walk");
     walk.unwrap()["args"] = serde_json::json!(["wren", "press", "plums"]);
     let error = Plan::from_json(&model, &json.to_string()).unwrap_err().to_string();
-    assert!(error.contains("(path(press, plums) or path(plums, press))"), "{error}");
+    assert!(error.contains("(or (path press plums) (path plums press))"), "{error}");
 }
 
 #[test]

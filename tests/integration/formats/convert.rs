@@ -3,7 +3,7 @@
 use super::*;
 
 pub fn converted(files: &[SourceFile]) -> Vec<SourceFile> {
-    anml(&almanac::planner::compile::to_anml(&almanac::read(files).model.unwrap()))
+    anml(&almanac::planner::compile::to_anml(&almanac::read(files).model.unwrap()).unwrap())
 }
 
 #[test]

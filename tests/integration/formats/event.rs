@@ -57,9 +57,7 @@ fn bounded_integers_are_values_and_parameters_and_keep_their_bounds() {
     };
     assert_eq!(solved(&text("n == 4")), "0: (add 2) [0]\n0.01: (add 2) [0]\n");
     assert_eq!(search_within(&text("seen(2) and seen(3)"), 2_000).text(), None);
-    assert!(
-        language::check_plan(&text("true"), Language::EventAnml, "0: (add 3)\n1: (add 2)").is_err()
-    );
+    assert!(check_plan(&text("true"), "0: (add 3)\n1: (add 2)").is_err());
 }
 
 #[test]

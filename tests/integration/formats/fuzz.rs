@@ -112,9 +112,11 @@ fn exercise(files: &[SourceFile], language: Language, plan: &str) -> bool {
         assert!(editor::highlight_as(&file.text, language).is_sorted_by(|a, b| a.end <= b.start));
         editor::folds(&file.text);
     }
-    let _ = language::check_plan(files, language, plan);
-    let Some(model) = reading.model else { return false };
-    let text = almanac::planner::compile::to_anml(&model);
+    let Some(model) = reading.model.map(Arc::new) else { return false };
+    if let Ok((model, plan)) = read_plan(&model, plan) {
+        almanac::Dispatcher::new(model, &plan).unwrap();
+    }
+    let Ok(text) = almanac::planner::compile::to_anml(&model) else { return true };
     let converted = almanac::read_as(&anml(&text), Some(Language::Anml));
     assert!(converted.model.is_some(), "{text}\n{:?}", converted.diagnostics);
     true

@@ -10,6 +10,20 @@ fn assert_limit(files: Vec<SourceFile>, what: &'static str) {
     thread.unwrap().join().unwrap();
 }
 
+/// The problem is read, and the searches say why they cannot take it.
+fn assert_stands_aside(files: Vec<SourceFile>, what: &'static str) {
+    let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(move || {
+        let Search { model, status, .. } = search(&files);
+        assert_eq!(status, Status::Limit(almanac::Limit::Compilation));
+        let caveat = model.caveat().unwrap();
+        assert!(
+            caveat.contains("the limit") && caveat.contains(what) && !model.supports_proofs(),
+            "{caveat}"
+        );
+    });
+    thread.unwrap().join().unwrap();
+}
+
 fn objects(count: usize) -> String {
     format!("(:objects {})", (0..count).map(|index| format!("o{index} ")).collect::<String>())
 }
@@ -63,16 +77,34 @@ fn numbers() {
 #[test]
 fn quantifiers() {
     let goal = "(:goal (forall (?a ?b ?c ?d ?e ?f) (p ?a)))";
-    assert_limit(pddl("(:predicates (p ?x))", &(objects(100) + goal)), "instances");
+    assert_stands_aside(pddl("(:predicates (p ?x))", &(objects(100) + goal)), "instances");
     let domain = "(:predicates (p ?x)) (:action a :effect (forall (?a ?b ?c ?d ?e ?f) (p ?a)))";
-    assert_limit(pddl(domain, &(objects(100) + "(:goal ())")), "instances");
+    assert_stands_aside(pddl(domain, &(objects(100) + "(:goal ())")), "instances");
 }
 
 #[test]
 fn alternatives() {
     let domain = "(:predicates (p ?x) (q ?x))
         (:action a :effect (forall (?x) (when (p ?x) (q ?x)))) (:action b :parameters (?x) :effect (p ?x))";
-    assert_limit(pddl(domain, &(objects(40) + "(:goal ())")), "alternatives");
+    assert_stands_aside(pddl(domain, &(objects(40) + "(:goal ())")), "alternatives");
+}
+
+#[test]
+fn a_problem_that_cannot_be_compiled_still_has_its_plans_checked_and_run() {
+    let domain = "(:predicates (p ?x) (q ?x))
+      (:action a :effect (forall (?x) (when (p ?x) (q ?x)))) (:action b :parameters (?x) :effect (p ?x))";
+    let files = pddl(domain, &(objects(40) + "(:goal (q o7))"));
+    assert!(check_plan(&files, "(b o6)\n(a)").is_err());
+    let (model, plan) = read_plan(&model_of(&files), "(b o7)\n(a)").unwrap();
+    let dispatcher = almanac::Dispatcher::new(model.clone(), &plan).unwrap();
+    assert_eq!(
+        almanac::workbench::explain::why_here(dispatcher.flexible(), 0)[0].text,
+        "`(b o7)` gives `(p o7)`, which `(a)` needs."
+    );
+    assert_eq!(
+        almanac::validate(&model, &almanac::acting::simulate(&dispatcher, &[]).trace),
+        Ok(())
+    );
 }
 
 #[test]
@@ -80,6 +112,6 @@ fn tables_and_initial_values() {
     let action = "(:action a :parameters (?a ?b ?c ?d) :precondition (not (p ?a ?b ?c ?d))";
     for effect in ["", ":effect (p ?a ?b ?c ?d)"] {
         let domain = format!("(:predicates (p ?a ?b ?c ?d)) {action} {effect})");
-        assert_limit(pddl(&domain, &(objects(100) + "(:goal ())")), "combinations");
+        assert_stands_aside(pddl(&domain, &(objects(100) + "(:goal ())")), "combinations");
     }
 }

@@ -10,28 +10,33 @@ mod hierarchical;
 mod limits;
 mod numbers;
 mod plans;
+mod printed;
 mod random;
+mod repair;
 mod resaved;
 mod temporal;
+mod words;
 
 use std::sync::Arc;
 
-use almanac::{Language, Model, Options, Plan, Severity, Solver, SourceFile, Status, language};
+use crate::support::model_of;
+use almanac::language::plan_files::read_plan;
+use almanac::{Language, Model, Options, Plan, PlanError, Severity, Solver, SourceFile, Status};
 
-macro_rules! sample {
-    ($($name:literal),+) => {
-        vec![$(SourceFile::new($name, include_str!(concat!("../../samples/", $name)))),+]
-    };
+const SAMPLES: [&str; 7] = ["orchard", "kiln", "laundry", "lock", "barrow", "dairy", "post"];
+
+/// The files of `tests/samples` whose names begin so, the domain first.
+fn sample(name: &str) -> Vec<SourceFile> {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples")).unwrap();
+    let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.file_name().unwrap().to_str().unwrap().starts_with(name));
+    paths.sort();
+    paths.iter().map(|path| crate::support::file(path)).collect()
 }
 
 /// A classical, a temporal, a hierarchical and an event-dialect problem.
 fn samples() -> [Vec<SourceFile>; 4] {
-    [
-        sample!("orchard.domain.pddl", "orchard.problem.pddl"),
-        sample!("kiln.domain.pddl", "kiln.problem.pddl"),
-        sample!("laundry.domain.hddl", "laundry.problem.hddl"),
-        sample!("lock.anml"),
-    ]
+    [0, 1, 2, 3].map(|index| sample(SAMPLES[index]))
 }
 
 /// A domain and a problem from their sections.
@@ -72,6 +77,7 @@ fn search_within(files: &[SourceFile], nodes: u64) -> Search {
     options.node_limit = Some(nodes);
     let mut solver = Solver::new(model.clone(), &options);
     let status = solver.solve();
+    assert_eq!(solver.refused_plans(), 0, "the validator refused a plan of a search: {files:#?}");
     Search { model, language: reading.language, status, plan: solver.plan().cloned() }
 }
 
@@ -80,19 +86,22 @@ fn search(files: &[SourceFile]) -> Search {
     search_within(files, 100_000)
 }
 
-/// The text of a plan, once it has been replayed on the uncompiled problem.
+/// The summary of a plan that the validator accepts.
+fn check_plan(files: &[SourceFile], text: &str) -> Result<String, PlanError> {
+    read_plan(&model_of(files), text).map(|(model, plan)| plan.summary(&model))
+}
+
+/// The text of a plan, once the plan has been read back from each form in which it is printed.
 #[track_caller]
 fn solved(files: &[SourceFile]) -> String {
-    let search = search(files);
-    let Some(text) = search.text() else { panic!("{:?}: {files:#?}", search.status) };
-    let verdict = match search.language {
-        Language::Hddl => {
-            language::check_plan(&without_tasks(files), Language::Pddl, &primitive_lines(&text))
-        }
-        language => language::check_plan(files, language, &text),
+    let Search { model, plan: Some(plan), .. } = search(files) else {
+        panic!("no plan: {files:#?}")
     };
-    assert!(verdict.is_ok(), "{verdict:?}\n{text}\n{files:#?}");
-    text
+    for text in [plan.to_text(&model), plan.to_tree(&model), plan.to_json(&model)] {
+        let verdict = read_plan(&model, &text);
+        assert!(verdict.is_ok(), "{:?}\n{text}\n{files:#?}", verdict.err());
+    }
+    plan.to_text(&model)
 }
 
 #[track_caller]
@@ -105,23 +114,6 @@ fn assert_unsolvable(files: &[SourceFile]) {
 fn primitive_lines(plan: &str) -> String {
     let actions = plan.lines().skip(1).take_while(|line| !line.starts_with("root"));
     actions.map(|line| format!("({})\n", line.split_once(' ').unwrap().1)).collect()
-}
-
-fn without_tasks(files: &[SourceFile]) -> Vec<SourceFile> {
-    let strip = |file: &SourceFile| {
-        let lines = file.text.lines().map(|line| line.split(';').next().unwrap());
-        let mut text = lines.collect::<Vec<_>>().join("\n");
-        if let Some(start) = text.find("(:htn") {
-            let mut depth = 0;
-            let length = text[start..].find(|c| {
-                depth += i32::from(c == '(') - i32::from(c == ')');
-                depth == 0
-            });
-            text.replace_range(start..=start + length.unwrap(), "");
-        }
-        SourceFile::new(&file.name, text)
-    };
-    files.iter().map(strip).collect()
 }
 
 /// Each diagnostic of a severity as `text at its place: message`.

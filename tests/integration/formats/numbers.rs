@@ -30,7 +30,7 @@ fn what_is_no_exact_decimal_is_refused() {
     }
     for word in ["inf", "1.2.3", "-"] {
         assert_error(&equation(word, "0"), &format!("{word}: unknown object"));
-        let plan = language::check_plan(&samples()[1], Language::Pddl, &format!("{word}: (burn)"));
+        let plan = check_plan(&samples()[1], &format!("{word}: (burn)"));
         assert!(plan.unwrap_err().to_string().contains("expected a number"), "{word}");
     }
 }

@@ -1,7 +1,5 @@
 //! Plans in the competition's formats, checked against the text of their problem.
 
-use almanac::PlanError;
-
 use super::*;
 
 const DOMAIN: &str = "(:predicates (lamp) (free) (done ?x))
@@ -12,8 +10,8 @@ const DOMAIN: &str = "(:predicates (lamp) (free) (done ?x))
       :effect (and (at start (not (free))) (at end (free)) (at end (done ?x))))";
 
 fn verdict(files: &[SourceFile], plan: &str) -> String {
-    match language::check_plan(files, almanac::read(files).language, plan) {
-        Ok(summary) => format!("valid {} {:?}", summary.actions, summary.makespan),
+    match check_plan(files, plan) {
+        Ok(summary) => format!("valid: {summary}"),
         Err(PlanError::Invalid(violation)) => violation.message,
         Err(error) => format!("malformed: {error}"),
     }
@@ -23,14 +21,16 @@ fn verdict(files: &[SourceFile], plan: &str) -> String {
 fn a_temporal_plan_is_judged_rule_by_rule() {
     let files = pddl(DOMAIN, "(:objects a b) (:init (free)) (:goal (and (done a) (done b)))");
     let valid = "; by another planner\r\n0.000: (LIGHT)  [5.000]\r\n0.000: (work A) [2.000]\r\n2.00003 : ( work b ) [ 2 ] ; last";
-    assert_eq!(verdict(&files, valid), "valid 3 Some(\"5\")");
+    assert_eq!(verdict(&files, valid), "valid: 3 actions, makespan 5");
     let faults = [
-        ("2.00003", "2", "(work b) on line 4 needs `free`, which does not hold at time 2"),
-        ("2.00003", "3.5", "(work b) on line 4 needs `lamp`, which does not hold after time 5"),
-        ("[5.000]", "[5.001]", "(light) on line 2 must last at most 5, not 5.001"),
-        ("[ 2 ]", "[2.0001]", "(work b) on line 4 must last 2, not 2.0001"),
-        ("work b", "work a", "the problem needs `done(b)`, which does not hold at the end"),
-        ("2.00003", "0", "reads `free` at time 0, just as (work b) on line 4 changes it"),
+        ("2.00003", "2", "(work b) on line 4 needs `(free)`, which does not hold at time 2"),
+        ("2.00003", "3.5", "(work b) on line 4 needs `(lamp)`, which does not hold after time 5"),
+        ("[5.000]", "[5.01]", "(light) on line 2 must last at most 5, not 5.01"),
+        ("[5.000]", "[5.009]", "valid: 3 actions"),
+        ("[ 2 ]", "[1.99]", "(work b) on line 4 must last 2, not 1.99"),
+        ("[ 2 ]", "[1.991]", "valid: 3 actions"),
+        ("work b", "work a", "the problem needs `(done b)`, which does not hold at the end"),
+        ("2.00003", "0", "reads `(free)` at time 0, just as (work b) on line 4 changes it"),
         ("work b", "work c", "line 4 of the plan: unknown object `c`"),
         ("work b", "work", "line 4 of the plan: `work` takes 1 argument, not 0"),
         ("[ 2 ]", "[two]", "malformed"),
@@ -48,7 +48,10 @@ fn a_classical_plan_may_be_numbered_or_not() {
     let plan = solved(files);
     let numbered: String =
         plan.lines().zip(0..).map(|(line, step)| format!("{step}: {line} [1]\n")).collect();
-    assert_eq!(verdict(files, &numbered), format!("valid {} None", plan.lines().count()));
+    assert_eq!(
+        verdict(files, &numbered),
+        format!("valid: {0} actions, makespan {0}", plan.lines().count())
+    );
     for dropped in 0..plan.lines().count() {
         let kept = plan
             .lines()
@@ -82,12 +85,7 @@ fn printed_plans_read_back_for_drawing() {
     for files in [&aliased, &conditional, &samples()[1]] {
         let search = search(files);
         let text = search.text().unwrap();
-        let plan = language::read_plan(files, search.language, &search.model, &text.to_uppercase());
-        assert_eq!(plan.unwrap().actions(&search.model).len(), text.lines().count());
+        let plan = Plan::from_text(&search.model, &text.to_uppercase());
+        assert_eq!(plan.unwrap().to_text(&search.model), text);
     }
-    // Its lines do not say how its disjunctive goal was met.
-    let files = &samples()[3];
-    let search = search(files);
-    let plan = language::read_plan(files, search.language, &search.model, &search.text().unwrap());
-    assert!(plan.unwrap_err().to_string().contains("it is valid"));
 }

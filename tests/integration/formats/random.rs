@@ -1,7 +1,6 @@
-//! Tiny random problems: the planner, on the compiled model, against plans enumerated and replayed
-//! on the text. Replay shares nothing with compilation but the parser and the evaluator.
+//! Tiny random problems: the planner against the validator, on plans that are found and on plans
+//! that are enumerated. The validator shares nothing with compilation but the evaluator.
 
-use almanac::PlanError;
 use fastrand::Rng;
 
 use super::convert::converted;
@@ -183,6 +182,67 @@ impl Writer {
     }
 }
 
+/// Three actions of few lengths, all of which the goal needs, so that their events tend to meet.
+fn crowded_problem(seed: u64) -> Vec<SourceFile> {
+    let terms = ["a", "b", "?x"].map(str::to_owned).into();
+    let mut writer =
+        Writer { rng: Rng::with_seed(seed), event: false, temporal: true, moves: false, terms };
+    let action = |index| {
+        let length = writer.rng.choice(["1", "1", "2", "1.125"]).unwrap();
+        let (formula, effect) = (writer.formula(2), writer.effect(2));
+        let (when, also) = (writer.rng.usize(..3), writer.formula(1));
+        let condition = writer.timed(when, &format!("(or {formula} {also})"));
+        let when = writer.rng.usize(..2);
+        format!(
+            "(:durative-action act{index} :parameters (?x) :duration (= ?duration {length})
+               :condition {condition} :effect (and {} (at end (done{index}))))\n",
+            writer.timed(when, &effect)
+        )
+    };
+    let actions: String = (0..3).map(action).collect();
+    writer.terms.pop();
+    let facts: std::collections::BTreeSet<_> = (0..8).map(|_| writer.atom()).collect();
+    let event =
+        if writer.rng.bool() { format!("(at 1 (not {}))", writer.atom()) } else { String::new() };
+    pddl(
+        &format!(
+            "(:requirements :adl :durative-actions :timed-initial-literals) (:constants a b)
+            (:predicates (f) (g) (p ?s) (q ?s) (r ?s ?t) (done0) (done1) (done2))\n{actions}"
+        ),
+        &format!(
+            "(:init {} {event}) (:goal (and (done0) (done1) (done2)))",
+            String::from_iter(facts)
+        ),
+    )
+}
+
+/// With `ALMANAC_RANDOM_PROBLEMS`, it leaves some in that folder for an outside validator.
+#[test]
+fn printed_temporal_plans_are_valid_as_written() {
+    let (cases, mut solved) = (effort(150), 0);
+    for seed in 0..cases {
+        let files = crowded_problem(seed);
+        let Some(plan) = search_within(&files, 300).text() else { continue };
+        let verdict = check_plan(&files, &plan);
+        assert!(
+            verdict.is_ok(),
+            "seed {seed}: {verdict:?}\n{plan}{}\n{}",
+            files[0].text,
+            files[1].text
+        );
+        solved += 1;
+        if let Some(folder) = std::env::var_os("ALMANAC_RANDOM_PROBLEMS").filter(|_| solved <= 20) {
+            let texts =
+                files.iter().map(|it| (it.name.as_str(), &it.text)).chain([("plan", &plan)]);
+            for (name, text) in texts {
+                std::fs::write(std::path::Path::new(&folder).join(format!("{seed}.{name}")), text)
+                    .unwrap();
+            }
+        }
+    }
+    assert!(solved > cases / 2, "{solved} of {cases}");
+}
+
 fn ground_actions() -> Vec<(String, usize)> {
     let pairs = OBJECTS.iter().flat_map(|x| OBJECTS.map(|y| format!("{x} {y}")));
     pairs
@@ -192,7 +252,7 @@ fn ground_actions() -> Vec<(String, usize)> {
 
 /// A sequence of at most `steps` more actions.
 fn sequence(files: &[SourceFile], prefix: &str, steps: usize) -> Option<String> {
-    match language::check_plan(files, Language::Pddl, prefix) {
+    match check_plan(files, prefix) {
         Ok(_) => Some(prefix.to_owned()),
         Err(PlanError::Invalid(fault)) if steps > 0 && fault.message.starts_with("the problem") => {
             ground_actions()
@@ -204,7 +264,7 @@ fn sequence(files: &[SourceFile], prefix: &str, steps: usize) -> Option<String> 
 }
 
 /// At most two actions, whose events all fall at different times.
-fn schedule(files: &[SourceFile], language: Language) -> Option<String> {
+fn schedule(model: &Arc<Model>) -> Option<String> {
     let lines = |starts: &[f64]| -> Vec<_> {
         let at = |start| {
             ground_actions()
@@ -217,7 +277,7 @@ fn schedule(files: &[SourceFile], language: Language) -> Option<String> {
     let mut plans = firsts
         .iter()
         .flat_map(|first| seconds.iter().map(move |second| format!("{first}{second}")));
-    plans.find(|plan| language::check_plan(files, language, plan).is_ok())
+    plans.find(|plan| read_plan(model, plan).is_ok())
 }
 
 fn compare(event: bool, temporal: bool, cases: u64) {
@@ -231,14 +291,13 @@ fn compare(event: bool, temporal: bool, cases: u64) {
         let texts: Vec<_> = files.iter().map(|file| file.text.as_str()).collect();
         let case = format!("seed {seed}: {}", texts.join("\n"));
         if let Some(plan) = search.text() {
-            let verdict = language::check_plan(&files, search.language, &plan);
+            let verdict = check_plan(&files, &plan);
             assert!(verdict.is_ok(), "{case}\n{plan}{verdict:?}");
             assert_ne!(search_within(&converted(&files), 300).status, Status::Unsolvable, "{case}");
             solved += 1;
             continue;
         }
-        let known =
-            if temporal { schedule(&files, search.language) } else { sequence(&files, "", 3) };
+        let known = if temporal { schedule(&search.model) } else { sequence(&files, "", 3) };
         if search.status == Status::Unsolvable {
             assert_eq!(known, None, "{case}");
             refuted += 1;

@@ -15,8 +15,51 @@ fn one_action(duration: &str) -> Vec<SourceFile> {
 #[test]
 fn decimal_durations_are_exact_and_dependent_events_are_separated() {
     assert_eq!(solved(&one_action("(= ?duration 2.5)")), "0: (a) [2.5]\n2.51: (b) [1]\n");
-    assert_eq!(solved(&one_action("(= ?duration 0.001)")), "0: (a) [0.001]\n0.0011: (b) [1]\n");
+    assert_eq!(solved(&one_action("(= ?duration 0.001)")), "0: (a) [0.001]\n0.011: (b) [1]\n");
     assert_eq!(solved(&one_action("(= ?duration 100000)")), "0: (a) [100000]\n100000.1: (b) [1]\n");
+}
+
+#[test]
+fn events_are_closer_than_usual_only_where_the_problem_needs_it() {
+    let domain = "(:predicates (p) (q) (open))
+      (:durative-action a :parameters () :duration (= ?duration 1.125) :effect (at end (p)))
+      (:durative-action b :parameters () :duration (= ?duration 1)
+        :condition (and (at start (p)) (at start (open))) :effect (at end (q)))";
+    let outcome = |closing| {
+        let search = search(&pddl(
+            domain,
+            &format!("(:init (open) (at {closing} (not (open)))) (:goal (q))"),
+        ));
+        let tolerance = almanac::model::flexible::FlexiblePlan::new(
+            &search.model,
+            search.plan.as_ref().unwrap(),
+        )
+        .tolerance();
+        (search.text().unwrap(), tolerance)
+    };
+    assert_eq!(outcome("2"), ("0: (a) [1.125]\n1.135: (b) [1]\n".to_owned(), None));
+    assert_eq!(outcome("1.13"), ("0: (a) [1.125]\n1.126: (b) [1]\n".to_owned(), Some(0.001)));
+}
+
+#[test]
+fn an_action_reads_every_fact_that_it_mentions() {
+    for condition in [
+        ":condition (at start (or (p) (q a)))",
+        ":condition (at start (forall (?x) (imply (needed ?x) (q ?x))))",
+        ":condition (at start (exists (?x) (q ?x)))",
+        ":condition (at start (or (p) (q ?y) (q ?z)))",
+    ] {
+        let domain = format!(
+            "(:constants a b) (:predicates (p) (q ?x) (needed ?x) (used) (shut))
+            (:durative-action use :parameters (?y ?z) :duration (= ?duration 2) {condition} :effect (at end (used)))
+            (:durative-action shut :parameters () :duration (= ?duration 2)
+              :effect (and (at start (not (q a))) (at end (shut))))"
+        );
+        let files = pddl(&domain, "(:init (p) (q a) (q b) (needed b)) (:goal (and (used) (shut)))");
+        solved(&files);
+        let fault = check_plan(&files, "0: (use a a) [2]\n0: (shut) [2]").unwrap_err().to_string();
+        assert!(fault.contains("reads `(q a)` at time 0"), "{fault}");
+    }
 }
 
 #[test]
@@ -31,7 +74,7 @@ fn a_bounded_duration_keeps_within_its_bounds() {
 #[test]
 fn a_duration_without_a_decimal_form_is_rounded_with_a_note() {
     let files = one_action("(= ?duration (/ 10 3))");
-    assert_eq!(solved(&files), "0: (a) [3.333]\n3.334: (b) [1]\n");
+    assert_eq!(solved(&files), "0: (a) [3.333]\n3.343: (b) [1]\n");
     assert!(messages(&files, Severity::Note)[0].ends_with("are rounded to a multiple of 0.001"));
     assert!(!search(&files).model.supports_proofs());
 }
@@ -94,7 +137,7 @@ fn a_search_that_cannot_cover_every_plan_reports_a_limit() {
           :condition (over all (or (p) (q))) :effect (at end (done)))";
     let files =
         pddl(domain, "(:init (p) (at 2 (q)) (at 3 (not (p))) (at 5 (not (q)))) (:goal (done))");
-    assert!(language::check_plan(&files, Language::Pddl, "0: (a) [4]").is_ok());
+    assert!(check_plan(&files, "0: (a) [4]").is_ok());
     let search = search(&files);
     assert!(matches!(search.status, Status::Limit(_)), "{:?}", search.status);
     assert!(search.model.caveat().unwrap().contains("a lasting condition of `a`"));

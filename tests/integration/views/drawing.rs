@@ -1,4 +1,4 @@
-use almanac::model::plan::flexible::FlexiblePlan;
+use almanac::model::flexible::FlexiblePlan;
 use almanac::workbench::views::{
     Annotations, Aspect, Camera, Emphasis, Form, Grouping, Label, Picture, Place, Point, Rect,
     Role, Scene, Size, Theme, View, Viewport, export_svg, layout,

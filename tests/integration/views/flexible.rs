@@ -1,5 +1,5 @@
 use almanac::model::PointId;
-use almanac::model::plan::flexible::{FlexiblePlan, ORIGIN, Reason};
+use almanac::model::flexible::{FlexiblePlan, ORIGIN, Reason};
 use almanac::validate;
 
 use super::plans;

@@ -1,4 +1,6 @@
-use almanac::model::plan::flexible::FlexiblePlan;
+use std::sync::Arc;
+
+use almanac::model::flexible::FlexiblePlan;
 use almanac::workbench::views::{
     Annotations, Aspect, Form, Grouping, Item, Key, Role, Scene, Selection, View, changes, layout,
 };
@@ -9,8 +11,9 @@ use super::plans;
 pub const CAUSAL: View = View::Causal { goal: None, possible_supporters: true };
 const GANTT: View = View::Gantt(Grouping::Action);
 
-pub fn scene_of(model: &Model, plan: &Plan, view: View, filter: &str) -> Scene {
-    layout(model, &FlexiblePlan::new(model, plan).sketch(), view, filter, &Annotations::default())
+pub fn scene_of(model: &Arc<Model>, plan: &Plan, view: View, filter: &str) -> Scene {
+    let flexible = FlexiblePlan::new(model, plan);
+    layout(flexible.model(), &flexible.sketch(), view, filter, &Annotations::default())
 }
 
 fn fact<'a>(scene: &Scene, item: &'a Item, column: &str) -> &'a str {
@@ -173,11 +176,11 @@ fn a_compiled_model_shows_the_times_and_names_of_its_text() {
         plans::solve(&[SourceFile::new("d.pddl", domain), SourceFile::new("p.pddl", problem)]);
     let gantt = scene_of(&model, &plan, GANTT, "");
     let names: Vec<_> = gantt.items.iter().map(|item| item.facts[0].as_str()).collect();
-    assert_eq!(names, ["prime()", "paint()"]);
+    assert_eq!(names, ["(prime)", "(paint)"]);
     assert_eq!(gantt.place_of(0).unwrap().width(), 2.5);
     for view in [View::Timelines { unused: true }, CAUSAL] {
         let scene = scene_of(&model, &plan, view, "");
-        assert!(headings(&scene).contains(&"primed"));
-        assert!(headings(&scene).iter().all(|it| ["primed", "painted", "tarred"].contains(it)));
+        assert!(headings(&scene).contains(&"(primed)"));
+        assert!(headings(&scene).iter().all(|it| ["(primed)", "(painted)"].contains(it)));
     }
 }

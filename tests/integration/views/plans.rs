@@ -35,8 +35,7 @@ pub fn partial(id: &str, nodes: u64) -> (Arc<Model>, Sketch) {
 
     let mut solver = Solver::new(model.clone(), &options);
     solver.solve();
-    let sketch = solver.sketch().unwrap();
-    (model, sketch)
+    solver.sketch().unwrap()
 }
 
 /// Two robots take turns to carry dishes to the garden, in five actions a dish.

@@ -44,7 +44,7 @@ impl Journal {
     }
 
     pub fn plan(&self, dispatcher: &Dispatcher) -> Result<(), Halt> {
-        let actions = dispatcher.flexible().plan().actions(dispatcher.model());
+        let actions = dispatcher.flexible().plan().actions(dispatcher.flexible().model());
         let actions: Vec<_> =
             actions.iter().map(|it| self.mention(dispatcher, it.id()).json).collect();
         let fields = json!({ "format": 1, "safe": dispatcher.is_safe(), "actions": actions });
@@ -166,9 +166,9 @@ impl Journal {
 
     fn mention(&self, dispatcher: &Dispatcher, action: u32) -> Mention {
         let id = self.ids[action as usize];
-        let action = dispatcher.flexible().plan().action(dispatcher.model(), action);
+        let action = dispatcher.flexible().plan().action(dispatcher.flexible().model(), action);
         let (name, args) = (action.name(), action.args());
-        let text = format!("#{id} {name}({})", args.join(", "));
+        let text = format!("#{id} {}", action.call());
         Mention { text, json: json!({ "action": id, "name": name, "args": args }) }
     }
 

@@ -1,14 +1,11 @@
 //! What an executor or a script says, one JSON object a line.
 
-use std::path::Path;
-
-use almanac::{Dispatcher, Disturbance, Model};
+use almanac::{Dispatcher, Disturbance, Model, SourceFile};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::journal::Journal;
-use crate::input;
 
 /// A line, with its times in ticks. Actions still go by the ids that the executor knows.
 pub struct Message {
@@ -35,8 +32,7 @@ enum Ending {
 }
 
 /// The disturbances that a file has in store for a simulation.
-pub fn script(model: &Model, path: &Path) -> Result<Vec<Message>> {
-    let file = input::load(path)?;
+pub fn script(model: &Model, file: &SourceFile) -> Result<Vec<Message>> {
     let parse = |line| {
         let message = Message::parse(model, line)?;
         ensure!(message.ended.is_empty(), "in a simulation the world says what has ended");

@@ -74,12 +74,13 @@ pub fn run(args: &Args) -> Result<Exit> {
     let executor = args.live.then(input::take_stdin).transpose()?;
     let (options, mut problem) = args.search.load(&args.input)?;
     let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
-    let script = args.script.as_deref().map(|path| message::script(&model, path)).transpose()?;
+    let script = args.script.as_deref().map(input::load).transpose()?;
     let watchdog = Watchdog::start(args.limits)?;
-    let plan = match obtain_plan(args, &problem, &model, &options, &watchdog)? {
-        Ok(plan) => plan,
+    let (model, plan) = match obtain_plan(args, &problem, &model, &options, &watchdog)? {
+        Ok(found) => found,
         Err(exit) => return Ok(exit),
     };
+    let script = script.map(|file| message::script(&model, &file)).transpose()?;
     solve::guarantees(&model, &plan).iter().for_each(|line| console::note(line));
     let dispatcher = Dispatcher::new(model, &plan)?;
     let journal = Journal::new(args.json || args.live, &dispatcher);
@@ -107,7 +108,7 @@ fn obtain_plan(
     model: &Arc<Model>,
     options: &Options,
     watchdog: &Watchdog,
-) -> Result<Result<Plan, Exit>> {
+) -> Result<Result<(Arc<Model>, Plan), Exit>> {
     if let Some(path) = &args.plan {
         watchdog.dismiss();
         return Ok(plan_text::valid_plan(path, problem, model)?.ok_or(Exit::Refuted));
@@ -120,7 +121,7 @@ fn obtain_plan(
         watchdog.elapsed().as_secs_f64(),
     ));
     let exit = outcome.exit();
-    Ok(outcome.found.map(|found| found.plan).ok_or(exit))
+    Ok(outcome.found.map(|found| (Arc::clone(model), found.plan)).ok_or(exit))
 }
 
 /// Answers each line of an executor. One that makes no sense is answered too, and changes nothing.

@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::Units;
-use crate::model::Model;
+
+use crate::model::flexible::{Constraint, Contingent, FlexiblePlan, Node, Reason};
 use crate::model::plan::AssertionRef;
-use crate::model::plan::flexible::{Constraint, Contingent, FlexiblePlan, Node, Reason};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct FlexibleEntry {
@@ -57,7 +57,8 @@ struct StatementEntry {
 }
 
 impl FlexibleEntry {
-    pub fn new(model: &Model, flexible: &FlexiblePlan) -> Self {
+    pub fn new(flexible: &FlexiblePlan) -> Self {
+        let model = flexible.model();
         let (plan, units) = (flexible.plan(), |ticks| Units::of(model, ticks));
         let points = flexible.points().iter().enumerate().map(|(node, at)| PointEntry {
             action: at.owner,

@@ -5,6 +5,7 @@
 
 mod draft;
 mod flexible;
+mod listing;
 mod names;
 mod times;
 mod values;
@@ -14,43 +15,14 @@ use std::collections::BTreeMap;
 pub use flexible::FlexibleEntry;
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::PlanError;
+use crate::model::Notation;
 use crate::model::plan::{Instance, Plan, PlannedAction};
-use crate::model::validator::{Violation, validate};
+use crate::model::validator::validate;
 use crate::model::{Model, PointId, Ticks, VariableKind};
 
 /// The version of the file format.
 pub const FORMAT: u32 = 1;
-
-/// Why a text gave no plan.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum PlanError {
-    /// The text is not a plan.
-    #[error("{message}")]
-    Malformed {
-        /// The line and column, from 1, if the fault has a place.
-        place: Option<(usize, usize)>,
-        /// The cause.
-        message: String,
-    },
-    /// The text is a plan, but not one that solves this problem.
-    #[error(transparent)]
-    Invalid(#[from] Violation),
-}
-
-impl PlanError {
-    pub(crate) fn malformed(place: Option<(usize, usize)>, message: impl Into<String>) -> Self {
-        Self::Malformed { place, message: message.into() }
-    }
-}
-
-impl From<serde_json::Error> for PlanError {
-    fn from(error: serde_json::Error) -> Self {
-        let (line, column) = (error.line(), error.column());
-        let message = error.to_string().replace(&format!(" at line {line} column {column}"), "");
-        Self::malformed(Some((line, column.max(1))), message)
-    }
-}
 
 /// A time in the user's unit. A whole one is written without a fraction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -92,7 +64,7 @@ pub struct ProblemEntry {
     pub points: BTreeMap<String, Units>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ActionEntry {
     /// The position in the list, when left out.
     pub id: Option<i64>,
@@ -102,7 +74,7 @@ pub struct ActionEntry {
     pub start: Units,
     pub end: Option<Units>,
     pub decomposition: Option<u32>,
-    /// Which of [`Model::variants`] it takes, from 1, if there are several.
+    /// In the trace of a run, which of the forms that repairs gave the action it takes, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variant: Option<u32>,
     #[serde(default)]
@@ -142,13 +114,10 @@ impl Plan {
         let document = Document { header, plan: PlanFile::new(model, self) };
         serde_json::to_string_pretty(&document).expect("every key is a string")
     }
+}
 
-    /// Reads and validates a plan file. Values and times that it leaves out are inferred.
-    ///
-    /// # Errors
-    ///
-    /// If the text is not a plan file, or the plan is invalid.
-    pub fn from_json(model: &Model, text: &str) -> Result<Self, PlanError> {
+impl PlanFile {
+    pub(super) fn parse(text: &str) -> Result<Self, PlanError> {
         let text = text.trim_start_matches('\u{feff}');
         if !text.trim_start().starts_with('{') {
             return Err(PlanError::malformed(Some((1, 1)), "expected a JSON object"));
@@ -162,11 +131,9 @@ impl Plan {
             let cause = format!("the file holds no plan: its status is `{status}`");
             return Err(PlanError::malformed(None, cause));
         }
-        serde_json::from_str::<PlanFile>(text)?.resolve(model)
+        Ok(serde_json::from_str(text)?)
     }
-}
 
-impl PlanFile {
     pub fn new(model: &Model, plan: &Plan) -> Self {
         let problem = plan.instance(model, None);
         let entry = |(action, id)| ActionEntry::of(model, plan, action, id);
@@ -177,7 +144,13 @@ impl PlanFile {
                 locals: locals(problem),
                 points: points(problem),
             },
-            actions: plan.actions.iter().zip(0..).map(entry).collect(),
+            actions: plan
+                .actions
+                .iter()
+                .zip(0..)
+                .filter(|(it, _)| !model.is_hidden_template(it.template))
+                .map(entry)
+                .collect(),
         }
     }
 
@@ -200,23 +173,6 @@ impl ProblemEntry {
 }
 
 impl ActionEntry {
-    /// An entry that leaves out all that it can.
-    pub fn new(name: String, args: Vec<String>, start: Units) -> Self {
-        Self {
-            id: None,
-            name,
-            args,
-            start,
-            end: None,
-            decomposition: None,
-            variant: None,
-            locals: BTreeMap::new(),
-            points: BTreeMap::new(),
-            refines: None,
-            failed: false,
-        }
-    }
-
     fn of(model: &Model, plan: &Plan, action: &PlannedAction, id: u32) -> Self {
         let (instance, scheduled) = (plan.instance(model, Some(id)), plan.action(model, id));
         let variants: Vec<_> = model.variants(action.template).collect();
@@ -228,7 +184,9 @@ impl ActionEntry {
             start: Units::of(model, action.valuation.start()),
             end: Some(Units::of(model, action.valuation.end())),
             decomposition: scheduled.decomposition(),
-            variant: variant.filter(|_| variants.len() > 1).map(|index| index as u32 + 1),
+            variant: variant
+                .filter(|_| variants.len() > 1 && model.notation == Notation::Fape)
+                .map(|index| index as u32 + 1),
             locals: locals(instance),
             points: points(instance),
             refines: action
@@ -239,15 +197,19 @@ impl ActionEntry {
     }
 }
 
-fn locals(instance: Instance) -> BTreeMap<String, String> {
+pub(super) fn locals(instance: Instance) -> BTreeMap<String, String> {
     let variables = instance.body.variables.iter().zip(&instance.valuation.values);
+    let is_fape = instance.model.notation == Notation::Fape;
     variables
-        .filter(|(it, _)| matches!(it.kind, VariableKind::Local | VariableKind::Implicit))
+        .filter(|(it, _)| {
+            it.kind == VariableKind::Local && it.is_declared()
+                || it.kind == VariableKind::Implicit && is_fape
+        })
         .map(|(it, &value)| (it.name.clone(), instance.model.object_name(value).to_owned()))
         .collect()
 }
 
-fn points(instance: Instance) -> BTreeMap<String, Units> {
+pub(super) fn points(instance: Instance) -> BTreeMap<String, Units> {
     let points = instance.body.points.iter().zip(&instance.valuation.times);
     let inner = points.skip(PointId::END.index() + 1);
     inner.map(|(point, &time)| (point.name.clone(), Units::of(instance.model, time))).collect()

@@ -41,7 +41,7 @@ impl<'a> Names<'a> {
     fn new(model: &'a Model) -> Self {
         let objects = model.objects.iter().zip(0..).map(|(it, id)| (&*it.name, ObjectId(id)));
         let actions = model.actions.iter().zip(0..).map(|(action, id)| {
-            ((&*action.name, model.compilation.failed_actions.contains(&ActionId(id))), action)
+            ((&*action.name, model.derivation.failed_actions.contains(&ActionId(id))), action)
         });
         Self {
             model,
@@ -76,9 +76,9 @@ impl<'a> Names<'a> {
         }
         let start = self.ticks(entry.start)?;
         let end = entry.end.map(|end| self.ticks(end)).transpose()?;
-        let takes_one_tick = self.model.is_instantaneous(template) && end == Some(start);
+
         part.times[PointId::START.index()] = Some(start);
-        part.times[PointId::END.index()] = if takes_one_tick { Some(start + 1) } else { end };
+        part.times[PointId::END.index()] = end;
         if let Some(task) = entry.refines {
             let position = |id| self.positions.get(&id).ok_or(format!("no action has the id {id}"));
             let owner = task.parent.map(position).transpose()?.copied();

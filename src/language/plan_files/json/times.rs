@@ -4,11 +4,10 @@
 //! persistences that begin there, until they find their value. That gives the earliest valid
 //! times whenever the times of all changes are determined.
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Part};
+use crate::model::paths::{Edge, Paths};
 use crate::model::plan::{Plan, PlannedAction, Valuation};
 use crate::model::sorting::Sort;
 use crate::model::validator::MAX_PLAN_TICKS;
@@ -41,11 +40,9 @@ type Moment = (usize, i64);
 struct Network {
     /// The first node of each part.
     bases: Vec<usize>,
-    fixed: Vec<bool>,
-    /// For each node, the nodes that follow it by at least some gap.
-    successors: Vec<Vec<(usize, i64)>>,
-    predecessors: Vec<Vec<(usize, i64)>>,
-    earliest: Vec<i64>,
+    edges: Vec<Edge>,
+    /// Holds the earliest times.
+    paths: Paths,
     latest: Vec<i64>,
 }
 
@@ -58,14 +55,8 @@ impl Network {
             bases.push(given.len());
             given.extend(part.times.iter().map(|time| time.map(i64::from)));
         }
-        let mut network = Self {
-            bases,
-            fixed: given.iter().map(Option::is_some).collect(),
-            successors: vec![Vec::new(); given.len()],
-            predecessors: vec![Vec::new(); given.len()],
-            earliest: Vec::new(),
-            latest: given.iter().map(|time| time.unwrap_or(UNBOUNDED)).collect(),
-        };
+        let mut network =
+            Self { bases, edges: Vec::new(), paths: Paths::new(0, []), latest: Vec::new() };
         draft.parts.iter().enumerate().for_each(|(index, part)| network.add_part(index, part));
         for (parent, task, child) in draft.refinements() {
             for (outer, inner) in [(task.start, Time::START), (task.end, Time::END)] {
@@ -74,11 +65,15 @@ impl Network {
                 network.require(inner, outer);
             }
         }
-        relax(&mut network.latest, -1, &network.predecessors, &network.fixed, 0..given.len());
-        let floors = given.iter().zip(&network.latest);
-        network.earliest = floors.map(|(time, &latest)| time.unwrap_or(latest.min(0))).collect();
-        relax(&mut network.earliest, 1, &network.successors, &network.fixed, 0..given.len());
-        network
+        let mut paths = Paths::new(given.len(), std::mem::take(&mut network.edges));
+        paths.fixed = given.iter().map(Option::is_some).collect();
+        // A contradiction ends the propagation where it is, and validation names it.
+        let mut backwards = paths.reversed();
+        let _ = backwards.raise(given.iter().map(|time| -time.unwrap_or(UNBOUNDED)).enumerate());
+        let latest: Vec<_> = backwards.times.iter().map(|time| -time).collect();
+        let floors = given.iter().zip(&latest).map(|(time, &latest)| time.unwrap_or(latest.min(0)));
+        let _ = paths.raise(floors.enumerate());
+        Self { paths, latest, ..network }
     }
 
     fn moment(&self, part: usize, time: Time) -> Moment {
@@ -86,14 +81,11 @@ impl Network {
     }
 
     fn time(&self, (node, offset): Moment) -> i64 {
-        self.earliest[node] + offset
+        self.paths.times[node] + offset
     }
 
     fn require(&mut self, (earlier, before): Moment, (later, after): Moment) {
-        if earlier != later && !(self.fixed[earlier] && self.fixed[later]) {
-            self.successors[earlier].push((later, before - after));
-            self.predecessors[later].push((earlier, before - after));
-        }
+        self.edges.extend((earlier != later).then_some((earlier, later, before - after)));
     }
 
     fn add_part(&mut self, index: usize, part: &Part) {
@@ -122,15 +114,14 @@ impl Network {
     fn raise(&mut self, (node, offset): Moment, time: i64) -> bool {
         let possible = time - offset <= self.latest[node];
         if possible {
-            self.earliest[node] = time - offset;
-            relax(&mut self.earliest, 1, &self.successors, &self.fixed, [node]);
+            let _ = self.paths.raise([(node, time - offset)]);
         }
         possible
     }
 
     fn valuation(&self, draft: &Draft, index: usize) -> Valuation {
         let part = &draft.parts[index];
-        let times = &self.earliest[self.bases[index]..][..part.times.len()];
+        let times = &self.paths.times[self.bases[index]..][..part.times.len()];
         Valuation {
             values: part.values.iter().map(|value| value.unwrap_or(ObjectId::FALSE)).collect(),
             times: times.iter().map(|&time| time.clamp(-UNBOUNDED, UNBOUNDED) as Ticks).collect(),
@@ -151,30 +142,6 @@ fn copy_task_times(draft: &mut Draft) {
     }
 }
 
-/// Pushes times later (`sign` 1) or earlier (-1) along the edges until all of them hold.
-fn relax(
-    times: &mut [i64],
-    sign: i64,
-    edges: &[Vec<(usize, i64)>],
-    fixed: &[bool],
-    seeds: impl IntoIterator<Item = usize>,
-) {
-    let mut queue: VecDeque<_> = seeds.into_iter().map(|node| (node, times[node], 0)).collect();
-    while let Some((node, time, depth)) = queue.pop_front() {
-        // A path longer than the network has gone round a contradiction, which validation names.
-        if time != times[node] || depth > times.len() {
-            continue;
-        }
-        for &(next, gap) in &edges[node] {
-            let bound = time + sign * gap;
-            if !fixed[next] && sign * bound > sign * times[next] {
-                times[next] = bound;
-                queue.push_back((next, bound, depth + 1));
-            }
-        }
-    }
-}
-
 /// Notes the open points of changes, for which the earliest time may be the wrong one.
 fn note_guesses(draft: &mut Draft, network: &Network) {
     for (index, part) in draft.parts.iter().enumerate() {
@@ -182,7 +149,7 @@ fn note_guesses(draft: &mut Draft, network: &Network) {
         let mut open: Vec<_> = changes.flat_map(|change| [change.start, change.end]).collect();
         open.retain(|&time| {
             let (node, _) = network.moment(index, time);
-            network.earliest[node] < network.latest[node]
+            network.paths.times[node] < network.latest[node]
         });
         open.order();
         open.dedup_by_key(|time| time.point);
@@ -235,7 +202,7 @@ fn place_persistences(draft: &Draft, network: &mut Network) {
             let [start, end] = [assertion.start, assertion.end].map(|it| network.moment(index, it));
             let value = assertion.kind.condition().and_then(|term| part.value(term));
             let stretches = timelines.get(&(assertion.fluent, part.values_of(&assertion.args)));
-            if let (false, Some(stretches)) = (network.fixed[start.0], stretches) {
+            if let (false, Some(stretches)) = (network.paths.fixed[start.0], stretches) {
                 floating.push((start, end, value, stretches.as_slice()));
             }
         }

@@ -128,7 +128,7 @@ impl Case {
 
     pub(super) fn add_variable(&mut self, context: &Context, ty: usize, span: Span) -> Term {
         let domain = context.problem.types[ty].values.clone();
-        self.slots.push(Slot { ty, domain, binding: None, narrowed: None, span });
+        self.slots.push(Slot { name: None, ty, domain, binding: None, narrowed: None, span });
         Term::Variable(self.slots.len() - 1)
     }
 }

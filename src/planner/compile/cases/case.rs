@@ -5,6 +5,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Mention;
 use crate::model::events::{
     Assignment, At, Bound, Condition, Domain, Expr, Interval, Number, Op, Value,
 };
@@ -72,6 +73,8 @@ impl Write {
 /// A variable of the schema, or one that compilation added after those.
 #[derive(Clone, Debug)]
 pub struct Slot {
+    /// The quantified variable that it stands for, if it does.
+    pub name: Option<Rc<str>>,
     pub ty: usize,
     pub domain: Domain,
     pub binding: Option<Term>,
@@ -96,6 +99,7 @@ pub struct Case {
     pub slots: Vec<Slot>,
     pub reads: IndexMap<(Interval, Fact), Read, FxBuildHasher>,
     pub writes: Vec<Write>,
+    pub mentions: Vec<Mention>,
     /// Conditions that no state affects.
     pub statics: indexmap::IndexSet<Expr, FxBuildHasher>,
     /// Bounds on the duration, with their fluents read into variables.
@@ -201,7 +205,11 @@ impl Case {
     pub(super) fn size(&self) -> u64 {
         let open = self.agenda.iter().map(|condition| &condition.formula);
         let formulas: u64 = open.chain(&self.statics).map(Expr::size).sum();
-        let facts = self.reads.len() + self.writes.len() + self.apart.len() + self.named.len();
+        let facts = self.reads.len()
+            + self.writes.len()
+            + self.apart.len()
+            + self.named.len()
+            + self.mentions.len();
         formulas + (2 * facts + self.slots.len() + self.guarded.len() + self.calls.len() + 8) as u64
     }
 }

@@ -6,6 +6,7 @@ use std::mem::take;
 use super::Context;
 use super::case::Case;
 use super::normal::Normaliser;
+use crate::model::Meaning;
 use crate::model::events::{
     Action, ActionKind, Assignment, At, BOOLEAN, Condition, Defaults, Domain, Effect, Expr,
     Function, Interval, Op, Problem, Schema, Subtask, Value,
@@ -124,7 +125,7 @@ fn check_at_the_end(problem: &mut Problem, goals: Vec<Condition>, last_event: Op
             false
         });
     }
-    let stopped = Flag::new(problem, span);
+    let stopped = Flag::new(problem, Meaning::Closed, span);
     let primitives =
         problem.actions.iter_mut().filter(|action| action.kind == ActionKind::Primitive);
     for schema in primitives.flat_map(|action| &mut action.schemas) {
@@ -134,7 +135,7 @@ fn check_at_the_end(problem: &mut Problem, goals: Vec<Condition>, last_event: Op
     }
     let mut conditions = vec![stopped.is(false, At::START)];
     if let Some(at) = last_event {
-        let events_are_over = Flag::new(problem, span);
+        let events_are_over = Flag::new(problem, Meaning::EventsOver, span);
         problem.root.effects.push(events_are_over.raise(at));
         conditions.push(events_are_over.is(true, At::START));
     }
@@ -146,7 +147,9 @@ fn check_at_the_end(problem: &mut Problem, goals: Vec<Condition>, last_event: Op
     );
     for Condition { formula, .. } in goals {
         let (span, interval) = (formula.span, Interval::point(At::START));
-        let reached = Flag::new(problem, span);
+        let name = |at: usize| problem.notation().variable(&problem.root.variables[at].name);
+        let text = problem.expr_text(&formula, problem.notation(), &name);
+        let reached = Flag::new(problem, Meaning::Goal(text), span);
         problem.root.conditions.push(reached.is(true, At::END));
         let conditions = vec![stopped.is(true, At::START), Condition { interval, formula }];
         let effects = vec![reached.raise(At::START)];
@@ -172,12 +175,12 @@ struct Flag {
 }
 
 impl Flag {
-    fn new(problem: &mut Problem, span: Span) -> Self {
+    fn new(problem: &mut Problem, meaning: Meaning, span: Span) -> Self {
         let function = problem.functions.len();
         problem.functions.push(Function {
             defaults: vec![Defaults::everywhere(Value::FALSE)],
             changes: true,
-            hidden: true,
+            hidden: Some(meaning),
             ..Function::new(&format!("(goal {function})"), Vec::new(), Some(BOOLEAN), span)
         });
         Self { function, span }

@@ -122,7 +122,7 @@ fn search(problem: &Problem, cases: &[&Case]) -> Vec<Invariant> {
 fn is_eligible(problem: &Problem, function: usize) -> bool {
     let declared = &problem.functions[function];
     declared.range == Some(BOOLEAN)
-        && !declared.hidden
+        && declared.hidden.is_none()
         && declared.default_values().all(|value| value == Value::FALSE)
 }
 

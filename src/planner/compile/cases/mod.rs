@@ -7,6 +7,7 @@
 //! 4. [`invariants`] proves that some facts exclude each other, and [`groups`] makes one
 //!    multi-valued fluent of each such set.
 //! 5. [`quiet`] lets an effect restate a value that another action is relying on.
+//! 6. [`mentions`] finds the facts that PDDL counts as read though no case relies on them.
 
 mod bindings;
 mod case;
@@ -14,6 +15,7 @@ mod facts;
 mod goals;
 mod groups;
 mod invariants;
+mod mentions;
 mod normal;
 mod prepare;
 mod quiet;
@@ -23,6 +25,7 @@ mod tables;
 
 pub use case::{Case, Fact, Read, Step, Stop, Term, Write};
 pub use groups::{Group, Member};
+pub use mentions::Mention;
 pub use tables::{Purpose, Tables};
 
 use crate::model::events::limits::Budget;
@@ -74,13 +77,13 @@ impl Context {
     }
 }
 
-pub fn compile(problem: Problem, bytes: usize) -> Outcome<Compiled> {
+pub fn compile(problem: Problem, merges: bool) -> Outcome<Compiled> {
     let mut context = Context {
         sequential: problem.is_sequential(),
+        steps: Budget::steps(problem.size()),
         problem,
         tables: Tables::default(),
         loss: None,
-        steps: Budget::steps(bytes),
         rows: Budget::rows(),
         instances: Budget::instances(),
     };
@@ -98,8 +101,13 @@ pub fn compile(problem: Problem, bytes: usize) -> Outcome<Compiled> {
         }
     }
     let mut root = split::root_case(&mut context)?;
-    let invariants = invariants::prove(&context.problem, &mut cases, root.as_ref().ok());
+    let invariants = if merges {
+        invariants::prove(&context.problem, &mut cases, root.as_ref().ok())
+    } else {
+        Vec::new()
+    };
     let groups = groups::choose(&context.problem, &invariants, &cases, root.as_ref().ok());
     let cases = quiet::allow_restating(&mut context, &invariants, cases, root.as_mut().ok())?;
+    let cases = mentions::add(&mut context, cases)?;
     Ok(Compiled { context, cases, root, groups })
 }

@@ -84,6 +84,9 @@ impl Normaliser<'_> {
             return Ok(Expr::truth(false, body.span));
         }
         let witness = self.case.add_variable(self.context, ty, body.span);
+        if let Some(slot) = self.case.slots.last_mut() {
+            slot.name = self.context.problem.bound_name(self.bound.len(), body).map(Into::into);
+        }
         self.with(witness, body, truth)
     }
 

@@ -29,16 +29,7 @@ pub fn cases(context: &mut Context, schema: &Schema, owner: Owner) -> Outcome<Ve
             None => branch(context, schema, Case { tabulate: true, ..start })?,
         };
         let cases = cases.ok_or_else(|| too_many(schema))?;
-        let separated = match separate(context, schema, cases.clone(), true)? {
-            Some(cases) => cases,
-            None => {
-                let name = &schema.name;
-                context
-                    .lose(|| format!("the facts that `{name}` touches were taken to be different"));
-                separate(context, schema, cases, false)?.unwrap_or_default()
-            }
-        };
-        for case in separated {
+        for case in separated(context, schema, cases)? {
             if is_useful(context, &case) && context.has_rows(&case)? {
                 note_fixed_choices(context, schema, &case);
                 all.push(case);
@@ -68,8 +59,7 @@ pub fn root_case(context: &mut Context) -> Outcome<Result<Case, Span>> {
 }
 
 fn too_many(schema: &Schema) -> Diagnostic {
-    let message =
-        format!("this passes the limit of {ALTERNATIVES} alternatives for one action or goal");
+    let message = format!("{} passes the limit of {ALTERNATIVES} alternatives", owner_text(schema));
     Diagnostic::error(schema.span, message)
         .with_help("each conditional effect that no constant decides doubles them")
 }
@@ -164,6 +154,19 @@ pub(super) fn finish(context: &mut Context, case: &mut Case) -> Step {
     }
 }
 
+/// The cases for all the ways in which facts can coincide, or else for none.
+pub(super) fn separated(
+    context: &mut Context,
+    schema: &Schema,
+    cases: Vec<Case>,
+) -> Outcome<Vec<Case>> {
+    if let Some(cases) = separate(context, schema, cases.clone(), true)? {
+        return Ok(cases);
+    }
+    context.lose(|| format!("the facts that `{}` touches were taken to be different", schema.name));
+    Ok(separate(context, schema, cases, false)?.unwrap_or_default())
+}
+
 /// Decides, for each pair of facts that would conflict if they were one, whether they are.
 fn separate(
     context: &mut Context,
@@ -214,7 +217,10 @@ fn rivals(context: &mut Context, case: &Case, span: Span) -> Outcome<Vec<Rivals>
         .reads
         .keys()
         .filter(|(interval, _)| interval.is_point() && context.reads_exclude_writes());
+    let resolved = |it: &Fact| Fact { function: it.function, args: case.resolve_all(&it.args) };
+    let mentions: Vec<_> = case.mentions.iter().map(|it| (it.at, resolved(&it.fact))).collect();
     let reads = reads.map(|(interval, fact)| (interval.from, fact));
+    let reads = reads.chain(mentions.iter().map(|(at, fact)| (*at, fact)));
     for (at, fact) in case.writes.iter().map(|write| (write.at, &write.fact)).chain(reads) {
         used.entry((at, fact.function)).or_default()[usize::from(is_ground(fact))].push(fact);
     }
@@ -255,10 +261,9 @@ fn note_fixed_choices(context: &mut Context, schema: &Schema, case: &Case) {
 }
 
 fn fixed_choice(schema: &Schema) -> String {
-    let owner = if schema.name.is_empty() {
-        "the problem".to_owned()
-    } else {
-        format!("`{}`", schema.name)
-    };
-    format!("a lasting condition of {owner} was taken to hold in one way throughout")
+    format!("a lasting condition of {} was taken to hold in one way throughout", owner_text(schema))
+}
+
+fn owner_text(schema: &Schema) -> String {
+    if schema.name.is_empty() { "the problem".to_owned() } else { format!("`{}`", schema.name) }
 }

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::case::{Case, Term};
-use crate::model::events::{Domain, Evaluator, Expr, Op, Problem, Value};
+use crate::model::Notation;
+use crate::model::events::{Domain, Expr, Op, Problem, Value};
 use crate::model::source::Span;
 use crate::model::source::messages::Outcome;
 
@@ -24,6 +25,8 @@ pub enum Purpose {
 
 pub struct Table {
     pub name: String,
+    /// Unless it is a function's own table, what it holds, with `{1}` for its first argument.
+    pub formula: Option<String>,
     pub params: Vec<usize>,
     pub purpose: Purpose,
     pub rows: Vec<(Vec<Value>, Value)>,
@@ -117,9 +120,10 @@ impl Context {
         }
         let (general, params, domains, _) = &key;
         let rows = self.rows_of(general, domains, purpose, expr.span)?;
-        let name = table_name(&self.problem, general);
+        let (name, formula) = table_name(&self.problem, general);
         self.tables.list.push(Table {
             name,
+            formula,
             params: params.clone(),
             purpose,
             rows,
@@ -135,32 +139,8 @@ impl Context {
         let domains = self.problem.types.domains(&self.problem.functions[function].params);
         let is_small = Domain::count_tuples(&domains) <= LARGEST_SHARED_TABLE;
         let args = expr.args.iter().map(Term::of).collect::<Option<_>>()?;
-        (is_small || self.is_sparse(function, purpose == Purpose::Holds))
+        (is_small || self.problem.is_sparse(function, purpose == Purpose::Holds))
             .then_some((function, args))
-    }
-
-    /// Whether only the listed entries of a function can give a row.
-    fn is_sparse(&self, function: usize, must_be_true: bool) -> bool {
-        let declared = &self.problem.functions[function];
-        declared.default_values().all(|value| must_be_true && value == Value::FALSE)
-    }
-
-    /// A sparse part without which the expression gives no row. Its entries lead the search.
-    fn driver<'a>(&self, expr: &'a Expr, must_be_true: bool) -> Option<(usize, &'a [Expr])> {
-        match expr.op {
-            Op::And | Op::Or => None,
-            Op::Apply(function)
-                if !expr.args.is_empty()
-                    && self.is_sparse(function, must_be_true)
-                    && expr.args.iter().all(|arg| Term::of(arg).is_some()) =>
-            {
-                Some((function, &expr.args))
-            }
-            _ => {
-                let drivers = expr.args.iter().filter_map(|arg| self.driver(arg, false));
-                drivers.max_by_key(|(_, args)| args.len())
-            }
-        }
     }
 
     fn rows_of(
@@ -170,62 +150,32 @@ impl Context {
         purpose: Purpose,
         span: Span,
     ) -> Outcome<Vec<(Vec<Value>, Value)>> {
-        let driver = self.driver(expr, purpose == Purpose::Holds);
-        let Self { problem, rows: budget, steps, .. } = self;
-        let weight = 1 + expr.size() / 16;
-        let mut rows = Vec::new();
-        let mut scan = |domains: &[Domain]| {
-            // A listed entry that makes one row is no larger than its text.
-            let count = Domain::count_tuples(domains);
-            steps.spend(weight, span)?;
-            budget.spend(if count > 1 { count.saturating_mul(weight) } else { 0 }, span)?;
-            Domain::each_tuple(domains, |tuple| {
-                let value =
-                    Evaluator::new(problem, |at: usize| Some(tuple[at]), budget).value(expr)?;
-                let value = value.filter(|&value| match purpose {
-                    Purpose::Holds => value == Value::TRUE,
-                    Purpose::Value(ty) => problem.types[ty].values.has(value),
-                    Purpose::Time => true,
-                });
-                rows.extend(value.map(|value| (tuple.to_vec(), value)));
-                Outcome::Ok(())
-            })
-        };
-        match driver {
-            None => scan(domains)?,
-            Some((function, args)) => {
-                for entry in problem.functions[function].listed.keys() {
-                    scan(&matching(domains, args, entry))?;
-                }
-            }
-        }
+        let (Self { problem, rows: budget, .. }, mut rows) = (&mut *self, Vec::new());
+        problem.each_row(expr, domains, purpose == Purpose::Holds, budget, |tuple, value| {
+            let is_wanted = match purpose {
+                Purpose::Holds => value == Value::TRUE,
+                Purpose::Value(ty) => problem.types[ty].values.has(value),
+                Purpose::Time => true,
+            };
+            rows.extend(is_wanted.then(|| (tuple.to_vec(), value)));
+        })?;
+        self.steps.spend(rows.len() as u64, span)?;
         Ok(rows)
     }
 }
 
-/// The domains narrowed so that `args` take the values of an entry. One is empty if they cannot.
-fn matching(domains: &[Domain], args: &[Expr], entry: &[Value]) -> Vec<Domain> {
-    let mut domains = domains.to_vec();
-    for (arg, &value) in args.iter().zip(entry) {
-        match arg.op {
-            Op::Variable(at) => {
-                domains[at] = domains[at].has(value).then_some(value).into_iter().collect()
-            }
-            op if op == Op::Value(value) => {}
-            _ => return vec![Domain::default()],
-        }
-    }
-    domains
-}
-
-/// A function's own name, or a formula in brackets with `{1}`, `{2}`... for the arguments.
-fn table_name(problem: &Problem, expr: &Expr) -> String {
+/// A function's own name, or else a name made of the formula, and that formula as it is written.
+fn table_name(problem: &Problem, expr: &Expr) -> (String, Option<String>) {
     let is_whole = expr.args.iter().zip(0..).all(|(arg, at)| arg.op == Op::Variable(at));
+    let text = |notation| -> String {
+        problem
+            .expr_text(expr, notation, &|at| format!("{{{}}}", at + 1))
+            .chars()
+            .take(300)
+            .collect()
+    };
     match expr.op {
-        Op::Apply(function) if is_whole => problem.functions[function].name.clone(),
-        _ => {
-            let text = problem.expr_text(expr, &|at| format!("{{{}}}", at + 1));
-            format!("({})", text.chars().take(300).collect::<String>())
-        }
+        Op::Apply(function) if is_whole => (problem.functions[function].name.clone(), None),
+        _ => (format!("({})", text(Notation::Infix)), Some(text(problem.notation()))),
     }
 }

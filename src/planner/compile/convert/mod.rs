@@ -9,12 +9,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::statements::{Line, Statements};
 use self::vocabulary::{Scope, Vocabulary};
+use super::{Settings, compile_with};
+use crate::model::source::messages::Outcome;
 use crate::model::{Action, ActionId, Model, Rows, TypeId};
 
 const WIDTH: usize = 100;
 
 /// The text of a problem with the same plans as a model read from PDDL, HDDL or the event dialect.
-pub fn to_anml(model: &Model) -> String {
+pub fn to_anml(model: &Model) -> Outcome<String> {
+    // An assignment of the FAPE dialect takes one tick.
+    let model = &compile_with(model, Settings { separation: 1, merges: true })?;
     let mut printer = Printer { model, words: Vocabulary::new(model), helpers: Vec::new() };
     let mut sections = vec![header(model), printer.types(), printer.functions()];
     let bodies = model.templates.iter().map(|template| &template.body).chain([&model.problem]);
@@ -33,7 +37,7 @@ pub fn to_anml(model: &Model) -> String {
     }
     sections.extend([printer.instances(), printer.entries(), printer.problem()]);
     sections.retain(|section| !section.is_empty());
-    sections.join("\n")
+    Ok(sections.join("\n"))
 }
 
 fn header(model: &Model) -> String {

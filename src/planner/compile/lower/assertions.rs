@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::body::Builder;
-use super::fluents::{Grouped, Meaning};
+use super::fluents::{Encoded, Grouped};
 use crate::model::events::{ActionKind, At, Interval, Rules};
 use crate::model::source::Span;
-use crate::model::{Assertion, AssertionKind, FluentId, ObjectId, Term, Time};
+use crate::model::{Assertion, AssertionKind, Atoms, FluentId, ObjectId, Term, Time};
 use crate::planner::compile::cases;
 use crate::planner::compile::cases::{Fact, Read, Step, Stop, Write};
 
@@ -42,7 +42,33 @@ impl<'a> Builder<'a> {
                 self.group_change(group, delete, add)?;
             }
         }
+        self.lock_mentions();
         Ok(())
+    }
+
+    /// Every effect takes each lock that a mention of its function could take.
+    fn lock_mentions(&mut self) {
+        let (case, mut turns) = (self.case, Vec::new());
+        let locks = |fact: &Fact| self.lowering.fluents.mention_locks.get(&fact.function);
+        for (it, turn) in case.mentions.iter().zip(case.turns()) {
+            turns.extend(locks(&it.fact).map(|locks| (locks[turn], it.at, &it.fact, it.span)));
+        }
+        for it in &case.writes {
+            turns.extend(
+                locks(&it.fact).into_iter().flatten().map(|&lock| (lock, it.at, &it.fact, it.span)),
+            );
+        }
+        turns.into_iter().for_each(|(lock, at, fact, span)| self.take_turn(lock, at, fact, span));
+    }
+
+    /// The position of a fact's predicate in its group.
+    fn member(&self, fact: &Fact) -> u8 {
+        self.grouped(fact).map_or(0, |it| it.member)
+    }
+
+    /// The condition on a written fact at the instant of the write.
+    fn tested(&self, write: &Write) -> Option<&'a Read> {
+        self.case.reads.get(&(Interval::point(write.at), write.fact.clone()))
     }
 
     fn grouped(&self, fact: &Fact) -> Option<&Grouped> {
@@ -62,8 +88,8 @@ impl<'a> Builder<'a> {
         };
         let key: Vec<_> = grouped.key.iter().map(|&position| fact.args[position]).collect();
         let value = match &grouped.value {
-            Meaning::Marker(marker) => self.term(cases::Term::Value(*marker)),
-            Meaning::Argument(position, values) => {
+            Encoded::Marker(marker) => self.term(cases::Term::Value(*marker)),
+            Encoded::Argument(position, values) => {
                 let domain = self.case.domain(fact.args[*position]);
                 let allowed = domain.meet(values);
                 let value = self.term(fact.args[*position]);
@@ -82,10 +108,13 @@ impl<'a> Builder<'a> {
         &mut self,
         (fluent, args): StateVariable,
         kind: AssertionKind,
-        [start, end]: [Time; 2],
+        times: [Time; 2],
         span: Span,
+        atoms: Atoms,
     ) {
-        self.body.assertions.push(Assertion { fluent, args, kind, start, end, span });
+        self.body
+            .assertions
+            .push(Assertion { atoms, ..Assertion::new(fluent, args, kind, times, span) });
     }
 
     fn tick(&self, at: At) -> [Time; 2] {
@@ -113,7 +142,8 @@ impl<'a> Builder<'a> {
         } else {
             [if open { self.after(from) } else { self.time(from) }, self.time(to)]
         };
-        self.assert(variable, AssertionKind::Persistence { value }, times, read.span);
+        let atoms = Atoms { needed: self.member(fact), ..Atoms::default() };
+        self.assert(variable, AssertionKind::Persistence { value }, times, read.span, atoms);
         Ok(())
     }
 
@@ -139,15 +169,24 @@ impl<'a> Builder<'a> {
     }
 
     fn lock(&mut self, at: At, fact: &Fact, span: Span) {
-        let variable = (self.lowering.fluents.locks[&fact.function], self.terms(&fact.args));
-        let value = Term::Object(ObjectId::TRUE);
-        self.assert(variable, AssertionKind::Assignment { value }, self.tick(at), span);
+        self.take_turn(self.lowering.fluents.locks[&fact.function], at, fact, span);
+    }
+
+    fn take_turn(&mut self, lock: FluentId, at: At, fact: &Fact, span: Span) {
+        let (variable, value) = ((lock, self.terms(&fact.args)), Term::Object(ObjectId::TRUE));
+        self.assert(
+            variable,
+            AssertionKind::Assignment { value },
+            self.tick(at),
+            span,
+            Atoms::default(),
+        );
     }
 
     fn write(&mut self, write: &Write) -> Step {
         let Write { at, ref fact, span, .. } = *write;
         let (variable, value) = self.encode(fact, write.value, span)?;
-        let tested = self.case.reads.get(&(Interval::point(at), fact.clone()));
+        let (tested, member) = (self.tested(write), self.member(fact));
         let kind = match tested {
             _ if write.quiet => {
                 self.lock(at, fact, span);
@@ -162,7 +201,14 @@ impl<'a> Builder<'a> {
             },
             None => AssertionKind::Assignment { value },
         };
-        self.assert(variable, kind, self.tick(at), span);
+        let condition = tested.map(|read| read.span);
+        self.assert(
+            variable,
+            kind,
+            self.tick(at),
+            span,
+            Atoms { needed: member, given: member, condition, is_aside: false },
+        );
         Ok(())
     }
 
@@ -181,7 +227,14 @@ impl<'a> Builder<'a> {
                 AssertionKind::Transition { from, to }
             }
         };
-        self.assert(variable, kind, [self.time(first.at), self.after(last.at)], last.span);
+        let atoms = Atoms {
+            needed: self.member(&first.fact),
+            given: add.map_or(u8::MAX, |add| self.member(&add.fact)),
+            condition: delete
+                .map(|delete| self.tested(delete).map_or(delete.span, |read| read.span)),
+            is_aside: false,
+        };
+        self.assert(variable, kind, [self.time(first.at), self.after(last.at)], last.span, atoms);
         Ok(())
     }
 }

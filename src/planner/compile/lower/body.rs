@@ -22,12 +22,18 @@ pub(super) struct Builder<'a> {
 }
 
 impl Lowering {
-    /// The body of a case, or the place that makes it impossible after all.
-    pub(super) fn body(&mut self, case: &Case) -> Outcome<Result<Body, Span>> {
+    /// The body of a case with what became of each declared variable, or the place that makes it
+    /// impossible after all.
+    pub(super) fn body(&mut self, case: &Case) -> Outcome<Result<(Body, Vec<Term>), Span>> {
+        let declared: Vec<_> =
+            (0..self.context.schema(case).variables.len()).map(cases::Term::Variable).collect();
         let (variables, names) = Default::default();
         let mut builder = Builder { lowering: self, case, body: Body::default(), variables, names };
         match builder.fill() {
-            Ok(()) => Ok(Ok(builder.body)),
+            Ok(()) => {
+                let terms = builder.terms(&declared);
+                Ok(Ok((builder.body, terms)))
+            }
             Err(Stop::Impossible(span)) => Ok(Err(span)),
             Err(Stop::Refused(error)) => Err(*error),
         }
@@ -88,8 +94,13 @@ impl Builder<'_> {
         span: Span,
     ) -> VariableId {
         let id = VariableId::new(self.body.variables.len());
-        let mut name =
-            if name.is_empty() { format!("_{}", id.index() + 1) } else { name.to_owned() };
+        let type_name = &self.lowering.model.types[ty.index()].name;
+        let mut name = if name.is_empty() {
+            type_name.split([' ', '[']).find(|it| !it.starts_with('(')).unwrap_or("value")
+        } else {
+            name
+        }
+        .to_owned();
         while !self.names.insert(name.clone()) {
             name.push('\'');
         }
@@ -101,10 +112,11 @@ impl Builder<'_> {
         match self.case.resolve(term) {
             cases::Term::Value(value) => Term::Object(self.lowering.object(value)),
             cases::Term::Variable(slot) => {
-                let known = self.variables.get(&slot).copied();
-                Term::Variable(
-                    known.unwrap_or_else(|| self.declare(slot, "", VariableKind::Implicit)),
-                )
+                let (known, name) =
+                    (self.variables.get(&slot).copied(), self.case.slots[slot].name.as_deref());
+                Term::Variable(known.unwrap_or_else(|| {
+                    self.declare(slot, name.unwrap_or(""), VariableKind::Implicit)
+                }))
             }
         }
     }
@@ -157,7 +169,7 @@ impl Builder<'_> {
     }
 
     pub fn time(&self, at: At) -> Time {
-        let offset = self.lowering.clock.ticks(at.offset);
+        let offset = self.lowering.model.scale.ticks(at.offset);
         match self.case.length {
             _ if at.from_end => Time::END.plus(offset),
             _ if self.case.schema.is_none() => Time::absolute(offset),
@@ -168,10 +180,11 @@ impl Builder<'_> {
 
     /// When an effect at an instant is complete.
     pub fn after(&self, at: At) -> Time {
+        let separation = self.lowering.separation;
         if self.case.is_instantaneous() && at == At::START {
-            Time::END
+            Time::END.plus(separation - 1)
         } else {
-            self.time(at).plus(1)
+            self.time(at).plus(separation)
         }
     }
 
@@ -180,7 +193,7 @@ impl Builder<'_> {
         let span = context.duration_span(self.case);
         let contingent = context.schema(self.case).duration.as_ref().is_some_and(|d| d.contingent);
         if let Some(length) = self.case.length {
-            let ticks = Amount::Literal(self.lowering.clock.ticks(length).max(1));
+            let ticks = Amount::Literal(self.lowering.model.scale.ticks(length).max(1));
             self.delay(ticks.clone(), ticks, false, span);
         }
         let (mut lower, mut upper) = (Vec::new(), Vec::new());
@@ -220,8 +233,8 @@ impl Builder<'_> {
         let impossible = Stop::Impossible(bound.span);
         if args.is_empty() {
             let row = self.lowering.context.tables.list[table].rows.first();
-            let ticks =
-                row.and_then(|&(_, value)| self.lowering.clock.bound(value, bound.comparison));
+            let ticks = row
+                .and_then(|&(_, value)| self.lowering.model.scale.bound(value, bound.comparison));
             return ticks.map(Amount::Literal).ok_or(impossible);
         }
         let table = self.lowering.table(table, Some(bound.comparison));

@@ -4,17 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::type_ids;
-use crate::model::events::{BOOLEAN, Domain, Object, Problem, Value};
+use crate::model::events::{BOOLEAN, Domain, Object, Problem, Value, type_ids};
+use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::source::messages::Outcome;
-use crate::model::{Fluent, FluentId, TypeId};
+use crate::model::{Fluent, FluentId, Meaning, Model, Predicate, TypeId};
 use crate::planner::compile::cases::{Case, Context, Group, Member, Write};
 
 #[derive(Default)]
 pub struct Fluents {
-    pub declarations: Vec<Fluent>,
-    pub hidden: BTreeSet<FluentId>,
+    declarations: Vec<Fluent>,
+    meanings: BTreeMap<FluentId, Meaning>,
     /// For each function that changes.
     pub encodings: BTreeMap<usize, Encoding>,
     pub groups: Vec<Group>,
@@ -22,6 +22,9 @@ pub struct Fluents {
     pub nothing: Vec<Value>,
     /// What the quiet effects on a function take turns on.
     pub locks: BTreeMap<usize, FluentId>,
+    /// What the mentions of a function take turns on with all its effects. Mentions of one case
+    /// that may be of one fact take different locks.
+    pub mention_locks: BTreeMap<usize, Vec<FluentId>>,
     names: FxHashSet<String>,
 }
 
@@ -33,11 +36,13 @@ pub struct Encoding {
 /// How a predicate's facts become values of its group's fluent.
 pub struct Grouped {
     pub group: usize,
+    /// Its position among the group's predicates.
+    pub member: u8,
     pub key: Vec<usize>,
-    pub value: Meaning,
+    pub value: Encoded,
 }
 
-pub enum Meaning {
+pub enum Encoded {
     /// The argument at this position, which must be among these.
     Argument(usize, Domain),
     /// An object that stands for the predicate.
@@ -45,7 +50,12 @@ pub enum Meaning {
 }
 
 impl Fluents {
-    pub fn new(context: &mut Context, groups: Vec<Group>, cases: &[Case]) -> Outcome<Self> {
+    pub fn new(
+        context: &mut Context,
+        groups: Vec<Group>,
+        cases: &[Case],
+        model: &mut Model,
+    ) -> Outcome<Self> {
         let problem = &mut context.problem;
         let names = problem.objects.iter().map(|object| object.name.clone()).collect();
         let mut fluents = Self { names, ..Self::default() };
@@ -70,7 +80,7 @@ impl Fluents {
             {
                 let fluent =
                     fluents.declare(function.name.clone(), &function.params, range, function.span);
-                fluents.hidden.extend(function.hidden.then_some(fluent));
+                fluents.meanings.extend(function.hidden.clone().map(|meaning| (fluent, meaning)));
                 fluents.encodings.insert(index, Encoding { fluent, grouped: None });
             }
         }
@@ -78,18 +88,35 @@ impl Fluents {
             cases.iter().flat_map(|case| &case.writes).filter(|write| write.quiet)
         {
             if !fluents.locks.contains_key(&fact.function) {
-                let function = &problem.functions[fact.function];
-                let lock = fluents.declare(
-                    format!("({} touched)", function.name),
-                    &function.params,
-                    BOOLEAN,
-                    function.span,
-                );
-                fluents.hidden.insert(lock);
+                let lock = fluents.declare_lock(problem, fact.function, "touched");
                 fluents.locks.insert(fact.function, lock);
             }
         }
+        for case in cases {
+            for (mention, turn) in case.mentions.iter().zip(case.turns()) {
+                let function = mention.fact.function;
+                if fluents.mention_locks.get(&function).map_or(0, Vec::len) == turn {
+                    let lock =
+                        fluents.declare_lock(problem, function, &format!("read {}", turn + 1));
+                    fluents.mention_locks.entry(function).or_default().push(lock);
+                }
+            }
+        }
+        model.fluents = std::mem::take(&mut fluents.declarations);
+        model.derivation.meanings = std::mem::take(&mut fluents.meanings);
         Ok(fluents)
+    }
+
+    fn declare_lock(&mut self, problem: &Problem, function: usize, role: &str) -> FluentId {
+        let function = &problem.functions[function];
+        let lock = self.declare(
+            format!("({} {role})", function.name),
+            &function.params,
+            BOOLEAN,
+            function.span,
+        );
+        self.meanings.insert(lock, Meaning::Turn(function.name.clone()));
+        lock
     }
 
     fn declare(&mut self, name: String, params: &[usize], value: usize, span: Span) -> FluentId {
@@ -123,15 +150,24 @@ impl Fluents {
             .collect::<Outcome<Vec<_>>>()?;
         let (meanings, nothing, value) = match &group.members[..] {
             [only] if only.part.counted.is_none() => {
-                (vec![Meaning::Marker(Value::TRUE)], Value::FALSE, BOOLEAN)
+                (vec![Encoded::Marker(Value::TRUE)], Value::FALSE, BOOLEAN)
             }
             members => self.values(problem, members, empties, &name, span)?,
         };
         let fluent = self.declare(name, &params, value, span);
-        for (Member { part, .. }, value) in group.members.iter().zip(meanings) {
-            let grouped = Some(Grouped { group: self.nothing.len(), key: part.key.clone(), value });
+        let mut predicates = Vec::new();
+        for ((Member { part, .. }, value), member) in group.members.iter().zip(meanings).zip(0..) {
+            let mut values = problem.numbering.objects(match &value {
+                Encoded::Argument(_, values) => values,
+                Encoded::Marker(marker) => std::slice::from_ref(marker),
+            });
+            values.order();
+            let (name, key) = (problem.functions[part.function].name.clone(), part.key.clone());
+            predicates.push(Predicate { name, key: key.clone(), counted: part.counted, values });
+            let grouped = Some(Grouped { group: self.nothing.len(), member, key, value });
             self.encodings.insert(part.function, Encoding { fluent, grouped });
         }
+        self.meanings.insert(fluent, Meaning::OneOf(predicates));
         self.nothing.push(nothing);
         Ok(())
     }
@@ -144,7 +180,7 @@ impl Fluents {
         empties: bool,
         name: &str,
         span: Span,
-    ) -> Outcome<(Vec<Meaning>, Value, usize)> {
+    ) -> Outcome<(Vec<Encoded>, Value, usize)> {
         let declared = |member: &Member| {
             Some(problem.functions[member.part.function].params[member.part.counted?])
         };
@@ -153,7 +189,7 @@ impl Fluents {
         for (index, member) in members.iter().enumerate() {
             let predicate = problem.functions[member.part.function].name.clone();
             let (Some(position), Some(mut ty)) = (member.part.counted, declared[index]) else {
-                meanings.push(Meaning::Marker(self.marker(
+                meanings.push(Encoded::Marker(self.marker(
                     problem,
                     &predicate,
                     span,
@@ -174,7 +210,7 @@ impl Fluents {
                     span,
                 );
             }
-            meanings.push(Meaning::Argument(position, problem.types[ty].values.clone()));
+            meanings.push(Encoded::Argument(position, problem.types[ty].values.clone()));
             types.push(ty);
         }
         let nothing =

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::Lowering;
-use super::fluents::Meaning;
+use super::fluents::Encoded;
 use crate::model::events::{Domain, Value};
 use crate::model::source::Span;
 use crate::model::source::messages::Outcome;
@@ -82,20 +82,20 @@ impl Lowering {
             None => (args.to_vec(), value),
             Some(grouped) => {
                 let value = match grouped.value {
-                    Meaning::Argument(position, _) => args[position],
-                    Meaning::Marker(marker) => marker,
+                    Encoded::Argument(position, _) => args[position],
+                    Encoded::Marker(marker) => marker,
                 };
                 (grouped.key.iter().map(|&position| args[position]).collect(), value)
             }
         };
         let term = |value| Term::Object(self.object(value));
-        Some(Assertion {
-            fluent: encoding.fluent,
-            args: args.into_iter().map(term).collect(),
-            kind: AssertionKind::Assignment { value: term(value) },
-            start: Time::absolute(-1),
-            end: Time::absolute(0),
-            span,
-        })
+        let (args, kind) = (
+            args.into_iter().map(term).collect(),
+            AssertionKind::Assignment { value: term(value) },
+        );
+        let mut assertion =
+            Assertion::new(encoding.fluent, args, kind, [-1, 0].map(Time::absolute), span);
+        assertion.atoms.given = encoding.grouped.as_ref().map_or(0, |it| it.member);
+        Some(assertion)
     }
 }

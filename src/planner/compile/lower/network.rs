@@ -10,28 +10,7 @@ use crate::planner::compile::cases::Context;
 pub fn is_totally_ordered(context: &Context) -> bool {
     let problem = &context.problem;
     context.sequential
-        && problem.schemas().chain([&problem.root]).all(|schema| sequence(schema).is_some())
-}
-
-/// The subtasks in the only order that the schema allows, if there is just one.
-fn sequence(schema: &Schema) -> Option<Vec<usize>> {
-    let count = schema.subtasks.len();
-    let (mut waiting, mut successors) = (vec![0; count], vec![Vec::new(); count]);
-    for &(earlier, later, _) in &schema.ordering {
-        waiting[later] += 1;
-        successors[earlier].push(later);
-    }
-    let mut ready: Vec<_> = (0..count).filter(|&task| waiting[task] == 0).collect();
-    let mut order = Vec::new();
-    while let [only] = ready[..] {
-        ready.clear();
-        order.push(only);
-        for &later in &successors[only] {
-            waiting[later] -= 1;
-            ready.extend((waiting[later] == 0).then_some(later));
-        }
-    }
-    (order.len() == count).then_some(order)
+        && problem.schemas().chain([&problem.root]).all(|schema| schema.subtask_order().1)
 }
 
 impl Builder<'_> {
@@ -42,8 +21,8 @@ impl Builder<'_> {
         let schema = self.lowering.context.schema(self.case);
         let (subtasks, ordering) = (schema.subtasks.clone(), schema.ordering.clone());
         let schema = Schema { subtasks, ordering, ..Schema::default() };
-        let extents = match sequence(&schema) {
-            Some(order) if self.lowering.totally_ordered => self.back_to_back(&schema, &order),
+        let extents = match schema.subtask_order() {
+            (order, true) if self.lowering.totally_ordered => self.back_to_back(&schema, &order),
             _ => self.partially_ordered(&schema),
         };
         for ((subtask, args), [start, end]) in

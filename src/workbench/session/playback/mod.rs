@@ -90,7 +90,7 @@ impl Playback {
     }
 
     pub fn scene(&self, view: View, filter: &str) -> Scene {
-        let model = self.dispatcher.model();
+        let model = self.dispatcher.flexible().model();
         let annotations = Annotations {
             changed: self.added.iter().copied().map(Key::Action).collect(),
             failed: self.failed.clone(),
@@ -198,7 +198,7 @@ impl Playback {
     /// Goes on with the new plan. The delays that it keeps take as long as they would have.
     fn adopt(&mut self, repaired: Repaired) {
         let names = |dispatcher: &Dispatcher, ids: &[u32]| {
-            let (model, plan) = (dispatcher.model(), dispatcher.flexible().plan());
+            let (model, plan) = (dispatcher.flexible().model(), dispatcher.flexible().plan());
             ids.iter().map(|&id| plan.instance(model, Some(id)).name()).collect()
         };
         let report = RepairReport {

@@ -8,7 +8,7 @@ use super::Playback;
 use crate::acting::Failure;
 use crate::model::plan::Plan;
 use crate::model::sorting::Sort;
-use crate::model::{Model, ObjectId, Ticks, TimeScale, TypeId};
+use crate::model::{Model, Notation, ObjectId, Ticks, TimeScale, TypeId};
 
 /// The most fluents, actions and objects of a type that a run lists.
 const MOST_LISTED: usize = 300;
@@ -95,7 +95,7 @@ impl RunState {
 
 impl Playback {
     pub fn state(&self) -> RunState {
-        let (model, trace) = (&**self.dispatcher.model(), &self.run.trace);
+        let (model, trace) = (&**self.dispatcher.flexible().model(), &self.run.trace);
         let action = |it: &crate::model::plan::ScheduledAction| RunAction {
             id: it.id(),
             name: trace.instance(model, Some(it.id())).name(),
@@ -108,7 +108,8 @@ impl Playback {
         let names = |objects: &[ObjectId]| {
             objects.iter().take(MOST_LISTED).map(|&it| model.object_name(it).to_owned()).collect()
         };
-        let failure = self.run.failure.clone();
+        let (failure, written) =
+            (self.run.failure.clone(), model.derivation.source.as_deref().unwrap_or(model));
         RunState {
             scale: model.time_scale(),
             fixed_until: self.dispatcher.now(),
@@ -118,15 +119,15 @@ impl Playback {
             delays: self.delays(),
             fluents,
             unlisted_fluents,
-            callable: callable(model),
-            types: model.types.iter().map(|ty| names(&ty.objects)).collect(),
+            callable: callable(written),
+            types: written.types.iter().map(|ty| names(&ty.objects)).collect(),
             is_repairing: self.repair.is_some(),
             report: self.report.clone(),
         }
     }
 
     fn delays(&self) -> Vec<RunDelay> {
-        let (model, flexible) = (self.dispatcher.model(), self.dispatcher.flexible());
+        let (model, flexible) = (self.dispatcher.flexible().model(), self.dispatcher.flexible());
         let delays = self.dispatcher.delays().iter().zip(&self.lengths);
         let delays = delays.map(|(delay, &length)| {
             let from = flexible.points()[flexible.contingents()[delay.contingent].from];
@@ -148,12 +149,20 @@ fn histories(model: &Model, trace: &Plan) -> Vec<History> {
             let changes = all.entry((it.fluent, instance.values(&it.args))).or_default();
             changes.extend(it.kind.effect().map(|value| {
                 let value = model.object_name(instance.value(value)).to_owned();
-                (instance.time(it.start), instance.time(it.end), value)
+                // A point event has no midst.
+                let (start, end) = (instance.time(it.start), instance.time(it.end));
+                (start, if model.notation == Notation::Fape { end } else { start + 1 }, value)
             }));
         }
     }
     let histories = all.into_iter().map(|((fluent, args), mut changes)| {
         changes.order();
+        if changes.first().is_none_or(|&(start, ..)| start >= 0) {
+            let initial = model
+                .initial_value(fluent, &args)
+                .map(|it| (-1, 0, model.object_name(it).to_owned()));
+            changes.splice(..0, initial);
+        }
         let ty = model.fluents[fluent.index()].value.index();
         History { fluent: model.fluent_text(fluent, &args), ty, changes }
     });
@@ -163,7 +172,7 @@ fn histories(model: &Model, trace: &Plan) -> Vec<History> {
 }
 
 fn callable(model: &Model) -> Vec<(String, Vec<usize>)> {
-    let is_callable = |&id| !model.is_hidden_template(id) && !model.is_failed_template(id);
+    let is_callable = |&id| !model.is_failed_template(id);
     let shown = model.actions.iter().filter(|it| it.templates.iter().any(is_callable));
     let signatures =
         shown.map(|it| (it.name.clone(), it.params.iter().copied().map(TypeId::index).collect()));

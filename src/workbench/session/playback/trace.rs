@@ -1,7 +1,7 @@
 //! The times to show for a run, even one that fails.
 
 use crate::acting::{Dispatcher, Run, play};
-use crate::model::plan::flexible::ORIGIN;
+use crate::model::flexible::ORIGIN;
 use crate::model::plan::{Plan, Sketch, Window};
 use crate::model::{PointId, Ticks};
 
@@ -12,7 +12,7 @@ use crate::model::{PointId, Ticks};
 pub fn run(dispatcher: &Dispatcher, lengths: &[Ticks]) -> Run {
     let mut dispatcher = dispatcher.clone();
     let failure = play(&mut dispatcher, lengths, Ticks::MAX, |_, _| ()).err();
-    let (schedule, flexible) = (dispatcher.schedule(), dispatcher.flexible());
+    let (schedule, flexible) = (dispatcher.trace(), dispatcher.flexible());
     let Some(failed_at) = failure.as_ref().map(|failure| failure.time) else {
         return Run { trace: schedule, failure };
     };
@@ -24,21 +24,14 @@ pub fn run(dispatcher: &Dispatcher, lengths: &[Ticks]) -> Run {
         facts[delay.to] = facts[delay.to].or(facts[delay.from].map(|since| since + length));
     }
     let times = flexible.points().iter().zip(&facts).map(|(at, fact)| {
-        let forecast =
-            schedule.instance(dispatcher.model(), at.owner).valuation.times[at.point.index()];
+        let forecast = schedule.valuation(at.owner).times[at.point.index()];
         fact.unwrap_or(if at.point == PointId::START { forecast.max(failed_at) } else { forecast })
     });
-    let mut times: Vec<_> = times.collect();
-    // The constraints have a solution, so no cycle of them pushes a point for ever.
-    let mut has_moved = true;
-    while std::mem::take(&mut has_moved) {
-        for it in flexible.constraints().iter().filter(|it| facts[it.later].is_none()) {
-            let least = times[it.earlier].saturating_add(it.gap);
-            has_moved |= least > times[it.later];
-            times[it.later] = times[it.later].max(least);
-        }
-    }
-    Run { trace: flexible.rescheduled(|node| times[node]), failure }
+    let mut paths = flexible.paths();
+    paths.fixed = facts.iter().map(Option::is_some).collect();
+    paths.raise(times.map(i64::from).enumerate()).expect("the constraints have a solution");
+    let time = |node: usize| paths.times[node].min(Ticks::MAX.into()) as Ticks;
+    Run { trace: flexible.rescheduled(time), failure }
 }
 
 /// The dispatcher's plan and links, at the times of a trace.
@@ -46,7 +39,7 @@ pub fn sketch(dispatcher: &Dispatcher, trace: &Plan) -> Sketch {
     let mut sketch = dispatcher.flexible().sketch();
     let actions = sketch.actions.iter_mut().map(|action| &mut action.latitude);
     let latitudes = std::iter::once(&mut sketch.problem).chain(actions);
-    for (latitude, instance) in latitudes.zip(trace.instances(dispatcher.model())) {
+    for (latitude, instance) in latitudes.zip(trace.instances(dispatcher.flexible().model())) {
         let fixed = |&time: &Ticks| Window { earliest: time, latest: Some(time) };
         latitude.windows = instance.valuation.times.iter().map(fixed).collect();
     }

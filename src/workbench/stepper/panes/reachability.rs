@@ -65,7 +65,7 @@ fn values(knowledge: &Knowledge) -> Listing {
     let mut listing = Listing::new("Earliest times", note, &["Value", "Not before"]);
     let fluent = |fact| facts.atom(facts.variable(fact)).0;
     let mut all: Vec<Fact> =
-        (0..facts.len() as Fact).filter(|&it| !model.is_hidden_fluent(fluent(it))).collect();
+        (0..facts.len() as Fact).filter(|&it| fact_text(knowledge, it).is_some()).collect();
     all.order_by_key(|&fact| {
         (knowledge.reachable.earliest(fact).unwrap_or(i64::MAX), facts.variable(fact))
     });
@@ -89,7 +89,5 @@ fn time_text(model: &Model, time: i64) -> String {
 fn fact_text(knowledge: &Knowledge, fact: Fact) -> Option<String> {
     let (facts, model) = (&knowledge.grounding().facts, &knowledge.domain.model);
     let (fluent, args) = facts.atom(facts.variable(fact));
-    let value = model.object_name(facts.value(fact));
-    (!model.is_hidden_fluent(fluent))
-        .then(|| format!("`{} == {value}`", model.fluent_text(fluent, args)))
+    model.fact_text(fluent, args, facts.value(fact)).map(|text| format!("`{text}`"))
 }

@@ -3,7 +3,7 @@
 use super::names::subject_of;
 use super::timing::Timing;
 use super::{Cause, Names, Reason, Remark, capitalised, sentence};
-use crate::model::{TemplateId, Term};
+use crate::model::{Notation, TemplateId, Term};
 use crate::planner::chronicle::{AssertionId, Decision, Flaw, TaskId};
 use crate::planner::constraints::{Conflict, UNBOUNDED, Var};
 use crate::planner::plan_space::DeadEnd;
@@ -160,7 +160,7 @@ impl Inquest<'_> {
         cause.reasons.extend(promised.map(|id| {
             let text =
                 format!("It would have to support {}.", names.condition(chronicle[id].source));
-            plain(Remark::at(text, names.statement(id).span))
+            plain(Remark::at(text, names.statement(id).condition_span()))
         }));
         cause
     }
@@ -235,9 +235,10 @@ impl Inquest<'_> {
         let obstacle = |template: TemplateId| {
             let action = model.action_of(template);
             let obstacle = match chronicle.domain.schema(template) {
-                _ if action.motivated => {
+                _ if action.motivated && model.notation == Notation::Fape => {
                     "it is motivated, and no task that could lead to it is left"
                 }
+                _ if action.motivated => "no task that could lead to it is left",
                 None => "it can never be carried out in this problem",
                 Some(_) => "not with these arguments, or not in the time available",
             };

@@ -3,8 +3,8 @@
 use super::conclusions::conclusions;
 use super::names::subject_of;
 use super::{Cause, Names, Remark, capitalised, counted, joined, sentence};
-use crate::model::TemplateId;
-use crate::model::plan::{AssertionRef, Plan, Sketch, TaskRef};
+use crate::model::plan::{AssertionRef, Owner, Plan, Sketch, TaskRef};
+use crate::model::{Notation, TemplateId};
 use crate::planner::Refusal;
 use crate::planner::chronicle::{Decision, EffectSource, Flaw};
 use crate::planner::plan_space::Preference;
@@ -217,14 +217,14 @@ impl Replay {
         step.standing = Standing::DeadEnd;
         match &episode.end {
             End::Flawed => step.standing = Standing::Open,
-            End::Plan(plan) => {
+            End::Plan(plan, _) => {
                 (step.standing, step.summary) = (Standing::Plan, Some(self.summary(plan)))
             }
             End::Dead(dead_end) => step.cause = Some(self.cause(episode, *dead_end)),
             End::Refused(refusal) => {
                 let text = match refusal {
                     Refusal::Invalid => "No flaw is left, but the validator refuses the result.",
-                    Refusal::Uncontrollable => {
+                    Refusal::Uncontrollable | Refusal::Undispatchable => {
                         "No flaw is left, but some of the durations that the world may pick would \
                          break this plan."
                     }
@@ -235,9 +235,8 @@ impl Replay {
     }
 
     fn summary(&self, plan: &Plan) -> String {
-        let model = self.names().model;
-        let actions = counted(plan.actions(model).len(), "action");
-        format!("{actions}, makespan {}", model.time_text(plan.shown_makespan(model)))
+        let searched = self.names().model;
+        plan.summary(searched.derivation.source.as_deref().unwrap_or(searched))
     }
 }
 
@@ -302,7 +301,15 @@ fn insertion(names: &Names, action: u32, source: EffectSource) -> String {
     let owner = Some(action);
     let method =
         method(names, names.template(owner)).map(|it| format!(" by {it}")).unwrap_or_default();
-    let added = format!("add a new action {}{method}", names.action(owner));
+    if names.is_hidden_owner(owner) {
+        let needs = differences(names, owner);
+        return if needs.is_empty() {
+            "end the plan's changes".to_owned()
+        } else {
+            format!("meet it by {}", joined(needs, "and"))
+        };
+    }
+    let added = format!("add a new action {}{method}{}", names.action(owner), case(names, owner));
     let statements = &names.body(owner).assertions;
     match source {
         EffectSource::Subtask(task) => {
@@ -316,26 +323,70 @@ fn insertion(names: &Names, action: u32, source: EffectSource) -> String {
             if rivals.count() == 1 || names.model.is_hidden_fluent(own.fluent) {
                 return added;
             }
-            format!("{added}, for its `{}`", names.word(owner, |wording| wording.assertion(own)))
+            format!(
+                "{added}, for its `{}`",
+                names.word(owner, |wording| if names.model.notation == Notation::Fape {
+                    wording.assertion(own)
+                } else {
+                    wording.effect(own)
+                })
+            )
         }
     }
 }
 
 fn refinement(names: &Names, action: u32, template: TemplateId) -> String {
     let owner = Some(action);
+    let case = case(names, owner);
     let Some(method) = method(names, Some(template)) else {
-        return format!("carry it out with the action {}", names.action(owner));
+        let means = if names.is_hidden_owner(owner) {
+            String::new()
+        } else {
+            format!(" with the action {}", names.action(owner))
+        };
+        return format!("carry it out{means}{case}");
     };
-    let calls = names.body(owner).tasks.iter();
-    let shown = calls.filter(|call| !names.model.compilation.hidden_actions.contains(&call.action));
-    let subtasks: Vec<_> = shown
+    let subtasks: Vec<_> = names
+        .body(owner)
+        .tasks
+        .iter()
         .map(|call| format!("`{}`", names.word(owner, |wording| wording.task(call))))
         .collect();
     if subtasks.is_empty() {
-        format!("refine it by {method} (no subtasks)")
+        format!("refine it by {method} (no subtasks){case}")
     } else {
-        format!("refine it by {method} into {}", joined(subtasks, "and"))
+        format!("refine it by {method} into {}{case}", joined(subtasks, "and"))
     }
+}
+
+/// What tells an action from the other ways to meet its conditions, as a clause that begins with a comma.
+fn case(names: &Names, owner: Owner) -> String {
+    let needs = differences(names, owner);
+    if needs.is_empty() { String::new() } else { format!(", where {}", joined(needs, "and")) }
+}
+
+/// The conditions of an action that some other case of it lacks. A goal's are all its own.
+fn differences(names: &Names, owner: Owner) -> Vec<String> {
+    let (model, Some(template)) = (names.model, names.template(owner)) else { return Vec::new() };
+    let written = |template: TemplateId| -> Vec<String> {
+        let (body, wording) = (model.body(Some(template)), model.wording(Some(template)));
+        let conditions =
+            body.assertions.iter().filter(|it| it.kind.condition().is_some() && model.is_shown(it));
+        let relations = body.value_constraints.iter().map(|it| wording.relation(&it.relation));
+        conditions.map(|it| wording.condition(it)).chain(relations).collect()
+    };
+
+    let others: Vec<_> = model
+        .variants(template)
+        .filter(|&it| it != template)
+        .take(MOST_LISTED)
+        .map(written)
+        .collect();
+    let is_own = |text: &String| {
+        names.is_hidden_owner(owner) || others.iter().any(|other| !other.contains(text))
+    };
+    // The variables keep their names, since `(= a a)` would not say which of them are equal.
+    written(template).into_iter().filter(is_own).map(|text| format!("`{text}`")).collect()
 }
 
 fn method(names: &Names, template: Option<TemplateId>) -> Option<String> {

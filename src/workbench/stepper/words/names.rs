@@ -4,7 +4,7 @@ use super::joined;
 use crate::model::plan::{AssertionRef, Owner, TaskRef};
 use crate::model::source::Span;
 use crate::model::{
-    self, Body, Model, ObjectId, PointId, TemplateId, Term, Ticks, Time, VariableId, VariableKind,
+    self, Body, Meaning, Model, ObjectId, PointId, TemplateId, Term, Ticks, Time, VariableId,
     Wording,
 };
 use crate::planner::chronicle::{AssertionId, Chronicle, Decision, Flaw, TaskId};
@@ -88,7 +88,12 @@ impl<'a> Names<'a> {
     pub fn action(&self, owner: Owner) -> String {
         match owner {
             None => "the problem".to_owned(),
-            _ if self.is_hidden_owner(owner) => "an implied step".to_owned(),
+            // Compilation moves parts of the problem into actions: the timed ones, and goals with a choice.
+            _ if self.is_hidden_owner(owner) => {
+                let is_timed =
+                    self.template(owner).is_some_and(|it| self.model.action_of(it).motivated);
+                if is_timed { "the problem" } else { "the goal" }.to_owned()
+            }
             _ => format!("`{}`", self.word(owner, |wording| wording.action())),
         }
     }
@@ -105,47 +110,60 @@ impl<'a> Names<'a> {
         &self.body(at.owner).tasks[at.task as usize]
     }
 
-    /// A statement's fluent with one of its values, such as `r1.at == d1`.
-    fn valued(&self, at: AssertionRef, operator: &str, value: Option<Term>) -> String {
-        let statement = self.statement_at(at);
-        match value.filter(|_| !self.model.is_hidden_fluent(statement.fluent)) {
-            Some(value) => self.word(at.owner, |wording| {
-                format!("`{} {operator} {}`", wording.fluent(statement), wording.term(value))
-            }),
-            None => "(implied by the text)".to_owned(),
-        }
+    fn meaning(&self, at: AssertionRef) -> Option<&'a Meaning> {
+        self.model.meaning(self.statement_at(at).fluent)
     }
 
     /// The value that a statement needs.
     pub fn need(&self, at: AssertionRef) -> String {
-        self.valued(at, "==", self.statement_at(at).kind.condition())
+        let statement = self.statement_at(at);
+        match (self.meaning(at), statement.kind.condition()) {
+            (Some(Meaning::Closed), Some(Term::Object(ObjectId::FALSE))) => {
+                "the freedom to make changes".to_owned()
+            }
+            (Some(Meaning::Closed | Meaning::EventsOver), _) => "the final state".to_owned(),
+            (Some(Meaning::Goal(_) | Meaning::Turn(_)), _) => self.fluent(at),
+            _ => format!("`{}`", self.word(at.owner, |wording| wording.condition(statement))),
+        }
     }
 
     pub fn fluent(&self, at: AssertionRef) -> String {
-        let statement = self.statement_at(at);
-        if self.model.is_hidden_fluent(statement.fluent) {
-            return "something implied by the text".to_owned();
+        match self.meaning(at) {
+            Some(Meaning::Closed | Meaning::EventsOver) => "the final state".to_owned(),
+            _ => format!(
+                "`{}`",
+                self.word(at.owner, |wording| wording.fluent(self.statement_at(at)))
+            ),
         }
-        format!("`{}`", self.word(at.owner, |wording| wording.fluent(statement)))
     }
 
     pub fn condition(&self, at: AssertionRef) -> String {
-        match at.owner {
-            None => format!("the goal {}", self.need(at)),
+        match (at.owner, self.meaning(at)) {
+            (None, _) => format!("the goal {}", self.need(at)),
+            (_, Some(Meaning::Closed | Meaning::EventsOver)) => {
+                format!("the need of {} for {}", self.action(at.owner), self.need(at))
+            }
             _ => format!("the condition {} of {}", self.need(at), self.action(at.owner)),
         }
     }
 
     pub fn change(&self, at: AssertionRef) -> String {
         let statement = self.statement_at(at);
-        let operator = if statement.kind.condition().is_some() { ":->" } else { ":=" };
-        let effect = self.valued(at, operator, statement.kind.effect());
-        match at.owner {
-            None if absolute(None, statement.end) == Some(0) => {
-                format!("the initial value {effect}")
+        let effect = || self.word(at.owner, |wording| wording.effect(statement));
+        let is_initial = at.owner.is_none() && absolute(None, statement.end) == Some(0);
+        match (self.meaning(at), at.owner) {
+            (Some(Meaning::Turn(_)), owner) => {
+                format!("the use of {} by {}", self.fluent(at), self.action(owner))
             }
-            None => format!("the scheduled event {effect}"),
-            _ => format!("the effect {effect} of {}", self.action(at.owner)),
+            (Some(Meaning::Goal(_) | Meaning::Closed | Meaning::EventsOver), _) if is_initial => {
+                "the start of the plan".to_owned()
+            }
+            (Some(Meaning::Goal(_)), _) => format!("the meeting of the goal {}", self.fluent(at)),
+            (Some(Meaning::Closed), _) => "the end of the plan's changes".to_owned(),
+            (Some(Meaning::EventsOver), _) => "the last scheduled event".to_owned(),
+            _ if is_initial => format!("the initial value `{}`", effect()),
+            (_, None) => format!("the scheduled event `{}`", effect()),
+            (_, owner) => format!("the effect `{}` of {}", effect(), self.action(owner)),
         }
     }
 
@@ -155,8 +173,8 @@ impl<'a> Names<'a> {
 
     pub fn task_at(&self, at: TaskRef) -> String {
         let call = self.call_at(at);
-        if self.model.compilation.hidden_actions.contains(&call.action) {
-            return "an implied task".to_owned();
+        if self.model.derivation.hidden_actions.contains(&call.action) {
+            return "a timed part of the problem".to_owned();
         }
         format!("the task `{}`", self.word(at.owner, |wording| wording.task(call)))
     }
@@ -178,9 +196,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn is_declared(&self, owner: Owner, id: VariableId) -> bool {
-        let kind = &self.body(owner).variables[id.index()].kind;
-        matches!(kind, VariableKind::Parameter | VariableKind::Local)
-            && !self.is_hidden_owner(owner)
+        self.body(owner).variables[id.index()].is_declared() && !self.is_hidden_owner(owner)
     }
 
     pub fn variable(&self, var: Var) -> String {
@@ -236,7 +252,7 @@ impl<'a> Names<'a> {
 
     pub fn flaw_span(&self, flaw: Flaw) -> Option<Span> {
         let span = match flaw {
-            Flaw::OpenCondition(id) => self.statement(id).span,
+            Flaw::OpenCondition(id) => self.statement(id).condition_span(),
             Flaw::UnrefinedTask(id) => self.call_at(self.chronicle[id].source).span,
             Flaw::Threat(a, b) => self.statement(a.max(b)).span,
             Flaw::Unbound(var) => {
@@ -251,10 +267,11 @@ impl<'a> Names<'a> {
     pub fn is_hidden(&self, flaw: Flaw) -> bool {
         match flaw {
             Flaw::OpenCondition(id) | Flaw::Threat(id, _) => {
-                self.model.is_hidden_fluent(self.chronicle[id].fluent)
+                let meaning = self.model.meaning(self.chronicle[id].fluent);
+                matches!(meaning, Some(Meaning::Turn(_) | Meaning::Closed | Meaning::EventsOver))
             }
             Flaw::UnrefinedTask(id) => {
-                self.model.compilation.hidden_actions.contains(&self.chronicle[id].action)
+                self.model.derivation.hidden_actions.contains(&self.chronicle[id].action)
             }
             Flaw::Unbound(var) => {
                 self.declaration(var).is_none_or(|(owner, id)| !self.is_declared(owner, id))
@@ -273,11 +290,12 @@ impl<'a> Names<'a> {
         }
         let whose = if owner.is_some() { self.action(owner) } else { "the plan".to_owned() };
         let point = match time.point {
+            _ if self.is_hidden_owner(owner) => format!("the moment of {whose}"),
             PointId::START => format!("the start of {whose}"),
             PointId::END => format!("the end of {whose}"),
             point => format!(
                 "`{}` in {}",
-                self.body(owner).points[point.index()].name,
+                self.word(owner, |wording| wording.point(point)),
                 self.action(owner)
             ),
         };

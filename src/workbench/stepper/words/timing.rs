@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::names::absolute;
 use super::{Names, Remark, sentence};
+use crate::model::paths::positive_cycle;
 use crate::model::plan::{AssertionRef, Owner, TaskRef};
 use crate::model::source::Span;
 use crate::model::{Amount, Entry, PointId, Rows, Term, Ticks, Time};
 use crate::planner::chronicle::{AssertionId, Decision, EffectSource, TaskId};
-use crate::workbench::stepper::positive_cycle;
 
 pub type Moment = (Owner, Time);
 
@@ -206,7 +206,12 @@ impl<'a> Timing<'a> {
 
     fn sequence(&mut self, first: AssertionRef, second: AssertionRef, ground: Ground) {
         let (end, next) = (self.names.statement_at(first).end, self.names.statement_at(second));
-        self.require([(first.owner, end), (second.owner, next.start)], 0, ground, next.span);
+        self.require(
+            [(first.owner, end), (second.owner, next.start)],
+            0,
+            ground,
+            next.condition_span(),
+        );
     }
 
     fn add_body(&mut self, owner: Owner) {
@@ -357,7 +362,7 @@ impl<'a> Timing<'a> {
                     [ZERO, start(id)],
                     time,
                     Ground::Condition(self.source(id)),
-                    names.statement(id).span,
+                    names.statement(id).condition_span(),
                 );
             }
             Decision::Follow { supporter, consumer: id, gap } => {
@@ -366,7 +371,7 @@ impl<'a> Timing<'a> {
                     [end, start(id)],
                     gap,
                     Ground::Condition(self.source(id)),
-                    names.statement(id).span,
+                    names.statement(id).condition_span(),
                 );
             }
             Decision::TaskNotBefore { task, time } => {

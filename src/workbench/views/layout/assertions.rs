@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::subject::{Subject, listed};
 use crate::model::plan::AssertionRef;
 use crate::model::sorting::Sort;
-use crate::model::{AssertionKind, PointId, Ticks};
+use crate::model::{AssertionKind, Notation, PointId, Ticks};
 use crate::workbench::views::{Item, Key, Role};
 
 /// The columns of [`Assertions::item`].
@@ -114,12 +114,15 @@ impl<'a> Assertions<'a> {
 
     /// What an assertion is, in a word or two, and its role when it has no flaw.
     pub fn kind(&self, id: AssertionRef) -> (&'static str, Role) {
+        let is_fape = self.subject.model.notation == Notation::Fape;
         match (self.subject.assertion(id).kind, id.owner) {
             (AssertionKind::Assignment { .. }, None) if self.is_initial(id) => {
                 ("initial value", Role::Event)
             }
             (AssertionKind::Assignment { .. }, None) => ("event", Role::Event),
             (_, None) => ("goal", Role::Goal),
+            (AssertionKind::Persistence { .. }, _) if !is_fape => ("condition", Role::Persistence),
+            _ if !is_fape => ("effect", Role::Change),
             (AssertionKind::Persistence { .. }, _) => ("persistence", Role::Persistence),
             (AssertionKind::Transition { .. }, _) => ("transition", Role::Change),
             (AssertionKind::Assignment { .. }, _) => ("assignment", Role::Change),
@@ -145,19 +148,24 @@ impl<'a> Assertions<'a> {
         let flaws: Vec<_> = flaws.into_iter().filter_map(|(is, name)| is.then_some(name)).collect();
         let mut terms = assertion.args.clone();
         terms.extend(assertion.kind.condition().into_iter().chain(assertion.kind.effect()));
-        let start =
-            if assertion.kind.condition().is_some() { assertion.start } else { assertion.end };
+        let [start, end] = subject.model.written_times(assertion);
+        let mut spans = vec![assertion.condition_span(), assertion.span];
+        // A transition that is still open is about its condition, and otherwise about its effect.
+        if !self.is_open(id) {
+            spans.reverse();
+        }
+        spans.dedup();
         let facts = vec![
             self.text(id),
             self.kind(id).0.to_owned(),
             subject.time_text(id.owner, start),
-            subject.time_text(id.owner, assertion.end),
+            subject.time_text(id.owner, end),
             self.source(id),
             self.supporters.get(&id).map(|&supporter| self.source(supporter)).unwrap_or_default(),
             listed(flaws.into_iter()),
             subject.variables_text(id.owner, Some(&terms)),
         ];
-        Item::new(Key::Assertion(id), vec![assertion.span], facts)
+        Item::new(Key::Assertion(id), spans, facts)
             .related_to(id.owner.map(Key::Action))
             .related_to([Key::Fluent(assertion.fluent)])
             .related_to(subject.template(id.owner).map(|it| Key::Statement(it, id.assertion)))

@@ -64,7 +64,7 @@ impl Activity {
 
 /// Everything to show, in the order of the starts.
 pub fn activities(subject: &Subject) -> Vec<Activity> {
-    let hidden = &subject.model.compilation.hidden_actions;
+    let hidden = &subject.model.derivation.hidden_actions;
     let tasks = subject.sketch.unrefined_tasks.iter().copied();
     let tasks =
         tasks.filter(|&id| !hidden.contains(&subject.task(id).action)).map(Activity::Unrefined);

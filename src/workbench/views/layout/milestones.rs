@@ -33,8 +33,9 @@ impl Milestones {
         let mut all = BTreeMap::<_, Vec<_>>::new();
         for (id, assertion) in subject.assertions(None) {
             let kind = if assertion.kind.condition().is_some() { Kind::Goal } else { Kind::Event };
-            let Some(end) = fixed(assertion.end).filter(|&end| end > 0) else { continue };
-            let start = fixed(assertion.start).filter(|_| kind == Kind::Goal).unwrap_or(end);
+            let [start, end] = subject.model.written_times(assertion);
+            let Some(end) = fixed(end).filter(|&end| end > 0) else { continue };
+            let start = fixed(start).filter(|_| kind == Kind::Goal).unwrap_or(end);
             let (key, text) = (Key::Assertion(id), subject.wording(None).assertion(assertion));
             all.entry((kind, end)).or_default().push(Statement {
                 key,

@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Aspect;
 use super::graph::{Graph, TreeNode, add_tree};
 use super::subject::{Subject, listed};
-use crate::model::{ActionId, Assertion, FluentId, Model, TemplateId, Term, TypeId};
+use crate::model::{
+    ActionId, Assertion, FluentId, Meaning, Model, Notation, TemplateId, Term, TypeId,
+};
 use crate::workbench::views::text::{FONT_SIZE, shortened};
 use crate::workbench::views::{
     Form, Item, Key, Label, Place, Point, Rect, Role, Scene, Swatch, text_width,
@@ -81,17 +83,16 @@ fn calls(subject: &Subject) -> Scene {
     let mut scene = Scene::new("Calls between actions", "This model has no actions.", &columns);
     let name =
         |id: &Option<ActionId>| id.map_or("the problem", |id| &model.actions[id.index()].name);
-    let is_shown = |id: &ActionId| !model.compilation.hidden_actions.contains(id);
+
     let mut calls: BTreeSet<_> =
         model.problem.tasks.iter().map(|task| (None, Some(task.action))).collect();
     for template in &model.templates {
-        let caller = Some(template.action).filter(is_shown);
-        calls.extend(template.body.tasks.iter().map(|task| (caller, Some(task.action))));
+        calls.extend(
+            template.body.tasks.iter().map(|task| (Some(template.action), Some(task.action))),
+        );
     }
-    calls.retain(|(from, to)| {
-        to.iter().all(is_shown) && (subject.matches(name(from)) || subject.matches(name(to)))
-    });
-    let alone = (0..model.actions.len()).map(ActionId::new).filter(is_shown).map(Some);
+    calls.retain(|(from, to)| subject.matches(name(from)) || subject.matches(name(to)));
+    let alone = (0..model.actions.len()).map(ActionId::new).map(Some);
     let mut shown: BTreeSet<_> = alone.filter(|id| subject.matches(name(id))).collect();
     shown.extend(calls.iter().flat_map(|&(from, to)| [from, to]));
 
@@ -155,8 +156,11 @@ fn transitions(subject: &Subject) -> Scene {
     let mut top = 0.0;
     for (id, mut changes) in changes {
         let fluent = &model.fluents[id.index()];
-        if subject.matches(&fluent.name) {
-            let mut text = signature(model, &fluent.name, &fluent.params);
+        let mut text = match model.notation {
+            Notation::Fape => signature(model, &fluent.name, &fluent.params),
+            _ => model.fluent_with(id, &type_names(model, &fluent.params)),
+        };
+        if subject.matches(if model.notation == Notation::Fape { &fluent.name } else { &text }) {
             if changes.len() > MOST_CHANGES {
                 text = format!("{text}: the first {MOST_CHANGES} of {} changes", changes.len());
                 changes.truncate(MOST_CHANGES);
@@ -182,15 +186,25 @@ fn transitions(subject: &Subject) -> Scene {
 fn transition_graph(model: &Model, changes: &[Change], scene: &mut Scene) -> Graph {
     let mut groups = BTreeMap::<(String, String), Vec<Change>>::new();
     for &change @ (template, _, assertion) in changes {
-        let value = |term: Option<Term>| match term {
-            None => "any value".to_owned(),
-            Some(Term::Object(object)) => model.object_name(object).to_owned(),
-            Some(Term::Variable(id)) => {
-                let ty = model.body(Some(template)).variables[id.index()].ty;
-                format!("some {}", model.types[ty.index()].name)
-            }
+        let value = |term: Option<Term>, predicate: u8| {
+            let name = match term {
+                None => return "any value".to_owned(),
+                Some(Term::Object(object)) => model.object_name(object).to_owned(),
+                Some(Term::Variable(id)) => {
+                    let ty = model.body(Some(template)).variables[id.index()].ty;
+                    format!("some {}", model.types[ty.index()].name)
+                }
+            };
+            let Some(Meaning::OneOf(predicates)) = model.meaning(assertion.fluent) else {
+                return name;
+            };
+            let key = type_names(model, &model.fluents[assertion.fluent.index()].params);
+            predicates.get(usize::from(predicate)).map_or("none of them".to_owned(), |it| {
+                model.atom(it, &key, name.strip_prefix("some ").unwrap_or(&name))
+            })
         };
-        let ends = (value(assertion.kind.condition()), value(assertion.kind.effect()));
+        let Assertion { kind, atoms, .. } = assertion;
+        let ends = (value(kind.condition(), atoms.needed), value(kind.effect(), atoms.given));
         groups.entry(ends).or_default().push(change);
     }
     let mut graph = Graph::default();
@@ -205,7 +219,11 @@ fn transition_graph(model: &Model, changes: &[Change], scene: &mut Scene) -> Gra
         let fluent = group[0].2.fluent;
         let facts = vec![
             listed(names.iter()),
-            model.fluents[fluent.index()].name.clone(),
+            match model.notation {
+                Notation::Fape => model.fluents[fluent.index()].name.clone(),
+                _ => model
+                    .fluent_with(fluent, &type_names(model, &model.fluents[fluent.index()].params)),
+            },
             from.clone(),
             to.clone(),
         ];
@@ -236,6 +254,14 @@ fn brief(names: &BTreeSet<&str>) -> String {
 
 /// Such as `move(Robot, Dock)`.
 fn signature(model: &Model, name: &str, params: &[TypeId]) -> String {
-    let types: Vec<_> = params.iter().map(|ty| model.types[ty.index()].name.as_str()).collect();
-    if types.is_empty() { name.to_owned() } else { format!("{name}({})", types.join(", ")) }
+    let types = type_names(model, params);
+    match model.notation {
+        Notation::Lisp => Notation::Lisp.call(name, &types),
+        _ if types.is_empty() => name.to_owned(),
+        notation => notation.call(name, &types),
+    }
+}
+
+fn type_names(model: &Model, types: &[TypeId]) -> Vec<String> {
+    types.iter().map(|ty| model.types[ty.index()].name.clone()).collect()
 }

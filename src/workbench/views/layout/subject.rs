@@ -93,16 +93,15 @@ impl<'a> Subject<'a> {
         actions
     }
 
-    /// The assertions of one body, except those on hidden fluents.
+    /// The assertions of one body, except those that the text does not state.
     pub fn assertions(&self, owner: Owner) -> impl Iterator<Item = (AssertionRef, &'a Assertion)> {
         let all = self.body(owner).assertions.iter().zip(0..);
-        all.filter(|(it, _)| !self.model.is_hidden_fluent(it.fluent))
+        all.filter(|(it, _)| self.model.is_shown(it))
             .map(move |(it, assertion)| (AssertionRef { owner, assertion }, it))
     }
 
     pub fn is_method(&self, action: u32) -> bool {
-        let template = &self.model.templates[self.sketch.actions[action as usize].template.index()];
-        template.decomposition.is_some() || !template.body.tasks.is_empty()
+        self.model.is_method(self.sketch.actions[action as usize].template)
     }
 
     /// The role of an action's box, which this adds to the legend.
@@ -200,7 +199,7 @@ impl<'a> Subject<'a> {
         let sketched = &self.sketch.actions[action as usize];
         let template = &self.model.templates[sketched.template.index()];
         let mut spans = vec![template.span, self.model.action_of(sketched.template).span];
-        spans.extend(template.body.assertions.iter().map(|it| it.span));
+        spans.extend(template.body.assertions.iter().flat_map(|it| [it.condition_span(), it.span]));
         spans.extend(template.body.tasks.iter().map(|it| it.span));
         spans.extend(template.body.delays.iter().map(|it| it.span));
         spans.extend(sketched.refines.map(|task| self.task(task).span));
@@ -262,14 +261,16 @@ impl<'a> Subject<'a> {
         let variables = self.body(owner).variables.iter().zip(&self.latitude(owner).domains);
         let describe = |(index, (variable, domain)): (usize, (&Variable, &Vec<ObjectId>))| {
             let term = Term::Variable(VariableId::new(index));
-            let is_local = variable.kind == VariableKind::Local;
-            let is_declared = is_local || variable.kind == VariableKind::Parameter;
+            let (is_local, is_declared) =
+                (variable.kind == VariableKind::Local, variable.is_declared());
             let names = domain.iter().map(|&object| self.model.object_name(object));
             match domain[..] {
                 _ if !among.map_or(is_declared, |terms| terms.contains(&term)) => None,
-                [_] if is_local && among.is_none() => {
-                    Some(format!("{} = {}", variable.name, listed(names)))
-                }
+                [_] if is_local && among.is_none() => Some(format!(
+                    "{} = {}",
+                    self.model.notation.variable(&variable.name),
+                    listed(names)
+                )),
                 [_] => None,
                 _ => Some(format!("{} in {{{}}}", self.wording(owner).term(term), listed(names))),
             }

@@ -97,9 +97,9 @@ impl Timelines<'_> {
     }
 
     fn add_change(&mut self, id: AssertionRef, until: f64, top: f64) {
-        let (kind, wording) = (self.subject.assertion(id).kind, self.subject.wording(id.owner));
-        let Some(effect) = kind.effect() else { return };
-        let (value, (start, end)) = (wording.term(effect), self.extent(id));
+        let (assertion, wording) = (self.subject.assertion(id), self.subject.wording(id.owner));
+        let Some(effect) = assertion.kind.effect() else { return };
+        let (value, (start, end)) = (wording.value(assertion, true), self.extent(id));
         let item = self.scene.add_item(self.assertions.item(id));
         let is_initial = self.assertions.is_initial(id);
         let since = if is_initial { self.left } else { end };
@@ -138,10 +138,12 @@ impl Timelines<'_> {
 
     /// A persistence with no value above it says which value it needs.
     fn add_unsupported(&mut self, id: AssertionRef, top: f64) {
-        let Some(needed) = self.subject.assertion(id).kind.condition() else { return };
         let (start, end) = self.extent(id);
         let item = self.scene.add_item(self.assertions.item(id));
-        let text = format!("needs {}", self.subject.wording(id.owner).term(needed));
+        let text = format!(
+            "needs {}",
+            self.subject.wording(id.owner).value(self.subject.assertion(id), false)
+        );
         let label = Label::new(text, Place::Beside(end));
         self.scene.add(Form::Box(bar(start, end, top), Some(label)), Role::Open, item);
         self.add_flaws(id, Point::new(start, top + 6.0), item);

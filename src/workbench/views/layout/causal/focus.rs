@@ -10,7 +10,7 @@ use crate::workbench::views::layout::subject::Subject;
 /// The goals and tasks of the problem, with their texts.
 pub fn goals(subject: &Subject, assertions: &Assertions) -> Vec<(Key, String)> {
     let goals = subject.assertions(None).map(|(id, _)| id).filter(|&id| assertions.is_goal(id));
-    let hidden = &subject.model.compilation.hidden_actions;
+    let hidden = &subject.model.derivation.hidden_actions;
     let tasks =
         subject.body(None).tasks.iter().zip(0..).filter(|(it, _)| !hidden.contains(&it.action));
     let tasks = tasks.map(|(it, task)| {

@@ -12,9 +12,9 @@ use self::columns::{Columns, Party};
 use super::assertions::{ASSERTION_COLUMNS, Assertions, Track};
 use super::stack::{Stack, pack};
 use super::subject::Subject;
-use crate::model::Time;
 use crate::model::plan::AssertionRef;
 use crate::model::sorting::Sort;
+use crate::model::{Notation, Time};
 use crate::workbench::views::viewport::COLUMN_WIDTH;
 use crate::workbench::views::{
     Axis, Column, Form, Glyph, Item, ItemId, Key, Label, Place, Point, Rect, Role, Route, Scene,
@@ -175,10 +175,16 @@ impl Network<'_> {
     /// The value that each change gives, and that each unsupported condition needs, in order.
     fn captions(&self, placed: impl Iterator<Item = (AssertionRef, f64)>) -> Vec<Caption> {
         let caption = |(id, x): (AssertionRef, f64)| {
-            let (kind, wording) = (self.subject.assertion(id).kind, self.subject.wording(id.owner));
-            let needed = kind.condition().filter(|_| !self.assertions.supporters.contains_key(&id));
+            let (assertion, wording) = (self.subject.assertion(id), self.subject.wording(id.owner));
+            let needed = assertion
+                .kind
+                .condition()
+                .filter(|_| !self.assertions.supporters.contains_key(&id));
+            let sides = [needed.map(|_| false), assertion.kind.effect().map(|_| true)]
+                .into_iter()
+                .flatten();
             let values: Vec<_> =
-                needed.into_iter().chain(kind.effect()).map(|it| wording.term(it)).collect();
+                sides.map(|is_effect| wording.value(assertion, is_effect)).collect();
             (!values.is_empty())
                 .then(|| Caption { id, x, text: values.join("→"), is_below: false })
         };
@@ -243,10 +249,15 @@ impl Network<'_> {
             (Role::Link | Role::Possible, Some(value)) => {
                 let wording = subject.wording(first.owner);
                 vec![
-                    format!("{} is {}", wording.fluent(giver), wording.term(value)),
+                    match subject.model.notation {
+                        Notation::Fape => {
+                            format!("{} is {}", wording.fluent(giver), wording.term(value))
+                        }
+                        _ => subject.wording(second.owner).condition(taker),
+                    },
                     name.to_owned(),
-                    subject.time_text(first.owner, giver.end),
-                    subject.time_text(second.owner, taker.start),
+                    subject.time_text(first.owner, subject.model.written_times(giver)[1]),
+                    subject.time_text(second.owner, subject.model.written_times(taker)[0]),
                     assertions.source(second),
                     assertions.source(first),
                 ]
@@ -259,7 +270,7 @@ impl Network<'_> {
                 vec![text, name.to_owned(), String::new(), String::new(), sources]
             }
         };
-        let item = Item::new(key, vec![taker.span, giver.span], facts)
+        let item = Item::new(key, vec![taker.condition_span(), giver.span], facts)
             .related_to(ends.map(Key::Assertion))
             .related_to(ends.iter().filter_map(|id| id.owner.map(Key::Action)));
         let item = self.scene.add_item(item);

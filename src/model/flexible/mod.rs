@@ -2,20 +2,23 @@
 //!
 //! A [`Plan`] holds one schedule. Its flexible plan keeps the actions, the values and the order
 //! of changes on each ground fluent, and replaces the times by a simple temporal network. Every
-//! solution of that network is a valid plan.
+//! solution of that network is a valid plan. A plan on point events is first
+//! [traced](trace), so its statements are those of the flexible plan's own model.
 
 mod constraints;
-mod paths;
+mod trace;
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use self::paths::{Direction, Graph};
-use super::{
-    AssertionRef, CausalLink, Latitude, Owner, Plan, Sketch, SketchedAction, TaskRef, Valuation,
-    Window,
+use self::trace::Trace;
+use crate::model::paths::{Paths, UNBOUNDED};
+use crate::model::plan::{
+    AssertionRef, CausalLink, Latitude, Owner, Plan, Sketch, SketchedAction, TaskRef, Window,
 };
 use crate::model::source::Span;
-use crate::model::{Model, PointId, Ticks};
+use crate::model::{Model, Notation, PointId, Ticks};
 
 /// A point of the network, as an index into [`FlexiblePlan::points`].
 pub type Node = usize;
@@ -79,6 +82,7 @@ pub struct Contingent {
 /// The causal links and time constraints of a valid plan, and the freedom that they leave.
 #[derive(Clone, Debug)]
 pub struct FlexiblePlan {
+    model: Arc<Model>,
     plan: Plan,
     nodes: Nodes,
     links: Vec<CausalLink>,
@@ -93,35 +97,87 @@ pub struct FlexiblePlan {
 
 impl FlexiblePlan {
     /// Derives the flexible plan in O(n log n). The validator must have accepted `plan`.
-    pub fn new(model: &Model, plan: &Plan) -> Self {
-        let nodes = Nodes::new(plan);
-        let found = constraints::collect(model, plan, &nodes);
-        let schedule: Vec<Ticks> = nodes.points.iter().map(|&at| scheduled(plan, at)).collect();
-        let graph = Graph::new(&found.constraints, &schedule);
-
-        let (earliest, causes) = earliest_times(&graph, &schedule);
-        let latest = graph.bounds(Direction::Latest, [(ORIGIN, 0)]).times;
-        let makespan = plan.makespan();
-        let ends = (0..plan.actions.len() as u32)
-            .map(|action| (nodes.of(Some(action), PointId::END), makespan));
-        let latest_in_makespan = graph.bounds(Direction::Latest, ends.chain([(ORIGIN, 0)])).times;
-
-        let window = |(earliest, latest)| Window { earliest, latest };
-        Self {
-            plan: plan.clone(),
+    pub fn new(model: &Arc<Model>, plan: &Plan) -> Self {
+        let (model, plan, separations) = match &model.events {
+            None => (Arc::clone(model), plan.clone(), Vec::new()),
+            Some(problem) => {
+                let Trace { model, plan, separations } = Trace::new(model, problem, plan);
+                (Arc::new(model), plan, separations)
+            }
+        };
+        let nodes = Nodes::new(&plan);
+        let found = constraints::collect(&model, &plan, &nodes, &separations);
+        let mut flexible = Self {
+            model,
+            plan,
             nodes,
             links: found.links,
             constraints: found.constraints,
             contingents: found.contingents,
-            windows: earliest.into_iter().zip(latest).map(window).collect(),
-            causes,
-            latest_in_makespan,
-        }
+            windows: Vec::new(),
+            causes: Vec::new(),
+            latest_in_makespan: Vec::new(),
+        };
+        flexible.find_windows();
+        flexible
     }
 
-    /// The plan that this one was derived from.
+    fn find_windows(&mut self) {
+        let bounded = self.earliest([(ORIGIN, 0)]);
+        // A point without a lower bound keeps its scheduled time, unless another needs it sooner.
+        let wish =
+            |(node, &time): (Node, &i64)| (node, ticks(time).unwrap_or(self.scheduled(node)));
+        let earliest = self.latest(bounded.times.iter().enumerate().map(wish));
+        let window = |(earliest, latest): (Option<Ticks>, _)| Window {
+            earliest: earliest.unwrap_or(0),
+            latest,
+        };
+        self.windows = earliest.into_iter().zip(self.latest([(ORIGIN, 0)])).map(window).collect();
+        let makespan = self.plan.makespan();
+        let ends = (0..self.plan.actions.len() as u32)
+            .map(|it| (self.node(Some(it), PointId::END), makespan));
+        self.latest_in_makespan = self.latest(ends.chain([(ORIGIN, 0)]));
+        self.causes = bounded.causes;
+    }
+
+    /// The constraints, with nothing propagated yet.
+    pub fn paths(&self) -> Paths {
+        let edges = self.constraints.iter().map(|it| (it.earlier, it.later, it.gap.into()));
+        let mut paths = Paths::new(self.points().len(), edges);
+        paths.solution =
+            Some((0..self.points().len()).map(|it| self.scheduled(it).into()).collect());
+        paths
+    }
+
+    fn earliest(&self, seeds: impl IntoIterator<Item = (Node, Ticks)>) -> Paths {
+        let mut paths = self.paths();
+        paths.raise(seeds.into_iter().map(|(node, time)| (node, time.into()))).expect(CONSISTENT);
+        paths
+    }
+
+    fn latest(&self, seeds: impl IntoIterator<Item = (Node, Ticks)>) -> Vec<Option<Ticks>> {
+        let mut paths = self.paths().reversed();
+        paths
+            .raise(seeds.into_iter().map(|(node, time)| (node, -i64::from(time))))
+            .expect(CONSISTENT);
+        paths.times.into_iter().map(|time| Some(-ticks(time)?)).collect()
+    }
+
+    /// The model whose statements the links and constraints refer to.
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    /// The plan that this one was derived from, as one of [that model](Self::model).
     pub fn plan(&self) -> &Plan {
         &self.plan
+    }
+
+    /// The tolerance that a PDDL validator needs, if dependent events are closer than its 0.01.
+    pub fn tolerance(&self) -> Option<f64> {
+        let lag = self.model.derivation.effect_lag;
+        let is_pddl = self.model.notation == Notation::Lisp && lag > 0;
+        is_pddl.then(|| self.model.scale.to_units(10_i32.pow(lag.ilog10()))).filter(|&it| it < 0.01)
     }
 
     /// The point that each node stands for.
@@ -148,7 +204,8 @@ impl FlexiblePlan {
 
     /// The node's time in the plan's own schedule.
     pub fn scheduled(&self, node: Node) -> Ticks {
-        scheduled(&self.plan, self.nodes.points[node])
+        let PointRef { owner, point } = self.nodes.points[node];
+        self.plan.valuation(owner).times[point.index()]
     }
 
     /// The times that the node takes over all solutions. A point with no lower bound is given
@@ -170,11 +227,9 @@ impl FlexiblePlan {
 
     /// Whether the constraints rule out some length in the range of a contingent delay.
     pub fn narrows_a_contingent(&self) -> bool {
-        let schedule: Vec<Ticks> = (0..self.points().len()).map(|it| self.scheduled(it)).collect();
-        let graph = Graph::new(&self.constraints, &schedule);
         self.contingents.iter().any(|&Contingent { from, to, min, max, .. }| {
-            let length = |direction| graph.bounds(direction, [(from, 0)]).times[to];
-            length(Direction::Earliest) != Some(min) || length(Direction::Latest) != Some(max)
+            self.earliest([(from, 0)]).times[to] != i64::from(min)
+                || self.latest([(from, 0)])[to] != Some(max)
         })
     }
 
@@ -182,11 +237,7 @@ impl FlexiblePlan {
     pub fn rescheduled(&self, time: impl Fn(Node) -> Ticks) -> Plan {
         let mut plan = self.plan.clone();
         for (node, at) in self.nodes.points.iter().enumerate().skip(1) {
-            let valuation = match at.owner {
-                Some(action) => &mut plan.actions[action as usize].valuation,
-                None => &mut plan.problem,
-            };
-            valuation.times[at.point.index()] = time(node);
+            plan.valuation_mut(at.owner).times[at.point.index()] = time(node);
         }
         plan
     }
@@ -213,7 +264,7 @@ impl FlexiblePlan {
     }
 
     fn latitude(&self, owner: Owner) -> Latitude {
-        let valuation = valuation_of(&self.plan, owner);
+        let valuation = self.plan.valuation(owner);
         let window = |(point, &earliest)| {
             let latest = self.latest_in_makespan[self.node(owner, PointId::new(point))];
             Window { earliest, latest }
@@ -225,21 +276,10 @@ impl FlexiblePlan {
     }
 }
 
-/// The earliest schedule, and the constraint that holds each node back.
-fn earliest_times(graph: &Graph, schedule: &[Ticks]) -> (Vec<Ticks>, Vec<Option<usize>>) {
-    let bounded = graph.bounds(Direction::Earliest, [(ORIGIN, 0)]);
-    // A point without a lower bound keeps its scheduled time, unless another point needs it sooner.
-    let wishes = bounded.times.iter().zip(schedule).map(|(time, &own)| time.unwrap_or(own));
-    let times = graph.bounds(Direction::Latest, wishes.enumerate()).times;
-    (times.into_iter().flatten().collect(), bounded.causes)
-}
+const CONSISTENT: &str = "the plan's own schedule meets its constraints";
 
-fn valuation_of(plan: &Plan, owner: Owner) -> &Valuation {
-    owner.map_or(&plan.problem, |action| &plan.actions[action as usize].valuation)
-}
-
-fn scheduled(plan: &Plan, at: PointRef) -> Ticks {
-    valuation_of(plan, at.owner).times[at.point.index()]
+fn ticks(time: i64) -> Option<Ticks> {
+    (time != UNBOUNDED).then(|| time.clamp((-Ticks::MAX).into(), Ticks::MAX.into()) as Ticks)
 }
 
 /// Numbers the points of all bodies, which share one origin.
@@ -253,7 +293,7 @@ struct Nodes {
 impl Nodes {
     fn new(plan: &Plan) -> Self {
         let from = |first: PointId, owner: Owner| {
-            (first.index()..valuation_of(plan, owner).times.len())
+            (first.index()..plan.valuation(owner).times.len())
                 .map(move |point| PointRef { owner, point: PointId::new(point) })
         };
         let mut points: Vec<PointRef> = from(PointId::START, None).collect();

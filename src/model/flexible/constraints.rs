@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Constraint, Contingent, Node, Nodes, ORIGIN, Reason, valuation_of};
+use super::{Constraint, Contingent, Node, Nodes, ORIGIN, Reason};
 use crate::model::plan::{AssertionRef, CausalLink, Owner, Plan};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
@@ -15,12 +15,17 @@ pub(super) struct Found {
     pub contingents: Vec<Contingent>,
 }
 
-pub(super) fn collect(model: &Model, plan: &Plan, nodes: &Nodes) -> Found {
+pub(super) fn collect(
+    model: &Model,
+    plan: &Plan,
+    nodes: &Nodes,
+    separations: &[[(AssertionRef, Time); 2]],
+) -> Found {
     let mut collector = Collector { model, plan, nodes, found: Found::default() };
     let mut timelines = BTreeMap::<(FluentId, Vec<ObjectId>), Timeline>::new();
     for owner in std::iter::once(None).chain((0..plan.actions.len() as u32).map(Some)) {
         collector.add_body(owner);
-        let valuation = valuation_of(plan, owner);
+        let valuation = plan.valuation(owner);
         for (assertion, index) in collector.body(owner).assertions.iter().zip(0..) {
             let args = assertion.args.iter().map(|&term| valuation.value(term)).collect();
             let timeline = timelines.entry((assertion.fluent, args)).or_default();
@@ -41,6 +46,16 @@ pub(super) fn collect(model: &Model, plan: &Plan, nodes: &Nodes) -> Found {
     }
     for timeline in timelines.into_values() {
         collector.add_timeline(timeline);
+    }
+    for &[(first, earlier), (second, later)] in separations {
+        let earlier = collector.moment(first.owner, earlier.plus(model.derivation.effect_lag));
+        let span = collector.body(second.owner).assertions[second.assertion as usize].span;
+        collector.require(
+            earlier,
+            collector.moment(second.owner, later),
+            Reason::Order { first, second },
+            span,
+        );
     }
     collector.found
 }
@@ -80,7 +95,12 @@ impl<'a> Collector<'a> {
 
     /// Requires `earlier <= later`. Between offsets of one node there is nothing left to say.
     fn require(&mut self, earlier: Moment, later: Moment, reason: Reason, span: Span) {
-        let gap = earlier.1 - later.1;
+        let time = |node: Node| {
+            let at = self.nodes.points[node];
+            self.plan.valuation(at.owner).times[at.point.index()]
+        };
+        // A trace can round two instants into one tick. No constraint asks for more than the plan has.
+        let gap = (earlier.1 - later.1).min(time(later.0).saturating_sub(time(earlier.0)));
         let (earlier, later) = (earlier.0, later.0);
         if earlier != later {
             self.found.constraints.push(Constraint { earlier, later, gap, reason, span });
@@ -197,6 +217,9 @@ impl<'a> Collector<'a> {
     }
 
     fn add_link(&mut self, supporter: &Placed, consumer: &Placed) {
+        if consumer.assertion.atoms.is_aside {
+            return self.add_order(supporter, consumer);
+        }
         let link = CausalLink { supporter: supporter.id, consumer: consumer.id };
         self.found.links.push(link);
         self.add_sequence(supporter, consumer, Reason::Link(link));

@@ -1,0 +1,86 @@
+//! What a replay saw: the values of the facts over time, and who used them.
+
+use std::collections::BTreeMap;
+
+use super::changes::Changes;
+use crate::model::events::{At, Comparison, Environment, Fact, Number, Problem, Value};
+use crate::model::source::Span;
+
+#[derive(Default)]
+pub struct History {
+    /// The values that each fact was given, with their times, in order.
+    pub values: BTreeMap<Fact, Vec<(Number, Value)>>,
+    /// In order of time.
+    pub uses: Vec<Use>,
+    /// For each step, what its duration was compared with.
+    pub limits: BTreeMap<usize, Vec<(Comparison, Number)>>,
+}
+
+/// An atom of the text, for one step.
+pub struct Use {
+    pub step: usize,
+    pub fact: Fact,
+    pub value: Option<Value>,
+    pub role: Role,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Just before the effects of an instant. PDDL also reads what is not decisive.
+    Reads {
+        at: At,
+        is_decisive: bool,
+    },
+    /// From just after the effects of one instant until just before those of another.
+    Holds {
+        from: Instant,
+        to: Instant,
+    },
+    Sets(At),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Instant {
+    Own(At),
+    /// The time at which a lasting condition came to hold in another way.
+    Switch(Number),
+}
+
+impl History {
+    /// The latest value of a fact.
+    pub fn value(&self, problem: &Problem, fact: &Fact) -> Option<Value> {
+        self.latest(fact).or_else(|| problem.functions[fact.0].initial(&fact.1))
+    }
+
+    fn latest(&self, fact: &Fact) -> Option<Value> {
+        Some(self.values.get(fact)?.last()?.1)
+    }
+
+    /// The value that a fact was last given before a time.
+    pub fn given_before(&self, fact: &Fact, time: Number) -> Option<Value> {
+        let values = self.values.get(fact)?;
+        Some(values[..values.partition_point(|&(since, _)| since < time)].last()?.1)
+    }
+}
+
+/// The state as one step sees it.
+pub(super) struct Scope<'a> {
+    pub step: usize,
+    pub values: &'a [Value],
+    pub history: &'a History,
+    /// Facts that another step changes here have no value to rely on.
+    pub unsettled: Option<&'a Changes>,
+}
+
+impl Environment for Scope<'_> {
+    fn variable(&self, variable: usize) -> Option<Value> {
+        self.values.get(variable).copied()
+    }
+
+    fn current(&self, fact: &Fact, initial: Option<Value>) -> Option<Value> {
+        let value = self.history.latest(fact).or(initial);
+        let mut changes = self.unsettled.and_then(|it| it.get(fact)).into_iter().flatten();
+        value.filter(|_| !changes.any(|it| it.step != self.step && it.alters(value)))
+    }
+}

@@ -1,0 +1,41 @@
+//! The one gate between a search and its caller.
+
+use std::sync::Arc;
+
+use super::Options;
+use super::controllability::meets;
+use crate::model::Model;
+use crate::model::plan::Plan;
+use crate::model::validator::validate;
+
+/// Why a partial plan without flaws is still no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The search is at fault, so its running dry proves nothing.
+    Invalid,
+    /// Other bindings and orders are other leaves, so passing this one over keeps a proof whole.
+    Uncontrollable,
+    /// It is controllable as compiled, but not as it would be dispatched. That proves nothing.
+    Undispatchable,
+}
+
+/// The plan of a search as one of the problem that the user wrote, once the validator has accepted
+/// it there, and the position that each of the search's actions has in it.
+pub fn accept(
+    searched: &Arc<Model>,
+    options: &Options,
+    found: &Plan,
+) -> Result<(Plan, Vec<Option<u32>>), Refusal> {
+    let written = searched.derivation.source.as_ref().unwrap_or(searched);
+    let (mut plan, mut positions) = found.lifted(searched);
+    let sorted = plan.sort_by_start();
+    positions.iter_mut().flatten().for_each(|position| *position = sorted[*position as usize]);
+    validate(written, &plan).map_err(|_| Refusal::Invalid)?;
+    match options.controllability {
+        level if meets(written, &plan, level) => Ok((plan, positions)),
+        level if written.events.is_some() && meets(searched, found, level) => {
+            Err(Refusal::Undispatchable)
+        }
+        _ => Err(Refusal::Uncontrollable),
+    }
+}

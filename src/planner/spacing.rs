@@ -1,0 +1,34 @@
+//! Spreads a plan's dependent events as far apart as PDDL's validators expect.
+
+use std::sync::Arc;
+
+use crate::model::events::USUAL_SEPARATION;
+use crate::model::flexible::{FlexiblePlan, ORIGIN, Reason};
+use crate::model::paths::Paths;
+use crate::model::plan::{CausalLink, Plan};
+use crate::model::validator::validate;
+use crate::model::{Model, Ticks};
+
+/// The same actions with 0.01 between dependent events, if they were closer and the problem's times
+/// leave room. A search keeps them closer when any action at all is shorter than that.
+pub fn spread(model: &Arc<Model>, plan: &Plan) -> Option<Plan> {
+    let flexible = FlexiblePlan::new(model, plan);
+    flexible.tolerance()?;
+    let more =
+        i64::from(model.scale.ticks(USUAL_SEPARATION) - flexible.model().derivation.effect_lag);
+    let edges = flexible.constraints().iter().map(|it| {
+        let is_dependence = match it.reason {
+            Reason::Link(CausalLink { supporter: first, .. }) | Reason::Order { first, .. } => {
+                let owner = flexible.plan().instance(flexible.model(), first.owner);
+                !owner.body.assertions[first.assertion as usize].is_initial()
+            }
+            reason => matches!(reason, Reason::ProblemEnd(_)),
+        };
+        (it.earlier, it.later, i64::from(it.gap) + if is_dependence { more } else { 0 })
+    });
+    let mut paths = Paths::new(flexible.points().len(), edges);
+    paths.raise([(ORIGIN, 0)]).ok()?;
+    let times = flexible.rescheduled(|node| paths.times[node].clamp(0, Ticks::MAX.into()) as Ticks);
+    let spread = times.lifted(flexible.model()).0;
+    validate(model, &spread).is_ok().then_some(spread)
+}
