@@ -18,6 +18,7 @@ from unified_planning.engines.plan_validator import (
     TimeTriggeredPlanValidator,
 )
 from unified_planning.engines.results import ValidationResultStatus
+from unified_planning.exceptions import UPException
 from unified_planning.io import ANMLReader, PDDLReader
 from unified_planning.model.fluent import get_all_fluent_exp
 from unified_planning.plans import ActionInstance, SequentialPlan, TimeTriggeredPlan
@@ -59,7 +60,7 @@ def public_problems():
 
 
 def read_problem(paths):
-    if paths[0].suffix == ".pddl":
+    if paths[0].suffix != ".anml":
         return PDDLReader().parse_problem(*map(str, paths))
     problem = ANMLReader().parse_problem([str(path) for path in paths])
     # Its validator fails on assigning a fluent that has no value yet, so those start false.
@@ -121,14 +122,17 @@ def check(almanac, paths):
 
 
 def check_random(folder):
-    plans = sorted(folder.glob("*.plan"))
-    faults = [] if plans else [f"{folder} has no plans"]
-    for plan in plans:
-        problem = PDDLReader().parse_problem(*(str(plan.with_suffix(it)) for it in (".domain", ".problem")))
+    faults, checked = [], 0
+    for plan in sorted(folder.glob("*.plan")):
+        try:
+            problem = read_problem([plan.with_suffix(".domain"), plan.with_suffix(".problem")])
+        except UPException:  # It has no nested `forall` effects, and refuses an effect with its opposite.
+            continue
+        checked += 1
         if not they_accept(problem, plan.read_text().splitlines(), fold_case=True):
             faults.append(f"{plan}: it rejects the plan")
-    print(f"{len(plans)} plans for random problems checked")
-    return faults
+    print(f"{checked} plans for random problems checked")
+    return faults if checked >= 10 else [*faults, f"too few plans of {folder} were checked"]
 
 
 def main():

@@ -133,17 +133,23 @@ impl Tracer<'_> {
     /// The times that the plan leaves between the dependent events on one fact.
     fn gaps(&self, uses: &[Placed]) -> Vec<Ticks> {
         let (mut gaps, mut last_set, mut last_read) = (Vec::new(), None, None);
-        for it in uses {
-            let now = it.start.1;
+        for instant in uses.chunk_by(|a, b| a.start.1 == b.start.1) {
+            let now = instant[0].start.1;
             let since = |earlier: Option<Ticks>| earlier.map(|earlier| now - earlier);
-            match it.usage.role {
-                Role::Holds { .. } => gaps.push(it.end.1.saturating_sub(now)),
-                Role::Reads { .. } => gaps.extend(since(last_set).filter(|_| now < Ticks::MAX)),
-                Role::Sets(_) => {
-                    gaps.extend([last_set.replace(now), last_read].into_iter().filter_map(since))
+            for it in instant.iter().filter(|_| now < Ticks::MAX) {
+                match it.usage.role {
+                    Role::Holds { .. } => gaps.push(it.end.1.saturating_sub(now)),
+                    Role::Reads { .. } => gaps.extend(since(last_set)),
+                    Role::Sets(_) => gaps.extend(since(last_set.max(last_read))),
                 }
             }
-            last_read = if self.is_exclusive(it.usage) { Some(now) } else { last_read };
+            last_set = instant
+                .iter()
+                .any(|it| matches!(it.usage.role, Role::Sets(_)))
+                .then_some(now)
+                .or(last_set);
+            last_read =
+                instant.iter().any(|it| self.is_exclusive(it.usage)).then_some(now).or(last_read);
         }
         gaps.retain(|&gap| gap > 0);
         gaps

@@ -243,6 +243,69 @@ fn printed_temporal_plans_are_valid_as_written() {
     assert!(solved > cases / 2, "{solved} of {cases}");
 }
 
+/// The earliest and the latest schedule of the flexible plan are both valid as written.
+#[track_caller]
+fn assert_flexible(model: &Arc<Model>, plan: &Plan, case: &str) {
+    let mut dispatcher = almanac::Dispatcher::new(Arc::clone(model), plan).unwrap();
+    let sketch = dispatcher.flexible().sketch();
+    almanac::acting::play(&mut dispatcher, &[], i32::MAX, |_, _| ()).unwrap();
+    let mut latest = plan.clone();
+    for (action, sketched) in latest.actions.iter_mut().zip(&sketch.actions) {
+        let shift = sketched.latitude.windows[1].latest.unwrap() - action.valuation.start();
+        action.valuation.times[1..].iter_mut().for_each(|time| *time += shift);
+    }
+    for schedule in [dispatcher.schedule(), latest] {
+        assert_eq!(
+            almanac::validate(model, &schedule),
+            Ok(()),
+            "{case}\n{}",
+            schedule.to_text(model)
+        );
+    }
+}
+
+/// Plans with coinciding events and with small gaps, which no search of ours would make.
+#[test]
+fn any_valid_plan_can_be_rescheduled_and_repaired() {
+    let mut valid = 0;
+    for seed in 0..effort(150) {
+        let (files, mut rng) = (crowded_problem(seed), Rng::with_seed(seed));
+        let (model, text) = (model_of(&files), &files[0].text);
+        let lengths: Vec<_> =
+            text.split("?duration ").skip(1).map(|it| it.split(')').next().unwrap()).collect();
+        for _ in 0..6 {
+            let line = |index: usize| {
+                let (start, object) = (
+                    rng.choice(["0", "0", "0.001", "0.5", "1", "1.001", "2"]).unwrap(),
+                    rng.choice(OBJECTS).unwrap(),
+                );
+                format!("{start}: (act{index} {object}) [{}]\n", lengths[index])
+            };
+            let lines: String = [0, 1, 2, seed as usize % 3].map(line).concat();
+            let Ok((model, plan)) = read_plan(&model, &lines) else { continue };
+            valid += 1;
+            assert_flexible(
+                &model,
+                &plan,
+                &format!("seed {seed}: {text}\n{}\n{lines}", files[1].text),
+            );
+            // With nothing gone wrong, the plan is its own repair.
+            let mut dispatcher = almanac::Dispatcher::new(model, &plan).unwrap();
+            let now = rng.i32(1..plan.makespan());
+            almanac::acting::play(&mut dispatcher, &[], now, |_, _| ()).unwrap();
+            let options = crate::support::options(almanac::Controllability::Consistent, 300);
+            let status = almanac::Repair::new(&dispatcher, now, &[], &options).unwrap().solve();
+            assert_eq!(
+                status,
+                Status::Solved,
+                "seed {seed} at {now}: {text}\n{}\n{lines}",
+                files[1].text
+            );
+        }
+    }
+    assert!(valid > effort(100), "{valid}");
+}
+
 fn ground_actions() -> Vec<(String, usize)> {
     let pairs = OBJECTS.iter().flat_map(|x| OBJECTS.map(|y| format!("{x} {y}")));
     pairs
@@ -293,6 +356,7 @@ fn compare(event: bool, temporal: bool, cases: u64) {
         if let Some(plan) = search.text() {
             let verdict = check_plan(&files, &plan);
             assert!(verdict.is_ok(), "{case}\n{plan}{verdict:?}");
+            assert_flexible(&search.model, search.plan.as_ref().unwrap(), &case);
             assert_ne!(search_within(&converted(&files), 300).status, Status::Unsolvable, "{case}");
             solved += 1;
             continue;
