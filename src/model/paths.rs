@@ -98,3 +98,17 @@ impl Paths {
 pub fn positive_cycle(points: usize, edges: &[Edge]) -> Option<Vec<usize>> {
     Paths::new(points, edges.iter().copied()).raise((0..points).map(|point| (point, 0))).err()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::positive_cycle;
+
+    #[test]
+    fn a_cycle_is_reported_only_if_it_cannot_hold() {
+        let around = |back| positive_cycle(4, &[(0, 1, 9), (1, 2, 2), (2, 3, 3), (3, 1, back)]);
+        assert_eq!(around(-5), None);
+        let mut cycle = around(-4).unwrap();
+        cycle.sort_unstable();
+        assert_eq!(cycle, [1, 2, 3]);
+    }
+}

@@ -39,3 +39,24 @@ pub fn accept(
         _ => Err(Refusal::Uncontrollable),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::language::read;
+    use crate::model::source::SourceFile;
+
+    #[test]
+    fn only_a_valid_plan_passes() {
+        let problem = |lit: bool| {
+            let text = format!(
+                "variable boolean lit; [start] lit := {lit}; [end] lit == true;
+                action Strike() {{ duration := 1; [all] lit == false :-> true; }};"
+            );
+            Arc::new(read(&[SourceFile::new("match.anml", text)]).model.unwrap())
+        };
+        let plan = Plan::from_text(&problem(false), "0: Strike() [1]").unwrap();
+        let refusal = |lit| accept(&problem(lit), &Options::default(), &plan).err();
+        assert_eq!((refusal(false), refusal(true)), (None, Some(Refusal::Invalid)));
+    }
+}

@@ -16,7 +16,6 @@ mod plan_files;
 mod projects;
 mod search;
 mod sessions;
-mod sorting;
 mod stepping;
 mod support;
 mod validator;

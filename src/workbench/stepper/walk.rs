@@ -226,9 +226,9 @@ impl Walk {
         match outcome {
             Outcome::Refuted => return follower.ending = Some(follower.exhausted()),
             Outcome::GaveUp(limit) => return follower.ending = Some(Status::Limit(limit)),
-            Outcome::Plan(mut plan) => {
+            Outcome::Plan(plan) => {
                 let model = &follower.search.chronicle.domain.model;
-                let verdict = accept(model, &self.options, &mut plan);
+                let verdict = accept(model, &self.options, &plan);
                 is_refused = verdict.is_err();
                 follower.refused |= verdict == Err(Refusal::Invalid);
                 follower.solved |= !is_refused;
