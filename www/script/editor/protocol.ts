@@ -1,4 +1,4 @@
-// The types of src/session/desk/messages.rs, as they arrive here. Offsets are bytes.
+// The types of src/workbench/session/desk/messages.rs, as they arrive here. Offsets are bytes.
 
 export interface Range {
   start: number;
