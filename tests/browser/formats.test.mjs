@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { pageTest } from "./harness.mjs";
+import { centreOf, texts } from "./drawing.mjs";
+import { almanac, eventually, pageTest } from "./harness.mjs";
 
 const sample = (name) => readFileSync(new URL(`../samples/${name}`, import.meta.url));
 const samples = (...names) => Object.fromEntries(names.map((name) => [name, sample(name)]));
@@ -10,7 +11,7 @@ pageTest("PDDL, HDDL and the event dialect are solved, in their own units", asyn
   await ide.openFiles(samples("kiln.domain.pddl", "kiln.problem.pddl"));
   assert.match(await ide.solve(/^Solved/), /makespan 14\.25/);
   await ide.openFiles(samples("laundry.domain.hddl", "laundry.problem.hddl"));
-  assert.match(await ide.solve(/^Solved/), /11 actions/);
+  assert.match(await ide.solve(/^Solved/), /^Solved: 5 actions/);
   await ide.openFiles(samples("lock.anml"));
   assert.match(await ide.solve(/^Solved/), /2 actions, makespan 4\.01/);
 });
@@ -24,7 +25,37 @@ pageTest("the limits of compilation refuse without ending the worker", async (op
   const wide = `(define (domain d) (:predicates (p ?x)))
     (define (problem p) (:domain d) (:objects ${objects}) (:goal (forall (?a ?b ?c ?d) (p ?a))))`;
   await ide.openFiles({ "wide.pddl": wide });
-  await ide.findings.getByText("instances of quantified formulas").waitFor();
+  await ide.findings.getByText("No errors or warnings.").waitFor();
+  await ide.solve(/^Stopped: no search can take.*instances of quantified formulas/);
+  await ide.button("See what it kept failing on").click();
+  await ide.page.getByText("No search could start").waitFor();
+});
+
+pageTest("PDDL is drawn and simulated in its own atoms", async (open) => {
+  const ide = await open();
+  await ide.openFiles(samples("dairy.domain.pddl", "dairy.problem.pddl"));
+  await ide.solve(/^Solved/);
+  await ide.tab("Timelines").click();
+  await centreOf(ide, "(aboard cream)");
+  assert.deepEqual(
+    (await texts(ide)).filter((text) => /\/|==|none/.test(text)),
+    [],
+  );
+  await ide.button("Simulate").click();
+  const world = ide.page.getByRole("region", { name: "State of the world", exact: true });
+  const aboard = world.getByRole("row", { name: "(aboard cream)" }).getByRole("cell");
+  await eventually(async () => assert.equal(await aboard.textContent(), "false"));
+  await ide.page.getByRole("slider", { name: "Time" }).fill("300");
+  await eventually(async () => assert.equal(await aboard.textContent(), "true"));
+});
+
+pageTest("a hierarchical plan opens as the command line prints it", async (open) => {
+  const ide = await open();
+  const names = ["post.domain.hddl", "post.problem.hddl"];
+  await ide.openFiles(samples(...names));
+  const printed = almanac("solve", ...names.map((name) => `tests/samples/${name}`));
+  await ide.pickFiles({ "post.plan": printed });
+  await ide.outcome(/^Solved by the plan file: 6 actions/);
 });
 
 pageTest("a language chosen under Options overrides the guess", async (open) => {

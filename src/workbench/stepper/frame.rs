@@ -229,7 +229,7 @@ impl Stepper {
                     origin.0
                 )
             }
-            Status::Limit(limit) => super::words::sentence(&limit.to_string()),
+            Status::Limit(limit) => super::words::sentence(&limit.reason(&self.model)),
             _ => "The search has no other branch to try.".to_owned(),
         };
         Some(Ending { status, is_local: origin != NodeId::ROOT, text })

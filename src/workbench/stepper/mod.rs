@@ -38,6 +38,7 @@ use crate::planner::{Configuration, Options, Solver, Status, Strategy};
 /// [`control`](Self::control) says where to go, [`work`](Self::work) goes there in bounded pieces,
 /// and [`frame`](Self::frame) describes the place.
 pub struct Stepper {
+    model: Arc<Model>,
     options: Options,
     phase: Phase,
     /// Where the last control leads, until it is reached.
@@ -64,17 +65,18 @@ impl Stepper {
     pub fn new(model: Arc<Model>, options: &Options) -> Self {
         let configuration = steppable(&model, options.configuration);
         let options = Options { configuration, anytime: false, ..options.clone() };
-        let solver = Solver::new(model, &options);
+        let solver = Solver::new(Arc::clone(&model), &options);
         let phase = Phase::Preparing(Box::new(solver));
-        Self { options, phase, aim: None, settings: Settings::default() }
+        Self { model, options, phase, aim: None, settings: Settings::default() }
     }
 
     /// Takes over one of a running solver's plan-space searches, at its latest step.
     pub fn adopt(options: &Options, solver: &mut Solver) -> Option<Self> {
         let search = solver.take_plan_space()?;
         let options = Options { configuration: search.configuration(), ..options.clone() };
+        let model = Arc::clone(&search.chronicle.domain.model);
         let phase = Phase::Ready(Box::new(Walk::adopt(search, &options).ok()?));
-        Some(Self { options, phase, aim: None, settings: Settings::default() })
+        Some(Self { model, options, phase, aim: None, settings: Settings::default() })
     }
 
     /// The configuration that is stepped. A plain run with it visits the same nodes.

@@ -3,6 +3,7 @@
 use almanac::workbench::explain::{Conflict, Remark};
 use almanac::workbench::session::{Answer, Ask, Ending, Inquiry, Query, StudyReply};
 use almanac::workbench::views::Key;
+use almanac::{Limit, Status};
 use leptos::prelude::*;
 
 use super::inquiry::inquire;
@@ -138,6 +139,11 @@ fn hint(inquiry: &Inquiry) -> AnyView {
              search of {} nodes.",
             profile.generated
         ),
+        Some(profile) if profile.status == Status::Limit(Limit::Compilation) => {
+            "No search could start, for the reason in the status line. You can still open a plan \
+             from another planner, to check it and see it drawn."
+                .into()
+        }
         Some(profile) if profile.summary.is_some() => {
             "A new plan-space search found a plan. Press Step to follow it, or allow more time."
                 .into()
