@@ -153,16 +153,17 @@ fn reasons_text(
     );
     let mut text = format!("There is a plan: {}.\n", plan.summary(model));
     for action in actions {
-        let reasons = |remarks: Vec<Remark>, nearest: usize| -> String {
-            let shown = remarks.iter().take(if wanted.is_some() { usize::MAX } else { nearest });
-            shown
+        let reasons = |remarks: Vec<Remark>| -> String {
+            remarks
+                .iter()
                 .map(|it| {
                     format!("    {} ({})\n", it.text, sources.place(it.span).unwrap_or_default())
                 })
                 .collect()
         };
-        let here = reasons(why_here(&flexible, action.id()), 1);
-        let earlier = reasons(why_not_earlier(&flexible, action.id()), 2);
+        let most = |nearest| if wanted.is_some() { usize::MAX } else { nearest };
+        let here = reasons(why_here(&flexible, action.id(), most(1)));
+        let earlier = reasons(why_not_earlier(&flexible, action.id(), most(2)));
         text += &format!("\n{action}\n  Why is it here?\n{here}  Why not earlier?\n{earlier}");
     }
     Ok(text)

@@ -1,6 +1,6 @@
 //! Why an action is in a plan, and why it does not start earlier.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use super::Remark;
 use crate::model::flexible::{Constraint, FlexiblePlan, ORIGIN, Reason};
@@ -8,8 +8,8 @@ use crate::model::plan::{AssertionRef, CausalLink, Instance, Owner, TaskRef};
 use crate::model::{Assertion, Model, PointId};
 
 /// The shortest chain from an action to a goal or task of the problem, a sentence for each step.
-/// It is empty if the plan has no such action.
-pub fn why_here(flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+/// It is cut to `most` sentences, and empty if the plan has no such action.
+pub fn why_here(flexible: &FlexiblePlan, action: u32, most: usize) -> Vec<Remark> {
     let model = flexible.model();
     let narrator = Narrator { model, flexible };
     if action as usize >= flexible.plan().actions.len() {
@@ -20,12 +20,16 @@ pub fn why_here(flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
             format!("No goal or task depends on the effects of {}.", narrator.name(Some(action)));
         return vec![narrator.about_action(text, action)];
     };
-    chain.into_iter().filter_map(|(from, purpose)| narrator.purpose(from, purpose)).collect()
+    chain
+        .into_iter()
+        .filter_map(|(from, purpose)| narrator.purpose(from, purpose))
+        .take(most)
+        .collect()
 }
 
 /// What holds an action back, then what holds that back, and so on to the start of the plan.
 /// It speaks of this plan's choices: another plan may do better.
-pub fn why_not_earlier(flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
+pub fn why_not_earlier(flexible: &FlexiblePlan, action: u32, most: usize) -> Vec<Remark> {
     let model = flexible.model();
     let narrator = Narrator { model, flexible };
     if action as usize >= flexible.plan().actions.len() {
@@ -52,7 +56,7 @@ pub fn why_not_earlier(flexible: &FlexiblePlan, action: u32) -> Vec<Remark> {
     });
     let remarks =
         causes.take(flexible.points().len()).filter_map(|constraint| narrator.wait(constraint));
-    std::iter::once(narrator.about_action(text, action)).chain(remarks).collect()
+    std::iter::once(narrator.about_action(text, action)).chain(remarks).take(most).collect()
 }
 
 /// How an action serves another, or the problem.
@@ -85,19 +89,21 @@ fn purpose_chain(flexible: &FlexiblePlan, first: u32) -> Option<Vec<(u32, Purpos
             purposes[from as usize].push((link.consumer.owner, Purpose::Supports(link)))
         });
     }
-    let mut reached_by: BTreeMap<Owner, (u32, Purpose)> = BTreeMap::new();
+    // The problem comes after the actions.
+    let place = |owner: Owner| owner.map_or(actions.len(), |action| action as usize);
+    let mut reached_by: Vec<Option<(u32, Purpose)>> = vec![None; actions.len() + 1];
     let mut queue = VecDeque::from([first]);
-    while let Some(from) = queue.pop_front().filter(|_| !reached_by.contains_key(&None)) {
+    while let Some(from) = queue.pop_front().filter(|_| reached_by[place(None)].is_none()) {
         let count = if serves_problem(from) { 1 } else { usize::MAX };
         for &(to, purpose) in purposes[from as usize].iter().take(count) {
-            if to != Some(first) && !reached_by.contains_key(&to) {
-                reached_by.insert(to, (from, purpose));
+            if to != Some(first) && reached_by[place(to)].is_none() {
+                reached_by[place(to)] = Some((from, purpose));
                 queue.extend(to);
             }
         }
     }
-    let steps = std::iter::successors(Some(*reached_by.get(&None)?), |(from, _)| {
-        reached_by.get(&Some(*from)).copied()
+    let steps = std::iter::successors(Some(reached_by[place(None)]?), |&(from, _)| {
+        reached_by[from as usize]
     });
     let mut chain: Vec<_> = steps.collect();
     chain.reverse();

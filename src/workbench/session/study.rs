@@ -232,8 +232,9 @@ impl Session {
         let ids = || actions.iter().map(|&(id, _)| id);
         let action = ids().find(|&id| Some(id) == action).or_else(|| ids().next());
         let flexible = FlexiblePlan::new(model, plan);
-        let here = action.map(|action| why_here(&flexible, action)).unwrap_or_default();
-        let not_earlier = action.map(|it| why_not_earlier(&flexible, it)).unwrap_or_default();
+        let here = action.map(|action| why_here(&flexible, action, usize::MAX)).unwrap_or_default();
+        let not_earlier =
+            action.map(|it| why_not_earlier(&flexible, it, usize::MAX)).unwrap_or_default();
         Some(Why { actions, action, here, not_earlier })
     }
 

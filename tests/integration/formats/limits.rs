@@ -98,7 +98,7 @@ fn a_problem_that_cannot_be_compiled_still_has_its_plans_checked_and_run() {
     let (model, plan) = read_plan(&model_of(&files), "(b o7)\n(a)").unwrap();
     let dispatcher = almanac::Dispatcher::new(model.clone(), &plan).unwrap();
     assert_eq!(
-        almanac::workbench::explain::why_here(dispatcher.flexible(), 0)[0].text,
+        almanac::workbench::explain::why_here(dispatcher.flexible(), 0, usize::MAX)[0].text,
         "`(b o7)` gives `(p o7)`, which `(a)` needs."
     );
     assert_eq!(

@@ -151,9 +151,9 @@ fn every_action_of_the_gallery_has_a_purpose_and_a_reason_for_its_time() {
         let (model, plan) = (model(&files), solve(&files).unwrap());
         let flexible = FlexiblePlan::new(&model, &plan);
         for action in plan.actions(&model) {
-            let purpose = why_here(&flexible, action.id()).pop().unwrap();
+            let purpose = why_here(&flexible, action.id(), usize::MAX).pop().unwrap();
             assert_eq!((purpose.action, purpose.span.file), (None, 1), "{action}: {purpose:?}");
-            let delay = why_not_earlier(&flexible, action.id());
+            let delay = why_not_earlier(&flexible, action.id(), usize::MAX);
             assert_eq!(delay.len() > 1, action.start() > 0, "{action}: {delay:?}");
         }
     }
@@ -173,14 +173,14 @@ fn the_chains_read_as_plain_sentences() {
         remarks.into_iter().map(|it| it.text).collect::<Vec<_>>()
     };
     assert_eq!(
-        texts(why_here(&flexible, 0)),
+        texts(why_here(&flexible, 0, usize::MAX)),
         [
             "`pay()` gives `paid == true`, which `eat()` needs.",
             "`eat()` gives `served == true`, which is a goal.",
         ]
     );
     assert_eq!(
-        texts(why_not_earlier(&flexible, 1)),
+        texts(why_not_earlier(&flexible, 1, usize::MAX)),
         [
             "In this plan, `eat()` cannot start before 15.",
             "`eat()` needs `paid == true`, which `pay()` gives at 15.",
