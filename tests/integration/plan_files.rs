@@ -44,7 +44,10 @@ fn whatever_is_printed_reads_back() {
     let gallery = EXAMPLES.iter().filter(|it| it.has_plan).map(|it| example(it.id));
     for model in gallery.chain([model(WORKSHOP)]) {
         let plan = plan(&model, Controllability::Consistent);
-        for text in [plan.to_text(&model), plan.to_tree(&model)] {
+        let printed = [plan.to_text(&model), plan.to_tree(&model)];
+        let respaced =
+            printed.iter().flat_map(|it| [" ", "\u{a0}", " \t"].map(|gap| it.replace(' ', gap)));
+        for text in respaced {
             let read =
                 Plan::from_text(&model, &text).unwrap_or_else(|error| panic!("{error}\n{text}"));
             assert_eq!((read.size(), read.makespan()), (plan.size(), plan.makespan()), "{text}");

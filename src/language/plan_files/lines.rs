@@ -87,7 +87,7 @@ pub(super) fn parse(text: &str, has_tasks: bool) -> Result<Listing, PlanError> {
         entry.parent =
             above.last().filter(|_| has_tasks).map(|&(_, parent)| (Some(parent), position));
         above.push((indent, position as u32));
-        line.comment.split("; ").for_each(|note| _ = read_note(&mut entry, position, note));
+        line.comment.split(';').for_each(|note| _ = read_note(&mut entry, position, note));
         listing.entries.push(entry);
     }
     let comments =
@@ -95,14 +95,20 @@ pub(super) fn parse(text: &str, has_tasks: bool) -> Result<Listing, PlanError> {
     listing.problem.extend(
         comments
             .clone()
-            .filter_map(|(_, it)| values(it.strip_prefix("the problem with ")?))
+            .filter_map(|(_, it)| match words(it).collect::<Vec<_>>()[..] {
+                ["the", "problem", "with", ..] => values(it),
+                _ => None,
+            })
             .flatten(),
     );
     let is_root =
         |text: &str| text.strip_prefix("root").is_some_and(|ids| words(ids).all(is_number));
     if has_tasks && comments.clone().any(|(_, text)| is_root(text)) {
         listing.entries.iter_mut().for_each(|entry| entry.parent = None);
-        add_tasks(&mut listing, comments.filter(|(_, it)| is_root(it) || it.contains(" -> ")))?;
+        add_tasks(
+            &mut listing,
+            comments.filter(|(_, it)| is_root(it) || words(it).any(|word| word == "->")),
+        )?;
     }
     Ok(listing)
 }
@@ -175,7 +181,7 @@ fn number(text: &str) -> Expected<'_, (Number, &str)> {
 /// Takes in what [`write`](super::write) says in a comment. Any other comment is ignored.
 fn read_note(entry: &mut Entry, position: usize, note: &str) -> Option<()> {
     let ordinal = |word: &str| word.parse::<u32>().ok()?.checked_sub(1);
-    match note.split(' ').collect::<Vec<_>>()[..] {
+    match words(note).collect::<Vec<_>>()[..] {
         ["decomposition", number] => entry.decomposition = Some(number.parse().ok()?),
         ["task", task, "of", "the", "problem"] => {
             (entry.task, entry.parent) = (Some(ordinal(task)?), Some((None, position)))
@@ -184,19 +190,19 @@ fn read_note(entry: &mut Entry, position: usize, note: &str) -> Option<()> {
             (entry.task, entry.parent) =
                 (Some(ordinal(task)?), Some((Some(ordinal(owner)?), position)));
         }
-        ["with", ..] => entry.values = values(&note[4..])?,
-        [method] if !method.is_empty() => entry.method = Some(method.to_owned()),
+        ["with", ..] => entry.values = values(note)?,
+        [method] => entry.method = Some(method.to_owned()),
         _ => {}
     }
     Some(())
 }
 
-/// `x = a, t = 4`
-fn values(text: &str) -> Option<BTreeMap<String, String>> {
+/// The pairs of a note that goes on `with x = a, t = 4`.
+fn values(note: &str) -> Option<BTreeMap<String, String>> {
     let pair = |text: &str| {
-        text.split_once(" = ").map(|(name, value)| (trim(name).to_owned(), trim(value).to_owned()))
+        text.split_once('=').map(|(name, value)| (trim(name).to_owned(), trim(value).to_owned()))
     };
-    text.split(", ").map(pair).collect()
+    note.split_once("with")?.1.split(',').map(pair).collect()
 }
 
 /// Reads the format of the 2020 competition: `ID action args`, `root IDS` and
