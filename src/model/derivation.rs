@@ -8,7 +8,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::source::{Diagnostic, Span};
 use super::{
-    ActionId, Assertion, FluentId, Model, ObjectId, TableId, TemplateId, Term, Ticks, Time,
+    ActionId, Assertion, FluentId, Model, ObjectId, TableId, Template, TemplateId, Term, Ticks,
+    Time,
 };
 
 /// The default describes a model that says exactly what its text says.
@@ -139,6 +140,13 @@ impl Model {
     /// The time that the text gives a change which ends at `end` in the model.
     pub(crate) fn effect_time(&self, end: Ticks) -> Ticks {
         if end > 0 { end - self.derivation.effect_lag } else { end }
+    }
+
+    /// Whether a plan can take longer here than in the text, in which hidden actions and methods
+    /// without subtasks need no time.
+    pub(crate) fn pads_makespan(&self) -> bool {
+        let is_empty = |it: &Template| it.method.is_some() && it.body.tasks.is_empty();
+        !self.derivation.hidden_actions.is_empty() || self.templates.iter().any(is_empty)
     }
 
     /// Whether compilation made the action, so that it is never shown.

@@ -310,10 +310,7 @@ impl Solver {
         let searched = self.compiled.as_ref().unwrap_or(&self.model);
         let status = match self.deadline {
             _ if !searched.supports_proofs() => Status::Limit(Limit::Exhausted),
-            // Hidden actions count in the compiled makespan, but not in the one that users see.
-            Some(_) if !searched.derivation.hidden_actions.is_empty() => {
-                Status::Limit(Limit::Exhausted)
-            }
+            Some(_) if searched.pads_makespan() => Status::Limit(Limit::Exhausted),
             Some(_) => Status::Optimal,
             None => Status::Unsolvable,
         };

@@ -95,3 +95,19 @@ fn a_call_of_a_task_without_methods_gets_a_warning() {
     assert_eq!(messages(&files, Severity::Warning), [expected]);
     assert_unsolvable(&files);
 }
+
+#[test]
+fn no_plan_is_called_shortest_if_empty_methods_could_make_a_shorter_one() {
+    let ending = |skip: &str| {
+        let domain = format!(
+            "(:task go) (:task skip) (:action hop) (:method nothing :task (skip) :subtasks {skip})
+            (:method long :task (go) :ordered-subtasks (and (hop) (hop)))
+            (:method short :task (go) :ordered-subtasks (and (skip) (skip) (hop)))"
+        );
+        let mut options = Options::default();
+        options.anytime = true;
+        Solver::new(model_of(&pddl(&domain, "(:htn :subtasks (go))")), &options).solve()
+    };
+    assert_eq!(ending("(hop)"), Status::Optimal);
+    assert_eq!(ending("()"), Status::Limit(almanac::Limit::Exhausted));
+}
