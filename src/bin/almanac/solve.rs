@@ -175,8 +175,12 @@ pub fn summary(
         (.., Some(reason)) => format!("Stopped: {reason} ({effort})"),
         (.., None) => format!("No {kind}plan exists ({effort})"),
     };
-    let is_claim = !matches!(outcome.ending, Ending::Solved | Ending::Stopped(_));
-    match model.filter(|_| is_claim).and_then(Model::caveat) {
+    let caveat = match outcome.ending {
+        Ending::Solved | Ending::Stopped(_) => None,
+        Ending::Optimal => model.and_then(Model::makespan_caveat),
+        _ => model.and_then(Model::caveat),
+    };
+    match caveat {
         Some(caveat) => format!("{headline}\n{caveat}"),
         None => headline,
     }

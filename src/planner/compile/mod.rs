@@ -52,6 +52,14 @@ impl Model {
         }
     }
 
+    /// The sentence to show beside "no shorter plan". In a sequence, actions that set one fact
+    /// alike may share a step of a valid plan, but never of one that a search tries.
+    #[doc(hidden)]
+    pub fn makespan_caveat(&self) -> Option<String> {
+        let scope = "This covers the plans in which no two actions of a step touch a fact that one of them sets.";
+        self.caveat().or_else(|| self.events.as_ref().map(|_| scope.to_owned()))
+    }
+
     /// A sentence to show beside "no plan" or "no shorter plan", or beside the limit that is
     /// reported instead when the model [supports no proofs](Self::supports_proofs).
     pub fn caveat(&self) -> Option<String> {

@@ -141,7 +141,9 @@ impl Session {
             Status::Solved => {
                 return self.found().into_iter().chain(self.end(Ending::Solved)).collect();
             }
-            Status::Optimal => Ending::Optimal { caveat: caveat() },
+            Status::Optimal => {
+                Ending::Optimal { caveat: self.model.as_ref().and_then(|it| it.makespan_caveat()) }
+            }
             Status::Unsolvable => Ending::Unsolvable { caveat: caveat() },
             Status::Limit(limit) => Ending::Limit(match caveat() {
                 Some(caveat) => format!("{limit}. {}", caveat.trim_end_matches('.')),

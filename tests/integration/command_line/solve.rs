@@ -139,3 +139,16 @@ fn svg_writes_the_gantt_chart_or_says_why_it_cannot() {
     assert_eq!(svg.lines().filter(|line| line.ends_with(')')).count(), output.out.lines().count());
     almanac(&["solve", TEATIME, "--svg", &nowhere]).exits(2).says("cannot write");
 }
+
+#[test]
+fn the_fewest_steps_are_claimed_with_their_scope() {
+    // Both actions would be valid in one step, which no search tries.
+    let problem = "(define (domain d) (:predicates (p) (q) (used))
+        (:action a :effect (and (p) (used))) (:action b :effect (and (q) (used)))
+        (:action c :precondition (used) :effect (not (used))))
+        (define (problem x) (:domain d) (:goal (and (p) (q))))";
+    almanac_with(&["solve", "-", "--anytime"], problem)
+        .exits(0)
+        .says("makespan 2 (optimal)")
+        .says("no two actions of a step touch a fact that one of them sets");
+}
