@@ -135,7 +135,7 @@ impl Dispatcher {
         let prerequisites = guarded.or_else(|_| closure::hopeful(&network));
         let delays = open.into_iter().zip(&network.links).map(|(contingent, link)| {
             let delay = &flexible.contingents()[contingent];
-            let point = wording::point_name(flexible.model(), &flexible, delay.to).to_owned();
+            let point = wording::point_name(&flexible, delay.to).to_owned();
             let (min, max) = (link.min as Ticks, link.max as Ticks);
             UncertainDelay { action: delay.owner, point, min, max, contingent }
         });
@@ -329,7 +329,7 @@ impl Dispatcher {
 
     fn out_of_range(&self, delay: usize, complaint: &str) -> Failure {
         let contingent = &self.flexible.contingents()[self.delays[delay].contingent];
-        let point = wording::point_text(self.flexible.model(), &self.flexible, contingent.to);
+        let point = wording::point_text(&self.flexible, contingent.to);
         self.failure(format!("{point} {complaint}"), Some(contingent.span))
     }
 
@@ -338,7 +338,7 @@ impl Dispatcher {
             return self.failure("the plan's time constraints can no longer hold".to_owned(), None);
         };
         let constraint = &self.flexible.constraints()[culprit];
-        let text = wording::constraint_text(self.flexible.model(), &self.flexible, constraint);
+        let text = wording::constraint_text(&self.flexible, constraint);
         self.failure(format!("it is no longer possible that {text}"), Some(constraint.span))
     }
 }

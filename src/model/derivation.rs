@@ -118,7 +118,7 @@ impl Model {
     /// The value that the text gives a fact at first, for a model whose facts are not merged.
     pub(crate) fn initial_value(&self, fluent: FluentId, args: &[ObjectId]) -> Option<ObjectId> {
         let problem = self.derivation.source.as_ref()?.events.as_ref()?;
-        let (&function, _) = problem.numbering.fluents.iter().find(|it| *it.1 == fluent)?;
+        let function = problem.numbering.function(fluent)?;
         let args: Vec<_> = args.iter().map(|&arg| problem.numbering.value(arg)).collect();
         Some(problem.numbering.object(problem.functions[function].initial(&args)?))
     }

@@ -289,9 +289,8 @@ impl Solver {
             && self.model.events.is_some()
             && !self.options.anytime
             && self.deadline.is_none();
-        let mut plan =
+        let plan =
             may_spread.then(|| spacing::spread(&self.model, &plan)).flatten().unwrap_or(plan);
-        plan.sort_by_start();
         let makespan = plan.makespan();
         self.best = Some((plan, self.members[index].configuration));
         if !self.options.anytime {

@@ -29,6 +29,7 @@ pub fn spread(model: &Arc<Model>, plan: &Plan) -> Option<Plan> {
     let mut paths = Paths::new(flexible.points().len(), edges);
     paths.raise([(ORIGIN, 0)]).ok()?;
     let times = flexible.rescheduled(|node| paths.times[node].clamp(0, Ticks::MAX.into()) as Ticks);
-    let spread = times.lifted(flexible.model()).0;
+    let mut spread = times.lifted(flexible.model()).0;
+    spread.sort_by_start();
     validate(model, &spread).is_ok().then_some(spread)
 }

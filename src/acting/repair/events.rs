@@ -11,7 +11,7 @@ use crate::model::plan::Plan;
 use crate::model::source::Span;
 use crate::model::validator::replay::{Step, replay};
 use crate::model::{
-    Assertion, AssertionKind, Body, FluentId, Meaning, Model, ObjectId, PointId, TemplateId, Term,
+    Assertion, AssertionKind, Body, Meaning, Model, ObjectId, PointId, TemplateId, Term,
 };
 use crate::planner::compile::{Settings, compile_with};
 
@@ -125,9 +125,6 @@ pub(super) fn is_valid_as_written(situation: &Situation, plan: &Plan) -> bool {
     else {
         return true;
     };
-    let function = |fluent: FluentId| {
-        problem.numbering.fluents.iter().find(|it| *it.1 == fluent).map(|it| *it.0)
-    };
     let mut assignments = Vec::new();
     for it in plan.instances(model) {
         let has_failed = it.template.is_some_and(|template| model.is_failed_template(template));
@@ -135,7 +132,9 @@ pub(super) fn is_valid_as_written(situation: &Situation, plan: &Plan) -> bool {
             has_failed || it.owner.is_none() && change.span == Span::default()
         };
         for change in it.body.assertions.iter().filter(is_unplanned) {
-            let Some((function, value)) = function(change.fluent).zip(change.kind.effect()) else {
+            let Some((function, value)) =
+                problem.numbering.function(change.fluent).zip(change.kind.effect())
+            else {
                 continue;
             };
             let (at, span) =

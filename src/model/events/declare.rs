@@ -30,6 +30,11 @@ impl Numbering {
         })
     }
 
+    /// The function that a fluent stands for, unless compilation made the fluent.
+    pub fn function(&self, fluent: FluentId) -> Option<usize> {
+        self.fluents.iter().find_map(|(&function, &own)| (own == fluent).then_some(function))
+    }
+
     pub fn objects(&self, values: &[Value]) -> Vec<ObjectId> {
         values.iter().map(|&value| self.object(value)).collect()
     }

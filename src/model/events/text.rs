@@ -22,6 +22,12 @@ impl Problem {
         name.map(String::as_str)
     }
 
+    /// A condition of the problem itself, as it is written.
+    pub fn goal_text(&self, goal: &Expr) -> String {
+        let name = |at: usize| self.notation().variable(&self.root.variables[at].name);
+        self.expr_text(goal, self.notation(), &name)
+    }
+
     /// An expression in a notation, with the schema's variables as `name` shows them.
     pub fn expr_text(
         &self,

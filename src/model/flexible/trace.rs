@@ -36,6 +36,7 @@ struct Placed<'h> {
 struct Tracer<'a> {
     problem: &'a Problem,
     source: &'a Plan,
+    steps: &'a [Step<'a>],
     /// The problem's, then each action's, like the steps of the replay.
     bodies: Vec<Body>,
     trace: Trace,
@@ -54,6 +55,7 @@ impl Trace {
         let mut tracer = Tracer {
             problem,
             source: plan,
+            steps: &steps,
             bodies: plan.instances(model).map(|it| it.body.clone()).collect(),
             trace: Self { model: model.derive(), plan: plan.clone(), separations: Vec::new() },
             is_sequential: problem.is_sequential(),
@@ -71,7 +73,7 @@ impl Trace {
         let lag = gaps.chain(lengths).fold(model.scale.ticks(USUAL_SEPARATION).max(1), Ticks::min);
         tracer.add_initial_state(&facts);
         facts.iter().for_each(|(fact, uses)| tracer.add_timeline(fact, uses, lag));
-        tracer.finish(model, &steps, &history, lag)
+        tracer.finish(model, &history, lag)
     }
 }
 
@@ -119,15 +121,9 @@ impl Tracer<'_> {
 
     /// Whether nobody else may set the fact at this instant.
     fn is_exclusive(&self, usage: &Use) -> bool {
-        let is_event = usage.step > 0 && !self.is_method(usage.step);
         matches!(usage.role, Role::Reads { .. })
-            && is_event
+            && self.steps[usage.step].is_primitive
             && (self.is_sequential || self.problem.rules == Rules::Pddl)
-    }
-
-    fn is_method(&self, step: usize) -> bool {
-        let source = self.trace.model.derivation.source.as_ref().expect("a trace has one");
-        source.is_method(self.source.actions[step - 1].template)
     }
 
     /// The times that the plan leaves between the dependent events on one fact.
@@ -273,8 +269,8 @@ impl Tracer<'_> {
         }
     }
 
-    fn finish(mut self, source: &Model, steps: &[Step], history: &History, lag: Ticks) -> Trace {
-        let mut bodies = std::mem::take(&mut self.bodies);
+    fn finish(mut self, source: &Model, history: &History, lag: Ticks) -> Trace {
+        let (mut bodies, steps) = (std::mem::take(&mut self.bodies), self.steps);
         let Trace { model, plan, .. } = &mut self.trace;
         for action in &mut plan.actions {
             // As in compiled models, an instant takes a tick.

@@ -19,7 +19,7 @@ impl Plan {
     pub(crate) fn instance<'a>(&'a self, model: &'a Model, owner: Owner) -> Instance<'a> {
         let action = owner.map(|index| &self.actions[index as usize]);
         let template = action.map(|action| action.template);
-        let valuation = action.map_or(&self.problem, |action| &action.valuation);
+        let valuation = self.valuation(owner);
         Instance { model, owner, template, body: model.body(template), valuation }
     }
 

@@ -177,7 +177,7 @@ fn waits(
             let link = network.links[delay];
             if times[link.activation] + gap == latest {
                 let timeout = (gap < link.range()).then_some((link.min + gap) as Ticks);
-                let event = point_text(model, flexible, flexible.contingents()[delay].to);
+                let event = point_text(flexible, flexible.contingents()[delay].to);
                 let latest = latest as Ticks;
                 let text = match timeout {
                     Some(_) => {
@@ -205,7 +205,7 @@ fn conflict(model: &Model, flexible: &FlexiblePlan, cycle: &Cycle) -> Conflict {
     extremes.order_by_key(|extreme| extreme.delay);
     let constraints = most_telling(flexible, &cycle.requirements).into_iter().map(|index| {
         let constraint = &flexible.constraints()[index];
-        (constraint_text(model, flexible, constraint), constraint.span)
+        (constraint_text(flexible, constraint), constraint.span)
     });
     let constraints: Vec<_> = constraints.collect();
     let outcomes =
@@ -227,7 +227,7 @@ fn outcome(model: &Model, flexible: &FlexiblePlan, extremes: &[Extreme]) -> Stri
     let subject = if is_duration {
         flexible.plan().instance(model, delay.owner).name()
     } else {
-        format!("the delay before {}", point_text(model, flexible, delay.to))
+        format!("the delay before {}", point_text(flexible, delay.to))
     };
     let [min, max] = [delay.min, delay.max].map(|length| model.time_text(length));
     match extremes {

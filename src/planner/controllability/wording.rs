@@ -1,18 +1,17 @@
 //! The points and constraints of a flexible plan as parts of sentences.
 
-use crate::model::Model;
 use crate::model::flexible::{Constraint, FlexiblePlan, Node, ORIGIN, Reason};
 use crate::model::plan::{AssertionRef, Instance};
 use crate::model::sorting::Sort;
 use crate::model::{Assertion, PointId};
 
-pub fn point_name<'a>(model: &'a Model, flexible: &'a FlexiblePlan, node: Node) -> &'a str {
+pub fn point_name(flexible: &FlexiblePlan, node: Node) -> &str {
     let point = flexible.points()[node];
-    &flexible.plan().instance(model, point.owner).body.points[point.point.index()].name
+    &flexible.plan().instance(flexible.model(), point.owner).body.points[point.point.index()].name
 }
 
 /// Such as `the end of cook()`. A point of a task goes by the action that refines the task.
-pub fn point_text(model: &Model, flexible: &FlexiblePlan, node: Node) -> String {
+pub fn point_text(flexible: &FlexiblePlan, node: Node) -> String {
     let refiner = |it: &Constraint| match it.reason {
         Reason::Refinement { action, .. } if it.earlier == node && it.gap == 0 => {
             Some(it.later).filter(|&later| flexible.points()[later].owner == Some(action))
@@ -24,7 +23,7 @@ pub fn point_text(model: &Model, flexible: &FlexiblePlan, node: Node) -> String 
     let node = refining.flatten().unwrap_or(node);
     let point = flexible.points()[node];
     let (instance, name) =
-        (flexible.plan().instance(model, point.owner), point_name(model, flexible, node));
+        (flexible.plan().instance(flexible.model(), point.owner), point_name(flexible, node));
     if matches!(point.point, PointId::START | PointId::END) {
         return format!("the {name} of {}", instance.name());
     }
@@ -45,13 +44,13 @@ fn statement_text(instance: Instance, assertion: &Assertion) -> String {
 }
 
 /// A clause such as `the end of cook() comes by 15`.
-pub fn constraint_text(model: &Model, flexible: &FlexiblePlan, it: &Constraint) -> String {
+pub fn constraint_text(flexible: &FlexiblePlan, it: &Constraint) -> String {
     let statement = |reference: AssertionRef| {
-        let instance = flexible.plan().instance(model, reference.owner);
+        let instance = flexible.plan().instance(flexible.model(), reference.owner);
         statement_text(instance, &instance.body.assertions[reference.assertion as usize])
     };
-    let [earlier, later] = [it.earlier, it.later].map(|node| point_text(model, flexible, node));
-    let time = |ticks| model.time_text(ticks);
+    let [earlier, later] = [it.earlier, it.later].map(|node| point_text(flexible, node));
+    let time = |ticks| flexible.model().time_text(ticks);
     match (it.reason, it.gap) {
         (Reason::Link(link), _) => {
             format!("{} comes in time for {}", statement(link.supporter), statement(link.consumer))

@@ -147,9 +147,7 @@ fn check_at_the_end(problem: &mut Problem, goals: Vec<Condition>, last_event: Op
     );
     for Condition { formula, .. } in goals {
         let (span, interval) = (formula.span, Interval::point(At::START));
-        let name = |at: usize| problem.notation().variable(&problem.root.variables[at].name);
-        let text = problem.expr_text(&formula, problem.notation(), &name);
-        let reached = Flag::new(problem, Meaning::Goal(text), span);
+        let reached = Flag::new(problem, Meaning::Goal(problem.goal_text(&formula)), span);
         problem.root.conditions.push(reached.is(true, At::END));
         let conditions = vec![stopped.is(true, At::START), Condition { interval, formula }];
         let effects = vec![reached.raise(At::START)];

@@ -103,8 +103,7 @@ impl Lowering {
         let problem = source.events.as_deref().unwrap_or(&self.context.problem);
         let mut goals = problem.root.conditions.iter().flat_map(|goal| goal.formula.conjuncts());
         let goal = goals.find(|goal| goal.any(&mut |part| part.span == span));
-        let name = |at: usize| source.notation.variable(&problem.root.variables[at].name);
-        let text = goal.map(|goal| problem.expr_text(goal, source.notation, &name));
+        let text = goal.map(|goal| problem.goal_text(goal));
         self.model.derivation.impossible_goal =
             Some(text.unwrap_or_else(|| "the constraint".to_owned()));
         let relation = Relation::Equal(Term::Object(ObjectId::FALSE), Term::Object(ObjectId::TRUE));
