@@ -171,11 +171,12 @@ impl Reader<'_> {
         Ok(Assignment { at, function, args: atom.args, value, relative: false, span })
     }
 
+    /// A fact that is set, and its value.
     pub(super) fn literal(&mut self, node: &Node) -> Outcome<(Expr, bool)> {
-        if node.starts_with("not") && !self.is_atom(node) {
-            return Ok((self.atom(&node.operands::<1>()?[0])?, false));
-        }
-        Ok((self.atom(node)?, true))
+        let is_negated = node.starts_with("not") && !self.is_atom(node);
+        let atom = self.atom(if is_negated { &node.operands::<1>()?[0] } else { node })?;
+        self.check_settable(&atom)?;
+        Ok((atom, !is_negated))
     }
 
     /// A new value for a function. A change of a number is only noted, since it may be a cost.

@@ -124,7 +124,11 @@ impl Reader<'_> {
     /// The variables of a `:parameters` field, which must differ.
     pub(super) fn parameters(&mut self, list: Option<&Node>) -> Outcome<Vec<Variable>> {
         let Some(list) = list else { return Ok(Vec::new()) };
-        let variables = self.typed_variables(list.list("a list of parameters")?)?;
+        self.distinct_variables(list.list("a list of parameters")?)
+    }
+
+    pub(super) fn distinct_variables(&mut self, nodes: &[Node]) -> Outcome<Vec<Variable>> {
+        let variables = self.typed_variables(nodes)?;
         let mut seen = rustc_hash::FxHashSet::default();
         match variables.iter().find(|variable| !seen.insert(variable.name.to_lowercase())) {
             Some(again) => Err(declared_twice(again.span, &format!("?{}", again.name))),

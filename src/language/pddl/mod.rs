@@ -2,6 +2,7 @@
 
 mod actions;
 mod declarations;
+mod derived;
 mod formulas;
 mod hierarchy;
 mod problem;
@@ -139,6 +140,9 @@ impl<'r> Reader<'r> {
         if self.report.has_errors() {
             return;
         }
+        self.stage(sections, &[":derived"], Self::axiom);
+        let strata = self.stratify();
+        self.report.keep(strata);
         self.stage(sections, &[":action", ":durative-action"], Self::action);
         self.stage(sections, &[":method"], Self::method);
         self.stage(sections, &[":init"], Self::init);
@@ -175,7 +179,10 @@ impl<'r> Reader<'r> {
                 return Ok(());
             }
             ":constraints" => "trajectory constraints and preferences",
-            ":derived" | ":axiom" => "derived predicates",
+            ":axiom" => {
+                let help = "write `(:derived (predicate ?x) condition)`";
+                return Err(unsupported(keyword.span, "the axioms of PDDL 1.2").with_help(help));
+            }
             ":process" => "processes with continuous effects",
             ":event" => "triggered events",
             ":durative-method" => "durative methods",

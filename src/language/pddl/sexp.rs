@@ -13,6 +13,7 @@ pub const SECTIONS: &[&str] = &[
     ":constants",
     ":predicates",
     ":functions",
+    ":derived",
     ":action",
     ":durative-action",
     ":task",

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::events::limits::Budget;
-use crate::model::events::{Environment, Evaluator, Fact, Number, Problem, Schema, Value};
+use crate::model::events::{Derivations, Environment, Fact, Number, Problem, Schema, Value};
 use crate::model::plan::{Owner, Plan, PlannedAction, TaskRef, Valuation};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
@@ -381,7 +381,8 @@ impl Moment<'_> {
         let conditions = self.schema.conditions.iter().map(|it| &it.formula);
         for formula in conditions.filter(|it| self.time.is_some() || !it.variables().is_empty()) {
             budget.spend(1 + formula.size() / 8, Span::default())?;
-            match Evaluator::new(self.problem, (self, &*values), budget).value(formula)? {
+            let state = (self, &*values);
+            match Derivations::default().evaluate(self.problem, &state, &[], formula, budget)?.0 {
                 Some(Value::TRUE) => {}
                 None if open.is_some() => {}
                 _ => return Ok(false),

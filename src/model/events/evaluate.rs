@@ -45,11 +45,13 @@ pub struct Evaluator<'a, E> {
     pub bound: Vec<Value>,
     pub budget: &'a mut Budget,
     pub readings: Vec<Reading>,
+    /// Whether to leave a connective's other parts unread once one decides it.
+    pub is_lazy: bool,
 }
 
 impl<'a, E: Environment> Evaluator<'a, E> {
     pub fn new(problem: &'a Problem, environment: E, budget: &'a mut Budget) -> Self {
-        Self { problem, environment, bound: Vec::new(), budget, readings: Vec::new() }
+        Self { problem, environment, bound: Vec::new(), budget, readings: Vec::new(), is_lazy: false }
     }
 
     /// `None` when it is undefined. A connective is defined if its defined parts decide it.
@@ -62,6 +64,9 @@ impl<'a, E: Environment> Evaluator<'a, E> {
                 let mut verdict = Verdict::new(expr.op == Op::And, self.readings.len());
                 for arg in &expr.args {
                     verdict.add(self.value(arg)?, self.readings.len());
+                    if self.is_lazy && verdict.witness.is_some() {
+                        break;
+                    }
                 }
                 verdict.conclude(&mut self.readings)
             }
@@ -72,6 +77,9 @@ impl<'a, E: Environment> Evaluator<'a, E> {
                     self.bound.push(value);
                     verdict.add(self.value(&expr.args[0])?, self.readings.len());
                     self.bound.pop();
+                    if self.is_lazy && verdict.witness.is_some() {
+                        break;
+                    }
                 }
                 verdict.conclude(&mut self.readings)
             }
@@ -91,20 +99,24 @@ impl<'a, E: Environment> Evaluator<'a, E> {
     }
 
     fn apply(&mut self, op: Op, args: &[Value], span: Span) -> Outcome<Option<Value>> {
+        let Op::Apply(function) = op else { return operate(op, args, span) };
+        let declared = &self.problem.functions[function];
+        let fits = |(&arg, &ty): (&Value, &usize)| self.problem.types[ty].values.has(arg);
+        if !args.iter().zip(&declared.params).all(fits) {
+            return Ok(None);
+        } else if !declared.changes {
+            return Ok(declared.initial(args));
+        }
+        let fact = (function, args.to_vec());
+        let value = self.environment.current(&fact, declared.initial(args));
+        self.readings.push(Reading { fact, value, span, is_decisive: true });
+        Ok(value)
+    }
+}
+
+/// The value of an operator that reads no state.
+pub fn operate(op: Op, args: &[Value], span: Span) -> Outcome<Option<Value>> {
         Ok(match (op, args) {
-            (Op::Apply(function), _) => {
-                let declared = &self.problem.functions[function];
-                let fits = |(&arg, &ty): (&Value, &usize)| self.problem.types[ty].values.has(arg);
-                if !args.iter().zip(&declared.params).all(fits) {
-                    return Ok(None);
-                } else if !declared.changes {
-                    return Ok(declared.initial(args));
-                }
-                let fact = (function, args.to_vec());
-                let value = self.environment.current(&fact, declared.initial(args));
-                self.readings.push(Reading { fact, value, span, is_decisive: true });
-                value
-            }
             (Op::Not, [Value::Bool(truth)]) => Some(Value::Bool(!truth)),
             (Op::Defined, _) => Some(Value::TRUE),
             (Op::Equal, [a, b]) => Some(Value::Bool(a == b)),
@@ -123,7 +135,6 @@ impl<'a, E: Environment> Evaluator<'a, E> {
             }
             _ => None,
         })
-    }
 }
 
 /// Exact arithmetic, which refuses to overflow.

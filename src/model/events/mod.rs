@@ -5,6 +5,7 @@
 
 mod clock;
 mod declare;
+mod derived;
 mod evaluate;
 mod expr;
 pub mod limits;
@@ -18,6 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use clock::USUAL_SEPARATION;
 pub use declare::{Numbering, type_ids};
+pub use derived::Derivations;
 pub use evaluate::*;
 pub use expr::*;
 pub use number::*;
@@ -86,6 +88,12 @@ impl Problem {
         self.actions.iter().flat_map(|action| &action.schemas)
     }
 
+    /// The rules of all derived predicates, each with its predicate.
+    pub fn axioms(&self) -> impl Iterator<Item = (usize, &Axiom)> {
+        let functions = self.functions.iter().enumerate();
+        functions.flat_map(|(index, it)| it.rules.iter().map(move |rule| (index, rule)))
+    }
+
     /// How many terms and initial values it has.
     pub fn size(&self) -> u64 {
         let terms = self.schemas().chain([&self.root]).flat_map(|schema| {
@@ -124,9 +132,20 @@ pub struct Function {
     /// Initial values of unlisted entries, the most specific first.
     pub defaults: Vec<Defaults>,
     pub changes: bool,
+    /// A derived predicate is true where one of these holds, and nowhere else.
+    pub rules: Vec<Axiom>,
+    /// For a derived predicate, a rank above those whose negation it reads.
+    pub stratum: Option<usize>,
     /// What it stands for, if compilation made it.
     pub hidden: Option<Meaning>,
     pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Axiom {
+    /// One for each argument of the predicate.
+    pub variables: Vec<Variable>,
+    pub body: Expr,
 }
 
 /// Default values that depend on the arguments at some positions.
@@ -144,8 +163,8 @@ impl Defaults {
 
 impl Function {
     pub fn new(name: &str, params: Vec<usize>, range: Option<usize>, span: Span) -> Self {
-        let (name, listed, defaults) = (name.to_owned(), BTreeMap::new(), Vec::new());
-        Self { name, params, range, listed, defaults, changes: false, hidden: None, span }
+        let (name, (listed, defaults, rules, stratum)) = (name.to_owned(), Default::default());
+        Self { name, params, range, listed, defaults, changes: false, rules, stratum, hidden: None, span }
     }
 
     /// Gives an entry its initial value.

@@ -15,7 +15,7 @@ use super::{Place, Rule, Violation};
 use crate::model::Model;
 use crate::model::events::limits::Budget;
 use crate::model::events::{
-    At, Bound, Comparison, Evaluator, Expr, Interval, Number, Op, Problem, Reading, Rules, Schema,
+    At, Bound, Comparison, Derivations, Expr, Interval, Number, Op, Problem, Reading, Rules, Schema,
     USUAL_SEPARATION, Value, arithmetic, as_float, is_close, number_text,
 };
 use crate::model::plan::{Instance, Owner, Plan};
@@ -90,6 +90,7 @@ struct Replay<'p> {
     is_sequential: bool,
     effects: Vec<Quantified>,
     history: History,
+    derivations: Derivations,
     /// What other actions of this step of a sequence change, on which nothing may rest.
     unsettled: Option<Changes>,
     /// `None` after the last instant.
@@ -101,7 +102,10 @@ struct Replay<'p> {
 ///
 /// Actions that share a step of a problem without time must work in any order.
 pub fn replay(problem: &Problem, steps: &[Step]) -> Checked<History> {
+    // Each state can need every derived fact anew.
+    let each_step = if problem.axioms().next().is_some() { 5_000_000 } else { 50_000 };
     let mut replay = Replay {
+        derivations: Derivations::default(),
         problem,
         steps,
         is_sequential: problem.is_sequential(),
@@ -109,7 +113,7 @@ pub fn replay(problem: &Problem, steps: &[Step]) -> Checked<History> {
         history: History::default(),
         unsettled: None,
         now: None,
-        budget: Budget::new(20_000_000 + 50_000 * steps.len() as u64, "steps of replay"),
+        budget: Budget::new(20_000_000 + each_step * steps.len() as u64, "steps of replay"),
     };
     let mut agenda = BTreeMap::new();
     (0..steps.len()).try_for_each(|step| replay.schedule(step, &mut agenda))?;
@@ -142,6 +146,7 @@ impl Replay<'_> {
         } else if self.problem.rules == Rules::Pddl {
             self.check_interference(first, &changes)?;
         }
+        self.derivations = Derivations::default();
         changes.into_iter().try_for_each(|(fact, changes)| self.apply(fact, &changes, time))
     }
 
@@ -170,9 +175,9 @@ impl Replay<'_> {
         let unsettled = self.unsettled.as_ref().filter(|_| self.steps[step].is_primitive);
         let scope =
             Scope { values: &self.steps[step].values, history: &self.history, unsettled, step };
-        let mut evaluator = Evaluator::new(self.problem, scope, &mut self.budget);
-        evaluator.bound = bound.to_vec();
-        Ok((evaluator.value(expr)?, evaluator.readings))
+        let mut own = Derivations::default();
+        let derivations = if unsettled.is_some() { &mut own } else { &mut self.derivations };
+        Ok(derivations.evaluate(self.problem, &scope, bound, expr, &mut self.budget)?)
     }
 
     /// Evaluates at an instant of a step, and notes what that reads.

@@ -31,7 +31,7 @@ pub use tables::{Purpose, Tables};
 use crate::model::events::limits::Budget;
 use crate::model::events::{ActionKind, Problem, Rules, Schema};
 use crate::model::source::Span;
-use crate::model::source::messages::Outcome;
+use crate::model::source::messages::{Outcome, fail};
 
 /// A problem whose logic is gone.
 pub struct Compiled {
@@ -78,6 +78,9 @@ impl Context {
 }
 
 pub fn compile(problem: Problem, merges: bool) -> Outcome<Compiled> {
+    if let Some((_, rule)) = problem.axioms().next() {
+        return fail(rule.body.span, "this has derived predicates, which timed statements lack");
+    }
     let mut context = Context {
         sequential: problem.is_sequential(),
         steps: Budget::steps(problem.size()),
