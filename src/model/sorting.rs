@@ -4,6 +4,32 @@
 //! made a sixth of the WebAssembly. Only hot loops, such as the search's, are worth that.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
+
+/// The numbers below `count`, with the first of each pair before the second, and whether no other
+/// order would do. Those on a cycle are missing.
+pub fn topological(
+    count: usize,
+    pairs: impl Iterator<Item = (usize, usize)>,
+) -> (Vec<usize>, bool) {
+    let (mut waiting, mut successors) = (vec![0; count], vec![Vec::new(); count]);
+    for (earlier, later) in pairs {
+        waiting[later] += 1;
+        successors[earlier].push(later);
+    }
+    let mut ready: BTreeSet<_> = (0..count).filter(|&item| waiting[item] == 0).collect();
+    let (mut order, mut is_total) = (Vec::new(), true);
+    while let Some(item) = ready.pop_first() {
+        is_total &= ready.is_empty();
+        order.push(item);
+        for &later in &successors[item] {
+            waiting[later] -= 1;
+            ready.extend((waiting[later] == 0).then_some(later));
+        }
+    }
+    is_total &= order.len() == count;
+    (order, is_total)
+}
 
 pub trait Sort<T> {
     fn order_by(&mut self, compare: impl FnMut(&T, &T) -> Ordering);

@@ -44,6 +44,8 @@ pub struct Configuration {
     pub epsilon: u32,
     /// Varies how ties are broken; 0 keeps the order of the text.
     pub seed: u32,
+    /// Find the pairs of facts that never hold together, to refute goals and prune actions.
+    pub mutexes: bool,
 }
 
 impl Default for Configuration {
@@ -60,6 +62,7 @@ impl Default for Configuration {
             lookahead: true,
             epsilon: 30,
             seed: 0,
+            mutexes: true,
         }
     }
 }
@@ -84,10 +87,17 @@ pub enum Strategy {
     Progression,
     /// The same, guided by earliest times instead of numbers of actions.
     TimedProgression,
+    /// Breadth-first search through every state, which proves that no plan exists if it runs dry.
+    /// With times or tasks it searches a relaxation without them, and so finds no plan.
+    Exhaustive,
+    /// Greedy search that refines tasks in the order in which they are carried out.
+    TaskProgression,
+    /// The same, depth-first, with methods as written.
+    DeepTaskProgression,
 }
 
 impl Strategy {
-    /// Whether it searches partial plans, and so can be stepped through and can prove failure.
+    /// Whether it searches partial plans, and so can be stepped through.
     pub fn is_plan_space(self) -> bool {
         matches!(self, Self::General | Self::Hierarchical | Self::Agenda | Self::DeepAgenda)
     }

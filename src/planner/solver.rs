@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::compile::{Settings, compile, compile_with};
+use super::compile::{Settings, compile_with};
 use super::gate::{Refusal, accept};
-use super::member::{Member, Preparation};
-use super::{Configuration, Options, Outcome, portfolio, spacing};
-use crate::model::events::USUAL_SEPARATION;
+use super::member::Member;
+use super::preparation::Preparation;
+use super::{Configuration, GoalReport, Options, Outcome, portfolio, spacing};
+use crate::model::events::{Number, USUAL_SEPARATION};
 use crate::model::plan::{Plan, Sketch};
 use crate::model::{Model, Ticks};
-use crate::planner::chronicle::Domain;
 
 /// A search keeps its turn for this much work, about a millisecond, so that its data stays in cache.
 const TURN: u64 = 1_000_000;
@@ -94,12 +94,12 @@ pub struct Stats {
 #[derive(Debug)]
 pub struct Solver {
     model: Arc<Model>,
-    /// What the members search: the model in timed statements, once it has been compiled.
-    compiled: Option<Arc<Model>>,
+
     options: Options,
     lane: (usize, usize),
-    preparation: Option<Preparation>,
-    shares: Vec<portfolio::Share>,
+    preparation: Preparation,
+    /// `None` before the first step.
+    shares: Option<Vec<(Configuration, portfolio::Share)>>,
     members: Vec<Member>,
     /// The member whose turn it is, and the work at which that turn ends.
     turn: Option<(usize, u64)>,
@@ -110,6 +110,12 @@ pub struct Solver {
     deadline: Option<Ticks>,
     restarts: u32,
     refused_plans: u64,
+    /// What to report if no member finds an answer.
+    limit: Limit,
+    /// What the members that have ended knew of the goals.
+    past_goals: Option<GoalReport>,
+    /// Whether the proof, if there is one, is of the problem as it is written.
+    is_proven_as_written: bool,
     status: Status,
 }
 
@@ -123,12 +129,14 @@ impl Solver {
     /// proof from any lane is the answer; a limit is the answer once every lane has reached one.
     pub fn lane(model: Arc<Model>, options: &Options, lane: usize, lanes: usize) -> Self {
         Self {
+            preparation: Preparation::new(Arc::clone(&model), options.controllability),
             model,
-            compiled: None,
             options: options.clone(),
             lane: (lane, lanes),
-            preparation: None,
-            shares: Vec::new(),
+            shares: None,
+            limit: Limit::Exhausted,
+            past_goals: None,
+            is_proven_as_written: false,
             members: Vec::new(),
             turn: None,
             past: Stats::default(),
@@ -175,7 +183,7 @@ impl Solver {
 
     /// The effort so far, over all the searches of this lane.
     pub fn stats(&self) -> Stats {
-        let prepared = self.preparation.as_ref().map_or(0, Preparation::memory_bytes) as u64;
+        let prepared = self.preparation.memory_bytes();
         self.members.iter().map(Member::stats).fold(
             Stats { memory_bytes: prepared, ..self.past },
             |all, one| Stats {
@@ -186,15 +194,28 @@ impl Solver {
         )
     }
 
+    /// Which goals and tasks the searches of this lane have reached, if any of them visits states.
+    pub fn goals(&self) -> Option<GoalReport> {
+        let reports = self.members.iter().filter_map(|member| member.search.as_ref()?.goals());
+        reports.chain(self.past_goals.clone()).reduce(GoalReport::merged)
+    }
+
+    /// The sentence to show beside "no plan" or a limit. It is [`Model::caveat`], unless the proof
+    /// needed no compilation.
+    pub fn caveat(&self) -> Option<String> {
+        (!self.is_proven_as_written).then(|| self.model.caveat())?
+    }
+
     /// The partial plan that a plan-space search is working on, and the model that it is of.
     #[doc(hidden)]
     pub fn sketch(&self) -> Option<(Arc<Model>, Sketch)> {
-        self.compiled.clone().zip(self.members.iter().find_map(Member::sketch))
+        let search = self.members.iter().find_map(Member::plan_space)?;
+        Some((Arc::clone(&search.chronicle.domain.model), search.sketch()))
     }
 
     /// Gives up a plan-space search, as far as it has got, to be stepped through.
     pub(crate) fn take_plan_space(&mut self) -> Option<super::plan_space::PlanSpace> {
-        let index = self.members.iter().position(Member::is_in_plan_space);
+        let index = self.members.iter().position(|member| member.plan_space().is_some());
         let index = index.filter(|_| self.deadline.is_none())?;
         self.turn = None;
         self.members.remove(index).into_plan_space()
@@ -213,36 +234,31 @@ impl Solver {
         if self.options.node_limit.is_some_and(|limit| self.stats().generated >= limit) {
             return Status::Limit(Limit::Nodes);
         }
-        let turn = self.take_turn();
-        let Some(preparation) = &mut self.preparation else { return self.compile() };
-        let Some(index) = turn else { return Status::Limit(Limit::Exhausted) };
-        match self.members[index].step(preparation, self.deadline) {
+        if self.shares.is_none() {
+            return self.choose_members();
+        }
+        let Some(index) = self.take_turn() else { return Status::Limit(self.limit) };
+        match self.members[index].step(&mut self.preparation, self.deadline) {
             Outcome::Running if self.is_crowding_out(index) => self.retire(index, Limit::Size),
             Outcome::Running => Status::Running,
             Outcome::Plan(plan) => self.consider(index, &plan),
-            Outcome::Refuted if !self.members[index].refused => self.refuted(),
+            Outcome::Refuted if !self.members[index].refused => self.refuted(index),
             Outcome::Refuted => self.retire(index, Limit::Exhausted),
             Outcome::GaveUp(limit) => self.retire(index, limit),
         }
     }
 
-    fn compile(&mut self) -> Status {
-        let Ok(compiled) = self.compiled.clone().map_or_else(|| compile(&self.model), Ok) else {
-            return Status::Limit(Limit::Compilation);
-        };
-        self.compiled = Some(Arc::clone(&compiled));
-        match Domain::new(compiled).map_err(Outcome::from) {
-            Ok(domain) => {
-                self.shares =
-                    portfolio::lane(&domain, self.options.configuration, self.lane.0, self.lane.1);
-                self.preparation =
-                    Some(Preparation::new(Arc::new(domain), self.options.controllability));
-                self.start_members();
-                Status::Running
-            }
-            Err(Outcome::GaveUp(limit)) => Status::Limit(limit),
-            Err(_) => self.refuted(),
-        }
+    fn choose_members(&mut self) -> Status {
+        // If there is no domain, the first member finds out why.
+        let domain = self.model.events.is_none().then(|| self.preparation.domain().ok()).flatten();
+        self.shares = Some(portfolio::lane(
+            &self.model,
+            domain.as_deref(),
+            self.options.configuration,
+            self.lane,
+        ));
+        self.start_members();
+        Status::Running
     }
 
     fn start_members(&mut self) {
@@ -255,6 +271,7 @@ impl Solver {
         self.members = self
             .shares
             .iter()
+            .flatten()
             .map(|&(configuration, share)| Member::new(reseeded(configuration), share))
             .collect();
     }
@@ -262,19 +279,15 @@ impl Solver {
     /// The member furthest behind its share goes next.
     fn take_turn(&mut self) -> Option<usize> {
         if self.turn.is_none_or(|(index, end)| self.members[index].work >= end) {
-            let next = self
-                .members
-                .iter()
-                .enumerate()
-                .min_by_key(|(_, member)| member.work / member.share);
+            let next = self.members.iter().enumerate().min_by_key(|(_, member)| member.rank());
             self.turn = next.map(|(index, member)| (index, member.work + TURN));
         }
         self.turn.map(|(index, _)| index)
     }
 
     fn consider(&mut self, index: usize, found: &Plan) -> Status {
-        let plan = match accept(self.compiled.as_ref().unwrap_or(&self.model), &self.options, found)
-        {
+        let searched = self.preparation.searched(self.members[index].configuration.strategy);
+        let plan = match accept(searched, &self.options, found) {
             Ok((plan, _)) => plan,
             Err(refusal) => {
                 self.members[index].refused |= refusal != Refusal::Uncontrollable;
@@ -283,9 +296,10 @@ impl Solver {
             }
         };
         // An anytime search must keep the makespan that it has reached.
-        let lag = self.compiled.as_ref().map_or(0, |it| it.derivation.effect_lag);
-        let is_close = lag > 0 && self.model.scale.exact(lag) < USUAL_SEPARATION;
-        let may_spread = is_close
+        let lag = self.model.scale.exact(searched.derivation.effect_lag);
+        let lag = searched.events.as_ref().map_or(lag, |problem| problem.separation);
+        let may_spread = lag > Number::ZERO
+            && lag < USUAL_SEPARATION
             && self.model.events.is_some()
             && !self.options.anytime
             && self.deadline.is_none();
@@ -305,41 +319,67 @@ impl Solver {
         self.members.len() > 1 && self.members[index].stats().memory_bytes > MEMBER_MEMORY
     }
 
-    fn refuted(&mut self) -> Status {
-        let searched = self.compiled.as_ref().unwrap_or(&self.model);
-        let status = match self.deadline {
-            _ if !searched.supports_proofs() => Status::Limit(Limit::Exhausted),
-            Some(_) if searched.pads_makespan() => Status::Limit(Limit::Exhausted),
-            Some(_) => Status::Optimal,
-            None => Status::Unsolvable,
-        };
-        self.draw_closer(status)
+    fn refuted(&mut self, index: usize) -> Status {
+        let searched = self.preparation.searched(self.members[index].configuration.strategy);
+        if searched.events.is_some() {
+            self.is_proven_as_written = true;
+            return Status::Unsolvable;
+        }
+        let is_proof =
+            searched.supports_proofs() && !(self.deadline.is_some() && searched.pads_makespan());
+        match self.draw_closer() {
+            Ok(true) => Status::Running,
+            Ok(false) if is_proof && self.deadline.is_some() => Status::Optimal,
+            Ok(false) if is_proof => Status::Unsolvable,
+            // No plan-space search can do better, but the others do not share its loss.
+            outcome => {
+                let is_spent = |member: &Member| {
+                    member.configuration.strategy.is_plan_space()
+                        || self.model.events.is_none()
+                        || self.deadline.is_some()
+                };
+                let spent: Vec<_> =
+                    (0..self.members.len()).filter(|&it| is_spent(&self.members[it])).collect();
+                spent.into_iter().rev().for_each(|index| self.remove(index));
+                self.limit = outcome.err().unwrap_or(Limit::Exhausted);
+                if self.members.is_empty() { Status::Limit(self.limit) } else { Status::Running }
+            }
+        }
     }
 
     /// Before giving up, tries dependent events ten times closer together, if the ticks allow.
-    fn draw_closer(&mut self, otherwise: Status) -> Status {
-        let separation = self.compiled.as_ref().map_or(0, |it| it.derivation.effect_lag) / 10;
+    fn draw_closer(&mut self) -> Result<bool, Limit> {
+        let separation =
+            self.preparation.compiled.as_ref().map_or(0, |it| it.derivation.effect_lag) / 10;
         if separation == 0 || self.deadline.is_some() || self.model.events.is_none() {
-            return otherwise;
+            return Ok(false);
         }
-        let Ok(closer) = compile_with(&self.model, Settings { separation, merges: true }) else {
-            return Status::Limit(Limit::Compilation);
-        };
-        self.shares.clear();
+        let closer = compile_with(&self.model, Settings { separation, merges: true });
+        self.preparation.recompile(closer.map_err(|_| Limit::Compilation)?);
         self.start_members();
-        (self.compiled, self.preparation) = (Some(Arc::new(closer)), None);
-        Status::Running
+        Ok(true)
+    }
+
+    fn remove(&mut self, index: usize) {
+        let member = self.members.remove(index);
+        let goals = member.search.as_ref().and_then(|search| search.goals());
+        self.past_goals =
+            self.past_goals.take().into_iter().chain(goals).reduce(GoalReport::merged);
+        self.past.generated += member.stats().generated;
+        self.past.expanded += member.stats().expanded;
+        self.turn = None;
     }
 
     fn retire(&mut self, index: usize, limit: Limit) -> Status {
-        let stats = self.members.remove(index).stats();
-        self.past.generated += stats.generated;
-        self.past.expanded += stats.expanded;
-        self.turn = None;
-        if self.members.is_empty() {
-            self.draw_closer(Status::Limit(limit))
-        } else {
-            Status::Running
+        self.remove(index);
+        // That one search does not suit the problem says less than any other limit.
+        self.limit = if limit == Limit::Exhausted { self.limit } else { limit };
+        if !self.members.is_empty() {
+            return Status::Running;
+        }
+        match self.draw_closer() {
+            Ok(true) => Status::Running,
+            outcome => Status::Limit(outcome.err().unwrap_or(self.limit)),
         }
     }
 }

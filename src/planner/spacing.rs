@@ -1,4 +1,4 @@
-//! Spreads a plan's dependent events as far apart as PDDL's validators expect.
+//! Moves the actions of a plan to their earliest times, with dependent events far enough apart.
 
 use std::sync::Arc;
 
@@ -14,8 +14,21 @@ use crate::model::{Model, Ticks};
 pub fn spread(model: &Arc<Model>, plan: &Plan) -> Option<Plan> {
     let flexible = FlexiblePlan::new(model, plan);
     flexible.tolerance()?;
-    let more =
-        i64::from(model.scale.ticks(USUAL_SEPARATION) - flexible.model().derivation.effect_lag);
+    earliest(
+        model,
+        &flexible,
+        model.scale.ticks(USUAL_SEPARATION) - flexible.model().derivation.effect_lag,
+    )
+}
+
+/// The same actions, each as early as the others let it be.
+pub fn compact(model: &Arc<Model>, plan: &Plan) -> Option<Plan> {
+    // The plans of a compiled model are not the user's, and so cannot be loosened.
+    (model.derivation.source.is_none() && validate(model, plan).is_ok()).then_some(())?;
+    earliest(model, &FlexiblePlan::new(model, plan), 0)
+}
+
+fn earliest(model: &Model, flexible: &FlexiblePlan, more: Ticks) -> Option<Plan> {
     let edges = flexible.constraints().iter().map(|it| {
         let is_dependence = match it.reason {
             Reason::Link(CausalLink { supporter: first, .. }) | Reason::Order { first, .. } => {
@@ -24,7 +37,7 @@ pub fn spread(model: &Arc<Model>, plan: &Plan) -> Option<Plan> {
             }
             reason => matches!(reason, Reason::ProblemEnd(_)),
         };
-        (it.earlier, it.later, i64::from(it.gap) + if is_dependence { more } else { 0 })
+        (it.earlier, it.later, i64::from(it.gap) + if is_dependence { more.into() } else { 0 })
     });
     let mut paths = Paths::new(flexible.points().len(), edges);
     paths.raise([(ORIGIN, 0)]).ok()?;

@@ -36,8 +36,11 @@ impl Reader<'_> {
         match atom.op {
             Op::Apply(function) if self.problem.functions[function].stratum.is_some() => {
                 let name = &self.problem.functions[function].name;
-                Err(Diagnostic::error(atom.span, format!("`{name}` is derived, so it cannot be set"))
-                    .with_help("set the facts that its `:derived` rule reads"))
+                Err(Diagnostic::error(
+                    atom.span,
+                    format!("`{name}` is derived, so it cannot be set"),
+                )
+                .with_help("set the facts that its `:derived` rule reads"))
             }
             _ => Ok(()),
         }

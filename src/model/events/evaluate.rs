@@ -51,7 +51,14 @@ pub struct Evaluator<'a, E> {
 
 impl<'a, E: Environment> Evaluator<'a, E> {
     pub fn new(problem: &'a Problem, environment: E, budget: &'a mut Budget) -> Self {
-        Self { problem, environment, bound: Vec::new(), budget, readings: Vec::new(), is_lazy: false }
+        Self {
+            problem,
+            environment,
+            bound: Vec::new(),
+            budget,
+            readings: Vec::new(),
+            is_lazy: false,
+        }
     }
 
     /// `None` when it is undefined. A connective is defined if its defined parts decide it.
@@ -116,25 +123,25 @@ impl<'a, E: Environment> Evaluator<'a, E> {
 
 /// The value of an operator that reads no state.
 pub fn operate(op: Op, args: &[Value], span: Span) -> Outcome<Option<Value>> {
-        Ok(match (op, args) {
-            (Op::Not, [Value::Bool(truth)]) => Some(Value::Bool(!truth)),
-            (Op::Defined, _) => Some(Value::TRUE),
-            (Op::Equal, [a, b]) => Some(Value::Bool(a == b)),
-            (Op::Less, [a, b]) => Some(Value::Bool(a < b)),
-            (Op::AtMost, [a, b]) => Some(Value::Bool(a <= b)),
-            (_, [Value::Number(first), rest @ ..]) => {
-                let mut total = *first;
-                for &arg in rest {
-                    let Value::Number(next) = arg else { return Ok(None) };
-                    if op == Op::Divide && next == Number::ZERO {
-                        return Ok(None);
-                    }
-                    total = arithmetic(op, total, next, span)?;
+    Ok(match (op, args) {
+        (Op::Not, [Value::Bool(truth)]) => Some(Value::Bool(!truth)),
+        (Op::Defined, _) => Some(Value::TRUE),
+        (Op::Equal, [a, b]) => Some(Value::Bool(a == b)),
+        (Op::Less, [a, b]) => Some(Value::Bool(a < b)),
+        (Op::AtMost, [a, b]) => Some(Value::Bool(a <= b)),
+        (_, [Value::Number(first), rest @ ..]) => {
+            let mut total = *first;
+            for &arg in rest {
+                let Value::Number(next) = arg else { return Ok(None) };
+                if op == Op::Divide && next == Number::ZERO {
+                    return Ok(None);
                 }
-                Some(Value::Number(total))
+                total = arithmetic(op, total, next, span)?;
             }
-            _ => None,
-        })
+            Some(Value::Number(total))
+        }
+        _ => None,
+    })
 }
 
 /// Exact arithmetic, which refuses to overflow.

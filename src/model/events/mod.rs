@@ -15,7 +15,7 @@ mod text;
 mod types;
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 pub use clock::USUAL_SEPARATION;
 pub use declare::{Numbering, type_ids};
@@ -25,6 +25,7 @@ pub use expr::*;
 pub use number::*;
 pub use types::*;
 
+use crate::model::sorting::topological;
 use crate::model::source::Span;
 use crate::model::source::messages::{Outcome, fail, unsupported};
 use crate::model::{Meaning, TimeScale};
@@ -164,7 +165,18 @@ impl Defaults {
 impl Function {
     pub fn new(name: &str, params: Vec<usize>, range: Option<usize>, span: Span) -> Self {
         let (name, (listed, defaults, rules, stratum)) = (name.to_owned(), Default::default());
-        Self { name, params, range, listed, defaults, changes: false, rules, stratum, hidden: None, span }
+        Self {
+            name,
+            params,
+            range,
+            listed,
+            defaults,
+            changes: false,
+            rules,
+            stratum,
+            hidden: None,
+            span,
+        }
     }
 
     /// Gives an entry its initial value.
@@ -241,24 +253,7 @@ impl Schema {
     /// The subtasks, each after those that it must follow, and whether no other order would do.
     /// Those on a cycle are missing.
     pub fn subtask_order(&self) -> (Vec<usize>, bool) {
-        let count = self.subtasks.len();
-        let (mut waiting, mut successors) = (vec![0; count], vec![Vec::new(); count]);
-        for &(earlier, later, _) in &self.ordering {
-            waiting[later] += 1;
-            successors[earlier].push(later);
-        }
-        let mut ready: BTreeSet<_> = (0..count).filter(|&task| waiting[task] == 0).collect();
-        let (mut order, mut is_total) = (Vec::new(), true);
-        while let Some(task) = ready.pop_first() {
-            is_total &= ready.is_empty();
-            order.push(task);
-            for &later in &successors[task] {
-                waiting[later] -= 1;
-                ready.extend((waiting[later] == 0).then_some(later));
-            }
-        }
-        is_total &= order.len() == count;
-        (order, is_total)
+        topological(self.subtasks.len(), self.ordering.iter().map(|it| (it.0, it.1)))
     }
 }
 
@@ -302,6 +297,10 @@ impl Comparison {
             Self::AtLeast => Self::AtMost,
             Self::Greater => Self::Less,
         }
+    }
+
+    pub fn is_lower_bound(self) -> bool {
+        matches!(self, Self::Equal | Self::AtLeast | Self::Greater)
     }
 
     pub fn between(self, left: Expr, right: Expr, span: Span) -> Expr {

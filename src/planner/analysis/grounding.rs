@@ -52,14 +52,14 @@ impl GroundStatement {
 pub struct Grounding {
     pub domain: Arc<Domain>,
     pub facts: Facts,
-    pub(super) tasks: Atoms,
+    pub tasks: Atoms,
     pub actions: Vec<GroundAction>,
     /// By action, the value of each variable of its schema.
     pub values: Groups<ObjectId>,
     /// By action, in the order of its schema's statements.
     pub statements: Groups<GroundStatement>,
     /// By action, its ground subtasks.
-    pub(super) calls: Groups<u32>,
+    pub calls: Groups<u32>,
     /// The time constraints that the instances of a template with the same durations share.
     pub timings: Vec<(TemplateId, TemporalNetwork)>,
 }

@@ -57,6 +57,15 @@ impl<T: Copy + Default> Groups<T> {
     }
 }
 
+impl Groups<u32> {
+    /// For each number below `items`, the lists that have it.
+    pub fn inverted(&self, items: usize) -> Self {
+        let pairs =
+            |group| self[group].iter().map(move |&item: &u32| (item as usize, group as u32));
+        Self::by_key(items, || (0..self.len()).flat_map(pairs))
+    }
+}
+
 impl<T> Index<usize> for Groups<T> {
     type Output = [T];
 

@@ -2,21 +2,26 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
-use super::operators::{NEVER, NO_FACT, OperatorId, Operators};
+use super::operators::Operators;
+use super::rules::{Node, Rules};
+use super::source::NEVER;
 use super::state::State;
+use super::task::{GroundTask, OperatorId};
 use crate::planner::Random;
 use crate::planner::analysis::Fact;
-use crate::planner::constraints::Groups;
 
 const UNREACHED: i32 = i32::MAX;
-const NO_OPERATOR: OperatorId = OperatorId::MAX;
+const NO_RULE: u32 = u32::MAX;
 /// The cost of an operator, which leaves room below it for random tie-breaks.
 const UNIT: i32 = 16;
 /// What an unmet goal counts for when a plan covers only the nearest.
 const GOAL_WEIGHT: u32 = 64;
+/// So many unmet needs keep a rule from ever firing.
+const BANNED: u32 = 1 << 30;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Counter {
@@ -25,59 +30,51 @@ struct Counter {
     cost: i32,
 }
 
+/// With it, a node's level is its earliest time. Without, it is its additive cost.
+pub type Clock<'a> = Option<(&'a Operators, &'a State)>;
+
 #[derive(Debug)]
 pub(super) struct RelaxedPlanner {
-    /// Whether a fact's level is its earliest time, or else its additive cost.
-    timed: bool,
+    task: Arc<GroundTask>,
+    rules: Arc<Rules>,
     /// Whether a plan stops at the nearest goal. That misses how goals interact, but is cheap, and
     /// steady where a plan for all of them changes with every step.
     pub nearest_goal: bool,
     levels: Vec<i32>,
-    supporters: Vec<OperatorId>,
+    supporters: Vec<u32>,
     fresh_counters: Vec<Counter>,
     counters: Vec<Counter>,
     /// By operator, a small random handicap that decides between nearly equal ones.
     noise: Vec<u8>,
-    gives: Groups<Fact>,
-    unconditional: Vec<OperatorId>,
-    goals: FixedBitSet,
-    queue: BinaryHeap<Reverse<(i32, Fact)>>,
-    applicable: Vec<OperatorId>,
-    /// The earliest step first.
-    plan: Vec<OperatorId>,
-    purposes: Vec<Fact>,
+    queue: BinaryHeap<Reverse<u64>>,
+    ready: Vec<u32>,
+    /// The earliest step first, each with the node that it is there for.
+    pub plan: Vec<(OperatorId, Node)>,
+    /// The nodes that the plan needs for its formulas and conditional effects.
+    pub also_needed: Vec<Node>,
     pub work: u64,
 }
 
 impl RelaxedPlanner {
-    pub fn new(operators: &Operators, timed: bool) -> Self {
-        let all = 0..operators.list.len() as OperatorId;
-        let counter =
-            |operator| Counter { waiting: operators.needs(operator).count() as u32, cost: UNIT };
-        let counters: Vec<Counter> = all.clone().map(counter).collect();
-        let mut gives = Groups::default();
-        all.for_each(|operator| gives.push(operators.gives(operator)));
-        let facts = operators.variables.len();
+    pub fn new(task: &Arc<GroundTask>, rules: &Arc<Rules>) -> Self {
+        let counter = |rule: usize| Counter {
+            waiting: rules.needs[rule].len() as u32,
+            cost: if rule < rules.steps { UNIT } else { 0 },
+        };
+        let counters: Vec<Counter> = (0..rules.needs.len()).map(counter).collect();
         Self {
-            timed,
+            task: Arc::clone(task),
+            rules: Arc::clone(rules),
             nearest_goal: false,
-            levels: vec![UNREACHED; facts],
-            supporters: vec![NO_OPERATOR; facts],
-            unconditional: operators
-                .useful
-                .ones()
-                .filter(|&op| counters[op].waiting == 0)
-                .map(|op| op as OperatorId)
-                .collect(),
-            noise: vec![0; counters.len()],
+            levels: vec![UNREACHED; rules.nodes()],
+            supporters: vec![NO_RULE; rules.nodes()],
+            noise: vec![0; task.len()],
             fresh_counters: counters.clone(),
             counters,
-            gives,
-            goals: operators.goals.iter().map(|&goal| goal as usize).collect(),
             queue: BinaryHeap::new(),
-            applicable: Vec::new(),
+            ready: Vec::new(),
             plan: Vec::new(),
-            purposes: Vec::new(),
+            also_needed: Vec::new(),
             work: 0,
         }
     }
@@ -90,87 +87,97 @@ impl RelaxedPlanner {
         }
     }
 
-    pub fn is_timed(&self) -> bool {
-        self.timed
+    /// Says whether plans may use an operator from now on.
+    pub fn allow(&mut self, operator: usize, is_allowed: bool) {
+        let waiting = &mut self.fresh_counters[operator].waiting;
+        *waiting = if is_allowed { *waiting & !BANNED } else { *waiting | BANNED };
     }
 
-    pub fn plan(&self) -> &[OperatorId] {
-        &self.plan
+    /// The additive cost of an operator in the last evaluation, as far as that went.
+    pub fn cost(&self, operator: OperatorId) -> i32 {
+        let Counter { waiting, cost } = self.counters[operator as usize];
+        if waiting == 0 { cost } else { UNREACHED }
     }
 
-    /// For each step of the plan, the fact that it is there for.
-    pub fn purposes(&self) -> &[Fact] {
-        &self.purposes
-    }
-
-    /// The operators whose needs held in the last state evaluated.
-    pub fn take_applicable(&mut self) -> Vec<OperatorId> {
-        std::mem::take(&mut self.applicable)
-    }
-
-    /// The length of a relaxed plan from a state, or `None` if there is none.
-    pub fn evaluate(&mut self, operators: &Operators, state: &State) -> Option<u32> {
+    /// The length of a relaxed plan that reaches the goals and does some tasks, if there is one.
+    pub fn evaluate(&mut self, values: &[Fact], tasks: &[u32], clock: Clock) -> Option<u32> {
+        let (task, rules) = (Arc::clone(&self.task), Arc::clone(&self.rules));
         self.work += (self.counters.len() / 4
             + self.levels.len() / 4
-            + 12 * operators.live_variables.len()) as u64;
+            + 6 * task.live_variables.len()) as u64;
         self.levels.fill(UNREACHED);
         self.counters.copy_from_slice(&self.fresh_counters);
         self.queue.clear();
-        self.applicable.clone_from(&self.unconditional);
-        for fact in state.facts() {
-            let since = state.timelines[operators.variables[fact as usize] as usize].since;
-            (self.levels[fact as usize], self.supporters[fact as usize]) =
-                (if self.timed { since } else { 0 }, NO_OPERATOR);
-            self.work += 2 * operators.consumers[fact as usize].len() as u64;
-            for &operator in &operators.consumers[fact as usize] {
-                self.counters[operator as usize].waiting -= 1;
-                if self.counters[operator as usize].waiting == 0 {
-                    self.applicable.push(operator);
+        let mut ready = std::mem::take(&mut self.ready);
+        ready.clear();
+        ready.extend(
+            rules.unconditional.iter().filter(|&&rule| self.counters[rule as usize].waiting == 0),
+        );
+        for fact in task.facts(values) {
+            let since =
+                clock.map_or(0, |(_, state)| state.timelines[task.vocabulary.variable(fact)].since);
+            (self.levels[fact as usize], self.supporters[fact as usize]) = (since, NO_RULE);
+            self.work += 2 * rules.consumers[fact as usize].len() as u64;
+            for &rule in &rules.consumers[fact as usize] {
+                self.counters[rule as usize].waiting -= 1;
+                if self.counters[rule as usize].waiting == 0 {
+                    ready.push(rule);
                 }
             }
         }
-        let mut missing = self.goals.ones().filter(|&goal| self.levels[goal] == UNREACHED).count();
-        let (unmet, mut reached) = (missing as u32, Vec::new());
-        for index in 0..self.applicable.len() {
-            self.fire(operators, state, self.applicable[index]);
-        }
+        ready.iter().for_each(|&rule| self.fire(&rules, rule, 0, clock));
+        self.ready = ready;
+
+        let mut goals = FixedBitSet::with_capacity(self.levels.len());
+        let unmet = task.goals.iter().filter(|&&goal| !task.vocabulary.holds(values, goal));
+        goals.extend(unmet.map(|&goal| task.vocabulary.position(goal)));
+        goals.extend(tasks.iter().map(|task| (rules.first_task + task) as usize));
+        let (unmet, mut reached) = (goals.count_ones(..), Vec::new());
         let mut settled = FixedBitSet::with_capacity(self.levels.len());
-        while missing > 0 {
-            let Reverse((level, fact)) = self.queue.pop()?;
-            if settled.put(fact as usize) {
+        while reached.len() < if self.nearest_goal { unmet.min(1) } else { unmet } {
+            let Reverse(entry) = self.queue.pop()?;
+            let (level, node) = ((entry >> 32) as i32 ^ i32::MIN, entry as u32 as usize);
+            if settled.put(node) {
                 continue;
             }
-            if self.goals.contains(fact as usize) {
-                reached.push(fact);
-                missing = if self.nearest_goal { 0 } else { missing - 1 };
-            }
-            self.work += 40 + 3 * operators.consumers[fact as usize].len() as u64;
-            for &operator in &operators.consumers[fact as usize] {
-                let counter = &mut self.counters[operator as usize];
+            reached.extend(goals[node].then_some(node as Node));
+            let consumers = &rules.consumers[node];
+            self.work += 40 + 3 * consumers.len() as u64;
+            for &rule in consumers {
+                let counter = &mut self.counters[rule as usize];
                 counter.waiting -= 1;
-                if !self.timed {
+                if clock.is_none() {
                     counter.cost = (counter.cost + level).min(NEVER);
                 }
                 if counter.waiting == 0 {
-                    self.fire(operators, state, operator);
+                    self.fire(&rules, rule, level, clock);
                 }
             }
         }
-        self.extract(operators, reached);
-        Some(self.plan.len() as u32 + if self.nearest_goal { unmet * GOAL_WEIGHT } else { 0 })
+        let steps = self.extract(&rules, reached);
+        Some(steps + if self.nearest_goal { unmet as u32 * GOAL_WEIGHT } else { 0 })
     }
 
     #[inline]
-    fn fire(&mut self, operators: &Operators, state: &State, operator: OperatorId) {
-        if self.timed {
-            return self.fire_in_time(operators, state, operator);
-        }
+    fn reach(&mut self, node: Node, level: i32, rule: u32) {
+        (self.levels[node as usize], self.supporters[node as usize]) = (level, rule);
+        self.queue.push(Reverse(u64::from((level ^ i32::MIN) as u32) << 32 | u64::from(node)));
+    }
+
+    /// `last` is the level of the last need that was reached.
+    #[inline]
+    fn fire(&mut self, rules: &Rules, rule: u32, last: i32, clock: Clock) {
+        let level = match clock {
+            Some((operators, state)) if (rule as usize) < self.noise.len() => {
+                return self.fire_in_time(operators, state, rule);
+            }
+            Some(_) => last,
+            None => self.counters[rule as usize].cost,
+        };
         self.work += 3;
-        let cost = self.counters[operator as usize].cost;
-        for &fact in &self.gives[operator as usize] {
-            if cost < self.levels[fact as usize] {
-                (self.levels[fact as usize], self.supporters[fact as usize]) = (cost, operator);
-                self.queue.push(Reverse((cost, fact)));
+        for &node in &rules.gives[rule as usize] {
+            if level < self.levels[node as usize] {
+                self.reach(node, level, rule);
             }
         }
     }
@@ -178,51 +185,84 @@ impl RelaxedPlanner {
     /// Starts an operator as early as its needs, its timelines and its windows allow.
     fn fire_in_time(&mut self, operators: &Operators, state: &State, operator: OperatorId) {
         self.work += 10;
-        let uses = &operators.uses[operator as usize];
+        let (task, uses) = (&operators.task, &operators.uses[operator as usize]);
         let mut start = 0;
         for used in uses {
-            if used.needs != NO_FACT {
-                start = start.max(self.levels[used.needs as usize] - used.start);
+            if let Some(fact) = used.needed() {
+                start = start.max(self.levels[fact as usize] - used.start);
             }
-            if used.gives != NO_FACT {
+            if used.changes() {
                 start = start.max(state.timelines[used.variable as usize].free - used.change.0);
             }
         }
-        for used in uses.iter().filter(|used| used.gives != NO_FACT) {
-            let known = self.levels[used.gives as usize];
+        if task.vocabulary.conditions() > task.vocabulary.variables.len() + 2
+            || task.conditionals.total() > 0
+        {
+            let is_fact = |node: Node| (node as usize) < task.vocabulary.variables.len();
+            let formulas =
+                operators.rules.needs[operator as usize].iter().filter(|&&node| !is_fact(node));
+            start = formulas.map(|&node| self.levels[node as usize]).fold(start, i32::max);
+            if let Some(&trigger) =
+                operators.rules.gives[operator as usize].last().filter(|&&node| !is_fact(node))
+            {
+                self.reach(
+                    trigger,
+                    (start + operators.list[operator as usize].duration).min(NEVER),
+                    operator,
+                );
+            }
+        }
+        for used in uses {
+            let Some(fact) = used.given() else { continue };
+            let known = self.levels[fact as usize];
             // A count is timeless: it is reached, before all times, once its appointment is.
             let end = if used.is_count() { uses[0].end } else { used.change.1 };
-            if start + end >= known || state.timelines[used.variable as usize].fact == used.gives {
+            if start + end >= known
+                || !task.wanted[fact as usize]
+                || state.values[used.variable as usize] == fact
+            {
                 continue;
             }
             let Some(start) = state.fit(operators, operator, start) else { return };
             let level = if used.is_count() { -NEVER } else { start + end };
             // Noise decides only who supports the fact: the level must stay a true lower bound.
             if level < known {
-                self.levels[used.gives as usize] = level;
-                self.queue.push(Reverse((level, used.gives)));
                 let handicap = i32::from(self.noise[operator as usize]) * (end / 64);
-                if known == UNREACHED || level.saturating_add(handicap) < known {
-                    self.supporters[used.gives as usize] = operator;
-                }
+                let is_better = known == UNREACHED || level.saturating_add(handicap) < known;
+                self.reach(
+                    fact,
+                    level,
+                    if is_better { operator } else { self.supporters[fact as usize] },
+                );
             }
         }
     }
 
-    fn extract(&mut self, operators: &Operators, mut pending: Vec<Fact>) {
-        let mut chosen = FixedBitSet::new();
-        let mut steps = Vec::new();
-        while let Some(fact) = pending.pop() {
-            let operator = self.supporters[fact as usize];
-            if operator != NO_OPERATOR && !chosen.contains(operator as usize) {
-                chosen.grow_and_insert(operator as usize);
-                steps.push((self.levels[fact as usize], operator, fact));
-                pending.extend(operators.needs(operator));
+    /// Gives the number of steps.
+    fn extract(&mut self, rules: &Rules, mut pending: Vec<Node>) -> u32 {
+        let mut chosen = FixedBitSet::with_capacity(self.counters.len());
+        let (mut plan, mut steps) = (Vec::new(), 0);
+        self.also_needed.clear();
+        while let Some(node) = pending.pop() {
+            let rule = self.supporters[node as usize];
+            if rule == NO_RULE || chosen.put(rule as usize) {
+                continue;
+            }
+            steps += u32::from((rule as usize) < rules.steps);
+            pending.extend(&rules.needs[rule as usize]);
+            if (rule as usize) < self.noise.len() {
+                plan.push((self.levels[node as usize], rule, node));
+            } else {
+                self.also_needed.extend(&rules.needs[rule as usize]);
             }
         }
-        steps.sort_unstable();
-        self.work += 40 * steps.len() as u64;
-        (self.plan, self.purposes) =
-            steps.into_iter().map(|(_, operator, fact)| (operator, fact)).unzip();
+        plan.sort_unstable();
+        self.work += (40 * plan.len() + 4 * self.also_needed.len()) as u64;
+        self.plan = plan.into_iter().map(|(_, operator, node)| (operator, node)).collect();
+        steps
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        8 * self.levels.len() + 17 * self.counters.len()
     }
 }

@@ -1,46 +1,60 @@
 //! The ends of all timelines after a sequence of operators.
 
-use super::operators::{NEVER, NO_FACT, OperatorId, Operators};
+use smallvec::SmallVec;
+
+use super::operators::{Operator, Operators, Part, Use};
+use super::source::NEVER;
+use super::task::OperatorId;
 use crate::model::Ticks;
 use crate::planner::Random;
 use crate::planner::analysis::{Fact, StateVariable};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Timeline {
-    pub fact: Fact,
     /// When the value was produced.
     pub since: Ticks,
     /// When the last use of it ends.
     pub free: Ticks,
 }
 
+/// What each operator changes besides the timelines.
+#[derive(Clone, Debug, Default)]
+struct Summary {
+    /// Two states with one hash are taken for equal. A collision can lose a plan, not spoil one.
+    hash: u64,
+    /// The latest end of what is not still open.
+    horizon: Ticks,
+    /// The operators that close the open envelopes, each with the start of its action.
+    open: SmallVec<[(OperatorId, Ticks); 2]>,
+}
+
 #[derive(Debug)]
 pub struct State {
     /// By state variable.
+    pub values: Vec<Fact>,
     pub timelines: Vec<Timeline>,
     /// The operators applied, each with its start.
     pub sequence: Vec<(OperatorId, Ticks)>,
     /// The latest end of any action.
     pub deadline: Option<Ticks>,
     pub work: u64,
-    live_variables: Vec<StateVariable>,
-    trail: Vec<(StateVariable, Timeline)>,
-    /// For each operator applied, the length of the trail before it.
-    marks: Vec<usize>,
+    summary: Summary,
+    trail: Vec<(StateVariable, Fact, Timeline)>,
+    /// For each operator applied, the length of the trail and the summary before it.
+    marks: Vec<(usize, Summary)>,
 }
 
 impl State {
     pub fn new(operators: &Operators, deadline: Option<Ticks>) -> Self {
+        let timelines =
+            operators.timetable.since.iter().map(|&since| Timeline { since, free: since });
         Self {
-            timelines: operators
-                .initial
-                .iter()
-                .map(|&(fact, since)| Timeline { fact, since, free: since })
-                .collect(),
+            values: operators.task.initial_values(),
+            timelines: timelines.collect(),
             sequence: Vec::new(),
             deadline,
             work: 0,
-            live_variables: operators.live_variables.clone(),
+            summary: Summary::default(),
             trail: Vec::new(),
             marks: Vec::new(),
         }
@@ -50,28 +64,22 @@ impl State {
         self.sequence.len()
     }
 
-    pub fn holds(&self, operators: &Operators, fact: Fact) -> bool {
-        self.timelines[operators.variables[fact as usize] as usize].fact == fact
-    }
-
-    /// The values of the state variables that matter to a goal.
-    pub fn facts(&self) -> impl Iterator<Item = Fact> + '_ {
-        self.live().map(|timeline| timeline.fact).filter(|&fact| fact != NO_FACT)
-    }
-
-    pub fn is_goal(&self, operators: &Operators) -> bool {
-        operators.goals.iter().all(|&goal| self.holds(operators, goal))
-    }
-
-    /// Two states with one hash are taken for equal. A collision can lose a plan, not spoil one.
     pub fn hash(&self) -> u64 {
-        self.facts().fold(0, |hash, fact| hash ^ Random::new(fact.into()).next())
+        self.summary.hash
+    }
+
+    pub fn makespan(&self) -> Ticks {
+        self.summary.horizon
     }
 
     /// Tells apart equal states where time matters: lower is better.
     pub fn lateness(&self, operators: &Operators) -> i64 {
-        let matters = operators.has_deadlines || self.deadline.is_some();
-        if matters { self.live().map(|timeline| i64::from(timeline.free)).sum() } else { 0 }
+        let live = operators.task.live_variables.iter().map(|&it| self.timelines[it as usize].free);
+        let Summary { horizon, ref open, .. } = self.summary;
+        match operators.has_deadlines || self.deadline.is_some() {
+            true => live.map(i64::from).sum(),
+            false => open.iter().map(|&(_, start)| i64::from(horizon - start)).sum(),
+        }
     }
 
     pub fn allows(&self, operators: &Operators, operator: OperatorId) -> bool {
@@ -80,34 +88,68 @@ impl State {
 
     /// When an operator would start, if it can be appended.
     pub fn start_of(&self, operators: &Operators, operator: OperatorId) -> Option<Ticks> {
-        let uses = &operators.uses[operator as usize];
-        let mut start = 0;
+        if !operators.task.allows(&self.values, operator) {
+            return None;
+        }
+        let (uses, Operator { action, part, .. }) =
+            (&operators.uses[operator as usize], operators.list[operator as usize]);
+        // An envelope waits for all that came before, so that none of it delays what goes inside.
+        let mut start = if part == Part::Opens && self.summary.open.is_empty() {
+            self.summary.horizon
+        } else {
+            0
+        };
         for used in uses {
             let timeline = self.timelines[used.variable as usize];
-            if used.needs != NO_FACT && used.needs != timeline.fact {
-                return None;
-            }
             start = start.max(timeline.since - used.start);
-            if used.gives != NO_FACT {
+            if used.changes() {
                 start = start.max(timeline.free - used.change.0);
             }
         }
         let start = self.fit(operators, operator, start)?;
         let misses_appointment = || {
+            let timetable = &operators.timetable;
             uses.iter().any(|used| {
-                let counter = operators.counters[used.variable as usize]
-                    .map(|counter| self.timelines[counter as usize].fact);
-                let Some(&(next, next_change)) =
-                    counter.and_then(|count| operators.next_appointment.get(&count))
-                else {
-                    return false;
-                };
-                start + used.end > next_change
-                    || (used.gives != NO_FACT && start + used.change.1 > next)
+                let count =
+                    timetable.counters[used.variable as usize].map(|it| self.values[it as usize]);
+                count.and_then(|count| timetable.next_appointment.get(&count)).is_some_and(
+                    |&(next, next_change)| {
+                        start + used.end > next_change
+                            || used.changes() && start + used.change.1 > next
+                    },
+                )
             })
         };
-        let is_action = operators.list[operator as usize].action.is_some();
-        (!(operators.has_deadlines && is_action && misses_appointment())).then_some(start)
+        let is_late = operators.has_deadlines && action.is_some() && misses_appointment();
+        let fits = |&envelope: &_| self.fits_inside(operators, envelope, operator, start);
+        (!is_late && self.summary.open.iter().all(fits)).then_some(start)
+    }
+
+    /// Whether an open envelope can still close in time after an operator, or by it.
+    fn fits_inside(
+        &self,
+        operators: &Operators,
+        (closing, opened): (OperatorId, Ticks),
+        operator: OperatorId,
+        start: Ticks,
+    ) -> bool {
+        let Part::Closes { cut, slack } = operators.list[closing as usize].part else {
+            return true;
+        };
+        let latest_read = |own: &Use| opened + own.start + if own.start < cut { 0 } else { slack };
+        let (own_uses, uses) =
+            (&operators.uses[closing as usize], &operators.uses[operator as usize]);
+        if operator == closing {
+            let is_kept =
+                |own: &Use| self.timelines[own.variable as usize].since <= latest_read(own);
+            return start <= opened + slack && own_uses.iter().all(is_kept);
+        }
+        own_uses.iter().all(|own| {
+            uses.iter().filter(|used| used.variable == own.variable).all(|used| {
+                (!used.changes() || start + used.change.1 <= latest_read(own))
+                    && (!own.changes() || start + used.end <= opened + slack + own.change.0)
+            })
+        })
     }
 
     /// The first start from `start` on that respects the operator's windows and the deadline.
@@ -119,16 +161,41 @@ impl State {
 
     /// Appends an operator if it can be.
     pub fn apply(&mut self, operators: &Operators, operator: OperatorId) -> bool {
-        self.work += 40;
+        self.work += 60;
         let Some(start) = self.start_of(operators, operator) else { return false };
-        self.marks.push(self.trail.len());
+        let task = &operators.task;
+        self.marks.push((self.trail.len(), self.summary.clone()));
         self.sequence.push((operator, start));
         for used in &operators.uses[operator as usize] {
             let timeline = &mut self.timelines[used.variable as usize];
-            self.trail.push((used.variable, *timeline));
+            self.trail.push((used.variable, self.values[used.variable as usize], *timeline));
             timeline.free = timeline.free.max(start + used.end);
-            if used.gives != NO_FACT {
-                (timeline.fact, timeline.since) = (used.gives, start + used.change.1);
+            if used.changes() {
+                timeline.since = start + used.change.1;
+            }
+        }
+        let key = |fact: Fact| {
+            if task.wanted.contains(fact as usize) { Random::new(fact.into()).next() } else { 0 }
+        };
+        for fact in task.effects(&self.values, operator).collect::<SmallVec<[_; 16]>>() {
+            let old = std::mem::replace(&mut self.values[task.vocabulary.variable(fact)], fact);
+            self.summary.hash ^= key(old) ^ key(fact);
+        }
+        self.work += 8 * task.conditionals[operator as usize].len() as u64;
+        if !task.vocabulary.axioms.is_empty() {
+            let before = self.values.clone();
+            self.work += task.derive(&mut self.values);
+            let changed = (0..before.len()).filter(|&it| before[it] != self.values[it]);
+            self.trail
+                .extend(changed.map(|it| (it as StateVariable, before[it], self.timelines[it])));
+        }
+        let Operator { part, duration, action, .. } = operators.list[operator as usize];
+        match part {
+            Part::Opens => self.summary.open.push((operator + 1, start)),
+            _ if action.is_none() => {}
+            _ => {
+                self.summary.open.retain(|it| it.0 != operator);
+                self.summary.horizon = self.summary.horizon.max(start + duration);
             }
         }
         true
@@ -136,15 +203,13 @@ impl State {
 
     /// Takes back all but the first `length` operators.
     pub fn truncate(&mut self, length: usize) {
-        let Some(&mark) = self.marks.get(length) else { return };
-        for (variable, timeline) in self.trail.drain(mark..).rev() {
-            self.timelines[variable as usize] = timeline;
+        let Some((mark, summary)) = self.marks.drain(length.min(self.len())..).next() else {
+            return;
+        };
+        for (variable, fact, timeline) in self.trail.drain(mark..).rev() {
+            (self.values[variable as usize], self.timelines[variable as usize]) = (fact, timeline);
         }
-        self.marks.truncate(length);
+        self.summary = summary;
         self.sequence.truncate(length);
-    }
-
-    fn live(&self) -> impl Iterator<Item = &Timeline> {
-        self.live_variables.iter().map(|&variable| &self.timelines[variable as usize])
     }
 }

@@ -63,6 +63,9 @@ struct Techniques {
     /// In a progression, do not try the whole relaxed plan at once
     #[arg(long)]
     no_lookahead: bool,
+    /// Do not look for pairs of facts that never hold together
+    #[arg(long)]
+    no_mutexes: bool,
     /// The epsilon of A-epsilon; 0 gives A* [default: 30]
     #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(..=10_000))]
     epsilon: Option<u32>,
@@ -118,6 +121,7 @@ impl Techniques {
         configuration.incremental_reachability &= !self.no_incremental_reachability;
         configuration.restarts &= !self.no_restarts;
         configuration.lookahead &= !self.no_lookahead;
+        configuration.mutexes &= !self.no_mutexes;
         configuration.epsilon = self.epsilon.unwrap_or(configuration.epsilon);
         configuration.seed = self.seed.unwrap_or(configuration.seed);
     }

@@ -15,8 +15,8 @@ use super::{Place, Rule, Violation};
 use crate::model::Model;
 use crate::model::events::limits::Budget;
 use crate::model::events::{
-    At, Bound, Comparison, Derivations, Expr, Interval, Number, Op, Problem, Reading, Rules, Schema,
-    USUAL_SEPARATION, Value, arithmetic, as_float, is_close, number_text,
+    At, Bound, Comparison, Derivations, Expr, Interval, Number, Op, Problem, Reading, Rules,
+    Schema, USUAL_SEPARATION, Value, arithmetic, as_float, is_close, number_text,
 };
 use crate::model::plan::{Instance, Owner, Plan};
 use crate::model::source::{Diagnostic, Span};

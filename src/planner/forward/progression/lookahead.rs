@@ -5,33 +5,26 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::operators::{NO_FACT, OperatorId, Operators};
-use super::relaxed_plan::RelaxedPlanner;
-use super::state::State;
-use crate::planner::analysis::Fact;
+use crate::planner::forward::operators::Operators;
+use crate::planner::forward::relaxed_plan::RelaxedPlanner;
+use crate::planner::forward::rules::Node;
+use crate::planner::forward::state::State;
+use crate::planner::forward::task::{Condition, OperatorId};
 
 /// The operators that could be appended. The state is left as it was.
 pub(super) fn follow(
     operators: &Operators,
     state: &mut State,
     relaxed: &RelaxedPlanner,
+    may_substitute: bool,
 ) -> Vec<OperatorId> {
-    let start = state.len();
-    let mut walk = Walk {
-        operators,
-        steps: relaxed.plan().iter().copied().zip(relaxed.purposes().iter().copied()).collect(),
-        wanted: vec![0; operators.variables.len()],
-    };
-    for fact in relaxed
-        .plan()
-        .iter()
-        .flat_map(|&operator| operators.needs(operator))
-        .chain(operators.goals.iter().copied())
-    {
-        walk.wanted[fact as usize] += 1;
+    let (start, task, rules) = (state.len(), &operators.task, &operators.rules);
+    let mut walk = Walk { operators, steps: relaxed.plan.clone(), wanted: vec![0; rules.nodes()] };
+    let needs = relaxed.plan.iter().flat_map(|&(operator, _)| &rules.needs[operator as usize]);
+    let goals = task.goals.iter().map(|&goal| task.vocabulary.position(goal));
+    for node in needs.chain(&relaxed.also_needed).map(|&node| node as usize).chain(goals) {
+        walk.wanted[node] += 1;
     }
-    // A substitute ignores time, and would heap all the work on whoever was nearest at first.
-    let may_substitute = !relaxed.is_timed();
     while walk.take_harmless(state)
         || walk.take_first(state)
         || (may_substitute && walk.substitute(state))
@@ -43,34 +36,29 @@ pub(super) fn follow(
 
 struct Walk<'a> {
     operators: &'a Operators,
-    /// What is left of the relaxed plan, each step with the fact that it is there for.
-    steps: Vec<(OperatorId, Fact)>,
-    /// How many of those steps, and goals, need each fact.
+    /// What is left of the relaxed plan, each step with the node that it is there for.
+    steps: Vec<(OperatorId, Node)>,
+    /// How many of those steps, and goals, need each node.
     wanted: Vec<u32>,
 }
 
 impl Walk<'_> {
-    fn is_wanted(&self, fact: Fact) -> bool {
-        self.wanted[fact as usize] > 0
-    }
-
     /// How many other steps and goals lose a fact that they need.
     fn harm(&self, state: &State, operator: OperatorId) -> u32 {
-        let changes =
-            self.operators.uses[operator as usize].iter().filter(|used| used.gives != NO_FACT);
-        let losses = changes.map(|used| match state.timelines[used.variable as usize].fact {
-            kept if kept == used.gives => 0,
-            lost => self
-                .wanted
-                .get(lost as usize)
-                .map_or(0, |count| count.saturating_sub(u32::from(used.needs == lost))),
+        let task = &self.operators.task;
+        let losses = task.effects(&state.values, operator).map(|fact| {
+            let lost = state.values[task.vocabulary.variable(fact)];
+            let others =
+                self.wanted.get(lost as usize).copied().filter(|&count| count > 0 && lost != fact);
+            others
+                .map_or(0, |count| count - u32::from(task.needs[operator as usize].contains(&lost)))
         });
         losses.sum()
     }
 
     fn retire(&mut self, index: usize) {
-        for fact in self.operators.needs(self.steps.remove(index).0) {
-            self.wanted[fact as usize] -= 1;
+        for &node in &self.operators.rules.needs[self.steps.remove(index).0 as usize] {
+            self.wanted[node as usize] -= 1;
         }
     }
 
@@ -79,7 +67,8 @@ impl Walk<'_> {
         let before = self.steps.len();
         let mut index = 0;
         while let Some(&(operator, _)) = self.steps.get(index) {
-            let pointless = !self.operators.gives(operator).any(|fact| self.is_wanted(fact));
+            let gives = &self.operators.rules.gives[operator as usize];
+            let pointless = gives.iter().all(|&node| self.wanted[node as usize] == 0);
             if pointless
                 || (state.allows(self.operators, operator)
                     && self.harm(state, operator) == 0
@@ -116,10 +105,11 @@ impl Walk<'_> {
         for index in
             (0..self.steps.len()).filter(|&index| enabled.contains(self.steps[index].1 as usize))
         {
-            let achievers = &self.operators.achievers[self.steps[index].1 as usize];
+            let achievers = &self.operators.rules.achievers[self.steps[index].1 as usize];
             state.work += 6 * achievers.len() as u64;
             let options =
-                achievers.iter().filter_map(|&op| Some((state.start_of(self.operators, op)?, op)));
+                achievers.iter().filter(|&&rule| (rule as usize) < self.operators.list.len());
+            let options = options.filter_map(|&op| Some((state.start_of(self.operators, op)?, op)));
             if let Some((_, operator)) =
                 options.min_by_key(|&(start, op)| (self.harm(state, op), start))
             {
@@ -131,18 +121,16 @@ impl Walk<'_> {
         false
     }
 
-    /// The facts that are all that some step still lacks, and the goals that do not hold.
+    /// The nodes that are all that some step still lacks, and the goals that do not hold.
     fn nearly_ready(&self, state: &State) -> FixedBitSet {
-        let lacking = |fact: &Fact| !state.holds(self.operators, *fact);
-        let only_lack = |&(operator, _): &(OperatorId, Fact)| {
-            let mut missing = self.operators.needs(operator).filter(lacking);
+        let task = &self.operators.task;
+        let lacking = |&&condition: &&Condition| !task.vocabulary.holds(&state.values, condition);
+        let only_lack = |&(operator, _): &(OperatorId, Node)| {
+            let mut missing = task.needs[operator as usize].iter().filter(lacking);
             missing.next().filter(|_| missing.next().is_none())
         };
-        self.steps
-            .iter()
-            .filter_map(only_lack)
-            .chain(self.operators.goals.iter().copied().filter(lacking))
-            .map(|fact| fact as usize)
-            .collect()
+        let conditions =
+            self.steps.iter().filter_map(only_lack).chain(task.goals.iter().filter(lacking));
+        conditions.map(|&condition| task.vocabulary.position(condition)).collect()
     }
 }

@@ -4,8 +4,9 @@
 //! they were, while no other operator uses the values in between: a drive there and back, or
 //! boarding and getting off. Removing one can make a round trip of what lay around it.
 
-use super::operators::{NO_FACT, OperatorId, Operators};
 use crate::planner::analysis::{Fact, StateVariable};
+use crate::planner::forward::operators::Operators;
+use crate::planner::forward::task::OperatorId;
 
 /// A value that a state variable takes.
 struct Visit {
@@ -28,18 +29,17 @@ pub(super) fn without_round_trips(
     operators: &Operators,
     sequence: &[OperatorId],
 ) -> Vec<OperatorId> {
-    let first = |&(fact, _)| vec![Visit { fact, giver: None, readers: 0 }];
-    let mut visits: Vec<Vec<Visit>> = operators.initial.iter().map(first).collect();
+    let first = |&fact| vec![Visit { fact, giver: None, readers: 0 }];
+    let mut visits: Vec<Vec<Visit>> = operators.task.vocabulary.initial.iter().map(first).collect();
     let mut steps: Vec<Step> = Vec::new();
     for &operator in sequence {
         let mut step = Step::default();
         for used in &operators.uses[operator as usize] {
             let values = &visits[used.variable as usize];
             let now = values.len() - 1;
-            if used.gives == NO_FACT || used.gives == values[now].fact {
-                step.reads.push((used.variable, now));
-            } else {
-                step.changes.push((used.variable, used.gives));
+            match used.given().filter(|&fact| fact != values[now].fact) {
+                Some(fact) => step.changes.push((used.variable, fact)),
+                None => step.reads.push((used.variable, now)),
             }
         }
         let trip = trip_ended_by(&step, &steps, &visits);

@@ -1,0 +1,262 @@
+//! Turns the actions of a source into operators.
+
+use std::sync::{Arc, OnceLock};
+
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+
+use super::uses::{Use, Uses};
+use super::{Operator, Operators, Part, Timetable, WindowUse};
+use crate::model::Ticks;
+use crate::planner::constraints::Groups;
+use crate::planner::forward::job::Meter;
+use crate::planner::forward::rules::Rules;
+use crate::planner::forward::source::{NEVER, Reading, Role, Source, Statement, Timing};
+use crate::planner::forward::task::{Condition, Conditional, FALSE, GroundTask, TRUE, is_fact};
+
+/// An operator before it has its number.
+#[derive(Default)]
+struct Draft {
+    uses: Uses,
+    window_uses: SmallVec<[WindowUse; 2]>,
+    formulas: SmallVec<[Condition; 2]>,
+    conditionals: Vec<Conditional>,
+}
+
+struct Builder {
+    task: GroundTask,
+    list: Vec<Operator>,
+    uses: Groups<Use>,
+    window_uses: Groups<WindowUse>,
+    timetable: Timetable,
+    /// The state variables that actions change or formulas read.
+    tracked: FixedBitSet,
+    /// The facts that an action may need.
+    needed: FixedBitSet,
+}
+
+impl Operators {
+    /// `None` if the problem asks for what no sequence of operators can give.
+    pub async fn new(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<Self>> {
+        let outline = source.outline();
+        let is_plain = |it: &Statement| match it.role {
+            Role::Needs(condition, _) | Role::Gives { when: condition, .. } => {
+                condition == TRUE || is_fact(condition) && !matches!(it.role, Role::Gives { .. })
+            }
+            Role::Reads(_) => false,
+        };
+        if !outline.is_searchable || !outline.timetable.iter().all(is_plain) {
+            return None;
+        }
+        let mut builder = Builder::new(&*source, &meter).await;
+        let (mut statements, mut envelopes) = (Vec::new(), Vec::new());
+        for action in 0..source.actions() {
+            statements.clear();
+            let timing = source.read(action, &mut statements);
+            let whole = timing.and_then(|_| builder.draft(&statements));
+            if let Some(timing) = timing
+                .filter(|it| !it.remembers && !outline.is_sequential && outline.hierarchy.is_none())
+            {
+                envelopes.extend(
+                    builder.cut(&statements, whole.is_some()).map(|cut| (action, timing, cut)),
+                );
+            }
+            let never = || Draft { formulas: [FALSE].into_iter().collect(), ..Draft::default() };
+            builder.push(
+                Some(action),
+                timing.unwrap_or(Timing::NONE),
+                Part::Whole,
+                whole.unwrap_or_else(never),
+            );
+            meter.spend(100 + 40 * statements.len()).await;
+        }
+        for (action, timing, cut) in envelopes {
+            statements.clear();
+            source.read(action, &mut statements);
+            builder.add_envelope(action, timing, cut, &statements);
+            meter.spend(200 + 80 * statements.len()).await;
+        }
+        for uses in builder.timetable.appointments.clone() {
+            let timing = Timing { latest: 0, ..Timing::NONE };
+            builder.push(
+                None,
+                timing,
+                Part::Whole,
+                Draft { uses: uses.into_iter().collect(), ..Draft::default() },
+            );
+        }
+
+        let Builder { mut task, list, uses, window_uses, timetable, .. } = builder;
+        let is_possible = |action: usize| task.needs[action].first() != Some(&FALSE);
+        task.index(outline.hierarchy.as_ref().map(|it| it.usable(is_possible)));
+        meter.spend(20 * uses.total()).await;
+        let rules = Arc::new(Rules::new(&task, outline.hierarchy.as_ref()));
+        let has_deadlines = window_uses.total() > 0 || list.iter().any(|it| it.latest < NEVER);
+        let (task, mutexes) = (Arc::new(task), OnceLock::new());
+        let operators = Self {
+            source,
+            task,
+            rules,
+            list,
+            uses,
+            window_uses,
+            timetable,
+            has_deadlines,
+            mutexes,
+        };
+        meter.hold(operators.memory_bytes());
+        Some(Arc::new(operators))
+    }
+}
+
+impl Builder {
+    async fn new(source: &dyn Source, meter: &Meter) -> Self {
+        let (outline, mut task) = (source.outline(), GroundTask::default());
+        let vocabulary = &outline.vocabulary;
+        (task.vocabulary, task.goals) = (vocabulary.clone(), outline.goals.clone());
+        let mut tracked = FixedBitSet::with_capacity(vocabulary.initial.len());
+        let mut needed = FixedBitSet::with_capacity(vocabulary.variables.len());
+        let mut statements = Vec::new();
+        for action in 0..source.actions() {
+            statements.clear();
+            source.read(action, &mut statements);
+            for statement in &statements {
+                match statement.role {
+                    Role::Needs(fact, _) => needed.extend(is_fact(fact).then_some(fact as usize)),
+                    Role::Reads(variable) => tracked.insert(variable as usize),
+                    Role::Gives { fact, when } => {
+                        tracked.insert(vocabulary.variable(fact));
+                        needed.extend(is_fact(when).then_some(when as usize));
+                    }
+                }
+            }
+            meter.spend(20 + 5 * statements.len()).await;
+        }
+        let parts =
+            vocabulary.formulas().filter_map(|it| vocabulary.formula(it)).flat_map(|it| it.1);
+        let rules = vocabulary.axioms.iter().flat_map(|it| [&it.head, &it.body]);
+        for &fact in parts.chain(rules).filter(|&&it| is_fact(it)) {
+            needed.insert(fact as usize);
+            tracked.insert(vocabulary.variable(fact));
+        }
+        tracked.extend(
+            outline.goals.iter().filter(|&&it| is_fact(it)).map(|&it| vocabulary.variable(it)),
+        );
+        let timetable = Timetable::new(&mut task, &outline.timetable, &tracked, &needed);
+        let (list, uses, window_uses) = Default::default();
+        Self { task, list, uses, window_uses, timetable, tracked, needed }
+    }
+
+    /// `None` if the statements contradict each other, or do not fit into one operator.
+    fn draft(&self, statements: &[Statement]) -> Option<Draft> {
+        let (vocabulary, mut draft) = (&self.task.vocabulary, Draft::default());
+        for statement in statements {
+            match statement.role {
+                Role::Needs(formula, _) if !is_fact(formula) => draft.formulas.push(formula),
+                Role::Gives { fact: gives, when } if when != TRUE => {
+                    draft.conditionals.push(Conditional { when, gives })
+                }
+                _ => {}
+            }
+        }
+        let is_conditional = |variable| {
+            draft.conditionals.iter().any(|it| vocabulary.variable(it.gives) == variable)
+        };
+        for parts in Use::all(vocabulary, statements).chunk_by(|a, b| a.variable == b.variable) {
+            let variable = parts[0].variable as usize;
+            if self.timetable.windowed.contains(variable) {
+                let window_use =
+                    |it: &Use| WindowUse { fact: it.needs, start: it.start, end: it.end };
+                draft.window_uses.extend(parts.iter().map(window_use));
+                continue;
+            }
+            let all = parts[1..].iter().try_fold(parts[0], |all, &next| all.then(next))?;
+            // Nothing can rest on a conditional change, nor override it later.
+            let follows = |first: &Use| {
+                parts.iter().any(|it| it.start >= first.change.1 && it.start > first.start)
+            };
+            if parts.iter().find(|it| it.changes()).is_some_and(follows) && is_conditional(variable)
+            {
+                return None;
+            }
+            let is_fixed = !self.tracked[variable] && self.timetable.counters[variable].is_none();
+            if is_fixed && all.needs != vocabulary.initial[variable] {
+                return None;
+            } else if !is_fixed || self.timetable.since[variable] > all.start {
+                draft.uses.push(all);
+            }
+        }
+        Some(draft)
+    }
+
+    fn push(&mut self, action: Option<usize>, timing: Timing, part: Part, draft: Draft) {
+        let Timing { earliest, latest, duration, .. } = timing;
+        self.list.push(Operator {
+            action: action.map(|it| it as u32),
+            earliest,
+            latest,
+            duration,
+            part,
+        });
+        let needs: SmallVec<[_; 16]> =
+            draft.uses.iter().filter_map(Use::needed).chain(draft.formulas).collect();
+        let gives: SmallVec<[_; 16]> = draft.uses.iter().filter_map(Use::given).collect();
+        self.task.push(&needs, &gives, &draft.conditionals);
+        self.uses.push(draft.uses);
+        self.window_uses.push(draft.window_uses);
+    }
+
+    /// Where to cut an action in two, if something may have to happen inside it: it takes back a
+    /// fact that others need, or gives one and then needs what it has not seen before.
+    fn cut(&self, statements: &[Statement], fits_whole: bool) -> Option<Ticks> {
+        let first = statements.iter().map(|it| it.start).min()?;
+        let last = statements.iter().map(|it| it.start).max().filter(|&last| last > first)?;
+        if !fits_whole {
+            return Some(last);
+        }
+        let uses = Use::all(&self.task.vocabulary, statements);
+        let is_offer = |it: &&Use| it.given().is_some_and(|fact| self.needed[fact as usize]);
+        let offered = uses.iter().filter(is_offer).map(|it| it.end).min()?;
+        let cuts = uses.chunk_by(|a, b| a.variable == b.variable).filter_map(|parts| {
+            let is_awaited = parts[0].needed().is_some() && parts[0].start >= offered.max(last);
+            let awaited = is_awaited && self.tracked[parts[0].variable as usize];
+            let withdrawal = parts.iter().find(is_offer).and_then(|offer| {
+                parts
+                    .iter()
+                    .find(|it| it.changes() && it.start >= offer.end && it.given() != offer.given())
+            });
+            withdrawal.map(|it| it.start).or(awaited.then_some(last))
+        });
+        cuts.min()
+    }
+
+    fn add_envelope(
+        &mut self,
+        action: usize,
+        timing: Timing,
+        cut: Ticks,
+        statements: &[Statement],
+    ) -> Option<()> {
+        let lasts = |it: &&Statement| match it.role {
+            Role::Needs(_, reading) => it.end > cut || it.end == cut && reading == Reading::After,
+            Role::Reads(_) => it.end >= cut,
+            Role::Gives { .. } => false,
+        };
+        // A lasting formula is judged when the envelope closes, since nothing may touch it till then.
+        let is_formula =
+            |it: &&Statement| !matches!(it.role, Role::Needs(fact, _) if is_fact(fact));
+        let early = statements.iter().filter(|it| it.start < cut && !(lasts(it) && is_formula(it)));
+        let late = statements.iter().filter(|it| it.start >= cut || lasts(it));
+        let mut opening = self.draft(&early.copied().collect::<Vec<_>>())?;
+        let mut closing = self.draft(&late.copied().collect::<Vec<_>>())?;
+        let (running, idle) = self.timetable.add_variable(&mut self.task, 2);
+        self.task.goals.push(idle);
+        opening.uses.push(Use::new(running, idle, idle + 1, 0, 0));
+        closing.uses.push(Use::new(running, idle + 1, idle, 0, timing.duration));
+        let slack =
+            if closing.window_uses.is_empty() && cut == timing.duration { timing.slack } else { 0 };
+        self.push(Some(action), timing, Part::Opens, opening);
+        self.push(Some(action), timing, Part::Closes { cut, slack }, closing);
+        Some(())
+    }
+}

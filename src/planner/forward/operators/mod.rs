@@ -1,0 +1,98 @@
+//! A ground task whose operators have fixed timing.
+//!
+//! An action is one operator, placed whole. Where others may have to run inside it, it is also an
+//! *envelope*: one operator that opens it and one that closes it.
+
+mod build;
+mod timetable;
+mod uses;
+
+use std::sync::{Arc, OnceLock};
+
+pub use self::timetable::Timetable;
+pub use self::uses::Use;
+use super::mutexes::Mutexes;
+use super::rules::Rules;
+use super::source::{Hierarchy, NEVER, Source};
+use super::task::{GroundTask, OperatorId};
+use crate::model::Ticks;
+use crate::planner::analysis::Fact;
+use crate::planner::constraints::Groups;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Operator {
+    /// The action of the source; `None` for an appointment.
+    pub action: Option<u32>,
+    pub earliest: Ticks,
+    pub latest: Ticks,
+    pub duration: Ticks,
+    pub part: Part,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Whole,
+    /// The next operator closes it.
+    Opens,
+    /// It is timed as if its action started then, at most `slack` after it did. Its uses that
+    /// begin before `cut` have lasted since the action really started.
+    Closes {
+        cut: Ticks,
+        slack: Ticks,
+    },
+}
+
+/// An operator needs a fact that only the problem changes to hold over `start..=end`.
+#[derive(Clone, Copy, Debug)]
+pub struct WindowUse {
+    pub fact: Fact,
+    pub start: Ticks,
+    pub end: Ticks,
+}
+
+/// The first operators are the source's actions, under the same numbers.
+#[derive(Debug)]
+pub struct Operators {
+    pub source: Arc<dyn Source>,
+    pub task: Arc<GroundTask>,
+    pub rules: Arc<Rules>,
+    pub list: Vec<Operator>,
+    pub uses: Groups<Use>,
+    pub window_uses: Groups<WindowUse>,
+    pub timetable: Timetable,
+    /// Whether being late can make a state fail.
+    pub has_deadlines: bool,
+    /// Kept by the first search that needs them.
+    pub mutexes: OnceLock<Arc<Mutexes>>,
+}
+
+impl Operators {
+    pub fn hierarchy(&self) -> Option<&Hierarchy> {
+        self.source.outline().hierarchy.as_ref()
+    }
+
+    /// The first start from `start` on at which an operator lies within its windows.
+    pub fn fit(&self, operator: OperatorId, start: Ticks) -> Option<Ticks> {
+        let Operator { earliest, latest, .. } = self.list[operator as usize];
+        let mut start = start.max(earliest);
+        loop {
+            let before = start;
+            for used in &self.window_uses[operator as usize] {
+                let opening = |&(from, until): &(Ticks, Ticks)| {
+                    Some(start.max(from - used.start)).filter(|s| s + used.end <= until)
+                };
+                start = self.timetable.windows(used.fact).iter().find_map(opening)?;
+            }
+            if start == before {
+                return (start <= latest && start < NEVER).then_some(start);
+            }
+        }
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        size_of_val(&self.list[..])
+            + self.uses.memory_bytes()
+            + self.task.memory_bytes()
+            + self.rules.memory_bytes()
+    }
+}

@@ -1,0 +1,336 @@
+//! A problem without its times and tasks, which has a plan whenever the problem has one.
+//!
+//! Each action is a chain of events, and any number of actions may be under way. A counter that
+//! tells none, one and many apart says how many wait between two events. Nothing protects a lasting
+//! condition: it is read once. Two steps keep the number of states down, and lose no plan:
+//!
+//! - An event reads and changes at once, unless simultaneous events could each need to come first.
+//! - An event joins the one before it, if nothing that can happen between them tells the difference.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+
+use crate::model::Ticks;
+use crate::planner::analysis::Fact;
+use crate::planner::constraints::Groups;
+use crate::planner::forward::job::Meter;
+use crate::planner::forward::mutexes::Mutexes;
+use crate::planner::forward::source::{Outline, Reading, Role, Source, Statement};
+use crate::planner::forward::task::{
+    Condition, Conditional, GroundTask, NO_FACT, TRUE, Vocabulary, is_fact,
+};
+
+/// A problem with more events has too many states to visit.
+const MOST_EVENTS: usize = 200_000;
+
+type Conditions = SmallVec<[Condition; 6]>;
+
+#[derive(Clone, Default)]
+struct Event {
+    needs: Conditions,
+    /// Those of its needs that a simultaneous event may change.
+    racing: Conditions,
+    /// What holds once all events of its instant are over.
+    after: Conditions,
+    gives: Conditions,
+    conditionals: Vec<Conditional>,
+}
+
+#[derive(Clone)]
+struct Chain {
+    events: Vec<Event>,
+    /// Whether it is the problem's, and so runs exactly once.
+    is_required: bool,
+}
+
+impl Event {
+    fn effects(&self) -> impl Iterator<Item = Fact> + '_ {
+        self.gives.iter().copied().chain(self.conditionals.iter().map(|it| it.gives))
+    }
+
+    /// Whether it can change the variable of a condition, and for a formula that of any part.
+    fn touches(&self, vocabulary: &Vocabulary, condition: Condition) -> bool {
+        let is_changed =
+            |fact| self.effects().any(|it| vocabulary.variable(it) == vocabulary.variable(fact));
+        vocabulary.facts(condition).any(is_changed)
+            || !vocabulary.axioms.is_empty() && self.effects().next().is_some()
+    }
+}
+
+/// `None` if it cannot be built, or is too large.
+pub async fn untimed(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<GroundTask>> {
+    let outline = source.outline();
+    let mut chains = vec![Chain { events: events(outline, &outline.timetable), is_required: true }];
+    for &goal in &outline.floating_goals {
+        let event = Event { needs: [goal].into_iter().collect(), ..Event::default() };
+        chains.push(Chain { events: vec![event], is_required: true });
+    }
+    let (mut statements, mut size) = (Vec::new(), 0);
+    for action in 0..source.actions() {
+        statements.clear();
+        (outline.is_complete
+            && source.read_in_order(action, &mut statements)
+            && size < MOST_EVENTS)
+            .then_some(())?;
+        let mut events = events(outline, &statements);
+        if events.iter().any(|it| it.effects().next().is_some()) {
+            events.shrink_to_fit();
+            size += events.len();
+            chains.push(Chain { events, is_required: false });
+        }
+        meter.spend(200 + 20 * statements.len()).await;
+    }
+    outline.is_complete.then_some(())?;
+    meter.hold(1000 * size);
+    if !outline.is_sequential {
+        separate_races(&outline.vocabulary, &mut chains)?;
+    }
+    meter.spend(500 * size).await;
+    let (task, waiting) = assemble(outline, &chains);
+    if waiting.iter().all(Vec::is_empty) {
+        return Some(task);
+    }
+    let mutexes = Mutexes::new(task, false, meter.clone()).await;
+    join_events(&outline.vocabulary, &mut chains, &waiting, &mutexes, &meter).await;
+    Some(assemble(outline, &chains).0)
+}
+
+fn events(outline: &Outline, statements: &[Statement]) -> Vec<Event> {
+    let instant = |it: &Statement| match it.role {
+        Role::Needs(_, Reading::After) => it.start - outline.lag,
+        _ => it.start,
+    };
+    let mut statements: Vec<(Ticks, Role)> =
+        statements.iter().map(|it| (instant(it), it.role)).collect();
+    statements.sort_by_key(|it| it.0);
+    let event = |statements: &[(Ticks, Role)]| {
+        let mut event = Event::default();
+        for &(_, role) in statements {
+            match role {
+                Role::Needs(condition, Reading::After) => event.after.push(condition),
+                Role::Needs(condition, reading) => {
+                    event.needs.push(condition);
+                    event.racing.extend((reading == Reading::Racing).then_some(condition));
+                }
+                Role::Gives { fact, when: TRUE } => event.gives.push(fact),
+                Role::Gives { fact, when } => {
+                    event.conditionals.push(Conditional { when, gives: fact });
+                    event.racing.extend(outline.reads_race.then_some(when));
+                }
+                Role::Reads(_) => {}
+            }
+        }
+        event.after.retain(|it| !event.gives.contains(it));
+        event
+    };
+    let events = statements.chunk_by(|a, b| a.0 == b.0).map(event);
+    events.filter(|it| it.needs.len() + it.after.len() + it.effects().count() > 0).collect()
+}
+
+/// Leaves each event with needs and effects alone. An event must come before a simultaneous one
+/// that changes what it reads, and after one that gives what it needs afterwards. Where that may
+/// go round in a circle, its reading, its changes and its later needs become three events.
+fn separate_races(vocabulary: &Vocabulary, chains: &mut [Chain]) -> Option<()> {
+    let all: Vec<_> = chains.iter().flat_map(|chain| &chain.events).collect();
+    let (first_fact, first_variable) = (all.len(), all.len() + vocabulary.variables.len());
+    let variable = |fact| first_variable + vocabulary.variable(fact);
+    // With derived facts, any change may be one of what an event reads.
+    let anything = first_variable + vocabulary.initial.len();
+    let mut edges = Vec::new();
+    for (index, event) in all.iter().enumerate() {
+        let is_own = |&fact: &Fact| event.gives.iter().any(|&it| variable(it) == variable(fact));
+        let read =
+            event.racing.iter().flat_map(|&it| vocabulary.facts(it)).filter(|it| !is_own(it));
+        edges.extend(read.map(|fact| (index, variable(fact))));
+        edges.extend(
+            event
+                .effects()
+                .flat_map(|fact| [(variable(fact), index), (index, first_fact + fact as usize)]),
+        );
+        edges.extend(
+            event
+                .after
+                .iter()
+                .flat_map(|&it| vocabulary.facts(it))
+                .map(|fact| (first_fact + fact as usize, index)),
+        );
+        if !vocabulary.axioms.is_empty() && !event.after.is_empty() {
+            edges.extend([(anything, index), (index, anything)]);
+        }
+    }
+    let unordered = |edges: &mut dyn Iterator<Item = (usize, usize)>| {
+        let mut left = FixedBitSet::with_capacity(anything + 1);
+        left.insert_range(..);
+        crate::model::sorting::topological(anything + 1, edges)
+            .0
+            .into_iter()
+            .for_each(|node| left.remove(node));
+        left
+    };
+    let mut circling = unordered(&mut edges.iter().copied());
+    circling.intersect_with(&unordered(&mut edges.iter().map(|&(a, b)| (b, a))));
+    let mut index = 0..;
+    for chain in chains {
+        for (mut event, index) in std::mem::take(&mut chain.events).into_iter().zip(&mut index) {
+            let mut later = Event { needs: std::mem::take(&mut event.after), ..Event::default() };
+            if !circling[index] {
+                event.needs.extend(
+                    later
+                        .needs
+                        .iter()
+                        .copied()
+                        .filter(|&it| !event.touches(vocabulary, it))
+                        .collect::<Conditions>(),
+                );
+                later
+                    .needs
+                    .retain(|it| !event.needs.contains(it) || event.touches(vocabulary, *it));
+            } else if !event.racing.is_empty() && event.effects().next().is_some() {
+                // The condition of an effect would be gone by the time of the change.
+                event.conditionals.is_empty().then_some(())?;
+                chain
+                    .events
+                    .push(Event { needs: std::mem::take(&mut event.needs), ..Event::default() });
+            }
+            chain.events.extend(
+                [event, later].into_iter().filter(|it| it.needs.len() + it.effects().count() > 0),
+            );
+        }
+    }
+    Some(())
+}
+
+/// Also gives, for each chain, the facts that say that one or many wait after each of its events.
+fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[Fact; 2]>>) {
+    let (mut task, mut waiting) = (GroundTask::default(), Vec::new());
+    (task.vocabulary, task.goals) = (outline.vocabulary.clone(), outline.goals.clone());
+    for (Chain { events, is_required }, is_timetable) in
+        chains.iter().zip([true].into_iter().chain(std::iter::repeat(false)))
+    {
+        let mut events = &events[..];
+        if let ([first, rest @ ..], true) = (events, is_timetable && outline.has_initial_event()) {
+            first.gives.iter().for_each(|&fact| {
+                task.vocabulary.initial[outline.vocabulary.variable(fact)] = fact
+            });
+            events = rest;
+        }
+        // Each way to count is a fact that is needed and one that is given.
+        let add = |task: &mut GroundTask, event: &Event, counts: &[(Fact, Fact)]| {
+            let needs: Conditions =
+                event.needs.iter().copied().chain(counts.iter().map(|it| it.0)).collect();
+            let gives: Conditions =
+                event.gives.iter().copied().chain(counts.iter().map(|it| it.1)).collect();
+            task.push(&needs, &gives, &event.conditionals);
+        };
+        let mut own = Vec::new();
+        if *is_required {
+            let stages = task.vocabulary.add_variable(events.len() + 1, Some(0));
+            task.goals.push(stages.end - 1);
+            events
+                .iter()
+                .zip(stages)
+                .for_each(|(event, stage)| add(&mut task, event, &[(stage, stage + 1)]));
+        }
+        for (index, event) in events.iter().enumerate().filter(|_| !is_required) {
+            let leaving = own
+                .last()
+                .map(|&[one, many]: &[Fact; 2]| [(one, one - 1), (many, one), (many, many)]);
+            let arriving = (index + 1 < events.len()).then(|| {
+                let none = task.vocabulary.add_variable(3, Some(0)).start;
+                task.goals.push(none);
+                own.push([none + 1, none + 2]);
+                [(none, none + 1), (none + 1, none + 2), (none + 2, none + 2)]
+            });
+            let ways = |ways: Option<[_; 3]>| ways.map_or(vec![None], |ways| ways.map(Some).into());
+            for (a, b) in ways(leaving)
+                .into_iter()
+                .flat_map(|a| ways(arriving).into_iter().map(move |b| (a, b)))
+            {
+                add(&mut task, event, &a.into_iter().chain(b).collect::<Vec<_>>());
+            }
+        }
+        waiting.push(own);
+    }
+    task.index(None);
+    (Arc::new(task), waiting)
+}
+
+/// Joins to the first event of an action those that can as well follow it at once.
+async fn join_events(
+    vocabulary: &Vocabulary,
+    chains: &mut [Chain],
+    waiting: &[Vec<[Fact; 2]>],
+    mutexes: &Mutexes,
+    meter: &Meter,
+) {
+    let before = chains.to_vec();
+    // By state variable: each event that mentions it, the fact, and whether it gives that.
+    let mut mentions = Vec::new();
+    for (index, chain) in before.iter().enumerate() {
+        for (position, event) in chain.events.iter().enumerate() {
+            let needs =
+                event.needs.iter().flat_map(|&it| vocabulary.facts(it)).map(|fact| (fact, false));
+            let guards = event.conditionals.iter().flat_map(|it| vocabulary.facts(it.when));
+            let all = needs.chain(event.effects().map(|fact| (fact, true)));
+            mentions.extend(
+                all.map(|(fact, gives)| {
+                    (vocabulary.variable(fact), (index, position, fact, gives))
+                }),
+            );
+            // The condition of an effect tells every value from every other.
+            mentions.extend(
+                guards.map(|fact| (vocabulary.variable(fact), (index, position, NO_FACT, false))),
+            );
+        }
+    }
+    let mentions = Groups::by_key(vocabulary.initial.len(), || mentions.iter().copied());
+    for (chain, own) in chains.iter_mut().zip(waiting).filter(|_| vocabulary.axioms.is_empty()) {
+        for counts in own {
+            let [first, next, ..] = &mut chain.events[..] else { break };
+            let can_intervene = |&(index, position, ..): &(usize, usize, Fact, bool)| {
+                // A later event can happen only while its own action waits for it.
+                let stages = position.checked_sub(1).and_then(|it| waiting[index].get(it));
+                counts.iter().any(|&count| {
+                    let is_possible = |stage: Option<Fact>| {
+                        let needs = before[index].events[position].needs.iter().copied();
+                        let is_itself = stage == Some(count) && count == counts[0];
+                        !is_itself
+                            && !mutexes
+                                .exclude(&needs.chain([count]).chain(stage).collect::<Conditions>())
+                    };
+                    stages.map_or_else(
+                        || is_possible(None),
+                        |it| it.iter().any(|&stage| is_possible(Some(stage))),
+                    )
+                })
+            };
+            let rivals = |fact: Fact| mentions[vocabulary.variable(fact)].iter();
+            let stays_true = |&need: &Condition| {
+                is_fact(need)
+                    && (first.gives.contains(&need) || !first.touches(vocabulary, need))
+                    && !rivals(need).any(|it| it.3 && it.2 == need && can_intervene(it))
+            };
+            let is_unseen =
+                |&fact: &Fact| !rivals(fact).any(|it| it.2 != fact && can_intervene(it));
+            let joins = first.conditionals.is_empty()
+                && next.conditionals.is_empty()
+                && next.needs.iter().all(stays_true)
+                && next.gives.iter().all(is_unseen);
+            let work: usize = next
+                .effects()
+                .chain(next.needs.iter().copied().filter(|&it| is_fact(it)))
+                .map(|it| rivals(it).len())
+                .sum();
+            meter.spend(100 * (1 + work)).await;
+            if !joins {
+                break;
+            }
+            first.needs.extend(next.needs.iter().copied().filter(|it| !first.gives.contains(it)));
+            first.gives.retain(|&mut fact| !next.touches(vocabulary, fact));
+            first.gives.extend_from_slice(&next.gives);
+            chain.events.remove(1);
+        }
+    }
+}

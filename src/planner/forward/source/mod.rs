@@ -1,0 +1,124 @@
+//! The ground actions of a problem in one form, whichever language it is written in.
+
+mod events;
+mod hierarchy;
+mod statements;
+
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+pub use events::ground_events;
+pub use hierarchy::{Hierarchy, Order};
+pub use statements::{Statements, has_plain_methods, is_ground_and_timed};
+
+use super::task::{Condition, Vocabulary};
+use crate::model::plan::Valuation;
+use crate::model::{Model, TemplateId, Ticks};
+use crate::planner::analysis::{Fact, StateVariable};
+
+/// Before and after every time of a plan, yet safe to add delays to.
+pub const NEVER: Ticks = 1 << 29;
+
+/// What an action does over `start..=end`, counted from its own start when it is at its shortest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Statement {
+    pub role: Role,
+    pub start: Ticks,
+    pub end: Ticks,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A fact or a disjunction.
+    Needs(Condition, Reading),
+    /// It depends on the variable through a formula, so no change may meet it.
+    Reads(StateVariable),
+    Gives {
+        fact: Fact,
+        when: Condition,
+    },
+}
+
+/// How a condition stands to the other events of its instant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// It is read before them, and none of them may change it.
+    Alone,
+    /// It is read before them, and one of them may change it.
+    Racing,
+    /// It is read after them, a lag later.
+    After,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Timing {
+    /// The bounds on its start.
+    pub earliest: Ticks,
+    pub latest: Ticks,
+    /// The shortest that it can be, and by how much its last instant can be put off.
+    pub duration: Ticks,
+    pub slack: Ticks,
+    /// Whether an effect depends on what an earlier instant read.
+    pub remembers: bool,
+}
+
+impl Timing {
+    pub const NONE: Self =
+        Self { earliest: 0, latest: NEVER, duration: 0, slack: 0, remembers: false };
+}
+
+/// The problem apart from its actions.
+#[derive(Debug)]
+pub struct Outline {
+    /// The model that plans are of.
+    pub model: Arc<Model>,
+    pub vocabulary: Vocabulary,
+    /// What the problem needs and gives at fixed times.
+    pub timetable: Vec<Statement>,
+    pub goals: Vec<Condition>,
+    /// Goals that hold at some time before the end.
+    pub floating_goals: Vec<Condition>,
+    /// How long an effect at an instant takes.
+    pub lag: Ticks,
+    pub hierarchy: Option<Hierarchy>,
+    /// Whether a sequence of whole actions can meet all that the problem asks.
+    pub is_searchable: bool,
+    /// Whether the actions and the timetable leave out no change that a plan can make.
+    pub is_complete: bool,
+    /// Whether plans are sequences, so that times restrict nothing.
+    pub is_sequential: bool,
+    /// Whether the condition of an effect is read as [`Reading::Racing`].
+    pub reads_race: bool,
+}
+
+impl Outline {
+    /// Whether the timetable begins with initial values.
+    pub fn has_initial_event(&self) -> bool {
+        let first = self.timetable.iter().map(|it| it.start).min();
+        let mut opening = self.timetable.iter().filter(|it| Some(it.start) == first);
+        first.is_some() && opening.all(|it| matches!(it.role, Role::Gives { .. }) && it.end <= 0)
+    }
+}
+
+pub trait Source: Debug + Send + Sync + RefUnwindSafe {
+    fn outline(&self) -> &Outline;
+
+    fn actions(&self) -> usize;
+
+    /// Adds an action's statements, unless a search cannot place it.
+    fn read(&self, action: usize, statements: &mut Vec<Statement>) -> Option<Timing>;
+
+    /// Adds all of an action's changes and some of its conditions, which then begin in the same
+    /// order in every plan. Says whether that could be done.
+    fn read_in_order(&self, action: usize, statements: &mut Vec<Statement>) -> bool;
+
+    /// An action at its place in a plan. With tasks, the problem is an action without a template.
+    fn instance(&self, action: usize, start: Ticks, end: Ticks) -> (Option<TemplateId>, Valuation);
+
+    /// The problem, for a plan without tasks that has reached a time.
+    fn problem(&self, horizon: Ticks) -> Valuation;
+
+    /// A goal of the outline as it is written.
+    fn goal_text(&self, goal: usize) -> String;
+}

@@ -1,0 +1,195 @@
+//! From the choices of a search through tasks to a plan with its tree and its earliest times.
+
+use super::Choice;
+use super::network::Networks;
+use crate::model::paths::{Edge, Paths};
+use crate::model::plan::{Instance, Owner, Plan, PlannedAction, TaskRef, Valuation};
+use crate::model::{MAX_TICKS, PointId, Term, Ticks, Time};
+use crate::planner::forward::operators::Operators;
+use crate::planner::forward::source::Hierarchy;
+
+/// `None` if the times of the problem and its methods leave no room for that order of actions.
+/// The first choice is the problem itself.
+pub fn plan(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) -> Option<Plan> {
+    let mut plan = tree(operators, hierarchy, choices)?;
+    let model = &operators.source.outline().model;
+    let instances: Vec<_> = plan.instances(model).collect();
+    let mut firsts = vec![0];
+    instances.iter().for_each(|it| firsts.push(firsts[firsts.len() - 1] + it.body.points.len()));
+    let mut network = Network { firsts, edges: Vec::new() };
+    for (instance, choice) in instances.iter().zip(choices) {
+        network.add_body(instance, hierarchy.calls[choice.action as usize].is_empty())?;
+    }
+    for (action, child) in plan.actions.iter().zip(0..) {
+        let Some(TaskRef { owner, task }) = action.refines else { continue };
+        let task = &plan.instance(model, owner).body.tasks[task as usize];
+        network.tie((owner, task.start), (Some(child), Time::START));
+        network.tie((owner, task.end), (Some(child), Time::END));
+    }
+    network.add_timelines(operators, choices);
+
+    let points = network.firsts[instances.len()];
+    let mut paths = Paths::new(points, network.edges.iter().copied());
+    paths.solution = Some(network.rough_order(&plan, model));
+    paths.raise((0..points).map(|point| (point, 0))).ok()?;
+    (paths.times[0] == 0 && paths.times.iter().all(|&time| time <= MAX_TICKS.into()))
+        .then_some(())?;
+    for (instance, span) in network.firsts.windows(2).enumerate() {
+        let times = paths.times[span[0]..span[1]].iter().map(|&time| time as Ticks);
+        plan.valuation_mut(owner(instance)).times = times.collect();
+    }
+    Some(plan)
+}
+
+fn owner(instance: usize) -> Owner {
+    instance.checked_sub(1).map(|action| action as u32)
+}
+
+/// The actions in the order of the choices, each timed as if it started at 0.
+fn tree(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) -> Option<Plan> {
+    let (source, mut networks) = (&operators.source, Networks::default());
+    let model = &source.outline().model;
+    // Here each task of the network is an occurrence of its own.
+    let (mut network, mut occurrences) = (networks.of_task(0), vec![None]);
+    let mut plan =
+        Plan { problem: Valuation { values: Vec::new(), times: Vec::new() }, actions: Vec::new() };
+    for (instance, &Choice { first, action }) in choices.iter().enumerate() {
+        let mut refines = None;
+        if let Some(first) = first {
+            let mut firsts = Vec::new();
+            networks.firsts(hierarchy, network, &mut firsts);
+            refines = occurrences[firsts[first as usize] as usize];
+            let (known, sequence) = (occurrences.len() as u32, &hierarchy.order(action).sequence);
+            occurrences.extend(
+                sequence
+                    .iter()
+                    .map(|&task| Some(TaskRef { owner: owner(instance), task: task as u32 })),
+            );
+            let subtasks: Vec<_> = (known..occurrences.len() as u32).collect();
+            network = networks.refine(hierarchy, network, first as usize, action, &subtasks);
+        }
+        let (template, valuation) =
+            source.instance(action as usize, 0, operators.list[action as usize].duration);
+        if let Some(TaskRef { owner, task }) = refines {
+            for (arg, &value) in plan.instance(model, owner).body.tasks[task as usize]
+                .args
+                .clone()
+                .iter()
+                .zip(&valuation.values)
+            {
+                if let Term::Variable(variable) = arg {
+                    plan.valuation_mut(owner).values[variable.index()] = value;
+                }
+            }
+        }
+        match template {
+            Some(template) => plan.actions.push(PlannedAction { template, valuation, refines }),
+            None => plan.problem = valuation,
+        }
+    }
+    Some(plan)
+}
+
+struct Network {
+    /// By instance, the number of its first point, and then the number of all.
+    firsts: Vec<usize>,
+    edges: Vec<Edge>,
+}
+
+type Moment = (Owner, Time);
+
+impl Network {
+    fn point(&self, (owner, time): Moment) -> usize {
+        self.firsts[owner.map_or(0, |action| action as usize + 1)] + time.point.index()
+    }
+
+    fn order(&mut self, earlier: Moment, later: Moment) {
+        self.edges.push((
+            self.point(earlier),
+            self.point(later),
+            (earlier.1.offset - later.1.offset).into(),
+        ));
+    }
+
+    fn tie(&mut self, a: Moment, b: Moment) {
+        self.order(a, b);
+        self.order(b, a);
+    }
+
+    /// An action without subtasks keeps the shape that the search took it to have.
+    fn add_body(&mut self, instance: &Instance, is_leaf: bool) -> Option<()> {
+        let Instance { model, owner, body, valuation, template } = *instance;
+        let (own, origin) = (|time| (owner, time), Time::absolute(0));
+        let is_timed = model.events.is_none();
+        if owner.is_none() {
+            self.tie(own(origin), own(Time::START));
+        }
+        self.order(own(Time::START.plus(Ticks::from(is_timed && owner.is_some()))), own(Time::END));
+        let is_rigid = is_leaf && template.is_some_and(|it| is_timed || !model.is_method(it));
+        for (index, &time) in valuation.times.iter().enumerate().skip(1) {
+            let point = Time::at(PointId::new(index));
+            self.order(own(point), (None, Time::END));
+            if is_rigid {
+                self.tie(own(point), own(Time::START.plus(time)));
+            }
+        }
+        // Each body's origin is the problem's.
+        let own = |time: Time| (owner.filter(|_| time.point != PointId::ORIGIN), time);
+        body.precedences.iter().for_each(|it| self.order(own(it.earlier), own(it.later)));
+        for delay in &body.delays {
+            self.order(own(delay.from.plus(instance.amount(&delay.min)?)), own(delay.to));
+            self.order(own(delay.to), own(delay.from.plus(instance.amount(&delay.max)?)));
+        }
+        for it in &body.assertions {
+            self.order(own(it.start.plus(it.kind.effect().is_some().into())), own(it.end));
+            self.order(own(it.end), (None, Time::END));
+        }
+        body.tasks.iter().for_each(|it| self.order(own(it.end), (None, Time::END)));
+        Some(())
+    }
+
+    /// Each use follows the last change of its variable, and a change follows the uses since then.
+    fn add_timelines(&mut self, operators: &Operators, choices: &[Choice]) {
+        let model = &operators.source.outline().model;
+        let first = |&since: &Ticks| ((None, Time::absolute(since)), Vec::new());
+        let mut timelines: Vec<(Moment, Vec<Moment>)> =
+            operators.timetable.since.iter().map(first).collect();
+        for (instance, choice) in choices.iter().enumerate() {
+            let at = |offset| (owner(instance), Time::START.plus(offset));
+            // A method of point events only looks, and so delays nobody beyond its own instant.
+            let template = operators.source.instance(choice.action as usize, 0, 0).0;
+            let looks = model.events.is_some() && template.is_none_or(|it| model.is_method(it));
+            for used in &operators.uses[choice.action as usize] {
+                let (since, users) = &mut timelines[used.variable as usize];
+                self.order(*since, at(used.start));
+                if used.changes() {
+                    users.drain(..).for_each(|end| self.order(end, at(used.change.0)));
+                    *since = at(used.change.1);
+                }
+                users.push(at(if looks { used.start } else { used.end }));
+            }
+        }
+    }
+
+    /// Times far apart in the order of the search, with which the paths settle each point once.
+    fn rough_order(&self, plan: &Plan, model: &crate::model::Model) -> Vec<i64> {
+        let mut lasts: Vec<_> = (0..=plan.actions.len()).collect();
+        let mut ranks = vec![0; self.firsts[lasts.len()]];
+        lasts[0] = plan.actions.len() + 1;
+        for instance in (0..lasts.len()).rev() {
+            let (own, span) = (owner(instance), [2 * instance, 2 * lasts[instance] + 1]);
+            ranks[self.point((own, Time::START))] = span[0];
+            ranks[self.point((own, Time::END))] = span[1];
+            if let Some(TaskRef { owner: parent, task }) =
+                own.and_then(|it| plan.actions[it as usize].refines)
+            {
+                let task = &plan.instance(model, parent).body.tasks[task as usize];
+                [ranks[self.point((parent, task.start))], ranks[self.point((parent, task.end))]] =
+                    span;
+                let parent = parent.map_or(0, |action| action as usize + 1);
+                lasts[parent] = lasts[parent].max(lasts[instance]);
+            }
+        }
+        ranks.into_iter().map(|rank| (rank as i64) << 32).collect()
+    }
+}

@@ -1,0 +1,154 @@
+//! What the searches of a lane share. Each engine compiles what it needs when it first needs it.
+
+use std::sync::Arc;
+use std::task::Poll;
+
+use super::analysis::{Analyser, Knowledge, Progress};
+use super::chronicle::{Chronicle, Domain};
+use super::compile::compile;
+use super::constraints::Conflict;
+use super::forward::{self, Groundwork};
+use super::plan_space::PlanSpace;
+use super::{Configuration, Controllability, Engine, Limit, Outcome, Strategy};
+use crate::model::{Model, Ticks};
+
+#[derive(Debug)]
+enum Analysis {
+    NotStarted,
+    Running(Box<Analyser>),
+    /// `None` when the problem is too large to ground.
+    Over(Option<Arc<Knowledge>>),
+}
+
+#[derive(Debug)]
+pub(super) struct Preparation {
+    model: Arc<Model>,
+    controllability: Controllability,
+    /// The model in timed statements, once it has been compiled.
+    pub compiled: Option<Arc<Model>>,
+    domain: Option<Arc<Domain>>,
+    analysis: Analysis,
+    groundwork: Option<Groundwork>,
+}
+
+/// A search, or else what stands in its place: `Running` for as long as more is to be prepared.
+type Prepared<T = Box<dyn Engine>> = Result<T, Outcome>;
+
+impl Preparation {
+    pub fn new(model: Arc<Model>, controllability: Controllability) -> Self {
+        let groundwork = model.events.as_ref().map(|_| Groundwork::of_events(Arc::clone(&model)));
+        Self {
+            model,
+            controllability,
+            compiled: None,
+            domain: None,
+            analysis: Analysis::NotStarted,
+            groundwork,
+        }
+    }
+
+    /// Has plan-space search start again from another compilation.
+    pub fn recompile(&mut self, compiled: Model) {
+        (self.compiled, self.domain, self.analysis) =
+            (Some(Arc::new(compiled)), None, Analysis::NotStarted);
+    }
+
+    /// The model that the plans and the proofs of a strategy are about.
+    pub fn searched(&self, strategy: Strategy) -> &Arc<Model> {
+        self.compiled.as_ref().filter(|_| strategy.is_plan_space()).unwrap_or(&self.model)
+    }
+
+    pub fn memory_bytes(&self) -> u64 {
+        let analysis = match &self.analysis {
+            Analysis::Running(analyser) => analyser.memory_bytes(),
+            Analysis::Over(Some(knowledge)) => knowledge.memory_bytes(),
+            Analysis::NotStarted | Analysis::Over(None) => 0,
+        };
+        analysis as u64 + self.groundwork.as_ref().map_or(0, Groundwork::memory_bytes)
+    }
+
+    pub fn domain(&mut self) -> Prepared<Arc<Domain>> {
+        if let Some(domain) = &self.domain {
+            return Ok(Arc::clone(domain));
+        }
+        let compiled = self.compiled.clone().map_or_else(|| compile(&self.model), Ok);
+        let compiled =
+            self.compiled.insert(compiled.map_err(|_| Outcome::GaveUp(Limit::Compilation))?);
+        Ok(Arc::clone(self.domain.insert(Arc::new(Domain::new(Arc::clone(compiled))?))))
+    }
+
+    /// Takes a search one step towards its start, and adds that to `work`.
+    pub fn start(
+        &mut self,
+        configuration: Configuration,
+        deadline: Option<Ticks>,
+        work: &mut u64,
+    ) -> Prepared {
+        let unsuited = || Outcome::GaveUp(Limit::Exhausted);
+        if configuration.strategy.is_plan_space() {
+            let (domain, knowledge) = (self.domain()?, self.knowledge(configuration, work)?);
+            let domain = knowledge.as_ref().map_or(domain, |it| Arc::clone(&it.domain));
+            let chronicle = Chronicle::new(domain, configuration.delay_check, deadline)?;
+            let mut search = PlanSpace::new(chronicle, knowledge, configuration);
+            // A deadline binds only the earliest schedule, so what it narrows may be fine.
+            search.settler.keeps_ranges =
+                self.controllability >= Controllability::Pseudo && deadline.is_none();
+            return Ok(Box::new(search));
+        } else if !configuration.grounding {
+            return Err(unsuited());
+        } else if self.groundwork.is_none() {
+            let domain = self.domain()?;
+            let is_plain = forward::is_ground_and_timed(&domain)
+                && (domain.problem.calls.is_empty() || forward::has_plain_methods(&domain));
+            let has_goals = domain.problem.statements.iter().any(|it| it.condition.is_some());
+            if !(is_plain || configuration.strategy == Strategy::Exhaustive && has_goals) {
+                return Err(unsuited());
+            }
+            let knowledge = self.knowledge(configuration, work)?.ok_or_else(unsuited)?;
+            let chronicle = Chronicle::new(Arc::clone(&knowledge.domain), true, None)?;
+            self.groundwork = Some(Groundwork::of_statements(&knowledge, &chronicle));
+        }
+        match self.groundwork.as_mut().map(|it| it.search(configuration, deadline, work)) {
+            Some(Poll::Ready(search)) => search.ok_or_else(unsuited),
+            _ => Err(Outcome::Running),
+        }
+    }
+
+    fn knowledge(
+        &mut self,
+        configuration: Configuration,
+        work: &mut u64,
+    ) -> Prepared<Option<Arc<Knowledge>>> {
+        match &mut self.analysis {
+            _ if !configuration.grounding => return Ok(None),
+            Analysis::Over(knowledge) => return Ok(knowledge.clone()),
+            Analysis::NotStarted => {
+                let chronicle = Chronicle::new(self.domain()?, true, None)?;
+                let (rounds, narrows) =
+                    (configuration.reachability.rounds(), configuration.refinement_variables);
+                self.analysis =
+                    Analysis::Running(Box::new(Analyser::new(chronicle, rounds, narrows)));
+            }
+            Analysis::Running(analyser) => {
+                let before = analyser.work();
+                let progress = analyser.step();
+                *work += analyser.work() - before;
+                match progress {
+                    Progress::Working => {}
+                    Progress::OverBudget => self.analysis = Analysis::Over(None),
+                    Progress::Done(knowledge) => {
+                        self.analysis = Analysis::Over(Some(knowledge.into()))
+                    }
+                }
+            }
+        }
+        Err(Outcome::Running)
+    }
+}
+
+impl From<Conflict> for Outcome {
+    /// For a conflict in the initial chronicle.
+    fn from(conflict: Conflict) -> Self {
+        if conflict == Conflict::Overflow { Self::GaveUp(Limit::Size) } else { Self::Refuted }
+    }
+}
