@@ -37,5 +37,6 @@ pub use model::validator::{Place, Rule, Violation, validate};
 pub use model::{Model, TimeScale};
 pub use planner::controllability::{Assessment, Conflict, Extreme, Wait};
 pub use planner::{
-    Configuration, Controllability, Limit, Options, Reachability, Solver, Stats, Status, Strategy,
+    Configuration, Controllability, GoalReport, Limit, Options, Reachability, Solver, Stats,
+    Status, Strategy,
 };

@@ -46,6 +46,9 @@ pub struct Configuration {
     pub seed: u32,
     /// Find the pairs of facts that never hold together, to refute goals and prune actions.
     pub mutexes: bool,
+    /// Have those pairs prune plan-space search too. The portfolio sets this for its members; a
+    /// search that is stepped does without, so that a link to a step leads where it always has.
+    pub mutex_pruning: bool,
 }
 
 impl Default for Configuration {
@@ -63,6 +66,7 @@ impl Default for Configuration {
             epsilon: 30,
             seed: 0,
             mutexes: true,
+            mutex_pruning: false,
         }
     }
 }
@@ -88,18 +92,27 @@ pub enum Strategy {
     /// The same, guided by earliest times instead of numbers of actions.
     TimedProgression,
     /// Breadth-first search through every state, which proves that no plan exists if it runs dry.
-    /// With times or tasks it searches a relaxation without them, and so finds no plan.
+    /// With times or tasks it searches the problem without them, and so finds no plan.
     Exhaustive,
     /// Greedy search that refines tasks in the order in which they are carried out.
     TaskProgression,
     /// The same, depth-first, with methods as written.
     DeepTaskProgression,
+    /// A progression that prefers states with a new fact or pair of facts, and then more goals.
+    Width,
+    /// Proves that totally ordered tasks without times cannot be carried out. It finds no plan.
+    Tabulation,
 }
 
 impl Strategy {
     /// Whether it searches partial plans, and so can be stepped through.
     pub fn is_plan_space(self) -> bool {
         matches!(self, Self::General | Self::Hierarchical | Self::Agenda | Self::DeepAgenda)
+    }
+
+    /// Whether it is there for its proofs, and may end without looking for a plan.
+    pub(crate) fn is_prover(self) -> bool {
+        matches!(self, Self::Exhaustive | Self::Tabulation)
     }
 
     pub(crate) fn has_agenda(self) -> bool {

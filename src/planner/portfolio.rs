@@ -4,10 +4,12 @@ use super::chronicle::Domain;
 use super::{Configuration, Strategy, forward};
 use crate::model::Model;
 
-/// The work, about a third of a second, after which a search for a proof makes way for the others.
-const PROOF_WORK: u64 = 300_000_000;
-/// For each term of a problem, the work that others get before it is compiled for plan space.
-const HEAD_START: u64 = 10_000;
+/// The work, about a quarter of a second, after which a search for a proof makes way for the others.
+const PROOF_WORK: u64 = 250_000_000;
+/// For each term of a problem, the head start that others get before it is compiled for plan space.
+const COMPILATION: u64 = 5_000;
+/// A head start of some milliseconds, for the searches whose plans are the better ones.
+const COURTESY: u64 = 2_000_000;
 
 /// A member's part of its lane's time.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +17,7 @@ pub(super) struct Share {
     weight: u64,
     /// The work past which it gets a sixteenth of that.
     ample: u64,
-    /// The work that it counts as having done before it starts.
+    /// Its rank before it has done anything.
     handicap: u64,
 }
 
@@ -24,8 +26,9 @@ impl Share {
         Self { weight, ample: u64::MAX, handicap: 0 }
     }
 
-    pub fn rank(self, work: u64) -> u64 {
-        (self.handicap + work + 15 * work.saturating_sub(self.ample)) / self.weight
+    /// From all the work that a member has done, and the part of it that was search.
+    pub fn rank(self, work: u64, searched: u64) -> u64 {
+        self.handicap + (work + 15 * searched.saturating_sub(self.ample)) / self.weight
     }
 }
 
@@ -41,9 +44,8 @@ pub(super) fn lane(
     let all = if is_portfolio { members(model, domain, base) } else { vec![(base, Share::new(1))] };
     let mut own: Vec<_> = all.iter().copied().skip(lane).step_by(lanes.max(1)).collect();
     // A lane that has nothing, or only a search that soon ends, varies the seed of another.
-    if is_portfolio && own.iter().all(|it| it.0.strategy == Strategy::Exhaustive) {
-        let others: Vec<_> =
-            all.iter().filter(|it| it.0.strategy != Strategy::Exhaustive).collect();
+    if is_portfolio && own.iter().all(|it| it.0.strategy.is_prover()) {
+        let others: Vec<_> = all.iter().filter(|it| !it.0.strategy.is_prover()).collect();
         let &(configuration, share) = others[lane % others.len()];
         own.push((
             Configuration { seed: base.seed.wrapping_add(lane as u32), ..configuration },
@@ -59,42 +61,45 @@ fn members(
     domain: Option<&Domain>,
     base: Configuration,
 ) -> Vec<(Configuration, Share)> {
-    let handicap =
-        model.events.as_ref().filter(|_| base.grounding).map_or(0, |it| HEAD_START * it.size());
-    let ground = |strategy: Strategy, weight| {
-        let handicap = if strategy.is_plan_space() { handicap } else { 0 };
+    let compilation =
+        model.events.as_ref().filter(|_| base.grounding).map_or(0, |it| COMPILATION * it.size());
+    let member = |strategy, weight, handicap| {
         (Configuration { strategy, ..base }, Share { handicap, ..Share::new(weight) })
     };
+    let ground = |strategy, weight| {
+        let (configuration, share) = member(strategy, weight, compilation);
+        (Configuration { mutex_pruning: base.mutexes && base.grounding, ..configuration }, share)
+    };
     let lifted = |strategy, weight| {
-        (Configuration { strategy, grounding: false, ..base }, Share::new(weight))
+        let (configuration, share) = member(strategy, weight, compilation);
+        (Configuration { grounding: false, mutex_pruning: false, ..configuration }, share)
     };
-    let proof = |weight| {
-        (
-            Configuration { strategy: Strategy::Exhaustive, ..base },
-            Share { ample: PROOF_WORK, ..Share::new(weight) },
-        )
+    let proof = |strategy, weight| {
+        (Configuration { strategy, ..base }, Share { ample: PROOF_WORK, ..Share::new(weight) })
     };
-    let is_plain = base.grounding && domain.is_none_or(forward::is_ground_and_timed);
-    let late = |(configuration, share)| (configuration, Share { handicap, ..share });
     let mut members = if !model.problem.tasks.is_empty() {
+        // Timed statements say more about methods than a progression heeds.
+        let late = if model.events.is_some() { 0 } else { COURTESY };
         vec![
-            ground(Strategy::TaskProgression, 8),
-            ground(Strategy::DeepTaskProgression, 4),
-            late(lifted(Strategy::DeepAgenda, 3)),
-            late(lifted(Strategy::General, 3)),
+            member(Strategy::TaskProgression, 12, late),
+            member(Strategy::DeepTaskProgression, 12, late + COURTESY),
+            lifted(Strategy::DeepAgenda, 3),
+            lifted(Strategy::General, 3),
             ground(Strategy::Hierarchical, 2),
             ground(Strategy::General, 2),
-            late(lifted(Strategy::Agenda, 1)),
-            late(lifted(Strategy::Hierarchical, 1)),
-            proof(2),
+            lifted(Strategy::Agenda, 1),
+            lifted(Strategy::Hierarchical, 1),
+            proof(Strategy::Exhaustive, 2),
+            proof(Strategy::Tabulation, 8),
         ]
-    } else if is_plain {
+    } else if base.grounding && domain.is_none_or(forward::is_ground_and_timed) {
         vec![
-            ground(Strategy::TimedProgression, 8),
-            ground(Strategy::Progression, 8),
+            member(Strategy::TimedProgression, 8, 0),
+            member(Strategy::Progression, 8, 0),
+            proof(Strategy::Exhaustive, 12),
+            member(Strategy::Width, 6, COURTESY),
             ground(Strategy::General, 1),
-            late(lifted(Strategy::Agenda, 1)),
-            proof(8),
+            lifted(Strategy::Agenda, 1),
         ]
     } else {
         vec![
@@ -102,7 +107,7 @@ fn members(
             ground(Strategy::Agenda, 2),
             lifted(Strategy::General, 1),
             lifted(Strategy::Agenda, 1),
-            proof(2),
+            proof(Strategy::Exhaustive, 2),
         ]
     };
     // Without grounding, a ground member is the same as its lifted twin.

@@ -7,7 +7,7 @@ use super::analysis::{Analyser, Knowledge, Progress};
 use super::chronicle::{Chronicle, Domain};
 use super::compile::compile;
 use super::constraints::Conflict;
-use super::forward::{self, Groundwork};
+use super::forward::{self, Groundwork, Job};
 use super::plan_space::PlanSpace;
 use super::{Configuration, Controllability, Engine, Limit, Outcome, Strategy};
 use crate::model::{Model, Ticks};
@@ -28,6 +28,8 @@ pub(super) struct Preparation {
     pub compiled: Option<Arc<Model>>,
     domain: Option<Arc<Domain>>,
     analysis: Analysis,
+    /// That analysis without the actions that mutexes rule out.
+    pruning: Option<Job<Arc<Knowledge>>>,
     groundwork: Option<Groundwork>,
 }
 
@@ -43,14 +45,15 @@ impl Preparation {
             compiled: None,
             domain: None,
             analysis: Analysis::NotStarted,
+            pruning: None,
             groundwork,
         }
     }
 
     /// Has plan-space search start again from another compilation.
     pub fn recompile(&mut self, compiled: Model) {
-        (self.compiled, self.domain, self.analysis) =
-            (Some(Arc::new(compiled)), None, Analysis::NotStarted);
+        (self.compiled, self.domain) = (Some(Arc::new(compiled)), None);
+        (self.analysis, self.pruning) = (Analysis::NotStarted, None);
     }
 
     /// The model that the plans and the proofs of a strategy are about.
@@ -86,7 +89,17 @@ impl Preparation {
     ) -> Prepared {
         let unsuited = || Outcome::GaveUp(Limit::Exhausted);
         if configuration.strategy.is_plan_space() {
-            let (domain, knowledge) = (self.domain()?, self.knowledge(configuration, work)?);
+            let (domain, mut knowledge) = (self.domain()?, self.knowledge(configuration, work)?);
+            if let Some(known) = knowledge.as_mut().filter(|_| configuration.mutex_pruning) {
+                let pruning = match &mut self.pruning {
+                    Some(pruning) => pruning,
+                    none => none.insert(forward::prune(
+                        known,
+                        &Chronicle::new(Arc::clone(&known.domain), true, None)?,
+                    )),
+                };
+                *known = Arc::clone(pruning.step(work).ok_or(Outcome::Running)?);
+            }
             let domain = knowledge.as_ref().map_or(domain, |it| Arc::clone(&it.domain));
             let chronicle = Chronicle::new(domain, configuration.delay_check, deadline)?;
             let mut search = PlanSpace::new(chronicle, knowledge, configuration);

@@ -49,7 +49,8 @@ pub enum Limit {
     Exhausted,
     /// A time or the size of a partial plan went past what the planner can hold.
     Size,
-    /// Compiling the problem for search passes a budget. [`Model::caveat`] says which.
+    /// Plan-space search cannot take the problem, and no other that was tried gave an answer.
+    /// [`Model::caveat`] says why.
     Compilation,
 }
 
@@ -70,7 +71,7 @@ impl fmt::Display for Limit {
             Self::Nodes => "the node limit was reached",
             Self::Exhausted => "the search tried all that it can, which is not every plan",
             Self::Size => "a partial plan grew past the planner's limits on time or size",
-            Self::Compilation => "no search can take this problem",
+            Self::Compilation => "no search that was tried can take this problem",
         })
     }
 }

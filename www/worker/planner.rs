@@ -16,6 +16,7 @@ use wire::Topic;
 /// How long the search runs before messages, such as Stop, get their turn.
 const SLICE_MS: f64 = 8.0;
 const PROGRESS_MS: f64 = 100.0;
+const GOALS_MS: f64 = 500.0;
 
 struct Host {
     session: Session,
@@ -24,6 +25,7 @@ struct Host {
     search: u32,
     clock: Performance,
     reported: f64,
+    goals_reported: f64,
     /// A message to itself wakes the worker without the 4 ms that a timer would wait.
     alarm: MessageChannel,
     alarm_set: bool,
@@ -34,7 +36,7 @@ impl Host {
         match topic {
             Topic::Search => {
                 self.search = number;
-                self.reported = self.clock.now();
+                [self.reported, self.goals_reported] = [self.clock.now(); 2];
                 let events = self.session.command(wire::unpack(payload));
                 self.tell(&events);
             }
@@ -60,6 +62,10 @@ impl Host {
         if events.is_empty() && end - self.reported >= PROGRESS_MS {
             events.extend(self.session.progress());
             self.reported = end;
+            if end - self.goals_reported >= GOALS_MS {
+                events.extend(self.session.goals());
+                self.goals_reported = end;
+            }
         }
         self.tell(&events);
     }
@@ -84,6 +90,7 @@ fn main() {
         search: 0,
         clock: scope().performance().expect("workers have a clock"),
         reported: 0.0,
+        goals_reported: 0.0,
         alarm,
         alarm_set: false,
     }));

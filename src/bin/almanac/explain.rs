@@ -111,7 +111,8 @@ fn inquire(model: &Arc<Model>, options: &Options, watchdog: &Watchdog) -> (Findi
 fn conflict_text(model: &Model, conflict: &Conflict, sources: &Sources) -> String {
     let at = |span: Span| sources.place(span).unwrap_or_default();
     let mut lines = vec![format!("No plan exists. {}", conflict.reason)];
-    lines.extend(model.caveat());
+    // Where compiling loses plans, the proofs are of the problem as it is written.
+    lines.extend(model.caveat().filter(|_| model.supports_proofs()));
     lines.push(String::new());
     let members = conflict.members.iter();
     lines.extend(

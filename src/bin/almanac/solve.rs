@@ -172,11 +172,14 @@ pub fn summary(
             };
             format!("Solved: {}{remark}, {effort}", found.plan.summary(model))
         }
-        (.., Some(reason)) => format!("Stopped: {reason} ({effort})"),
+        (.., Some(reason)) => {
+            let goals = outcome.goals.as_ref().map(search::goals::lines).unwrap_or_default();
+            format!("Stopped: {reason} ({effort}){goals}")
+        }
         (.., None) => format!("No {kind}plan exists ({effort})"),
     };
     let caveat = match outcome.ending {
-        Ending::Solved | Ending::Stopped(_) => None,
+        Ending::Solved | Ending::Stopped(_) | Ending::Unsolvable { has_caveat: false } => None,
         Ending::Optimal => model.and_then(Model::makespan_caveat),
         _ => model.and_then(Model::caveat),
     };

@@ -69,13 +69,19 @@ fn drive(mut stepper: Stepper, sender: &SyncSender<Message>) {
         }
         match stepper.ending().map(|ending| ending.status) {
             Some(Status::Limit(limit)) => break (None, Ending::Limit(limit)),
-            Some(_) => break (None, Ending::Unsolvable),
+            Some(_) => break (None, Ending::Unsolvable { has_caveat: true }),
             None => {}
         }
         stepper.perform(Control::Step);
     };
     let Stats { generated, expanded, .. } = stepper.stats();
-    let _ = sender.send(Message::Ended(Box::new(Outcome { found, ending, generated, expanded })));
+    let _ = sender.send(Message::Ended(Box::new(Outcome {
+        found,
+        ending,
+        generated,
+        expanded,
+        goals: None,
+    })));
 }
 
 fn text(step: &Step, sources: &Sources) -> String {

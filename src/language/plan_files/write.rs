@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::json::{locals, points};
 use crate::model::plan::{Owner, Plan, ScheduledAction};
+use crate::model::sorting::Sort;
 use crate::model::{Model, Notation, PlanFormat};
 
 /// Deeper tasks are drawn at this depth, or a long recursion would print quadratically.
@@ -131,7 +132,9 @@ impl Plan {
             actions.iter().partition(|action| action.decomposition().is_none());
         let numbers: BTreeMap<_, _> =
             primitives.iter().chain(&tasks).map(|action| action.id()).zip(0..).collect();
-        // Subtasks come in order of start, which agrees with their method's ordering.
+        // Subtasks come in order of time, which agrees with their method's ordering.
+        let mut actions: Vec<_> = actions.iter().collect();
+        actions.order_by_key(|action| (action.start(), action.end(), action.id()));
         let mut children = BTreeMap::<_, String>::new();
         for action in actions {
             *children.entry(action.parent()).or_default() += &format!(" {}", numbers[&action.id()]);

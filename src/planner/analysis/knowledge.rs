@@ -29,6 +29,7 @@ pub struct Knowledge {
     /// The templates, cut down to their reachable instances.
     pub domain: Arc<Domain>,
     rounds: Option<Rounds>,
+    refinement_variables: bool,
 }
 
 #[derive(Debug)]
@@ -126,7 +127,12 @@ impl Analyser {
             }
             Phase::Concluding { relaxation, reachable } => {
                 self.work += 2 * relaxation.size();
-                return Progress::Done(Box::new(self.conclude(relaxation, *reachable)));
+                return Progress::Done(Box::new(Knowledge::new(
+                    relaxation,
+                    *reachable,
+                    self.rounds,
+                    self.refinement_variables,
+                )));
             }
         };
         Progress::Working
@@ -147,8 +153,22 @@ impl Analyser {
             None => Phase::Concluding { relaxation, reachable },
         }
     }
+}
 
-    fn conclude(&self, relaxation: Arc<Relaxation>, reachable: Reachable) -> Knowledge {
+impl Knowledge {
+    /// The same without some ground actions, which no plan has.
+    pub fn without(&self, actions: impl Iterator<Item = usize>) -> Self {
+        let mut reachable = self.reachable.clone();
+        actions.for_each(|action| reachable.actions.remove(action));
+        Self::new(Arc::clone(&self.relaxation), reachable, self.rounds, self.refinement_variables)
+    }
+
+    fn new(
+        relaxation: Arc<Relaxation>,
+        reachable: Reachable,
+        rounds: Option<Rounds>,
+        refinement_variables: bool,
+    ) -> Self {
         let grounding = &relaxation.grounding;
         let model = &grounding.domain.model;
         let by_template = Groups::by_key(model.templates.len(), || {
@@ -185,11 +205,11 @@ impl Analyser {
             {
                 relation.push(grounding.tasks.get(task).1.iter().copied(), None);
             }
-            self.refinement_variables.then(|| Arc::new(relation))
+            refinement_variables.then(|| Arc::new(relation))
         });
         let domain = Arc::new(grounding.domain.narrowed(schemas.collect(), refinements.collect()));
         let graphs = TransitionGraphs::new(grounding, &reachable.actions);
-        Knowledge { relaxation, reachable, graphs, domain, rounds: self.rounds }
+        Self { relaxation, reachable, graphs, domain, rounds, refinement_variables }
     }
 }
 

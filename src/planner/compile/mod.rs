@@ -44,7 +44,7 @@ impl Model {
         Some(self.compiled.0.get_or_init(|| compile_with(self, settings).map(Arc::new)))
     }
 
-    /// Whether a search that has tried everything proves that the text has no (shorter) plan.
+    /// Whether a plan-space search that has tried everything proves that the text has no (shorter) plan.
     pub fn supports_proofs(&self) -> bool {
         match self.compilation() {
             Some(compiled) => compiled.as_ref().is_ok_and(|it| it.supports_proofs()),
@@ -70,7 +70,7 @@ impl Model {
                 let help =
                     obstacle.help.as_ref().map(|help| format!(": {help}")).unwrap_or_default();
                 Some(format!(
-                    "Compiled for search, {}{help}.",
+                    "Compiled for plan-space search, {}{help}.",
                     cause.as_ref().unwrap_or(&obstacle.message)
                 ))
             }

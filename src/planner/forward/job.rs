@@ -63,10 +63,7 @@ impl<T> Job<T> {
                 (self.running, self.result) = (None, Some(result));
             }
         }
-        self.result()
-    }
 
-    pub fn result(&self) -> Option<&T> {
         self.result.as_ref()
     }
 

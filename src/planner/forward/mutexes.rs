@@ -5,12 +5,12 @@
 //! facts, formulas and derived facts only makes more pairs seem possible.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use super::job::Meter;
+use super::job::{Job, Meter};
 use super::task::{Condition, FALSE, GroundTask, is_fact};
 use crate::planner::analysis::Fact;
 use crate::planner::constraints::Groups;
@@ -34,6 +34,20 @@ pub struct Mutexes {
     pub possible: FixedBitSet,
     /// Whether no plan exists.
     pub is_refuted: bool,
+}
+
+/// The mutexes of a task, on which each search that waits for them works in its turn.
+#[derive(Clone, Debug)]
+pub struct SharedMutexes(Arc<Mutex<Job<Arc<Mutexes>>>>);
+
+impl SharedMutexes {
+    pub fn new(task: &Arc<GroundTask>) -> Self {
+        Self(Arc::new(Mutex::new(Job::new(|meter| Mutexes::new(Arc::clone(task), true, meter)))))
+    }
+
+    pub fn step(&self, work: &mut u64) -> Option<Arc<Mutexes>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).step(work).cloned()
+    }
 }
 
 /// An operator over the followed facts, in the direction of a pass.
@@ -60,7 +74,7 @@ impl Mutexes {
                 .map(|(number, &fact)| (task.vocabulary.variable(fact), number))
         });
         meter.spend(10 * task.gives.total()).await;
-        meter.hold(followed.len().pow(2) / 4);
+
         let (forward, backward, possible) = (Vec::new(), Vec::new(), task.useful.clone());
         let mut it =
             Self { numbers, forward, backward, possible, is_refuted: task.goals.contains(&FALSE) };

@@ -28,6 +28,12 @@ struct Summary {
     open: SmallVec<[(OperatorId, Ticks); 2]>,
 }
 
+enum Placement {
+    At(Ticks),
+    /// It would run into this appointment.
+    After(OperatorId),
+}
+
 #[derive(Debug)]
 pub struct State {
     /// By state variable.
@@ -82,12 +88,20 @@ impl State {
         }
     }
 
+    /// Whether an operator can be applied, as far as that shows before any appointment is kept.
     pub fn allows(&self, operators: &Operators, operator: OperatorId) -> bool {
-        self.start_of(operators, operator).is_some()
+        match self.place(operators, operator) {
+            Some(Placement::After(appointment)) => self.start_of(operators, appointment).is_some(),
+            placement => placement.is_some(),
+        }
     }
 
     /// When an operator would start, if it can be appended.
     pub fn start_of(&self, operators: &Operators, operator: OperatorId) -> Option<Ticks> {
+        if let Placement::At(start) = self.place(operators, operator)? { Some(start) } else { None }
+    }
+
+    fn place(&self, operators: &Operators, operator: OperatorId) -> Option<Placement> {
         if !operators.task.allows(&self.values, operator) {
             return None;
         }
@@ -107,22 +121,18 @@ impl State {
             }
         }
         let start = self.fit(operators, operator, start)?;
-        let misses_appointment = || {
-            let timetable = &operators.timetable;
-            uses.iter().any(|used| {
-                let count =
-                    timetable.counters[used.variable as usize].map(|it| self.values[it as usize]);
-                count.and_then(|count| timetable.next_appointment.get(&count)).is_some_and(
-                    |&(next, next_change)| {
-                        start + used.end > next_change
-                            || used.changes() && start + used.change.1 > next
-                    },
-                )
-            })
-        };
-        let is_late = operators.has_deadlines && action.is_some() && misses_appointment();
+        if operators.has_deadlines && action.is_some() {
+            for used in uses {
+                if let Some(next) = operators.timetable.next(&self.values, used.variable)
+                    && (start + used.end > next.first_change
+                        || used.changes() && start + used.change.1 > next.start)
+                {
+                    return Some(Placement::After(operators.appointment(next)));
+                }
+            }
+        }
         let fits = |&envelope: &_| self.fits_inside(operators, envelope, operator, start);
-        (!is_late && self.summary.open.iter().all(fits)).then_some(start)
+        self.summary.open.iter().all(fits).then_some(Placement::At(start))
     }
 
     /// Whether an open envelope can still close in time after an operator, or by it.
@@ -159,10 +169,58 @@ impl State {
             .then_some(start)
     }
 
-    /// Appends an operator if it can be.
+    /// Appends an operator if it can be, after the appointments that it would run into.
     pub fn apply(&mut self, operators: &Operators, operator: OperatorId) -> bool {
+        let length = self.len();
+        loop {
+            self.work += 60;
+            match self.place(operators, operator) {
+                Some(Placement::At(start)) => {
+                    self.append_at(operators, operator, start);
+                    return true;
+                }
+                Some(Placement::After(appointment)) if self.append(operators, appointment) => {}
+                _ => {
+                    self.truncate(length);
+                    return false;
+                }
+            }
+        }
+    }
+
+    /// Appends one operator, if it can be.
+    pub fn append(&mut self, operators: &Operators, operator: OperatorId) -> bool {
         self.work += 60;
-        let Some(start) = self.start_of(operators, operator) else { return false };
+        self.start_of(operators, operator)
+            .map(|start| self.append_at(operators, operator, start))
+            .is_some()
+    }
+
+    /// Says whether the goals are met once the appointments that are left are kept, and then keeps them.
+    pub fn finish(&mut self, operators: &Operators) -> bool {
+        let (task, length) = (&operators.task, self.len());
+        let is_met = |&goal: &_| task.vocabulary.holds(&self.values, goal);
+        if operators.source.outline().goals.iter().all(is_met) {
+            let mut variables = operators.timetable.appointments.iter().map(|it| it[0].variable);
+            variables.all(|variable| {
+                let next = operators.timetable.next(&self.values, variable);
+                next.is_none_or(|next| self.append(operators, operators.appointment(next)))
+            });
+        }
+        let is_goal = task.is_goal(&self.values);
+        self.truncate(if is_goal { self.len() } else { length });
+        is_goal
+    }
+
+    /// The old and the new fact of each variable that has changed since the first `length` operators.
+    pub fn changes_since(&self, length: usize) -> impl Iterator<Item = (Fact, Fact)> + '_ {
+        let trail = self.trail[self.marks.get(length).map_or(self.trail.len(), |it| it.0)..].iter();
+        trail
+            .map(|&(variable, old, _)| (old, self.values[variable as usize]))
+            .filter(|(old, new)| old != new)
+    }
+
+    fn append_at(&mut self, operators: &Operators, operator: OperatorId, start: Ticks) {
         let task = &operators.task;
         self.marks.push((self.trail.len(), self.summary.clone()));
         self.sequence.push((operator, start));
@@ -198,7 +256,6 @@ impl State {
                 self.summary.horizon = self.summary.horizon.max(start + duration);
             }
         }
-        true
     }
 
     /// Takes back all but the first `length` operators.

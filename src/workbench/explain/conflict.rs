@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::demands::{self, Part, clock};
 use super::trials::{self, Trials, Verdict};
-use super::{Conflict, Finding, Remark, Repair, reasons};
+use super::{Conflict, Finding, Remark, Repair, reasons, written};
 use crate::model::sorting::Sort;
 use crate::model::{AssertionKind, Model};
 use crate::planner::compile::compile;
@@ -33,7 +33,10 @@ pub(super) async fn inquire(model: Arc<Model>, mut options: Options, findings: S
         _ => {
             let trials = Trials::new(&options, solver.stats().generated);
             drop(solver);
-            let model = compile(&model).expect("it was searched");
+            if let Some(problem) = model.events.as_ref().filter(|_| !model.supports_proofs()) {
+                return written::inquire(&model, problem, trials, findings).await;
+            }
+            let model = compile(&model).expect("a model that supports proofs can be compiled");
             return Inquiry::new(&model, options.controllability, trials, findings).run().await;
         }
     };
@@ -246,11 +249,7 @@ impl<'m> Inquiry<'m> {
             }
             let variant = demands::restricted(self.model, &self.parts, &kept);
             if self.trials.run(variant).await.plan().is_some() {
-                let demand = self.parts[member].demand(self.model);
-                let text =
-                    format!("Without {}, the problem has a plan.", reasons::mention(&demand));
-                self.repair =
-                    Some(Repair { text, span: demand.span, new_time: None, solves_problem: true });
+                self.repair = Some(Repair::removing(&self.parts[member].demand(self.model)));
                 return;
             }
         }

@@ -11,6 +11,7 @@ mod postponement;
 mod reasons;
 mod trials;
 mod why;
+mod written;
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -107,6 +108,14 @@ pub struct Repair {
     pub new_time: Option<Ticks>,
     /// Whether the whole problem then has a plan, and not only the conflicting set.
     pub solves_problem: bool,
+}
+
+impl Repair {
+    /// For a member without which the whole problem has a plan.
+    fn removing(member: &Demand) -> Self {
+        let text = format!("Without {}, the problem has a plan.", reasons::mention(member));
+        Self { text, span: member.span, new_time: None, solves_problem: true }
+    }
 }
 
 /// A sentence about a place in the source.

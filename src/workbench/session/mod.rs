@@ -133,7 +133,7 @@ impl Session {
             status = search.solver.step();
         }
         let is_full = search.solver.stats().memory_bytes > search.memory_limit;
-        let caveat = || self.model.as_ref().and_then(|model| model.caveat());
+        let caveat = || search.solver.caveat();
         let ending = match status {
             Status::Running if is_full => Ending::Limit("the memory limit was reached".to_owned()),
             Status::Running => return Vec::new(),
@@ -162,6 +162,13 @@ impl Session {
     pub fn progress(&self) -> Option<Event> {
         let stats = self.search.as_ref().filter(|search| search.is_running)?.solver.stats();
         Some(Event::Progress(stats))
+    }
+
+    /// How far a search without a plan has got with each goal. It takes longer than the counters.
+    pub fn goals(&self) -> Option<Event> {
+        let search =
+            self.search.as_ref().filter(|search| search.is_running && self.plan.is_none())?;
+        Some(Event::Goals(search.solver.goals()?))
     }
 
     /// `None` without a model.
@@ -271,8 +278,9 @@ impl Session {
 
     fn end(&mut self, ending: Ending) -> Vec<Event> {
         let Some(progress) = self.progress() else { return Vec::new() };
+        let goals = matches!(ending, Ending::Limit(_)).then(|| self.goals()).flatten();
         self.search.iter_mut().for_each(|search| search.is_running = false);
-        vec![progress, Event::Ended(ending)]
+        [progress].into_iter().chain(goals).chain([Event::Ended(ending)]).collect()
     }
 }
 

@@ -13,7 +13,7 @@ use crate::model::plan::Plan;
 use crate::model::{Ticks, TimeScale};
 
 use crate::model::source::{Diagnostic, SourceFile, Span};
-use crate::planner::{Options, Stats};
+use crate::planner::{GoalReport, Options, Stats};
 use crate::workbench::views::{Scene, View};
 
 /// The files of one problem, in the order that spans count them.
@@ -51,6 +51,7 @@ pub struct Lane {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Event {
     Progress(Stats),
+    Goals(GoalReport),
     /// The session shows it only once the host has it adopted, since another lane may do better.
     Found(Box<Solution>),
     Ended(Ending),

@@ -1,7 +1,7 @@
 //! Joins the events of several lanes into one result.
 
 use super::{Ending, Event, Solution};
-use crate::planner::Stats;
+use crate::planner::{GoalReport, Stats};
 
 /// A search as its host sees it.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +11,7 @@ pub struct Race {
     best: Option<Solution>,
     /// The plans found so far, each shorter than the one before.
     plans: usize,
+    goals: Option<GoalReport>,
     ending: Option<Ending>,
 }
 
@@ -32,6 +33,7 @@ impl Race {
             at_limit: vec![false; lanes],
             plans: usize::from(best.is_some()),
             best,
+            goals: None,
             ending: None,
         }
     }
@@ -47,6 +49,9 @@ impl Race {
         }
         match event {
             Event::Progress(counters) => self.counters[lane] = counters,
+            Event::Goals(own) => {
+                self.goals = self.goals.take().into_iter().chain([own]).reduce(GoalReport::merged)
+            }
             Event::Found(found) => {
                 if self.best.as_ref().is_none_or(|best| found.makespan < best.makespan) {
                     self.best = Some(*found);
@@ -85,6 +90,12 @@ impl Race {
 
     pub fn best(&self) -> Option<&Solution> {
         self.best.as_ref()
+    }
+
+    /// How far the search has got with each goal, while it has neither a plan nor a proof.
+    pub fn goals(&self) -> Option<&GoalReport> {
+        let is_open = matches!(self.ending, None | Some(Ending::Limit(_) | Ending::Stopped));
+        self.goals.as_ref().filter(|_| is_open && self.best.is_none())
     }
 
     pub fn lanes(&self) -> &[Stats] {

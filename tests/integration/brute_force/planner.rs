@@ -12,7 +12,7 @@ use fastrand::Rng;
 use super::enumerator::{Answer, HORIZON, MAX_ACTIONS, enumerate};
 use super::{for_problems, solve};
 
-const STRATEGIES: [Strategy; 7] = [
+const STRATEGIES: [Strategy; 11] = [
     Strategy::Portfolio,
     Strategy::General,
     Strategy::Hierarchical,
@@ -20,6 +20,10 @@ const STRATEGIES: [Strategy; 7] = [
     Strategy::DeepAgenda,
     Strategy::Progression,
     Strategy::TimedProgression,
+    Strategy::Width,
+    Strategy::Exhaustive,
+    Strategy::TaskProgression,
+    Strategy::DeepTaskProgression,
 ];
 const REACHABILITIES: [Reachability; 5] = [
     Reachability::Off,
@@ -102,6 +106,26 @@ fn every_strategy_and_technique_agrees_with_the_enumerator() {
         Ok(matches!(oracle, Answer::Plan(plan) if !plan.actions.is_empty()))
     });
     assert!(solvable > 400, "only {solvable} problems need a plan and have one");
+}
+
+#[test]
+fn what_the_untimed_relaxation_refutes_has_no_plan() {
+    let refuted = for_problems(1000, |model, _| {
+        let mut options = Options::default();
+        options.configuration.strategy = Strategy::Exhaustive;
+        // Without reachability, which would refute most of them first.
+        options.configuration.reachability = Reachability::Off;
+        let (status, solver) = solve(model, &options, AMPLE);
+        if status != Status::Unsolvable || solver.stats().expanded == 0 {
+            return Ok(false);
+        }
+        match enumerate(model, HORIZON, &|_| true) {
+            Answer::Plan(plan) => Err(format!("a false proof\n/*\n{}*/", plan.to_tree(model))),
+            _ => Ok(true),
+        }
+    });
+    println!("{refuted} problems refuted without their times");
+    assert!(refuted > 200, "only {refuted} problems were refuted");
 }
 
 #[test]

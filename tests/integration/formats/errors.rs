@@ -18,7 +18,7 @@ fn unsupported_pddl_is_refused_by_name_at_its_place() {
         ),
         (durative("(increase (n) (* #t 2))"), "(increase (n) (* #t 2)): continuous effects"),
         (durative("(when (over all (p)) (at end (p)))"), "(p): effects that depend on an interval"),
-        ("(:derived (p) (p))".to_owned(), ":derived: derived predicates"),
+        ("(:axiom :implies (p))".to_owned(), ":axiom: the axioms of PDDL 1.2"),
         (
             "(:action a :precondition (preference x (p)))".to_owned(),
             "(preference x (p)): preferences",

@@ -10,10 +10,12 @@ fn assert_limit(files: Vec<SourceFile>, what: &'static str) {
     thread.unwrap().join().unwrap();
 }
 
-/// The problem is read, and the searches say why they cannot take it.
+/// The problem is read, and plan-space search says why it cannot take it.
 fn assert_stands_aside(files: Vec<SourceFile>, what: &'static str) {
     let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(move || {
-        let Search { model, status, .. } = search(&files);
+        let (model, mut options) = (model_of(&files), Options::default());
+        options.configuration.strategy = almanac::Strategy::General;
+        let status = Solver::new(model.clone(), &options).solve();
         assert_eq!(status, Status::Limit(almanac::Limit::Compilation));
         let caveat = model.caveat().unwrap();
         assert!(
@@ -83,6 +85,13 @@ fn quantifiers() {
 }
 
 #[test]
+fn a_formula_too_large_to_ground_is_a_limit() {
+    let domain = "(:predicates (p ?x)) (:action a :parameters (?x) :effect (p ?x))";
+    let problem = objects(100) + "(:goal (forall (?a ?b ?c ?d ?e ?f) (p ?a)))";
+    assert_eq!(search(&pddl(domain, &problem)).status, Status::Limit(almanac::Limit::Compilation));
+}
+
+#[test]
 fn alternatives() {
     let domain = "(:predicates (p ?x) (q ?x))
         (:action a :effect (forall (?x) (when (p ?x) (q ?x)))) (:action b :parameters (?x) :effect (p ?x))";
@@ -90,10 +99,11 @@ fn alternatives() {
 }
 
 #[test]
-fn a_problem_that_cannot_be_compiled_still_has_its_plans_checked_and_run() {
+fn a_problem_that_cannot_be_compiled_is_still_solved_checked_and_run() {
     let domain = "(:predicates (p ?x) (q ?x))
       (:action a :effect (forall (?x) (when (p ?x) (q ?x)))) (:action b :parameters (?x) :effect (p ?x))";
     let files = pddl(domain, &(objects(40) + "(:goal (q o7))"));
+    assert_eq!(solved(&files), "(b o7)\n(a)\n");
     assert!(check_plan(&files, "(b o6)\n(a)").is_err());
     let (model, plan) = read_plan(&model_of(&files), "(b o7)\n(a)").unwrap();
     let dispatcher = almanac::Dispatcher::new(model.clone(), &plan).unwrap();

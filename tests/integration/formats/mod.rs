@@ -11,6 +11,7 @@ mod limits;
 mod numbers;
 mod plans;
 mod printed;
+mod proofs;
 mod random;
 mod repair;
 mod resaved;

@@ -10,11 +10,41 @@ const PREDICATES: [(&str, usize); 5] = [("f", 0), ("g", 0), ("p", 1), ("q", 1), 
 const OBJECTS: [&str; 2] = ["a", "b"];
 const ACTIONS: usize = 2;
 
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Kind {
+    pub event: bool,
+    pub temporal: bool,
+    /// With derived predicates in PDDL, and with a counter and offsets in the event dialect.
+    pub rich: bool,
+}
+
+pub(super) fn random_problem(Kind { event, temporal, rich }: Kind, seed: u64) -> Vec<SourceFile> {
+    let (rng, terms) = (Rng::with_seed(seed), OBJECTS.map(str::to_owned).into());
+    Writer { rng, event, temporal, rich, moves: seed.is_multiple_of(2), terms }.problem()
+}
+
+/// All that can be true or false in a state.
+pub(super) fn atoms(Kind { event, rich, .. }: Kind) -> Vec<String> {
+    let facts = ["f", "g", "p a", "p b", "q a", "q b", "r a a", "r a b", "r b a", "r b b"];
+    let written = |fact: &str| match fact.split_once(' ') {
+        _ if !event => format!("({fact})"),
+        Some((name, args)) => format!("{name}({})", args.replace(' ', ", ")),
+        None => fact.to_owned(),
+    };
+    let more: &[&str] = if event { &["(n == 0)", "(n == 1)"] } else { &["(d a)", "(d b)", "(e)"] };
+    facts
+        .map(written)
+        .into_iter()
+        .chain(more.iter().filter(|_| rich).map(|it| it.to_string()))
+        .collect()
+}
+
 /// Writes one problem, in PDDL or in the event dialect.
 struct Writer {
     rng: Rng,
     event: bool,
     temporal: bool,
+    rich: bool,
     /// Whether to favour actions that move a token, from which invariants arise.
     moves: bool,
     terms: Vec<String>,
@@ -65,6 +95,12 @@ impl Writer {
     }
 
     fn formula(&mut self, depth: u8) -> String {
+        if self.rich && self.rng.u8(..5) == 0 {
+            let derived =
+                [format!("(d {})", self.term()), "(e)".to_owned(), "(not (e))".to_owned()];
+            let counted = ["(n < 2)", "(n != 1)", "(n + 1 == 2)"].map(str::to_owned);
+            return self.rng.choice(if self.event { counted } else { derived }).unwrap();
+        }
         match self.rng.u8(..if depth == 0 { 6 } else { 12 }) {
             0..=2 => self.atom(),
             3 | 4 => format!("(not {})", self.atom()),
@@ -93,6 +129,9 @@ impl Writer {
     }
 
     fn effect(&mut self, depth: u8) -> String {
+        if self.rich && self.event && self.rng.u8(..4) == 0 {
+            return self.rng.choice(["n :increase 1", "n := 1", "n := 2 - n"]).unwrap().to_owned();
+        }
         match self.rng.u8(..if depth == 0 { 5 } else { 8 }) {
             choice @ 0..=4 => {
                 let atom = self.atom();
@@ -141,6 +180,9 @@ impl Writer {
             effects += &self.timed(when, &effect);
         }
         self.terms.truncate(OBJECTS.len());
+        if self.rich && index == 1 && self.rng.bool() {
+            effects = effects.replacen("[end]", "[start + 1]", 1);
+        }
         let (head, length) = (format!("act{index} :parameters (?x ?y)"), index + 1);
         match (self.event, self.temporal) {
             (true, _) => format!(
@@ -156,8 +198,25 @@ impl Writer {
         }
     }
 
+    /// A recursive predicate, and one above it that may negate it.
+    fn declare_more(&mut self) -> String {
+        if !self.rich || self.event {
+            return if self.rich { "fluent integer [0, 2] n := 0;" } else { "" }.to_owned();
+        }
+        self.rich = false;
+        let above = self.formula(1);
+        self.terms.push("?x".to_owned());
+        let base = self.formula(1);
+        (self.rich, _) = (true, self.terms.pop());
+        format!(
+            "(:predicates (d ?s) (e)) (:derived (e) (and {above} (not (d a))))
+             (:derived (d ?x) (or {base} (exists (?y) (and (r ?x ?y) (d ?y)))))\n"
+        )
+    }
+
     fn problem(&mut self) -> Vec<SourceFile> {
-        let actions: String = (0..ACTIONS).map(|index| self.action(index)).collect();
+        let actions =
+            self.declare_more() + &(0..ACTIONS).map(|index| self.action(index)).collect::<String>();
         let facts: Vec<_> = (0..self.rng.u8(1..5)).map(|_| self.atom()).collect();
         let (first, second) = (self.atom(), if self.moves { self.atom() } else { self.formula(2) });
         let goal = self.infix(["and"; 2], &first, &second);
@@ -185,8 +244,14 @@ impl Writer {
 /// Three actions of few lengths, all of which the goal needs, so that their events tend to meet.
 fn crowded_problem(seed: u64) -> Vec<SourceFile> {
     let terms = ["a", "b", "?x"].map(str::to_owned).into();
-    let mut writer =
-        Writer { rng: Rng::with_seed(seed), event: false, temporal: true, moves: false, terms };
+    let mut writer = Writer {
+        rng: Rng::with_seed(seed),
+        event: false,
+        temporal: true,
+        rich: false,
+        moves: false,
+        terms,
+    };
     let action = |index| {
         let length = writer.rng.choice(["1", "1", "2", "1.125"]).unwrap();
         let (formula, effect) = (writer.formula(2), writer.effect(2));
@@ -306,7 +371,7 @@ fn any_valid_plan_can_be_rescheduled_and_repaired() {
     assert!(valid > effort(100), "{valid}");
 }
 
-fn ground_actions() -> Vec<(String, usize)> {
+pub(super) fn ground_actions() -> Vec<(String, usize)> {
     let pairs = OBJECTS.iter().flat_map(|x| OBJECTS.map(|y| format!("{x} {y}")));
     pairs
         .flat_map(|args| (0..ACTIONS).map(move |index| (format!("(act{index} {args})"), index + 1)))
@@ -346,10 +411,7 @@ fn schedule(model: &Arc<Model>) -> Option<String> {
 fn compare(event: bool, temporal: bool, cases: u64) {
     let (mut solved, mut refuted, mut missed) = (0, 0, 0);
     for seed in 0..cases {
-        let terms = OBJECTS.map(str::to_owned).into();
-        let files =
-            Writer { rng: Rng::with_seed(seed), event, temporal, moves: seed % 2 == 0, terms }
-                .problem();
+        let files = random_problem(Kind { event, temporal, rich: false }, seed);
         let search = search_within(&files, 300);
         let texts: Vec<_> = files.iter().map(|file| file.text.as_str()).collect();
         let case = format!("seed {seed}: {}", texts.join("\n"));

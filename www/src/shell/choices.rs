@@ -43,6 +43,31 @@ pub const STRATEGIES: &[Choice<Strategy>] = &[
         "Progression",
         "Greedily appends actions. Often quick, but cannot prove that there is no plan.",
     ),
+    (
+        Strategy::Width,
+        "Width",
+        "Appends actions, and prefers states with something new. Proves nothing.",
+    ),
+    (
+        Strategy::TaskProgression,
+        "Task progression",
+        "Refines tasks in the order in which they are done, guided by relaxed plans.",
+    ),
+    (
+        Strategy::DeepTaskProgression,
+        "Deep task progression",
+        "Refines tasks in the order in which they are done, with methods as written.",
+    ),
+    (
+        Strategy::Exhaustive,
+        "Exhaustive",
+        "Visits every state, and so can prove that there is no plan. With times or tasks it finds none.",
+    ),
+    (
+        Strategy::Tabulation,
+        "Tabulation",
+        "Proves that totally ordered tasks cannot be carried out. Finds no plan.",
+    ),
 ];
 
 pub const CONTROLLABILITIES: &[Choice<Controllability>] = &[

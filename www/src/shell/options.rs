@@ -81,6 +81,11 @@ fn techniques() -> Vec<AnyView> {
         switch("Lookahead", "Lets a progression try a whole relaxed plan at once.", |s| {
             &mut s.options.configuration.lookahead
         }),
+        switch(
+            "Mutexes",
+            "Finds pairs of facts that never hold together, to refute goals and prune actions.",
+            |s| &mut s.options.configuration.mutexes,
+        ),
         number(
             "Epsilon",
             "How much worse than the best, in percent, the current branch may get. 0 gives A*.",

@@ -3,7 +3,11 @@
 use almanac::workbench::session::{Ending, Race};
 use leptos::prelude::*;
 
+use crate::stepping::prose;
 use crate::work::{Page, Safety};
+
+/// A search that is still running by then says which goals it has reached.
+const PATIENCE_MS: f64 = 3000.0;
 
 #[component]
 pub fn StatusBar() -> impl IntoView {
@@ -19,6 +23,10 @@ pub fn StatusBar() -> impl IntoView {
             race.as_ref().filter(|race| !race.lanes().is_empty() && !race.is_unreadable())?;
         Some(counters(race, page.planner.milliseconds.get()))
     };
+    let goals = Memo::new(move |_| {
+        let is_due = !page.planner.searching.get() || page.planner.milliseconds.get() > PATIENCE_MS;
+        Some(race.read().as_ref()?.goals().filter(|_| is_due)?.sentences().join(" "))
+    });
     let safety = move || match page.keeper.safety.get() {
         Safety::Untouched => "",
         Safety::Pending | Safety::Saved => "Saved in this browser",
@@ -31,6 +39,7 @@ pub fn StatusBar() -> impl IntoView {
             <p class="safety" class:failed=move || page.keeper.safety.get() == Safety::Failed>
                 {safety}
             </p>
+            {move || goals.get().map(|text| view! { <p class="goal-report">{prose(&text)}</p> })}
         </footer>
     }
 }

@@ -66,6 +66,9 @@ struct Techniques {
     /// Do not look for pairs of facts that never hold together
     #[arg(long)]
     no_mutexes: bool,
+    /// Have those pairs prune a named plan-space strategy too, as they do in the portfolio
+    #[arg(long)]
+    mutex_pruning: bool,
     /// The epsilon of A-epsilon; 0 gives A* [default: 30]
     #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(..=10_000))]
     epsilon: Option<u32>,
@@ -122,6 +125,7 @@ impl Techniques {
         configuration.restarts &= !self.no_restarts;
         configuration.lookahead &= !self.no_lookahead;
         configuration.mutexes &= !self.no_mutexes;
+        configuration.mutex_pruning |= self.mutex_pruning;
         configuration.epsilon = self.epsilon.unwrap_or(configuration.epsilon);
         configuration.seed = self.seed.unwrap_or(configuration.seed);
     }

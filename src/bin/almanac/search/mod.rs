@@ -1,6 +1,7 @@
 //! Runs the lanes of a search on threads, and settles on one answer.
 
 mod flags;
+pub mod goals;
 mod progress;
 
 use std::sync::Arc;
@@ -8,7 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64};
 use std::sync::mpsc::{Sender, channel};
 
-use almanac::{Configuration, Limit, Model, Options, Plan, Solver, Status};
+use std::time::Instant;
+
+use almanac::{Configuration, GoalReport, Limit, Model, Options, Plan, Solver, Status};
 pub use flags::SearchFlags;
 
 use self::progress::Progress;
@@ -21,6 +24,8 @@ pub struct Outcome {
     pub ending: Ending,
     pub generated: u64,
     pub expanded: u64,
+    /// How far it got with each goal.
+    pub goals: Option<GoalReport>,
 }
 
 pub struct Found {
@@ -32,7 +37,10 @@ pub struct Found {
 pub enum Ending {
     Solved,
     Optimal,
-    Unsolvable,
+    Unsolvable {
+        /// Whether the proof is of the compiled problem, to which the model's caveat applies.
+        has_caveat: bool,
+    },
     Limit(Limit),
     Stopped(Stop),
 }
@@ -49,6 +57,7 @@ struct Shared {
     is_over: AtomicBool,
     /// The nodes generated and expanded by each lane.
     counts: Vec<[AtomicU64; 2]>,
+    goals: goals::Board,
 }
 
 pub fn run(model: &Arc<Model>, options: &Options, lanes: usize, watchdog: &Watchdog) -> Outcome {
@@ -57,13 +66,14 @@ pub fn run(model: &Arc<Model>, options: &Options, lanes: usize, watchdog: &Watch
         is_anytime: options.anytime,
         is_over: AtomicBool::new(false),
         counts: (0..lanes).map(|_| Default::default()).collect(),
+        goals: goals::Board::default(),
     });
     let mut found = None;
     let ending =
         race(model, options, &shared, watchdog, &mut found).unwrap_or_else(Ending::Stopped);
     shared.is_over.store(true, Relaxed);
     let [generated, expanded] = shared.totals();
-    Outcome { found, ending, generated, expanded }
+    Outcome { found, ending, generated, expanded, goals: shared.goals.report() }
 }
 
 fn race(
@@ -89,9 +99,14 @@ fn race(
     }
     drop(sender);
     let progress = Progress::new(watchdog);
-    let mut limit = None;
+    let (mut limit, mut notes) = (None, goals::Notes::default());
     loop {
-        match watchdog.receive(&receiver, || progress.show(shared.totals()[0]))? {
+        let idle = || {
+            progress.show(shared.totals()[0]);
+            let note = best.is_none().then(|| notes.next(&shared.goals, watchdog.elapsed()));
+            note.flatten().iter().for_each(|note| progress.note(note));
+        };
+        match watchdog.receive(&receiver, idle)? {
             Message::Found(found) => {
                 let makespan = found.plan.makespan();
                 if makespan < shared.best_makespan.fetch_min(makespan, Relaxed) {
@@ -116,16 +131,20 @@ fn race(
 }
 
 fn drive(solver: &mut Solver, lane: usize, shared: &Shared, sender: &Sender<Message>) {
-    let mut makespan = i32::MAX;
-    while !shared.is_over.load(Relaxed) {
+    let (mut makespan, mut posted) = (i32::MAX, Instant::now());
+    for steps in (0_u64..).take_while(|_| !shared.is_over.load(Relaxed)) {
         if shared.is_anytime && shared.best_makespan.load(Relaxed) < makespan {
             makespan = shared.best_makespan.load(Relaxed);
             solver.tighten(makespan);
         }
         let status = solver.step();
-        let stats = solver.stats();
-        shared.counts[lane][0].store(stats.generated, Relaxed);
-        shared.counts[lane][1].store(stats.expanded, Relaxed);
+        // A step can take less time than counting does.
+        if status != Status::Running || steps < 1024 || steps.is_multiple_of(16) {
+            let stats = solver.stats();
+            shared.counts[lane][0].store(stats.generated, Relaxed);
+            shared.counts[lane][1].store(stats.expanded, Relaxed);
+            shared.goals.refresh(solver, &mut posted);
+        }
         if status == Status::Running {
             continue;
         }
@@ -137,8 +156,11 @@ fn drive(solver: &mut Solver, lane: usize, shared: &Shared, sender: &Sender<Mess
         let ending = match status {
             Status::Solved => Ending::Solved,
             Status::Optimal => Ending::Optimal,
-            Status::Unsolvable => Ending::Unsolvable,
-            Status::Limit(limit) => Ending::Limit(limit),
+            Status::Unsolvable => Ending::Unsolvable { has_caveat: solver.caveat().is_some() },
+            Status::Limit(limit) => {
+                shared.goals.post(solver);
+                Ending::Limit(limit)
+            }
             _ => continue,
         };
         let _ = sender.send(Message::Ended(ending));
@@ -154,13 +176,13 @@ impl Shared {
 
 impl Outcome {
     pub fn stopped(stop: Stop) -> Self {
-        Self { found: None, ending: Ending::Stopped(stop), generated: 0, expanded: 0 }
+        Self { found: None, ending: Ending::Stopped(stop), generated: 0, expanded: 0, goals: None }
     }
 
     pub fn exit(&self) -> Exit {
         match (&self.found, self.ending) {
             (Some(_), _) => Exit::Success,
-            (None, Ending::Unsolvable) => Exit::Refuted,
+            (None, Ending::Unsolvable { .. }) => Exit::Refuted,
             (None, Ending::Limit(_)) => Exit::Limit,
             (None, Ending::Stopped(stop)) => stop.exit(),
             (None, _) => Exit::Bug,
@@ -172,7 +194,7 @@ impl Outcome {
         match self.ending {
             Ending::Limit(limit) => Some(limit.to_string()),
             Ending::Stopped(stop) => Some(stop.to_string()),
-            Ending::Solved | Ending::Optimal | Ending::Unsolvable => None,
+            Ending::Solved | Ending::Optimal | Ending::Unsolvable { .. } => None,
         }
     }
 }

@@ -31,10 +31,13 @@ impl<'a> Progress<'a> {
         }
     }
 
+    pub fn note(&self, text: &str) {
+        self.line.suspend(|| console::note(text));
+    }
+
     /// Reports a plan that is shorter than any before it.
     pub fn announce(&self, makespan: &str) {
         let seconds = self.watchdog.elapsed().as_secs_f64();
-        self.line
-            .suspend(|| console::note(&format!("Found makespan {makespan} at {seconds:.3} s")));
+        self.note(&format!("Found makespan {makespan} at {seconds:.3} s"));
     }
 }

@@ -79,7 +79,7 @@ impl Context {
 
 pub fn compile(problem: Problem, merges: bool) -> Outcome<Compiled> {
     if let Some((_, rule)) = problem.axioms().next() {
-        return fail(rule.body.span, "this has derived predicates, which timed statements lack");
+        return fail(rule.body.span, "this would lose its derived predicates");
     }
     let mut context = Context {
         sequential: problem.is_sequential(),

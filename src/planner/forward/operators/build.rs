@@ -1,6 +1,6 @@
 //! Turns the actions of a source into operators.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
@@ -10,6 +10,7 @@ use super::{Operator, Operators, Part, Timetable, WindowUse};
 use crate::model::Ticks;
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
+use crate::planner::forward::mutexes::SharedMutexes;
 use crate::planner::forward::rules::Rules;
 use crate::planner::forward::source::{NEVER, Reading, Role, Source, Statement, Timing};
 use crate::planner::forward::task::{Condition, Conditional, FALSE, GroundTask, TRUE, is_fact};
@@ -92,7 +93,8 @@ impl Operators {
         meter.spend(20 * uses.total()).await;
         let rules = Arc::new(Rules::new(&task, outline.hierarchy.as_ref()));
         let has_deadlines = window_uses.total() > 0 || list.iter().any(|it| it.latest < NEVER);
-        let (task, mutexes) = (Arc::new(task), OnceLock::new());
+        let task = Arc::new(task);
+        let mutexes = SharedMutexes::new(&task);
         let operators = Self {
             source,
             task,
@@ -179,7 +181,7 @@ impl Builder {
             {
                 return None;
             }
-            let is_fixed = !self.tracked[variable] && self.timetable.counters[variable].is_none();
+            let is_fixed = !self.tracked[variable] && !self.timetable.has_appointments(variable);
             if is_fixed && all.needs != vocabulary.initial[variable] {
                 return None;
             } else if !is_fixed || self.timetable.since[variable] > all.start {

@@ -7,11 +7,11 @@ mod build;
 mod timetable;
 mod uses;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-pub use self::timetable::Timetable;
+use self::timetable::{Next, Timetable};
 pub use self::uses::Use;
-use super::mutexes::Mutexes;
+use super::mutexes::SharedMutexes;
 use super::rules::Rules;
 use super::source::{Hierarchy, NEVER, Source};
 use super::task::{GroundTask, OperatorId};
@@ -50,7 +50,7 @@ pub struct WindowUse {
     pub end: Ticks,
 }
 
-/// The first operators are the source's actions, under the same numbers.
+/// The first operators are the source's actions, under the same numbers, and the last are appointments.
 #[derive(Debug)]
 pub struct Operators {
     pub source: Arc<dyn Source>,
@@ -62,13 +62,16 @@ pub struct Operators {
     pub timetable: Timetable,
     /// Whether being late can make a state fail.
     pub has_deadlines: bool,
-    /// Kept by the first search that needs them.
-    pub mutexes: OnceLock<Arc<Mutexes>>,
+    pub mutexes: SharedMutexes,
 }
 
 impl Operators {
     pub fn hierarchy(&self) -> Option<&Hierarchy> {
         self.source.outline().hierarchy.as_ref()
+    }
+
+    pub fn appointment(&self, next: Next) -> OperatorId {
+        (self.list.len() - self.timetable.appointments.len() + next.position) as OperatorId
     }
 
     /// The first start from `start` on at which an operator lies within its windows.

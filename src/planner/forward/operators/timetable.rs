@@ -24,9 +24,18 @@ pub struct Timetable {
     /// Each with the step of its counter.
     pub appointments: Vec<[Use; 2]>,
     /// By state variable, the counter of its appointments.
-    pub counters: Vec<Option<StateVariable>>,
-    /// By fact of a counter: when the next appointment starts, and the next that is a change.
-    pub next_appointment: FxHashMap<Fact, (Ticks, Ticks)>,
+    counters: Vec<Option<StateVariable>>,
+    /// By fact of a counter.
+    next: FxHashMap<Fact, Next>,
+}
+
+/// The first of a variable's appointments that has not been kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Next {
+    pub position: usize,
+    pub start: Ticks,
+    /// When the first change begins, in this appointment or a later one.
+    pub first_change: Ticks,
 }
 
 impl Timetable {
@@ -74,6 +83,14 @@ impl Timetable {
         self.windows.get(&fact).map_or(&[], Vec::as_slice)
     }
 
+    pub fn has_appointments(&self, variable: usize) -> bool {
+        self.counters[variable].is_some()
+    }
+
+    pub fn next(&self, values: &[Fact], variable: StateVariable) -> Option<Next> {
+        self.next.get(&values[self.counters[variable as usize]? as usize]).copied()
+    }
+
     /// Adds a state variable that starts with its first fact, and gives both.
     pub fn add_variable(&mut self, task: &mut GroundTask, values: usize) -> (StateVariable, Fact) {
         self.since.push(-NEVER);
@@ -85,10 +102,12 @@ impl Timetable {
         let (counter, first) = self.add_variable(task, timeline.len() + 1);
         self.counters[timeline[0].variable as usize] = Some(counter);
         task.goals.push(first + timeline.len() as Fact);
-        let mut next_change = 2 * NEVER;
+        let mut first_change = 2 * NEVER;
         for (index, used) in timeline.iter().enumerate().rev() {
-            next_change = if used.changes() { used.change.0 } else { next_change };
-            self.next_appointment.insert(first + index as Fact, (used.start, next_change));
+            first_change = if used.changes() { used.change.0 } else { first_change };
+            let position = self.appointments.len() + index;
+            self.next
+                .insert(first + index as Fact, Next { position, start: used.start, first_change });
         }
         self.appointments
             .extend((first..).zip(timeline).map(|(count, &it)| [it, Use::count(counter, count)]));

@@ -16,11 +16,19 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// Adds the node that the state is at.
-    pub fn push(&mut self, parent: u32, step: Vec<OperatorId>, state: &State) -> u32 {
-        let node = self.parents.len() as u32;
+    pub fn is_empty(&self) -> bool {
+        self.parents.is_empty()
+    }
+
+    pub fn add(&mut self, parent: u32, step: &[OperatorId]) -> u32 {
         self.parents.push(parent);
-        self.steps.push(step);
+        self.steps.push(step.iter().copied());
+        self.parents.len() as u32 - 1
+    }
+
+    /// Adds the node that the state is at.
+    pub fn enter(&mut self, parent: u32, step: &[OperatorId], state: &State) -> u32 {
+        let node = self.add(parent, step);
         self.path.push((node, state.len()));
         node
     }
@@ -51,7 +59,8 @@ impl Tree {
         self.path.clear();
     }
 
+    /// With the eight bytes that a node takes in an open list.
     pub fn memory_bytes(&self) -> usize {
-        size_of_val(&self.parents[..]) + self.steps.memory_bytes()
+        12 * self.parents.len() + self.steps.memory_bytes()
     }
 }

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use crate::planner::analysis::Fact;
-use crate::planner::forward::job::Job;
-use crate::planner::forward::mutexes::Mutexes;
+use crate::planner::forward::mutexes::{Mutexes, SharedMutexes};
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::relaxed_plan::RelaxedPlanner;
 use crate::planner::forward::rules::Rules;
@@ -13,7 +12,7 @@ use crate::planner::forward::state::State;
 use crate::planner::forward::task::{GroundTask, OperatorId, Packing, Registry};
 use crate::planner::{Engine, Limit, Outcome, Stats};
 
-/// The states that it visits before it looks for mutexes. A tiny problem is over by then.
+/// The states that it finds before it looks for mutexes. A tiny problem is over by then.
 const STATES_BEFORE_MUTEXES: u32 = 64;
 /// A dead end that a relaxed plan finds pays for this many more tries.
 const TRIES_FOR_A_DEAD_END: u64 = 8;
@@ -29,7 +28,8 @@ pub struct Exhaustive {
     next: u32,
     values: Vec<Fact>,
     applicable: Vec<OperatorId>,
-    mutexes: Option<Job<Arc<Mutexes>>>,
+    awaited: Option<SharedMutexes>,
+    mutexes: Option<Arc<Mutexes>>,
     relaxed: RelaxedPlanner,
     /// How many more states are tried for being dead ends.
     tries: u64,
@@ -37,7 +37,11 @@ pub struct Exhaustive {
 }
 
 impl Exhaustive {
-    pub fn new(task: Arc<GroundTask>, exact: Option<Arc<Operators>>, mutexes: bool) -> Self {
+    pub fn new(
+        task: Arc<GroundTask>,
+        exact: Option<Arc<Operators>>,
+        mutexes: Option<SharedMutexes>,
+    ) -> Self {
         let (packing, values) = (Packing::new(&task), task.initial_values());
         let mut states = Registry::new(packing.words, 1);
         states.insert(&packing.pack(&values), &[0]);
@@ -45,8 +49,8 @@ impl Exhaustive {
             .as_ref()
             .map_or_else(|| Arc::new(Rules::new(&task, None)), |it| Arc::clone(&it.rules));
         Self {
-            mutexes: mutexes
-                .then(|| Job::new(|meter| Mutexes::new(Arc::clone(&task), true, meter))),
+            awaited: mutexes,
+            mutexes: None,
             relaxed: RelaxedPlanner::new(&task, &rules),
             task,
             exact,
@@ -103,14 +107,14 @@ impl Exhaustive {
 
 impl Engine for Exhaustive {
     fn step(&mut self) -> Outcome {
-        if let Some(job) = &mut self.mutexes
-            && self.next >= STATES_BEFORE_MUTEXES
+        if let Some(awaited) =
+            self.awaited.as_ref().filter(|_| self.states.len() >= STATES_BEFORE_MUTEXES)
         {
-            match job.step(&mut self.work) {
-                Some(mutexes) if mutexes.is_refuted => return Outcome::Refuted,
-                Some(_) => {}
-                None => return Outcome::Running,
+            let Some(mutexes) = awaited.step(&mut self.work) else { return Outcome::Running };
+            if mutexes.is_refuted {
+                return Outcome::Refuted;
             }
+            (self.awaited, self.mutexes) = (None, Some(mutexes));
         }
         let state = self.next;
         if state == self.states.len() {
@@ -123,7 +127,7 @@ impl Engine for Exhaustive {
         } else if self.is_dead_end() {
             return Outcome::Running;
         }
-        let (mutexes, mut words) = (self.mutexes.as_ref().and_then(Job::result), Vec::new());
+        let (mutexes, mut words) = (self.mutexes.as_ref(), Vec::new());
         for &operator in &self.applicable {
             if mutexes.is_none_or(|it| it.possible[operator as usize]) {
                 self.successor(state, operator, &mut words);
@@ -139,9 +143,7 @@ impl Engine for Exhaustive {
     }
 
     fn stats(&self) -> Stats {
-        let mutexes = self.mutexes.as_ref().map_or(0, Job::memory_bytes);
-        let memory_bytes =
-            (self.states.memory_bytes() + self.relaxed.memory_bytes()) as u64 + mutexes;
+        let memory_bytes = (self.states.memory_bytes() + self.relaxed.memory_bytes()) as u64;
         Stats { generated: self.next.into(), expanded: self.next.into(), memory_bytes }
     }
 }

@@ -1,7 +1,9 @@
 //! Searches that keep every plan, so that running dry proves that there is none.
 
 mod exhaustive;
+mod tabulation;
 mod untimed;
 
 pub use exhaustive::Exhaustive;
-pub use untimed::untimed;
+pub use tabulation::Tabulation;
+pub use untimed::{impossible_actions, untimed};

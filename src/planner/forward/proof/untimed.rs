@@ -41,8 +41,8 @@ struct Event {
 #[derive(Clone)]
 struct Chain {
     events: Vec<Event>,
-    /// Whether it is the problem's, and so runs exactly once.
-    is_required: bool,
+    /// `None` for one of the problem's own, which runs exactly once.
+    action: Option<usize>,
 }
 
 impl Event {
@@ -61,11 +61,33 @@ impl Event {
 
 /// `None` if it cannot be built, or is too large.
 pub async fn untimed(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<GroundTask>> {
+    let (outline, mut chains) = (source.outline(), chains(&*source, &meter).await?);
+    let (task, waiting) = assemble(outline, &chains);
+    meter.hold(task.memory_bytes());
+    if waiting.iter().all(Vec::is_empty) {
+        return Some(task);
+    }
+    let mutexes = Mutexes::new(task, false, meter.clone()).await;
+    join_events(&outline.vocabulary, &mut chains, &waiting, &mutexes, &meter).await;
+    Some(assemble(outline, &chains).0)
+}
+
+/// The actions that need two facts at once which never hold together.
+pub async fn impossible_actions(source: &dyn Source, meter: &Meter) -> Option<Vec<usize>> {
+    let chains = chains(source, meter).await?;
+    let mutexes = Mutexes::new(assemble(source.outline(), &chains).0, false, meter.clone()).await;
+    let impossible =
+        chains.iter().filter(|chain| chain.events.iter().any(|it| mutexes.exclude(&it.needs)));
+    Some(impossible.filter_map(|chain| chain.action).collect())
+}
+
+/// The timetable comes first.
+async fn chains(source: &dyn Source, meter: &Meter) -> Option<Vec<Chain>> {
     let outline = source.outline();
-    let mut chains = vec![Chain { events: events(outline, &outline.timetable), is_required: true }];
+    let mut chains = vec![Chain { events: events(outline, &outline.timetable), action: None }];
     for &goal in &outline.floating_goals {
         let event = Event { needs: [goal].into_iter().collect(), ..Event::default() };
-        chains.push(Chain { events: vec![event], is_required: true });
+        chains.push(Chain { events: vec![event], action: None });
     }
     let (mut statements, mut size) = (Vec::new(), 0);
     for action in 0..source.actions() {
@@ -78,23 +100,17 @@ pub async fn untimed(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<Ground
         if events.iter().any(|it| it.effects().next().is_some()) {
             events.shrink_to_fit();
             size += events.len();
-            chains.push(Chain { events, is_required: false });
+            chains.push(Chain { events, action: Some(action) });
         }
         meter.spend(200 + 20 * statements.len()).await;
     }
     outline.is_complete.then_some(())?;
-    meter.hold(1000 * size);
+
     if !outline.is_sequential {
         separate_races(&outline.vocabulary, &mut chains)?;
     }
     meter.spend(500 * size).await;
-    let (task, waiting) = assemble(outline, &chains);
-    if waiting.iter().all(Vec::is_empty) {
-        return Some(task);
-    }
-    let mutexes = Mutexes::new(task, false, meter.clone()).await;
-    join_events(&outline.vocabulary, &mut chains, &waiting, &mutexes, &meter).await;
-    Some(assemble(outline, &chains).0)
+    Some(chains)
 }
 
 fn events(outline: &Outline, statements: &[Statement]) -> Vec<Event> {
@@ -206,7 +222,7 @@ fn separate_races(vocabulary: &Vocabulary, chains: &mut [Chain]) -> Option<()> {
 fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[Fact; 2]>>) {
     let (mut task, mut waiting) = (GroundTask::default(), Vec::new());
     (task.vocabulary, task.goals) = (outline.vocabulary.clone(), outline.goals.clone());
-    for (Chain { events, is_required }, is_timetable) in
+    for (Chain { events, action }, is_timetable) in
         chains.iter().zip([true].into_iter().chain(std::iter::repeat(false)))
     {
         let mut events = &events[..];
@@ -225,7 +241,7 @@ fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[F
             task.push(&needs, &gives, &event.conditionals);
         };
         let mut own = Vec::new();
-        if *is_required {
+        if action.is_none() {
             let stages = task.vocabulary.add_variable(events.len() + 1, Some(0));
             task.goals.push(stages.end - 1);
             events
@@ -233,7 +249,7 @@ fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[F
                 .zip(stages)
                 .for_each(|(event, stage)| add(&mut task, event, &[(stage, stage + 1)]));
         }
-        for (index, event) in events.iter().enumerate().filter(|_| !is_required) {
+        for (index, event) in events.iter().enumerate().filter(|_| action.is_some()) {
             let leaving = own
                 .last()
                 .map(|&[one, many]: &[Fact; 2]| [(one, one - 1), (many, one), (many, many)]);

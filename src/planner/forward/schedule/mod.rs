@@ -60,7 +60,7 @@ fn drop_detours(operators: &Operators, state: &mut State) {
     state.deadline = Some(state.makespan());
     state.truncate(0);
     let direct = without_round_trips(operators, &best);
-    if direct.iter().all(|&operator| state.apply(operators, operator))
+    if direct.iter().all(|&operator| state.append(operators, operator))
         && operators.task.is_goal(&state.values)
     {
         best = direct;
@@ -72,7 +72,7 @@ fn drop_detours(operators: &Operators, state: &mut State) {
         let kept = state.len();
         if state.work < stop {
             for &operator in &best[kept + 1..] {
-                if !state.apply(operators, operator) {
+                if !state.append(operators, operator) {
                     apply_shortcut(operators, state, operator);
                 }
             }
@@ -84,7 +84,7 @@ fn drop_detours(operators: &Operators, state: &mut State) {
             }
             state.truncate(kept);
         }
-        let applied = state.apply(operators, best[kept]);
+        let applied = state.append(operators, best[kept]);
         assert!(applied, "a sequence that reached the goal can be replayed");
     }
     state.deadline = deadline;
@@ -106,6 +106,6 @@ fn apply_shortcut(operators: &Operators, state: &mut State, operator: OperatorId
         .copied()
         .find(|&other| effects(other) == effects(operator) && state.allows(operators, other))
     {
-        state.apply(operators, other);
+        state.append(operators, other);
     }
 }

@@ -5,9 +5,8 @@
 //! apart exactly, so recursion that changes nothing comes to an end.
 
 mod network;
+mod open_list;
 mod schedule;
-
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -15,6 +14,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use self::network::{EMPTY, Network, Networks};
+use self::open_list::{OpenList, Successor};
 use super::goals::{GoalLog, GoalReport};
 use super::operators::Operators;
 use super::relaxed_plan::RelaxedPlanner;
@@ -35,12 +35,6 @@ struct Choice {
     action: u32,
 }
 
-/// A step that is yet to be taken from a node.
-type Successor = (u32, Choice);
-
-/// By estimate, the newest first.
-type Queue = BTreeMap<u32, Vec<Successor>>;
-
 #[derive(Debug)]
 pub struct TaskProgression {
     operators: Arc<Operators>,
@@ -52,9 +46,7 @@ pub struct TaskProgression {
     /// The state that `values` has.
     state: u32,
     values: Vec<Fact>,
-    /// The choices of relaxed plans, and all.
-    queues: [Queue; 2],
-    queued: usize,
+    open: OpenList,
     /// Without it, the search is depth-first in the order of the text.
     relaxed: Option<RelaxedPlanner>,
     /// The actions that the last relaxed plan could use.
@@ -95,8 +87,7 @@ impl TaskProgression {
             nodes: Registry::new(3, 3),
             state: 0,
             values: task.initial_values(),
-            queues: Default::default(),
-            queued: 0,
+            open: OpenList::default(),
             relaxed,
             allowed: Vec::new(),
             unestimated: 0,
@@ -121,22 +112,12 @@ impl TaskProgression {
         }
     }
 
-    fn pop(&mut self) -> Option<(u32, Successor)> {
-        // The preferred choices get three turns in four.
-        let turn = usize::from(self.stats.generated % 4 == 3);
-        [turn, 1 - turn].into_iter().find_map(|queue| {
-            let mut bucket = self.queues[queue].first_entry()?;
-            let (estimate, successor) = (*bucket.key(), bucket.get_mut().pop()?);
-            if bucket.get().is_empty() {
-                bucket.remove();
-            }
-            self.queued -= 1;
-            Some((estimate | (queue as u32) << 31, successor))
-        })
-    }
-
     /// The node that a choice leads to, unless it is known.
-    fn take(&mut self, hierarchy: &Hierarchy, (parent, choice): Successor) -> Option<u32> {
+    fn take(
+        &mut self,
+        hierarchy: &Hierarchy,
+        Successor { parent, choice, .. }: Successor,
+    ) -> Option<u32> {
         let &[mut state, mut network, _] = self.nodes.key(parent) else { return None };
         let (task, action) = (Arc::clone(&self.operators.task), choice.action as usize);
         if !task.gives[action].is_empty() || !task.conditionals[action].is_empty() {
@@ -230,8 +211,27 @@ impl TaskProgression {
         Some(relaxed.evaluate(&self.values, &tasks, None)? + (count - tasks.len()) as u32)
     }
 
-    /// `rank` is that of the choice that led here, with its queue in the top bit.
-    fn expand(&mut self, hierarchy: &Hierarchy, node: u32, rank: u32) -> Option<()> {
+    /// The first task that a choice has left in the middle of being done, if there are others.
+    fn unfinished(
+        &self,
+        hierarchy: &Hierarchy,
+        arrival: Successor,
+        firsts: usize,
+    ) -> Option<Range<u16>> {
+        let (first, mut before) = (arrival.choice.first.filter(|_| firsts > 1)?, Vec::new());
+        self.networks.firsts(hierarchy, self.nodes.key(arrival.parent)[1], &mut before);
+        let more = firsts.checked_sub(before.len())?;
+        Some(first..first + 1 + more as u16)
+    }
+
+    /// A node that is not estimated keeps the `estimate` of its parent.
+    fn expand(
+        &mut self,
+        hierarchy: &Hierarchy,
+        node: u32,
+        arrival: Successor,
+        mut estimate: u32,
+    ) -> Option<()> {
         let &[state, network, focus] = self.nodes.key(node) else { return None };
         let mut firsts = Vec::new();
         if self.networks.firsts(hierarchy, network, &mut firsts) > MOST_NESTING
@@ -244,7 +244,7 @@ impl TaskProgression {
         let focus = (focus != 0)
             .then(|| (focus >> 16) as usize..((focus >> 16) + (focus & 0xffff)) as usize);
         let mut choices = self.choices(hierarchy, &firsts, focus);
-        let (mut estimate, mut preferred) = (rank & !(1 << 31), Vec::new());
+        let mut planned = None;
         self.stats.expanded += 1;
         self.unestimated += 1;
         let is_due = self.unestimated > MOST_UNESTIMATED;
@@ -266,21 +266,23 @@ impl TaskProgression {
             let tasks = self.survey(network);
             estimate = self.estimate(hierarchy, tasks)?;
             let relaxed = self.relaxed.as_ref()?;
-            let planned: FixedBitSet = relaxed.plan.iter().map(|it| it.0 as usize).collect();
+            let steps: &FixedBitSet =
+                planned.insert(relaxed.plan.iter().map(|it| it.0 as usize).collect());
             choices
-                .sort_by_key(|it| (!planned.contains(it.action as usize), relaxed.cost(it.action)));
-            preferred.extend(choices.iter().filter(|it| planned.contains(it.action as usize)));
-        } else if rank >> 31 == 0 {
-            preferred = std::mem::take(&mut choices);
+                .sort_by_key(|it| (!steps.contains(it.action as usize), relaxed.cost(it.action)));
         }
-        for (queue, choices) in
-            self.queues.iter_mut().zip([preferred, choices]).filter(|it| !it.1.is_empty())
-        {
-            self.queued += choices.len();
-            queue
-                .entry(estimate)
-                .or_default()
-                .extend(choices.into_iter().rev().map(|choice| (node, choice)));
+        let unfinished = self.unfinished(hierarchy, arrival, firsts.len());
+        for choice in choices.into_iter().rev() {
+            let is_switch = choice
+                .first
+                .zip(unfinished.as_ref())
+                .is_some_and(|(first, own)| !own.contains(&first));
+            let switches = arrival.switches.saturating_add(is_switch.into());
+            let is_preferred = planned
+                .as_ref()
+                .map_or(arrival.is_preferred, |it| it.contains(choice.action as usize));
+            self.open.push(estimate, Successor { parent: node, choice, switches, is_preferred });
+            self.work += 30;
         }
         Some(())
     }
@@ -302,15 +304,18 @@ impl Engine for TaskProgression {
         let Some(hierarchy) = operators.hierarchy() else {
             return Outcome::GaveUp(Limit::Exhausted);
         };
-        let (node, rank) = if self.nodes.len() == 0 {
-            let network = self.networks.of_task(hierarchy.root);
-            (self.nodes.insert(&[0, network, 1], &[0; 3]).0, 0)
-        } else if let Some((rank, successor)) = self.pop() {
+        let (node, arrival, estimate) = if self.nodes.len() == 0 {
+            let (network, choice) =
+                (self.networks.of_task(hierarchy.root), Choice { first: None, action: 0 });
+            let arrival = Successor { parent: 0, choice, switches: 0, is_preferred: true };
+            (self.nodes.insert(&[0, network, 1], &[0; 3]).0, arrival, 0)
+        } else if let Some((estimate, successor)) = self.open.pop() {
             self.stats.generated += 1;
             let Some(node) = self.take(hierarchy, successor) else { return Outcome::Running };
-            (node, rank)
+            (node, successor, estimate)
         } else if self.has_skipped {
             (self.keeps_focus, self.has_skipped, self.nodes) = (false, false, Registry::new(3, 3));
+            self.open = OpenList::default();
             return Outcome::Running;
         } else {
             return if self.is_complete {
@@ -326,7 +331,7 @@ impl Engine for TaskProgression {
             return schedule::plan(&operators, hierarchy, &choices)
                 .map_or(Outcome::Running, Outcome::Plan);
         }
-        self.expand(hierarchy, node, rank);
+        self.expand(hierarchy, node, arrival, estimate);
         Outcome::Running
     }
 
@@ -337,7 +342,7 @@ impl Engine for TaskProgression {
     fn stats(&self) -> Stats {
         let tables =
             self.states.memory_bytes() + self.networks.memory_bytes() + self.nodes.memory_bytes();
-        let memory = tables + size_of::<Successor>() * self.queued + 15 * self.smallest.capacity();
+        let memory = tables + self.open.memory_bytes() + 15 * self.smallest.capacity();
         Stats {
             memory_bytes: (memory + self.relaxed.as_ref().map_or(0, RelaxedPlanner::memory_bytes))
                 as u64,

@@ -252,6 +252,7 @@ impl<'w, 'p> Writer<'w, 'p> {
     /// An effect for the values that its variables have now.
     fn instance(&mut self, effect: &Effect) -> Option<()> {
         let problem = self.world.problem;
+
         let is_needed = |it: &Assignment| {
             it.relative
                 || !self.is_simple(it)

@@ -4,7 +4,7 @@ use super::formulas::Instantiator;
 use super::join::{Join, Query};
 use super::relations::Symbol;
 use super::{Grounder, Heads};
-use crate::model::events::{ActionKind, At, Axiom, Expr, Interval, Op, Schema, Value};
+use crate::model::events::{ActionKind, At, Axiom, Expr, Interval, Op, Problem, Schema, Value};
 use crate::model::{ObjectId, TemplateId};
 use crate::planner::constraints::Groups;
 use crate::planner::forward::task::FALSE;
@@ -58,6 +58,20 @@ fn clauses(function: usize, rule: &Axiom) -> Vec<Clause> {
 
 fn mentions_no_bound(formula: &Expr) -> bool {
     !formula.any(&mut |part| part.op == Op::Bound(0))
+}
+
+/// By action, whether a plan may have it: it is free, or the problem's tasks lead to it.
+fn called_actions(problem: &Problem) -> Vec<bool> {
+    let (mut is_called, mut pending) =
+        (vec![!problem.hierarchical; problem.actions.len()], vec![&problem.root]);
+    while let Some(schema) = pending.pop() {
+        for action in schema.subtasks.iter().map(|it| it.action) {
+            if !std::mem::replace(&mut is_called[action], true) {
+                pending.extend(&problem.actions[action].schemas);
+            }
+        }
+    }
+    is_called
 }
 
 impl Instantiator<'_> {
@@ -163,9 +177,10 @@ impl Grounder<'_> {
             early.for_each(|it| given_early[it.function] = true);
         }
         problem.axioms().for_each(|(function, _)| given_early[function] = true);
+        let is_called = called_actions(problem);
         let is_primitive = |id: &TemplateId| {
-            problem.actions[model.templates[id.index()].action.index()].kind
-                == ActionKind::Primitive
+            let action = model.templates[id.index()].action.index();
+            is_called[action] && problem.actions[action].kind == ActionKind::Primitive
         };
         let templates: Vec<_> =
             (0..model.templates.len()).map(TemplateId::new).filter(is_primitive).collect();

@@ -1,0 +1,175 @@
+//! What the greedy searches share: a state that moves through a tree, duplicates and restarts.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::tree::Tree;
+use crate::model::Ticks;
+use crate::model::plan::Plan;
+use crate::planner::forward::goals::{GoalLog, GoalReport};
+
+use crate::planner::forward::mutexes::Mutexes;
+use crate::planner::forward::operators::Operators;
+use crate::planner::forward::relaxed_plan::RelaxedPlanner;
+use crate::planner::forward::schedule;
+use crate::planner::forward::state::State;
+use crate::planner::forward::task::OperatorId;
+use crate::planner::{Configuration, Random, Stats};
+
+#[derive(Debug)]
+pub(super) struct Walker {
+    pub operators: Arc<Operators>,
+    pub configuration: Configuration,
+    pub state: State,
+    pub tree: Tree,
+    pub relaxed: RelaxedPlanner,
+    pub attempts: u32,
+    pub stats: Stats,
+    /// By hash of a state's values, the lowest lateness that it was reached with.
+    seen: FxHashMap<[u32; 2], f32>,
+    /// They are sought only once the search has stalled, since most problems do without.
+    mutexes: Option<Arc<Mutexes>>,
+    /// The best estimate of this attempt, and the work done when it was reached.
+    best: (u32, u64),
+    random: Random,
+    goals: GoalLog,
+}
+
+impl Walker {
+    pub fn new(
+        operators: Arc<Operators>,
+        configuration: Configuration,
+        deadline: Option<Ticks>,
+    ) -> Self {
+        let mut relaxed = RelaxedPlanner::new(&operators.task, &operators.rules);
+        let mut random = Random::new(configuration.seed.into());
+        if configuration.seed != 0 {
+            relaxed.perturb(&mut random);
+        }
+        Self {
+            state: State::new(&operators, deadline),
+            operators,
+            configuration,
+            tree: Tree::default(),
+            relaxed,
+            attempts: 0,
+            stats: Stats::default(),
+            seen: FxHashMap::default(),
+
+            mutexes: None,
+            best: (u32::MAX, 0),
+            random,
+            goals: GoalLog::default(),
+        }
+    }
+
+    pub fn go_to(&mut self, node: u32) {
+        self.tree.go_to(&self.operators, &mut self.state, node);
+    }
+
+    pub fn applicable(&mut self) -> Vec<OperatorId> {
+        let mut applicable = Vec::new();
+        self.state.work += self.operators.task.applicable(&self.state.values, &mut applicable);
+        applicable
+            .retain(|&it| self.mutexes.as_ref().is_none_or(|known| known.possible[it as usize]));
+        if self.attempts > 0 || self.configuration.seed != 0 {
+            self.random.shuffle(&mut applicable);
+        } else {
+            applicable.sort_unstable();
+        }
+        applicable
+    }
+
+    /// Appends some operators, and says whether that leads to a new state.
+    pub fn take(&mut self, step: &[OperatorId]) -> bool {
+        self.stats.generated += 1;
+        if !step.iter().all(|&operator| self.state.apply(&self.operators, operator)) {
+            return false;
+        }
+        let (hash, lateness) = (self.state.hash(), self.state.lateness(&self.operators) as f32);
+        let known = self.seen.entry([hash as u32, (hash >> 32) as u32]).or_insert(f32::INFINITY);
+        let is_new = lateness < *known;
+        *known = lateness.min(*known);
+        is_new
+    }
+
+    /// The plan, if the state meets the goals. The state is then left empty.
+    pub fn plan(&mut self) -> Option<Plan> {
+        self.state.finish(&self.operators).then(|| {
+            self.tree.forget_path();
+            schedule::plan(&self.operators, &mut self.state)
+        })
+    }
+
+    pub fn note_goals(&mut self) {
+        self.goals.note(&*self.operators.source, &self.state.values, std::iter::empty());
+    }
+
+    /// Whether the last operators have led to a pair of facts that rules out the goals.
+    pub fn is_dead_end(&self, last: impl Iterator<Item = OperatorId>) -> bool {
+        self.mutexes.as_ref().is_some_and(|mutexes| {
+            let task = &self.operators.task;
+            let gained: Vec<_> = last.flat_map(|it| &task.gives[it as usize]).copied().collect();
+            mutexes.is_dead_end(task, &self.state.values, &gained)
+        })
+    }
+
+    /// The length of a relaxed plan, of earliest times or else of fewest steps.
+    pub fn evaluate(&mut self, is_timed: bool) -> Option<u32> {
+        let clock = is_timed.then_some((&*self.operators, &self.state));
+        let steps = self.relaxed.evaluate(&self.state.values, &[], clock)?;
+        // A scheduled change that serves no need is left until an action would run into it.
+        let (operators, before) = (&self.operators, self.relaxed.plan.len());
+        if operators.has_deadlines {
+            self.relaxed.plan.retain(|&(operator, purpose)| {
+                !matches!(operators.uses[operator as usize][..], [own, count] if own.changes() && count.is_count() && count.given() == Some(purpose))
+            });
+        }
+        Some(steps - (before - self.relaxed.plan.len()) as u32)
+    }
+
+    /// Says whether an estimate is the best of this attempt.
+    pub fn note_progress(&mut self, estimate: u32) -> bool {
+        let is_best = estimate < self.best.0;
+        if is_best {
+            self.best = (estimate, self.work());
+        }
+        is_best
+    }
+
+    pub fn has_stalled(&self, patience: u64) -> bool {
+        self.configuration.restarts && self.work() - self.best.1 > patience
+    }
+
+    /// Begins another attempt, unless it must first do more work on the mutexes.
+    pub fn restart(&mut self) -> bool {
+        if self.configuration.mutexes && self.mutexes.is_none() {
+            let Some(found) = self.operators.mutexes.step(&mut self.state.work) else {
+                return false;
+            };
+            found.possible.zeroes().for_each(|operator| self.relaxed.allow(operator, false));
+            self.mutexes = Some(found);
+        }
+        self.attempts += 1;
+        self.relaxed.perturb(&mut self.random);
+        (self.tree, self.seen, self.best) =
+            (Tree::default(), FxHashMap::default(), (u32::MAX, self.work()));
+        true
+    }
+
+    pub fn work(&self) -> u64 {
+        self.state.work + self.relaxed.work + 40 * self.stats.generated
+    }
+
+    /// With the bytes that the search holds besides.
+    pub fn stats(&self, bytes: usize) -> Stats {
+        let own =
+            self.tree.memory_bytes() + 15 * self.seen.capacity() + self.relaxed.memory_bytes();
+        Stats { memory_bytes: (own + bytes) as u64, ..self.stats }
+    }
+
+    pub fn goals(&self) -> Option<GoalReport> {
+        self.goals.report(&*self.operators.source)
+    }
+}
