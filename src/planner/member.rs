@@ -17,8 +17,8 @@ pub(super) struct Member {
     pub configuration: Configuration,
     share: Share,
     pub work: u64,
-    /// The work that it took to start the search.
-    prepared_at: Option<u64>,
+    /// Its work when it had had its larger share.
+    spent_at: Option<u64>,
     /// Whether one of its plans was refused, so that running dry proves nothing.
     pub refused: bool,
     /// `None` while it is being prepared.
@@ -27,12 +27,12 @@ pub(super) struct Member {
 
 impl Member {
     pub fn new(configuration: Configuration, share: Share) -> Self {
-        Self { configuration, share, work: 0, prepared_at: None, refused: false, search: None }
+        Self { configuration, share, work: 0, spent_at: None, refused: false, search: None }
     }
 
     /// The lowest goes next.
     pub fn rank(&self) -> u64 {
-        self.share.rank(self.work, self.work - self.prepared_at.unwrap_or(self.work))
+        self.share.rank(self.work, self.work - self.spent_at.unwrap_or(self.work))
     }
 
     pub fn step(&mut self, preparation: &mut Preparation, deadline: Option<Ticks>) -> Outcome {
@@ -41,13 +41,13 @@ impl Member {
         if let Some(search) = &mut self.search {
             let (before, outcome) = (search.work(), search.step());
             self.work += search.work() - before;
+            if self.spent_at.is_none() && self.share.is_spent(&**search) {
+                self.spent_at = Some(self.work);
+            }
             return outcome;
         }
         match preparation.start(self.configuration, deadline, &mut self.work) {
-            Ok(search) => {
-                self.work += self.search.insert(search).work();
-                self.prepared_at = Some(self.work);
-            }
+            Ok(search) => self.work += self.search.insert(search).work(),
             Err(outcome) => return outcome,
         }
         Outcome::Running

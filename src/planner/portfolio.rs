@@ -1,34 +1,46 @@
 //! Which searches run side by side, chosen from the shape of the problem alone.
 
 use super::chronicle::Domain;
-use super::{Configuration, Strategy, forward};
+use super::{Configuration, Engine, Strategy, forward};
 use crate::model::Model;
 
-/// The work, about a quarter of a second, after which a search for a proof makes way for the others.
-const PROOF_WORK: u64 = 250_000_000;
+/// The work and the states after which a search for a proof makes way for the others.
+const PROOF: Effort = Effort { work: 500_000_000, nodes: 200_000 };
+/// Where a lifted agenda is quick at all, it needs no more than this, which is less than grounding.
+const SPRINT: Effort = Effort { work: 50_000_000, nodes: u64::MAX };
 /// For each term of a problem, the head start that others get before it is compiled for plan space.
 const COMPILATION: u64 = 5_000;
 /// A head start of some milliseconds, for the searches whose plans are the better ones.
 const COURTESY: u64 = 2_000_000;
 
+#[derive(Clone, Copy, Debug)]
+struct Effort {
+    work: u64,
+    nodes: u64,
+}
+
 /// A member's part of its lane's time.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Share {
     weight: u64,
-    /// The work past which it gets a sixteenth of that.
-    ample: u64,
+    /// Past either measure of its search, it gets a sixteenth of that.
+    ample: Option<Effort>,
     /// Its rank before it has done anything.
     handicap: u64,
 }
 
 impl Share {
     fn new(weight: u64) -> Self {
-        Self { weight, ample: u64::MAX, handicap: 0 }
+        Self { weight, ample: None, handicap: 0 }
     }
 
-    /// From all the work that a member has done, and the part of it that was search.
-    pub fn rank(self, work: u64, searched: u64) -> u64 {
-        self.handicap + (work + 15 * searched.saturating_sub(self.ample)) / self.weight
+    pub fn is_spent(self, search: &dyn Engine) -> bool {
+        self.ample.is_some_and(|it| search.work() > it.work || search.stats().generated > it.nodes)
+    }
+
+    /// From all the work that a member has done, and the part of it that was more than ample.
+    pub fn rank(self, work: u64, surplus: u64) -> u64 {
+        self.handicap + (work + 15 * surplus) / self.weight
     }
 }
 
@@ -74,8 +86,12 @@ fn members(
         let (configuration, share) = member(strategy, weight, compilation);
         (Configuration { grounding: false, mutex_pruning: false, ..configuration }, share)
     };
+    let sprinting = |strategy, weight| {
+        let share = Share { weight: 16 * weight, ample: Some(SPRINT), handicap: compilation / 10 };
+        (lifted(strategy, weight).0, share)
+    };
     let proof = |strategy, weight| {
-        (Configuration { strategy, ..base }, Share { ample: PROOF_WORK, ..Share::new(weight) })
+        (Configuration { strategy, ..base }, Share { ample: Some(PROOF), ..Share::new(weight) })
     };
     let mut members = if !model.problem.tasks.is_empty() {
         // Timed statements say more about methods than a progression heeds.
@@ -83,7 +99,7 @@ fn members(
         vec![
             member(Strategy::TaskProgression, 12, late),
             member(Strategy::DeepTaskProgression, 12, late + COURTESY),
-            lifted(Strategy::DeepAgenda, 3),
+            sprinting(Strategy::DeepAgenda, 3),
             lifted(Strategy::General, 3),
             ground(Strategy::Hierarchical, 2),
             ground(Strategy::General, 2),
@@ -93,11 +109,12 @@ fn members(
             proof(Strategy::Tabulation, 8),
         ]
     } else if base.grounding && domain.is_none_or(forward::is_ground_and_timed) {
+        let is_sequential = model.events.as_ref().is_some_and(|it| it.is_sequential());
         vec![
             member(Strategy::TimedProgression, 8, 0),
-            member(Strategy::Progression, 8, 0),
+            member(Strategy::Progression, 8, if is_sequential { 0 } else { COURTESY }),
             proof(Strategy::Exhaustive, 12),
-            member(Strategy::Width, 6, COURTESY),
+            member(Strategy::Width, 8, COURTESY),
             ground(Strategy::General, 1),
             lifted(Strategy::Agenda, 1),
         ]

@@ -16,6 +16,8 @@ use crate::model::{Model, Ticks};
 
 /// A search keeps its turn for this much work, about a millisecond, so that its data stays in cache.
 const TURN: u64 = 1_000_000;
+/// Under a node limit each node counts as this much more work, or cheap nodes would use it all up.
+const LIMITED_NODE: u64 = 20_000;
 /// The most bytes that one search may hold while others share its lane.
 const MEMBER_MEMORY: u64 = 640 << 20;
 
@@ -239,7 +241,12 @@ impl Solver {
             return self.choose_members();
         }
         let Some(index) = self.take_turn() else { return Status::Limit(self.limit) };
-        match self.members[index].step(&mut self.preparation, self.deadline) {
+        let member = &mut self.members[index];
+        let counted = self.options.node_limit.map(|_| member.stats().generated);
+        let outcome = member.step(&mut self.preparation, self.deadline);
+        member.work += counted
+            .map_or(0, |before| LIMITED_NODE * member.stats().generated.saturating_sub(before));
+        match outcome {
             Outcome::Running if self.is_crowding_out(index) => self.retire(index, Limit::Size),
             Outcome::Running => Status::Running,
             Outcome::Plan(plan) => self.consider(index, &plan),

@@ -55,6 +55,7 @@ impl Chronicle {
                 return true;
             };
             let is_caught = |&other: &AssertionId| {
+                self.add_work(6);
                 other != first
                     && (self.same_variable(&self[other], consumer)
                         || self.same_variable(&self[other], &self[change]))

@@ -67,6 +67,10 @@ impl<T> Job<T> {
         self.result.as_ref()
     }
 
+    pub fn work(&self) -> u64 {
+        self.meter.work()
+    }
+
     pub fn memory_bytes(&self) -> u64 {
         self.meter.0[1].load(Relaxed)
     }

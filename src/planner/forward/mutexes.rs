@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::task::Poll;
 
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
@@ -45,12 +46,19 @@ impl SharedMutexes {
         Self(Arc::new(Mutex::new(Job::new(|meter| Mutexes::new(Arc::clone(task), true, meter)))))
     }
 
-    pub fn step(&self, work: &mut u64) -> Option<Arc<Mutexes>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).step(work).cloned()
+    /// Gives none if they take more than `budget` in all, whoever has done that work.
+    pub fn step(&self, budget: u64, work: &mut u64) -> Poll<Option<Arc<Mutexes>>> {
+        let mut job = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = (job.work() <= budget).then(|| job.step(work).cloned()).flatten();
+        match found {
+            _ if job.work() > budget => Poll::Ready(None),
+            None => Poll::Pending,
+            found => Poll::Ready(found),
+        }
     }
 }
 
-/// An operator over the followed facts, in the direction of a pass.
+/// An operator over the followed facts, in the direction of a pass. A pass keeps four lists for each.
 #[derive(Default)]
 struct Step {
     needs: Few,
@@ -90,7 +98,7 @@ impl Mutexes {
         if it.spread(&task, &by_variable, &mut pairs, false, &meter).await.is_none() {
             return Arc::new(it);
         }
-        it.is_refuted |= !are_compatible(&pairs, &goals);
+        it.is_refuted |= !are_compatible(&pairs, goals.iter().copied());
         it.forward = pairs.clone();
         if it.is_refuted || !backwards {
             return Arc::new(it);
@@ -102,7 +110,7 @@ impl Mutexes {
             if start[fact] { row.intersect_with(&start) } else { row.clear() }
         }
         if it.spread(&task, &by_variable, &mut pairs, true, &meter).await.is_some() {
-            it.is_refuted = !are_compatible(&pairs, &initial);
+            it.is_refuted = !are_compatible(&pairs, initial.iter().copied());
             it.backward = pairs;
         }
         Arc::new(it)
@@ -110,7 +118,8 @@ impl Mutexes {
 
     /// Whether some facts are proven never to hold together.
     pub fn exclude(&self, facts: &[Condition]) -> bool {
-        !self.forward.is_empty() && !are_compatible(&self.forward, &self.numbers_of(facts))
+        !self.forward.is_empty()
+            && !are_compatible(&self.forward, self.numbers_of(facts).iter().copied())
     }
 
     /// Whether one of the facts that a state has just gained keeps it from every goal.
@@ -184,41 +193,48 @@ impl Mutexes {
         meter: &Meter,
     ) -> Option<()> {
         let (count, stop) = (pairs.len(), meter.work() + MAX_WORK);
-        let row_work = 2 + count / 256;
+        let row_work = 4 + count / 200;
         let mut reached = FixedBitSet::with_capacity(count);
         reached.extend((0..count).filter(|&fact| pairs[fact][fact]));
         let (mut applied, mut lasting) = (FixedBitSet::with_capacity(task.len()), reached.clone());
         // The last round in which each row grew.
         let (mut grown, mut round) = (vec![0_u32; count], 0);
+        let mut lists = Groups::default();
+        for operator in self.possible.ones() {
+            let Step { needs, adds, ends, context } =
+                self.step(task, by_variable, operator, is_backward);
+            [needs, adds, ends, context]
+                .into_iter()
+                .for_each(|list| lists.push(list.iter().map(|&it| it as u32)));
+            meter.spend(150).await;
+        }
+        let mut new = lasting.clone();
         while round == 0 || grown.contains(&round) {
             round += 1;
-            for operator in self.possible.ones() {
-                let step = self.step(task, by_variable, operator, is_backward);
-                let mut work = 60;
-                let is_stale =
-                    step.needs.is_empty() || step.needs.iter().any(|&it| grown[it] + 1 >= round);
-                if is_stale && (applied[operator] || are_compatible(pairs, &step.needs)) {
+            for (index, operator) in self.possible.ones().enumerate() {
+                let list = |at: usize| lists[4 * index + at].iter().map(|&it| it as usize);
+                let (needs, adds, ends, context) = (list(0), list(1), list(2), list(3));
+                let mut work = 10;
+                let is_stale = needs.len() == 0 || needs.clone().any(|it| grown[it] + 1 >= round);
+                if is_stale && (applied[operator] || are_compatible(pairs, needs.clone())) {
+                    applied.insert(operator);
+                    work += row_work * (1 + needs.len() + context.len() + adds.len());
                     lasting.clone_from(&reached);
-                    step.needs.iter().for_each(|&need| lasting.intersect_with(&pairs[need]));
-                    for &fact in step.ends.iter().flat_map(|&variable| &by_variable[variable]) {
+                    needs.for_each(|need| lasting.intersect_with(&pairs[need]));
+                    for &fact in ends.flat_map(|variable| &by_variable[variable]) {
                         lasting.remove(fact);
                         work += 1;
                     }
-                    lasting.extend(step.adds.iter().copied());
-                    step.context
-                        .iter()
-                        .for_each(|&need| lasting.intersect_with(&self.forward[need]));
-                    applied.insert(operator);
-                    for &fact in step
-                        .adds
-                        .iter()
-                        .filter(|&&fact| lasting[fact] && !lasting.is_subset(&pairs[fact]))
-                        .collect::<SmallVec<[_; 8]>>()
-                    {
-                        let mut new = lasting.clone();
+                    lasting.extend(adds.clone());
+                    context.for_each(|need| lasting.intersect_with(&self.forward[need]));
+                    for fact in adds.filter(|&fact| lasting[fact]) {
+                        new.clone_from(&lasting);
                         new.difference_with(&pairs[fact]);
                         if is_backward {
                             new.intersect_with(&self.forward[fact]);
+                        }
+                        if new.is_clear() {
+                            continue;
                         }
                         pairs[fact].union_with(&new);
                         reached.set(fact, pairs[fact][fact]);
@@ -228,8 +244,6 @@ impl Mutexes {
                             work += 4;
                         }
                     }
-                    work += row_work
-                        * (1 + step.needs.len() + step.context.len() + 3 * step.adds.len());
                 }
                 meter.spend(work).await;
                 (meter.work() < stop).then_some(())?;
@@ -240,8 +254,8 @@ impl Mutexes {
     }
 }
 
-fn are_compatible(pairs: &Pairs, facts: &[usize]) -> bool {
-    facts.iter().enumerate().all(|(index, &a)| facts[..=index].iter().all(|&b| pairs[a][b]))
+fn are_compatible(pairs: &Pairs, facts: impl Iterator<Item = usize> + Clone) -> bool {
+    facts.clone().enumerate().all(|(index, a)| facts.clone().take(index + 1).all(|b| pairs[a][b]))
 }
 
 /// The wanted facts that operators set, from the goals backwards.

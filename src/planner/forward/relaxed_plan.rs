@@ -169,7 +169,15 @@ impl RelaxedPlanner {
     fn fire(&mut self, rules: &Rules, rule: u32, last: i32, clock: Clock) {
         let level = match clock {
             Some((operators, state)) if (rule as usize) < self.noise.len() => {
-                return self.fire_in_time(operators, state, rule);
+                let soonest = last.saturating_add(operators.leads[rule as usize]);
+                self.work += 3;
+                if rules.gives[rule as usize]
+                    .iter()
+                    .any(|&node| soonest < self.levels[node as usize])
+                {
+                    self.fire_in_time(operators, state, rule);
+                }
+                return;
             }
             Some(_) => last,
             None => self.counters[rule as usize].cost,
@@ -184,7 +192,7 @@ impl RelaxedPlanner {
 
     /// Starts an operator as early as its needs, its timelines and its windows allow.
     fn fire_in_time(&mut self, operators: &Operators, state: &State, operator: OperatorId) {
-        self.work += 10;
+        self.work += 20;
         let (task, uses) = (&operators.task, &operators.uses[operator as usize]);
         let mut start = 0;
         for used in uses {

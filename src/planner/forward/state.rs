@@ -239,7 +239,9 @@ impl State {
             let old = std::mem::replace(&mut self.values[task.vocabulary.variable(fact)], fact);
             self.summary.hash ^= key(old) ^ key(fact);
         }
-        self.work += 8 * task.conditionals[operator as usize].len() as u64;
+        self.work += 10
+            * (operators.uses[operator as usize].len() + task.conditionals[operator as usize].len())
+                as u64;
         if !task.vocabulary.axioms.is_empty() {
             let before = self.values.clone();
             self.work += task.derive(&mut self.values);

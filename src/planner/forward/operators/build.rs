@@ -94,6 +94,15 @@ impl Operators {
         let rules = Arc::new(Rules::new(&task, outline.hierarchy.as_ref()));
         let has_deadlines = window_uses.total() > 0 || list.iter().any(|it| it.latest < NEVER);
         let task = Arc::new(task);
+        let lead = |uses: &[Use]| {
+            let needed = uses
+                .iter()
+                .filter(|it| it.needed().is_some())
+                .map(|it| it.start)
+                .fold(0, Ticks::max);
+            uses.iter().filter(|it| it.changes()).map(|it| it.change.1 - needed).min().unwrap_or(0)
+        };
+        let leads = (0..list.len()).map(|operator| lead(&uses[operator])).collect();
         let mutexes = SharedMutexes::new(&task);
         let operators = Self {
             source,
@@ -101,6 +110,7 @@ impl Operators {
             rules,
             list,
             uses,
+            leads,
             window_uses,
             timetable,
             has_deadlines,

@@ -58,6 +58,8 @@ pub struct Operators {
     pub rules: Arc<Rules>,
     pub list: Vec<Operator>,
     pub uses: Groups<Use>,
+    /// By operator, the least time from the last fact that it needs to the first that it gives.
+    pub leads: Vec<Ticks>,
     pub window_uses: Groups<WindowUse>,
     pub timetable: Timetable,
     /// Whether being late can make a state fail.

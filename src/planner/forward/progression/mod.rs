@@ -4,6 +4,7 @@
 //! allow, so independent actions still run side by side. They find plans, and never refute any.
 
 mod greedy;
+mod landmarks;
 mod lookahead;
 mod open_list;
 mod tree;

@@ -1,6 +1,7 @@
 //! What the greedy searches share: a state that moves through a tree, duplicates and restarts.
 
 use std::sync::Arc;
+use std::task::Poll;
 
 use rustc_hash::FxHashMap;
 
@@ -30,6 +31,9 @@ pub(super) struct Walker {
     seen: FxHashMap<[u32; 2], f32>,
     /// They are sought only once the search has stalled, since most problems do without.
     mutexes: Option<Arc<Mutexes>>,
+
+    /// The work that went into the mutexes.
+    lent: u64,
     /// The best estimate of this attempt, and the work done when it was reached.
     best: (u32, u64),
     random: Random,
@@ -58,6 +62,8 @@ impl Walker {
             seen: FxHashMap::default(),
 
             mutexes: None,
+
+            lent: 0,
             best: (u32::MAX, 0),
             random,
             goals: GoalLog::default(),
@@ -133,32 +139,42 @@ impl Walker {
     pub fn note_progress(&mut self, estimate: u32) -> bool {
         let is_best = estimate < self.best.0;
         if is_best {
-            self.best = (estimate, self.work());
+            self.best = (estimate, self.searched());
         }
         is_best
     }
 
     pub fn has_stalled(&self, patience: u64) -> bool {
-        self.configuration.restarts && self.work() - self.best.1 > patience
+        self.configuration.restarts && self.searched() - self.best.1 > patience
     }
 
     /// Begins another attempt, unless it must first do more work on the mutexes.
     pub fn restart(&mut self) -> bool {
         if self.configuration.mutexes && self.mutexes.is_none() {
-            let Some(found) = self.operators.mutexes.step(&mut self.state.work) else {
+            // They may cost as much as the search has so far.
+            let Poll::Ready(found) = self.operators.mutexes.step(self.searched(), &mut self.lent)
+            else {
                 return false;
             };
-            found.possible.zeroes().for_each(|operator| self.relaxed.allow(operator, false));
-            self.mutexes = Some(found);
+            found
+                .iter()
+                .flat_map(|it| it.possible.zeroes())
+                .for_each(|it| self.relaxed.allow(it, false));
+            self.mutexes = found;
         }
         self.attempts += 1;
         self.relaxed.perturb(&mut self.random);
         (self.tree, self.seen, self.best) =
-            (Tree::default(), FxHashMap::default(), (u32::MAX, self.work()));
+            (Tree::default(), FxHashMap::default(), (u32::MAX, self.searched()));
         true
     }
 
     pub fn work(&self) -> u64 {
+        self.searched() + self.lent
+    }
+
+    /// Unlike the work on the mutexes, this does not depend on what other searches have done.
+    fn searched(&self) -> u64 {
         self.state.work + self.relaxed.work + 40 * self.stats.generated
     }
 

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::landmarks::Landmarks;
 use super::lookahead;
 use super::walker::Walker;
 use crate::model::Ticks;
@@ -77,6 +78,8 @@ pub struct WidthSearch {
     open: BTreeMap<(u8, u32), VecDeque<(u32, u32)>>,
     milestones: Vec<Milestone>,
     novelty: Novelty,
+    /// From the second attempt on, those that are still ahead count as unmet goals.
+    landmarks: Option<Landmarks>,
 }
 
 impl WidthSearch {
@@ -102,7 +105,7 @@ impl WidthSearch {
                 .iter()
                 .take_while(|&&it| !task.vocabulary.holds(&task.vocabulary.initial, it)),
         );
-        let (open, milestones, novelty) = Default::default();
+        let (open, milestones, novelty, landmarks) = Default::default();
         Self {
             walker: Walker::new(operators, configuration, deadline),
             bits,
@@ -110,6 +113,7 @@ impl WidthSearch {
             open,
             milestones,
             novelty,
+            landmarks,
         }
     }
 
@@ -139,8 +143,14 @@ impl WidthSearch {
 
     fn expand(&mut self, node: u32, mut milestone: u32) -> Option<Outcome> {
         self.walker.go_to(node);
+        let landmarks = self
+            .landmarks
+            .as_ref()
+            .map(|it| it.ahead(&self.walker.operators, &mut self.walker.state));
+        let landmarks = landmarks.unwrap_or_default();
+        let far = landmarks.count_ones(..) as u32;
         let (operators, unmet, depth) =
-            (Arc::clone(&self.walker.operators), self.unmet(), self.walker.state.len());
+            (Arc::clone(&self.walker.operators), self.unmet() + far, self.walker.state.len());
         let (task, mut leap) = (&operators.task, Vec::new());
         let last = &self.walker.state.sequence[depth.saturating_sub(1)..];
         if self.walker.is_dead_end(last.iter().map(|it| it.0)) {
@@ -189,7 +199,10 @@ impl WidthSearch {
                 gained.extend(task.wanted[new as usize].then_some(new));
             }
             after.extend(gained.iter().map(|&fact| self.bits[fact as usize] as usize));
-            let unmet = self.unmet();
+            gained.sort_unstable();
+            gained.dedup();
+            let unmet = self.unmet() + far
+                - gained.iter().filter(|&&fact| landmarks.contains(fact as usize)).count() as u32;
             let group = (
                 unmet,
                 reached
@@ -212,6 +225,8 @@ impl Engine for WidthSearch {
                 return Outcome::Running;
             }
             (self.open, self.milestones, self.novelty) = Default::default();
+            let Walker { operators, state, .. } = &mut self.walker;
+            self.landmarks.get_or_insert_with(|| Landmarks::new(operators, &mut state.work));
         }
         if self.walker.tree.is_empty() {
             self.walker.go_to(0);

@@ -6,10 +6,9 @@
 
 use std::sync::Arc;
 
-use crate::planner::analysis::Fact;
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::source::Hierarchy;
-use crate::planner::forward::task::{Packing, Registry};
+use crate::planner::forward::task::{Registry, States};
 use crate::planner::{Engine, Limit, Outcome, Stats};
 
 /// In an item's place for an action, where a task is yet to be refined or a call has ended.
@@ -20,8 +19,7 @@ const NONE: u32 = u32::MAX;
 #[derive(Debug)]
 pub struct Tabulation {
     operators: Arc<Operators>,
-    packing: Packing,
-    states: Registry,
+    states: States,
     /// A task and the state in which it begins.
     calls: Registry,
     /// By call: its newest link to an item that waits for it, and to a state in which it has ended.
@@ -32,7 +30,7 @@ pub struct Tabulation {
     /// The items from `next` on are open.
     items: Registry,
     next: u32,
-    values: Vec<Fact>,
+
     work: u64,
 }
 
@@ -44,20 +42,18 @@ impl Tabulation {
         let is_total =
             task.useful.ones().all(|action| hierarchy.order(action as u32).before.is_none());
         (is_total && outline.is_sequential && outline.is_complete).then_some(())?;
-        let (packing, values) = (Packing::new(task), task.initial_values());
+
         let mut search = Self {
             operators: Arc::clone(operators),
-            states: Registry::new(packing.words, 0),
-            packing,
+            states: States::new(task),
             calls: Registry::new(2, 0),
             heads: Vec::new(),
             links: Vec::new(),
             items: Registry::new(4, 0),
             next: 0,
-            values,
             work: 0,
         };
-        search.states.insert(&search.packing.pack(&search.values), &[]);
+
         search.call(hierarchy.root, 0);
         Some(search)
     }
@@ -93,13 +89,11 @@ impl Tabulation {
     fn refine(&mut self, hierarchy: &Hierarchy, call: u32, state: u32, refined: u32) {
         let (task, refiners) =
             (Arc::clone(&self.operators.task), &hierarchy.refiners[refined as usize]);
-        self.work += self.packing.unpack(&task, self.states.key(state), &mut self.values)
-            + 5 * refiners.len() as u64;
+        self.states.visit(state);
+        self.work += 5 * refiners.len() as u64;
         for &action in refiners.iter().filter(|&&action| task.useful[action as usize]) {
-            if task.allows(&self.values, action) {
-                let mut words = self.states.key(state).to_vec();
-                self.packing.apply(&task, &self.values, action, &mut words);
-                let next = self.states.insert(&words, &[]).0;
+            if task.allows(&self.states.values, action) {
+                let next = self.states.successor(action);
                 self.add([call, next, action, 0]);
             }
         }
@@ -119,10 +113,9 @@ impl Engine for Tabulation {
         match action {
             CALLED => self.refine(hierarchy, call, state, done),
             ENDED if call == 0 => {
-                self.work +=
-                    self.packing.unpack(&operators.task, self.states.key(state), &mut self.values);
+                self.states.visit(state);
                 // There is a plan, which the searches through networks will find.
-                if operators.task.is_goal(&self.values) {
+                if operators.task.is_goal(&self.states.values) {
                     return Outcome::GaveUp(Limit::Exhausted);
                 }
             }
@@ -144,16 +137,16 @@ impl Engine for Tabulation {
     }
 
     fn work(&self) -> u64 {
-        self.work
+        self.work + self.states.work
     }
 
     fn stats(&self) -> Stats {
-        let tables = [&self.states, &self.calls, &self.items].map(Registry::memory_bytes);
-        let memory =
-            tables.iter().sum::<usize>() + 8 * (self.heads.capacity() + self.links.capacity());
+        let tables =
+            self.states.memory_bytes() + self.calls.memory_bytes() + self.items.memory_bytes();
+        let memory = tables + 8 * (self.heads.capacity() + self.links.capacity());
         Stats {
             generated: self.states.len().into(),
-            expanded: self.states.len().into(),
+            expanded: self.calls.len().into(),
             memory_bytes: memory as u64,
         }
     }

@@ -303,24 +303,28 @@ async fn join_events(
     }
     let mentions = Groups::by_key(vocabulary.initial.len(), || mentions.iter().copied());
     for (chain, own) in chains.iter_mut().zip(waiting).filter(|_| vocabulary.axioms.is_empty()) {
-        for counts in own {
+        for stage in 0..own.len() {
             let [first, next, ..] = &mut chain.events[..] else { break };
             let can_intervene = |&(index, position, ..): &(usize, usize, Fact, bool)| {
                 // A later event can happen only while its own action waits for it.
                 let stages = position.checked_sub(1).and_then(|it| waiting[index].get(it));
-                counts.iter().any(|&count| {
-                    let is_possible = |stage: Option<Fact>| {
-                        let needs = before[index].events[position].needs.iter().copied();
-                        let is_itself = stage == Some(count) && count == counts[0];
-                        !is_itself
-                            && !mutexes
-                                .exclude(&needs.chain([count]).chain(stage).collect::<Conditions>())
-                    };
-                    stages.map_or_else(
-                        || is_possible(None),
-                        |it| it.iter().any(|&stage| is_possible(Some(stage))),
-                    )
-                })
+                // The event moves past all that its action has waited through so far.
+                own[..=stage].iter().flat_map(|&[one, many]| [(one, true), (many, false)]).any(
+                    |(count, is_alone)| {
+                        let is_possible = |stage: Option<Fact>| {
+                            let needs = before[index].events[position].needs.iter().copied();
+                            let is_itself = stage == Some(count) && is_alone;
+                            !is_itself
+                                && !mutexes.exclude(
+                                    &needs.chain([count]).chain(stage).collect::<Conditions>(),
+                                )
+                        };
+                        stages.map_or_else(
+                            || is_possible(None),
+                            |it| it.iter().any(|&stage| is_possible(Some(stage))),
+                        )
+                    },
+                )
             };
             let rivals = |fact: Fact| mentions[vocabulary.variable(fact)].iter();
             let stays_true = |&need: &Condition| {

@@ -1,11 +1,13 @@
 //! A ground problem without time: what each operator needs and gives, and the goals.
 
-mod packing;
+mod registry;
 mod relevance;
+mod states;
 mod vocabulary;
 
 use fixedbitset::FixedBitSet;
-pub use packing::{Packing, Registry};
+pub use registry::Registry;
+pub use states::States;
 pub use vocabulary::*;
 
 use crate::planner::analysis::{Fact, StateVariable};

@@ -19,7 +19,7 @@ use super::goals::{GoalLog, GoalReport};
 use super::operators::Operators;
 use super::relaxed_plan::RelaxedPlanner;
 use super::source::Hierarchy;
-use super::task::{Packing, Registry, is_fact};
+use super::task::{Registry, States, is_fact};
 use crate::planner::analysis::Fact;
 use crate::planner::{Configuration, Engine, Limit, Outcome, Random, Stats, Strategy};
 
@@ -38,14 +38,11 @@ struct Choice {
 #[derive(Debug)]
 pub struct TaskProgression {
     operators: Arc<Operators>,
-    packing: Packing,
-    states: Registry,
+    states: States,
     networks: Networks,
     /// A state, a network and a focus, with the parent and the choice that led there.
     nodes: Registry,
-    /// The state that `values` has.
-    state: u32,
-    values: Vec<Fact>,
+
     open: OpenList,
     /// Without it, the search is depth-first in the order of the text.
     relaxed: Option<RelaxedPlanner>,
@@ -79,14 +76,11 @@ impl TaskProgression {
             (0..task.len()).for_each(|operator| relaxed.allow(operator, false));
             relaxed
         });
-        let packing = Packing::new(task);
-        let mut search = Self {
-            states: Registry::new(packing.words, 0),
-            packing,
+        Some(Self {
+            states: States::new(task),
             networks: Networks::default(),
             nodes: Registry::new(3, 3),
-            state: 0,
-            values: task.initial_values(),
+
             open: OpenList::default(),
             relaxed,
             allowed: Vec::new(),
@@ -100,16 +94,7 @@ impl TaskProgression {
             work: 0,
             stats: Stats::default(),
             operators,
-        };
-        search.states.insert(&search.packing.pack(&search.values), &[]);
-        Some(search)
-    }
-
-    fn visit(&mut self, state: u32) {
-        if std::mem::replace(&mut self.state, state) != state {
-            self.work +=
-                self.packing.unpack(&self.operators.task, self.states.key(state), &mut self.values);
-        }
+        })
     }
 
     /// The node that a choice leads to, unless it is known.
@@ -118,16 +103,10 @@ impl TaskProgression {
         hierarchy: &Hierarchy,
         Successor { parent, choice, .. }: Successor,
     ) -> Option<u32> {
-        let &[mut state, mut network, _] = self.nodes.key(parent) else { return None };
-        let (task, action) = (Arc::clone(&self.operators.task), choice.action as usize);
-        if !task.gives[action].is_empty() || !task.conditionals[action].is_empty() {
-            self.visit(state);
-            let mut words = self.states.key(state).to_vec();
-            self.packing.apply(&task, &self.values, choice.action, &mut words);
-            state = self.states.insert(&words, &[]).0;
-            self.work += 60 + 3 * words.len() as u64;
-        }
-        let (subtasks, mut focus) = (&hierarchy.calls[action], 0);
+        let &[state, mut network, _] = self.nodes.key(parent) else { return None };
+        self.states.visit(state);
+        let state = self.states.successor(choice.action);
+        let (subtasks, mut focus) = (&hierarchy.calls[choice.action as usize], 0);
         if let Some(first) = choice.first {
             network =
                 self.networks.refine(hierarchy, network, first.into(), choice.action, subtasks);
@@ -160,7 +139,7 @@ impl TaskProgression {
             self.work += 5 * actions.len() as u64;
             let actions = actions
                 .iter()
-                .filter(|&&it| task.useful[it as usize] && task.allows(&self.values, it));
+                .filter(|&&it| task.useful[it as usize] && task.allows(&self.states.values, it));
             choices.extend(actions.map(|&action| Choice { first, action }));
         }
         self.random.iter_mut().for_each(|random| random.shuffle(&mut choices));
@@ -173,7 +152,7 @@ impl TaskProgression {
         self.networks.remaining(network, &mut tasks, &mut unfinished);
         let mut is_done = vec![true; source.outline().model.problem.tasks.len()];
         unfinished.iter().for_each(|&task| is_done[task as usize] = false);
-        self.goals.note(source, &self.values, is_done.into_iter());
+        self.goals.note(source, &self.states.values, is_done.into_iter());
         self.work += 20 * tasks.len() as u64;
         tasks
     }
@@ -191,7 +170,7 @@ impl TaskProgression {
         // A goal that nothing can give again must stay.
         let is_last = |&&goal: &&Fact| {
             is_fact(goal)
-                && task.vocabulary.holds(&self.values, goal)
+                && task.vocabulary.holds(&self.states.values, goal)
                 && rules.achievers[goal as usize]
                     .iter()
                     .all(|&it| (it as usize) < task.len() && !allowed[it as usize])
@@ -201,14 +180,14 @@ impl TaskProgression {
         for &action in &self.allowed {
             let undoes = |&fact: &Fact| {
                 kept.contains(task.vocabulary.variable(fact))
-                    && !task.vocabulary.holds(&self.values, fact)
+                    && !task.vocabulary.holds(&self.states.values, fact)
             };
             relaxed.allow(action, kept.is_empty() || !task.gives[action].iter().any(undoes));
         }
         let count = tasks.len();
         tasks.sort_unstable();
         tasks.dedup();
-        Some(relaxed.evaluate(&self.values, &tasks, None)? + (count - tasks.len()) as u32)
+        Some(relaxed.evaluate(&self.states.values, &tasks, None)? + (count - tasks.len()) as u32)
     }
 
     /// The first task that a choice has left in the middle of being done, if there are others.
@@ -324,8 +303,8 @@ impl Engine for TaskProgression {
                 Outcome::GaveUp(Limit::Exhausted)
             };
         };
-        self.visit(self.nodes.key(node)[0]);
-        if self.nodes.key(node)[1] == EMPTY && operators.task.is_goal(&self.values) {
+        self.states.visit(self.nodes.key(node)[0]);
+        if self.nodes.key(node)[1] == EMPTY && operators.task.is_goal(&self.states.values) {
             let choices = self.choices_to(node);
             (self.is_complete, self.work) = (false, self.work + 2000 * choices.len() as u64);
             return schedule::plan(&operators, hierarchy, &choices)
@@ -336,7 +315,7 @@ impl Engine for TaskProgression {
     }
 
     fn work(&self) -> u64 {
-        self.work + self.relaxed.as_ref().map_or(0, |it| it.work)
+        self.work + self.states.work + self.relaxed.as_ref().map_or(0, |it| it.work)
     }
 
     fn stats(&self) -> Stats {

@@ -53,23 +53,25 @@ fn a_small_space_runs_dry() {
 fn goals_that_exclude_each_other_are_refuted_before_any_search() {
     // Ninety boxes have more facts than are followed in pairs.
     let (status, solver) =
-        run(&model_of(&shelf(90, "(held b1) (held b2)")), Strategy::Exhaustive, 5);
-    assert_eq!(status, Status::Unsolvable, "{:?}", solver.stats());
+        run(&model_of(&shelf(90, "(held b1) (held b2)")), Strategy::Exhaustive, 500);
+    assert_eq!((status, solver.stats().expanded), (Status::Unsolvable, 1));
 }
 
 #[test]
 fn mutexes_prune_plan_space_too() {
-    let domain = format!(
-        "{SHELF} (:action juggle :parameters (?a ?b)
-        :precondition (and (held ?a) (held ?b) (not (= ?a ?b))) :effect (cheered))"
-    )
-    .replace("(:predicates", "(:predicates (cheered)");
-    let problem = "(:objects a b c) (:init (idle) (low a) (top a) (low b) (top b) (low c) (top c)) (:goal (cheered))";
+    let files = anml(
+        "type Ball; instance Ball red, blue; predicate held(Ball b); predicate idle(); predicate cheered();
+         action take(Ball b) { duration := 1; [all] idle == true :-> false; [all] held(b) == false :-> true; };
+         action put(Ball b) { duration := 1; [all] idle == false :-> true; [all] held(b) == true :-> false; };
+         action juggle() { duration := 1; [all] held(red) == true; [all] held(blue) == true; [all] cheered == false :-> true; };
+         [start] { idle := true; held(red) := false; held(blue) := false; cheered := false; };
+         [end] cheered == true;",
+    );
     let status = |prunes| {
         let mut options = Options::default();
-        (options.configuration.strategy, options.node_limit) = (Strategy::General, Some(3));
+        (options.configuration.strategy, options.node_limit) = (Strategy::General, Some(200));
         options.configuration.mutex_pruning = prunes;
-        Solver::new(model_of(&pddl(&domain, problem)), &options).solve()
+        Solver::new(model_of(&files), &options).solve()
     };
     assert_eq!([status(false), status(true)], [Status::Limit(Limit::Nodes), Status::Unsolvable]);
 }
@@ -90,7 +92,7 @@ fn a_temporal_dead_end_is_proven_without_counting_the_actions_under_way() {
         names("p", 9)
     );
     assert_eq!(
-        run(&model_of(&pddl(FERRY, &problem)), Strategy::Exhaustive, 20).0,
+        run(&model_of(&pddl(FERRY, &problem)), Strategy::Exhaustive, 30).0,
         Status::Unsolvable
     );
 }

@@ -161,6 +161,8 @@ impl<'w, 'p> Writer<'w, 'p> {
             is_whole &= problem.scale.is_whole(offset);
         }
         let has_offsets = inset != [0; 2] || !is_whole;
+        // In a sequence an action has one instant, and an operator that has more may be refused.
+        self.is_complete &= !has_offsets || is_problem || self.world.reads_all;
         let roomy = length.shortest.max(inset[0] + inset[1] + lag);
         self.duration =
             if has_offsets && roomy <= length.longest { roomy } else { length.shortest };
