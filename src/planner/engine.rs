@@ -15,7 +15,13 @@ pub(super) trait Engine: Any + Debug + Send + UnwindSafe {
 
     fn stats(&self) -> Stats;
 
-    /// How far it has got with each goal, if it visits states.
+    /// How many nodes it holds. An eager search counts one as generated only when it opens it, so
+    /// that one step cannot use up a node limit.
+    fn stored(&self) -> u64 {
+        self.stats().generated
+    }
+
+    /// How far it has got with each goal, if it keeps track of that.
     fn goals(&self) -> Option<GoalReport> {
         None
     }

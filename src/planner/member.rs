@@ -5,12 +5,14 @@ use std::any::Any;
 use super::plan_space::PlanSpace;
 use super::portfolio::Share;
 use super::preparation::Preparation;
-use super::{Configuration, Engine, Outcome, Stats};
+use super::{Configuration, Engine, GoalReport, Outcome, Stats};
 use crate::model::Ticks;
 
 /// What any step costs beyond the operations that it counts, mostly in allocation.
-const PLAN_SPACE_STEP_WORK: u64 = 2000;
-const FORWARD_STEP_WORK: u64 = 300;
+const STEP_WORK: u64 = 2000;
+/// The same for one state of a forward search. Those are too cheap to be a step each.
+const STATE_WORK: u64 = 300;
+const LEAST_WORK: u64 = 20_000;
 
 #[derive(Debug)]
 pub(super) struct Member {
@@ -37,10 +39,17 @@ impl Member {
 
     pub fn step(&mut self, preparation: &mut Preparation, deadline: Option<Ticks>) -> Outcome {
         let is_plan_space = self.configuration.strategy.is_plan_space();
-        self.work += if is_plan_space { PLAN_SPACE_STEP_WORK } else { FORWARD_STEP_WORK };
+        self.work += STEP_WORK;
         if let Some(search) = &mut self.search {
-            let (before, outcome) = (search.work(), search.step());
-            self.work += search.work() - before;
+            let (before, mut outcome) = (search.work(), search.step());
+            let mut steps = 0;
+            while matches!(outcome, Outcome::Running)
+                && !is_plan_space
+                && search.work() - before + steps * STATE_WORK < LEAST_WORK
+            {
+                (outcome, steps) = (search.step(), steps + 1);
+            }
+            self.work += search.work() - before + steps * STATE_WORK;
             if self.spent_at.is_none() && self.share.is_spent(&**search) {
                 self.spent_at = Some(self.work);
             }
@@ -77,5 +86,9 @@ impl Engine for PlanSpace {
 
     fn stats(&self) -> Stats {
         Self::stats(self)
+    }
+
+    fn goals(&self) -> Option<GoalReport> {
+        Self::goals(self)
     }
 }

@@ -8,6 +8,7 @@ pub mod controllability;
 mod engine;
 mod forward;
 mod gate;
+mod goals;
 mod member;
 mod options;
 pub mod plan_space;
@@ -17,8 +18,9 @@ mod solver;
 mod spacing;
 
 use engine::Engine;
-pub use forward::GoalReport;
 pub(crate) use gate::{Refusal, accept};
+use goals::GoalLog;
+pub use goals::GoalReport;
 pub use options::*;
 pub use solver::{Limit, Solver, Stats, Status};
 

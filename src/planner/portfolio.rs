@@ -35,7 +35,7 @@ impl Share {
     }
 
     pub fn is_spent(self, search: &dyn Engine) -> bool {
-        self.ample.is_some_and(|it| search.work() > it.work || search.stats().generated > it.nodes)
+        self.ample.is_some_and(|it| search.work() > it.work || search.stored() > it.nodes)
     }
 
     /// From all the work that a member has done, and the part of it that was more than ample.

@@ -17,7 +17,7 @@ use crate::model::{Model, Ticks};
 /// A search keeps its turn for this much work, about a millisecond, so that its data stays in cache.
 const TURN: u64 = 1_000_000;
 /// Under a node limit each node counts as this much more work, or cheap nodes would use it all up.
-const LIMITED_NODE: u64 = 20_000;
+const LIMITED_NODE: u64 = TURN / 4;
 /// The most bytes that one search may hold while others share its lane.
 const MEMBER_MEMORY: u64 = 640 << 20;
 
@@ -197,7 +197,7 @@ impl Solver {
         )
     }
 
-    /// Which goals and tasks the searches of this lane have reached, if any of them visits states.
+    /// Which goals and tasks the searches of this lane have reached, if any of them keeps track.
     pub fn goals(&self) -> Option<GoalReport> {
         let reports = self.members.iter().filter_map(|member| member.search.as_ref()?.goals());
         reports.chain(self.past_goals.clone()).reduce(GoalReport::merged)

@@ -22,13 +22,35 @@ pageTest("the limits of compilation refuse without ending the worker", async (op
   await ide.openFiles({ "deep.anml": `fluent boolean f := true; action a() { ${nested} };` });
   await ide.findings.getByText("levels of nesting").first().waitFor();
   const objects = Array.from({ length: 100 }, (_, index) => `o${index}`).join(" ");
-  const wide = `(define (domain d) (:predicates (p ?x)))
+  const wide = `(define (domain d) (:predicates (p ?x)) (:action a :parameters (?x) :effect (p ?x)))
     (define (problem p) (:domain d) (:objects ${objects}) (:goal (forall (?a ?b ?c ?d) (p ?a))))`;
   await ide.openFiles({ "wide.pddl": wide });
   await ide.findings.getByText("No errors or warnings.").waitFor();
-  await ide.solve(/^Stopped: no search can take.*instances of quantified formulas/);
+  await ide.solve(/^Stopped: no search that was tried can take.*instances of quantified formulas/);
   await ide.button("See what it kept failing on").click();
-  await ide.page.getByText("No search could start").waitFor();
+  await ide.page.getByText("Plan-space search cannot take this problem").waitFor();
+});
+
+/** Lamps in a row, of which a switch flips two neighbours, so an even number are lit. */
+function lamps(count) {
+  const names = Array.from({ length: count }, (_, index) => `l${index}`);
+  const flip = (lamp) => `(when (lit ${lamp}) (not (lit ${lamp}))) (when (not (lit ${lamp})) (lit ${lamp}))`;
+  const wires = names.slice(1).map((name, index) => `(wired l${index} ${name})`);
+  const goals = names.map((name, index) => (index === 0 ? `(lit ${name})` : `(not (lit ${name}))`));
+  return `(define (domain d) (:predicates (lit ?x) (wired ?x ?y))
+    (:action flip :parameters (?x ?y) :precondition (wired ?x ?y) :effect (and ${flip("?x")} ${flip("?y")})))
+    (define (problem p) (:domain d) (:objects ${names.join(" ")})
+    (:init ${wires.join(" ")}) (:goal (and ${goals.join(" ")})))`;
+}
+
+pageTest("a small space is proven empty, and a large one reports its goals", async (open) => {
+  const ide = await open();
+  await ide.openFiles({ "few.pddl": lamps(10) });
+  await ide.solve(/^No plan exists/);
+  await ide.openFiles({ "many.pddl": lamps(40) });
+  await ide.setOption("Time limit", 2);
+  await ide.solve(/^Stopped: the time limit/);
+  await ide.page.getByText("Reached together, 39 of 40").waitFor();
 });
 
 pageTest("PDDL is drawn and simulated in its own atoms", async (open) => {

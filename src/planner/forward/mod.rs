@@ -5,7 +5,6 @@
 //!                 -> proof::untimed ----------------> proof::exhaustive
 //! ```
 
-mod goals;
 mod job;
 mod mutexes;
 mod operators;
@@ -22,7 +21,6 @@ mod tasks;
 use std::sync::Arc;
 use std::task::Poll;
 
-pub use self::goals::GoalReport;
 pub(super) use self::job::Job;
 use self::mutexes::SharedMutexes;
 use self::operators::Operators;
@@ -94,7 +92,7 @@ impl Groundwork {
             Strategy::Progression | Strategy::TimedProgression | Strategy::Width => !has_tasks,
             // Without its tasks, a problem that has no goals asks for nothing.
             Strategy::Exhaustive => deadline.is_none() && !(has_tasks && outline.goals.is_empty()),
-            Strategy::Tabulation => deadline.is_none() && has_tasks && outline.is_sequential,
+            Strategy::Tabulation => deadline.is_none() && has_tasks && outline.is_serial,
             _ => deadline.is_none() && has_tasks,
         };
         let exhaustive = |task: Arc<_>, exact, mutexes| {

@@ -83,7 +83,7 @@ impl State {
         let live = operators.task.live_variables.iter().map(|&it| self.timelines[it as usize].free);
         let Summary { horizon, ref open, .. } = self.summary;
         match operators.has_deadlines || self.deadline.is_some() {
-            true => live.map(i64::from).sum(),
+            true => live.map(|free| i64::from(free.max(0))).sum(),
             false => open.iter().map(|&(_, start)| i64::from(horizon - start)).sum(),
         }
     }

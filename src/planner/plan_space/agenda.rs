@@ -4,10 +4,11 @@
 //! stuck on an item, it starts again with that item one place earlier. If that helps, the item it
 //! overtook was in its way, and the two stay in that order from then on.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use crate::planner::Random;
 use crate::planner::chronicle::{Chronicle, Flaw, Root, Schema, Task};
+use crate::planner::{GoalLog, GoalReport, Random};
 
 #[derive(Debug)]
 pub(super) struct Agenda {
@@ -20,6 +21,7 @@ pub(super) struct Agenda {
     learnt: Vec<Vec<Root>>,
     /// The item that the last reordering moved, and the one that it overtook.
     trial: Option<(Root, Root)>,
+    reached: GoalLog,
 }
 
 impl Agenda {
@@ -50,6 +52,7 @@ impl Agenda {
             tasks: tasks.len(),
             learnt: vec![Vec::new(); roots],
             trial: None,
+            reached: GoalLog::default(),
         };
         agenda.rank();
         agenda
@@ -73,6 +76,20 @@ impl Agenda {
             .chain(chronicle.open_conditions().map(Flaw::OpenCondition))
             .chain(chronicle.threats().map(|(a, b)| Flaw::Threat(a, b)));
         flaws.map(|flaw| self.rank_of(chronicle, flaw)).min().unwrap_or(self.order.len() as u32)
+    }
+
+    pub fn note_finished(&mut self, finished: u32) {
+        self.reached.note(self.order[..finished as usize].iter().map(|&root| root as usize));
+    }
+
+    /// `None` for a compiled problem, whose items are not the user's.
+    pub fn report(&self, chronicle: &Chronicle) -> Option<GoalReport> {
+        let model = Some(&chronicle.domain.model).filter(|it| it.derivation.source.is_none())?;
+        let roots: FixedBitSet = self.order.iter().map(|&root| root as usize).collect();
+        self.reached.report(roots.ones().map(|root| match root.checked_sub(self.tasks) {
+            Some(goal) => (root, model.wording(None).assertion(&model.problem.assertions[goal])),
+            None => (root, model.wording(None).task(&model.problem.tasks[root])),
+        }))
     }
 
     pub fn unfinished(&self, chronicle: &Chronicle) -> u32 {

@@ -22,7 +22,7 @@ use self::agenda::Agenda;
 use self::flaw_order::FlawOrder;
 use self::frontier::{Frontier, Score};
 use self::restarts::Restarts;
-use super::{Configuration, Limit, Outcome, Random, Stats};
+use super::{Configuration, GoalReport, Limit, Outcome, Random, Stats};
 use crate::model::plan::Sketch;
 use crate::planner::analysis::Knowledge;
 use crate::planner::chronicle::{Chronicle, Decision, Flaw};
@@ -120,6 +120,11 @@ impl PlanSpace {
         Stats { memory_bytes: memory as u64, ..self.stats }
     }
 
+    /// The tasks and goals that an agenda has finished.
+    pub fn goals(&self) -> Option<GoalReport> {
+        self.agenda.as_ref().filter(|_| self.restarts.is_some())?.report(&self.chronicle)
+    }
+
     pub fn sketch(&self) -> Sketch {
         let network = self.settler.causal_network(&self.chronicle).and_then(Result::ok);
         self.chronicle.sketch(|condition| match &network {
@@ -158,8 +163,12 @@ impl PlanSpace {
         self.stats.expanded += 1;
         let Some(flaw) = self.choose_flaw() else { return self.conclude(node) };
         self.tree[node].state = NodeState::Expanded;
-        if let Some((restarts, agenda)) = self.restarts.as_mut().zip(self.agenda.as_ref()) {
-            restarts.reach(agenda.finished(&self.chronicle));
+        if let Some((restarts, agenda)) = self.restarts.as_mut().zip(self.agenda.as_mut()) {
+            let finished = agenda.finished(&self.chronicle);
+            if finished > restarts.furthest {
+                agenda.note_finished(finished);
+            }
+            restarts.reach(finished);
         }
         let mut resolvers = self.resolvers(flaw);
         let attempts = self.restarts.as_ref().map_or(0, |restarts| restarts.attempts);

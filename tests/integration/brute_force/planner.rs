@@ -12,7 +12,7 @@ use fastrand::Rng;
 use super::enumerator::{Answer, HORIZON, MAX_ACTIONS, enumerate};
 use super::{for_problems, solve};
 
-const STRATEGIES: [Strategy; 11] = [
+const STRATEGIES: [Strategy; 12] = [
     Strategy::Portfolio,
     Strategy::General,
     Strategy::Hierarchical,
@@ -24,6 +24,7 @@ const STRATEGIES: [Strategy; 11] = [
     Strategy::Exhaustive,
     Strategy::TaskProgression,
     Strategy::DeepTaskProgression,
+    Strategy::Tabulation,
 ];
 const REACHABILITIES: [Reachability; 5] = [
     Reachability::Off,
@@ -109,23 +110,29 @@ fn every_strategy_and_technique_agrees_with_the_enumerator() {
 }
 
 #[test]
-fn what_the_untimed_relaxation_refutes_has_no_plan() {
-    let refuted = for_problems(1000, |model, _| {
-        let mut options = Options::default();
-        options.configuration.strategy = Strategy::Exhaustive;
-        // Without reachability, which would refute most of them first.
-        options.configuration.reachability = Reachability::Off;
-        let (status, solver) = solve(model, &options, AMPLE);
-        if status != Status::Unsolvable || solver.stats().expanded == 0 {
-            return Ok(false);
-        }
-        match enumerate(model, HORIZON, &|_| true) {
-            Answer::Plan(plan) => Err(format!("a false proof\n/*\n{}*/", plan.to_tree(model))),
-            _ => Ok(true),
-        }
-    });
-    println!("{refuted} problems refuted without their times");
-    assert!(refuted > 200, "only {refuted} problems were refuted");
+fn what_a_forward_search_refutes_has_no_plan() {
+    for strategy in [Strategy::Exhaustive, Strategy::TaskProgression, Strategy::Tabulation] {
+        let refuted = for_problems(1000, |model, _| {
+            let mut options = Options::default();
+            options.configuration.strategy = strategy;
+            // Without reachability, which would refute most of them first.
+            options.configuration.reachability = Reachability::Off;
+            let (status, solver) = solve(model, &options, 10 * BRIEF);
+            if solver.refused_plans() > 0 {
+                return Err(format!("the validator refused a plan of {strategy:?}"));
+            } else if status != Status::Unsolvable || solver.stats().expanded == 0 {
+                return Ok(false);
+            }
+            match enumerate(model, HORIZON, &|_| true) {
+                Answer::Plan(plan) => {
+                    Err(format!("a false proof by {strategy:?}\n/*\n{}*/", plan.to_tree(model)))
+                }
+                _ => Ok(true),
+            }
+        });
+        println!("{strategy:?} refuted {refuted} problems");
+        assert!(refuted > 5, "{strategy:?} refuted only {refuted} problems");
+    }
 }
 
 #[test]

@@ -253,15 +253,12 @@ fn a_fact_that_is_not_listed_is_false_in_a_run_and_after_a_repair() {
         value: "true".to_owned(),
         by: None,
     });
-    let repair = [
-        Cue::Repair { time: 1, disturbance, options: Options::default() },
-        Cue::GoOnRepairing,
-        Cue::GoOnRepairing,
-    ];
+    let repair = [Cue::Repair { time: 1, disturbance, options: Options::default() }];
+    let repair = repair.into_iter().chain(std::iter::repeat_with(|| Cue::GoOnRepairing).take(20));
     let states = [Cue::Begin].into_iter().chain(repair).map(|cue| visit.ask(Query::Cue(cue)));
     let states: Vec<_> =
         states.map(|answer| if let Answer::Run(run) = answer { run } else { panic!() }).collect();
-    for (run, fact) in [(&states[0], "(planked beds)"), (&states[3], "(planked shed)")] {
+    for (run, fact) in [(&states[0], "(planked beds)"), (&states[21], "(planked shed)")] {
         let history = run.fluents.iter().find(|it| it.fluent == fact).unwrap();
         assert_eq!([history.value_at(0), history.value_at(run.end)], ["false", "true"]);
     }

@@ -140,8 +140,8 @@ fn hint(inquiry: &Inquiry) -> AnyView {
             profile.generated
         ),
         Some(profile) if profile.status == Status::Limit(Limit::Compilation) => {
-            "No search could start, for the reason in the status line. You can still open a plan \
-             from another planner, to check it and see it drawn."
+            "Plan-space search cannot take this problem, so it has no hint to give. You can still \
+             open a plan from another planner, to check it and see it drawn."
                 .into()
         }
         Some(profile) if profile.summary.is_some() => {

@@ -7,10 +7,10 @@ use super::open_list::OpenList;
 use super::walker::Walker;
 use crate::model::Ticks;
 use crate::planner::constraints::Groups;
-use crate::planner::forward::goals::GoalReport;
+
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::task::OperatorId;
-use crate::planner::{Configuration, Engine, Limit, Outcome, Stats, Strategy};
+use crate::planner::{Configuration, Engine, GoalReport, Limit, Outcome, Stats, Strategy};
 
 /// The work that a first attempt may do without a better estimate. Every third attempt doubles it.
 const PATIENCE: u64 = 100_000_000;
@@ -87,6 +87,7 @@ impl Engine for Progression {
             return Outcome::GaveUp(Limit::Exhausted);
         };
         self.walker.go_to(parent);
+        self.walker.stats.generated += 1;
         if !self.walker.take(&step) {
             return Outcome::Running;
         } else if let Some(plan) = self.walker.plan() {

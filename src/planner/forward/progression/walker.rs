@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::tree::Tree;
 use crate::model::Ticks;
 use crate::model::plan::Plan;
-use crate::planner::forward::goals::{GoalLog, GoalReport};
 
 use crate::planner::forward::mutexes::Mutexes;
 use crate::planner::forward::operators::Operators;
@@ -16,7 +15,7 @@ use crate::planner::forward::relaxed_plan::RelaxedPlanner;
 use crate::planner::forward::schedule;
 use crate::planner::forward::state::State;
 use crate::planner::forward::task::OperatorId;
-use crate::planner::{Configuration, Random, Stats};
+use crate::planner::{Configuration, GoalLog, GoalReport, Random, Stats};
 
 #[derive(Debug)]
 pub(super) struct Walker {
@@ -89,7 +88,7 @@ impl Walker {
 
     /// Appends some operators, and says whether that leads to a new state.
     pub fn take(&mut self, step: &[OperatorId]) -> bool {
-        self.stats.generated += 1;
+        self.state.work += 40;
         if !step.iter().all(|&operator| self.state.apply(&self.operators, operator)) {
             return false;
         }
@@ -109,7 +108,7 @@ impl Walker {
     }
 
     pub fn note_goals(&mut self) {
-        self.goals.note(&*self.operators.source, &self.state.values, std::iter::empty());
+        self.goals.note(self.operators.source.outline().goals_met(&self.state.values));
     }
 
     /// Whether the last operators have led to a pair of facts that rules out the goals.
@@ -175,7 +174,7 @@ impl Walker {
 
     /// Unlike the work on the mutexes, this does not depend on what other searches have done.
     fn searched(&self) -> u64 {
-        self.state.work + self.relaxed.work + 40 * self.stats.generated
+        self.state.work + self.relaxed.work
     }
 
     /// With the bytes that the search holds besides.
@@ -186,6 +185,6 @@ impl Walker {
     }
 
     pub fn goals(&self) -> Option<GoalReport> {
-        self.goals.report(&*self.operators.source)
+        self.goals.report(self.operators.source.demands())
     }
 }

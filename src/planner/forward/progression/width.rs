@@ -16,10 +16,10 @@ use super::lookahead;
 use super::walker::Walker;
 use crate::model::Ticks;
 use crate::planner::analysis::Fact;
-use crate::planner::forward::goals::GoalReport;
+
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::task::{Condition, OperatorId};
-use crate::planner::{Configuration, Engine, Limit, Outcome, Stats};
+use crate::planner::{Configuration, Engine, GoalReport, Limit, Outcome, Stats};
 
 /// Facts share bits past this many, which hides a few pairs.
 const MOST_BITS: usize = 2048;
@@ -143,6 +143,7 @@ impl WidthSearch {
 
     fn expand(&mut self, node: u32, mut milestone: u32) -> Option<Outcome> {
         self.walker.go_to(node);
+        self.walker.stats.generated += 1;
         let landmarks = self
             .landmarks
             .as_ref()

@@ -126,8 +126,12 @@ impl Engine for Exhaustive {
         self.work + self.states.work + self.relaxed.work
     }
 
+    fn stored(&self) -> u64 {
+        self.states.len().into()
+    }
+
     fn stats(&self) -> Stats {
         let memory_bytes = (self.states.memory_bytes() + self.relaxed.memory_bytes()) as u64;
-        Stats { generated: self.states.len().into(), expanded: self.next.into(), memory_bytes }
+        Stats { generated: self.next.into(), expanded: self.next.into(), memory_bytes }
     }
 }

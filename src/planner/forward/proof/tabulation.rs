@@ -41,7 +41,7 @@ impl Tabulation {
             (&operators.task, operators.hierarchy()?, operators.source.outline());
         let is_total =
             task.useful.ones().all(|action| hierarchy.order(action as u32).before.is_none());
-        (is_total && outline.is_sequential && outline.is_complete).then_some(())?;
+        (is_total && outline.is_serial && hierarchy.free.is_empty()).then_some(())?;
 
         let mut search = Self {
             operators: Arc::clone(operators),

@@ -88,11 +88,26 @@ pub struct Outline {
     pub is_complete: bool,
     /// Whether plans are sequences, so that times restrict nothing.
     pub is_sequential: bool,
+    /// Whether every plan, in order of start, is a sequence of whole actions that keeps to the
+    /// order of the tasks. A search through such sequences that runs dry is then a proof.
+    pub is_serial: bool,
     /// Whether the condition of an effect is read as [`Reading::Racing`].
     pub reads_race: bool,
 }
 
+impl dyn Source {
+    /// The goals of the outline, and then the problem's tasks, each with its number.
+    pub fn demands(&self) -> impl Iterator<Item = (usize, String)> {
+        let Outline { model, goals, .. } = self.outline();
+        let tasks = model.problem.tasks.iter().map(|task| model.wording(None).task(task));
+        (0..goals.len()).map(|goal| self.goal_text(goal)).chain(tasks).enumerate()
+    }
+}
+
 impl Outline {
+    pub fn goals_met<'a>(&'a self, values: &'a [Fact]) -> impl Iterator<Item = usize> + 'a {
+        (0..self.goals.len()).filter(|&goal| self.vocabulary.holds(values, self.goals[goal]))
+    }
     /// Whether the timetable begins with initial values.
     pub fn has_initial_event(&self) -> bool {
         let first = self.timetable.iter().map(|it| it.start).min();

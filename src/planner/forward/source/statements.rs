@@ -145,6 +145,7 @@ impl Statements {
             is_searchable: is_ground_and_timed(domain) && (!has_tasks || has_plain_methods(domain)),
             is_complete: !domain.truncated,
             is_sequential: false,
+            is_serial: false,
             reads_race: false,
         };
         let horizon = chronicle.times.latest(chronicle.horizon());
@@ -161,6 +162,7 @@ impl Statements {
         if has_tasks && source.outline.is_searchable {
             source.outline.hierarchy = source.hierarchy(chronicle);
             source.outline.is_searchable = source.outline.hierarchy.is_some();
+            source.outline.is_serial = source.is_serial();
         }
         source
     }
@@ -227,6 +229,46 @@ impl Statements {
         hierarchy.refiners =
             Groups::by_key(grounding.tasks.len() + 1, || refinements.iter().copied());
         Some(hierarchy)
+    }
+
+    /// Either no two primitive actions overlap, or each does all that matters at its start.
+    fn is_serial(&self) -> bool {
+        let Self { outline, grounding, .. } = self;
+        let Some(hierarchy) = outline.hierarchy.as_ref().filter(|_| outline.is_complete) else {
+            return false;
+        };
+        let is_alone =
+            hierarchy.free.is_empty() && hierarchy.orders.iter().all(|it| it.before.is_none());
+        let fits =
+            |((template, network), layout): (&(TemplateId, TemporalNetwork), &Option<Layout>)| {
+                let schema = grounding.schema(*template);
+                let is_inside = |start, end| {
+                    network.must_precede(schema.start(), start)
+                        && network.must_precede(end, schema.end())
+                };
+                let is_rigid = |a, b| network.min_delay(a, b) == network.max_delay(a, b);
+                let changes = schema.statements.iter().any(|it| it.effect.is_some());
+                let is_whole = |it: &chronicle::Statement| match is_alone {
+                    true => {
+                        is_rigid(schema.start(), it.start)
+                            && (is_rigid(schema.start(), it.end)
+                                || schema.statements.iter().all(|other| other.start == it.start))
+                    }
+                    false => {
+                        it.start == schema.start()
+                            && (!changes || network.min_delay(it.start, it.end) > 0)
+                    }
+                };
+                layout.is_some()
+                    && (schema.calls.is_empty() || !grounding.domain.is_free(*template))
+                    && schema.calls.iter().all(|it| is_inside(it.start, it.end))
+                    && schema
+                        .statements
+                        .iter()
+                        .all(|it| is_inside(it.start, it.end) && is_whole(it))
+            };
+        outline.timetable.iter().all(|it| it.start == -1 && it.end == 0)
+            && grounding.timings.iter().zip(&self.layouts).all(fits)
     }
 
     fn layout(&self, action: usize) -> Option<&Layout> {

@@ -15,13 +15,15 @@ use rustc_hash::FxHashMap;
 
 use self::network::{EMPTY, Network, Networks};
 use self::open_list::{OpenList, Successor};
-use super::goals::{GoalLog, GoalReport};
+
 use super::operators::Operators;
 use super::relaxed_plan::RelaxedPlanner;
 use super::source::Hierarchy;
 use super::task::{Registry, States, is_fact};
 use crate::planner::analysis::Fact;
-use crate::planner::{Configuration, Engine, Limit, Outcome, Random, Stats, Strategy};
+use crate::planner::{
+    Configuration, Engine, GoalLog, GoalReport, Limit, Outcome, Random, Stats, Strategy,
+};
 
 /// Groups of unordered tasks inside each other. A deeper network is dropped.
 const MOST_NESTING: usize = 100;
@@ -88,7 +90,7 @@ impl TaskProgression {
             smallest: FxHashMap::default(),
             keeps_focus: true,
             has_skipped: false,
-            is_complete: outline.is_sequential && outline.is_complete,
+            is_complete: outline.is_serial,
             random: (configuration.seed != 0).then(|| Random::new(configuration.seed.into())),
             goals: GoalLog::default(),
             work: 0,
@@ -150,9 +152,15 @@ impl TaskProgression {
     fn survey(&mut self, network: Network) -> Vec<u32> {
         let (mut tasks, mut unfinished, source) = (Vec::new(), Vec::new(), &*self.operators.source);
         self.networks.remaining(network, &mut tasks, &mut unfinished);
-        let mut is_done = vec![true; source.outline().model.problem.tasks.len()];
-        unfinished.iter().for_each(|&task| is_done[task as usize] = false);
-        self.goals.note(source, &self.states.values, is_done.into_iter());
+        let (outline, unfinished) =
+            (source.outline(), unfinished.iter().map(|&it| it as usize).collect::<FixedBitSet>());
+        let done =
+            (0..outline.model.problem.tasks.len()).filter(|&task| !unfinished.contains(task));
+        self.goals.note(
+            outline
+                .goals_met(&self.states.values)
+                .chain(done.map(|task| outline.goals.len() + task)),
+        );
         self.work += 20 * tasks.len() as u64;
         tasks
     }
@@ -330,6 +338,6 @@ impl Engine for TaskProgression {
     }
 
     fn goals(&self) -> Option<GoalReport> {
-        self.goals.report(&*self.operators.source)
+        self.goals.report(self.operators.source.demands())
     }
 }

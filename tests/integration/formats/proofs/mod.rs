@@ -153,6 +153,24 @@ fn a_task_that_calls_itself_first_is_refuted() {
     }
 }
 
+#[test]
+fn recursive_tasks_with_times_are_refuted_too() {
+    let files = anml(
+        "type Place; instance Place a, b, c, d; variable Place at; constant boolean path(Place x, Place y);
+         action walk(Place x, Place y) { motivated; duration := 3; path(x, y) == true; [all] at == x :-> y; };
+         action reach(Place goal) {
+           motivated;
+           :decomposition { [all] at == goal; };
+           :decomposition { constant Place x; constant Place y; [all] ordered(walk(x, y), reach(goal)); };
+         };
+         path(a, b) := true; path(b, a) := true; path(b, c) := true; path(b, d) := true;
+         [start] at := a; ordered(reach(c), reach(d));",
+    );
+    for strategy in [Strategy::TaskProgression, Strategy::Tabulation] {
+        assert_eq!(run(&model_of(&files), strategy, 100).0, Status::Unsolvable, "{strategy:?}");
+    }
+}
+
 const PIPES: &str = "(:predicates (open ?a ?b) (pipe ?a ?b) (spring ?a) (wet ?a) (dry ?a))
     (:derived (wet ?a) (or (spring ?a) (exists (?b) (and (open ?b ?a) (wet ?b)))))
     (:derived (dry ?a) (not (wet ?a)))
@@ -213,4 +231,17 @@ fn an_unfinished_search_says_which_goals_it_has_reached() {
         report.sentences(),
         ["Reached together, 1 of 2: `(low b1)`.", "Never reached: `(on b0 b0)`."]
     );
+    let lamp = anml(
+        "predicate lit(); predicate warm();
+         action flip() { motivated; duration := 1; [all] lit == false :-> true; };
+         action heat() { motivated; :decomposition { [all] lit == true; [all] contains heat(); }; :decomposition { [all] warm == true; }; };
+         [start] { lit := false; warm := false; }; flip(); heat();",
+    );
+    let mut options = Options::default();
+    (options.configuration.strategy, options.configuration.grounding) = (Strategy::Agenda, false);
+    options.node_limit = Some(5);
+    let mut solver = Solver::new(model_of(&lamp), &options);
+    assert_eq!(solver.solve(), Status::Limit(Limit::Nodes));
+    let report = solver.goals().unwrap();
+    assert_eq!([report.together, report.never], [["flip()"], ["heat()"]]);
 }

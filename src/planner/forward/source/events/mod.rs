@@ -210,6 +210,7 @@ impl Grounder<'_> {
             is_searchable,
             is_complete,
             is_sequential,
+            is_serial: is_sequential && is_complete,
             reads_race: problem.rules == Rules::Event,
         };
         Some(Events { outline, heads: self.actions, actions, statements, goal_conditions })

@@ -3,9 +3,6 @@
 use fixedbitset::FixedBitSet;
 use serde::{Deserialize, Serialize};
 
-use super::source::Source;
-use crate::planner::analysis::Fact;
-
 /// The most goals that a sentence names.
 const MOST_NAMED: usize = 4;
 
@@ -27,8 +24,8 @@ impl GoalReport {
     pub fn merged(self, other: Self) -> Self {
         let (mut best, other) =
             if other.together.len() > self.together.len() { (other, self) } else { (self, other) };
-        let unreached: rustc_hash::FxHashSet<_> = other.never.iter().collect();
-        best.apart.extend(best.never.extract_if(.., |goal| !unreached.contains(goal)));
+        let reached: rustc_hash::FxHashSet<_> = other.together.iter().chain(&other.apart).collect();
+        best.apart.extend(best.never.extract_if(.., |goal| reached.contains(goal)));
         best
     }
 
@@ -51,51 +48,34 @@ impl GoalReport {
     }
 }
 
-/// Goals by their position in the outline, and then the problem's tasks.
+/// Goals and tasks by number.
 #[derive(Debug, Default)]
-pub struct GoalLog {
+pub(super) struct GoalLog {
     together: FixedBitSet,
     ever: FixedBitSet,
-    total: usize,
 }
 
 impl GoalLog {
-    /// Notes a state, with whether each task is done, and gives the number that it leaves unmet.
-    pub fn note(
-        &mut self,
-        source: &dyn Source,
-        values: &[Fact],
-        tasks: impl Iterator<Item = bool>,
-    ) -> usize {
-        let outline = source.outline();
-        let goals = outline.goals.iter().map(|&goal| outline.vocabulary.holds(values, goal));
-        let mut met = FixedBitSet::with_capacity(self.total);
-        for (goal, is_met) in goals.chain(tasks).enumerate() {
-            met.grow(goal + 1);
-            met.set(goal, is_met);
+    /// Notes the goals that one node has reached.
+    pub fn note(&mut self, reached: impl Iterator<Item = usize>) {
+        let reached: FixedBitSet = reached.collect();
+        self.ever.union_with(&reached);
+        if reached.count_ones(..) > self.together.count_ones(..) {
+            self.together = reached;
         }
-        self.total = met.len();
-        self.ever.union_with(&met);
-        let count = met.count_ones(..);
-        if count > self.together.count_ones(..) {
-            self.together = met;
-        }
-        self.total - count
     }
 
-    pub fn report(&self, source: &dyn Source) -> Option<GoalReport> {
-        let (outline, mut report) = (source.outline(), GoalReport::default());
-        for goal in 0..self.total {
-            let list = match goal {
-                _ if self.together.contains(goal) => &mut report.together,
-                _ if self.ever.contains(goal) => &mut report.apart,
-                _ => &mut report.never,
-            };
-            list.push(match goal.checked_sub(outline.goals.len()) {
-                Some(task) => outline.model.wording(None).task(&outline.model.problem.tasks[task]),
-                None => source.goal_text(goal),
-            });
+    /// `None` without goals.
+    pub fn report(&self, goals: impl Iterator<Item = (usize, String)>) -> Option<GoalReport> {
+        let mut report = None;
+        for (goal, text) in goals {
+            let GoalReport { together, apart, never } = report.get_or_insert_default();
+            match goal {
+                _ if self.together.contains(goal) => together.push(text),
+                _ if self.ever.contains(goal) => apart.push(text),
+                _ => never.push(text),
+            }
         }
-        (self.total > 0).then_some(report)
+        report
     }
 }
