@@ -22,6 +22,7 @@ mod quiet;
 mod settle;
 mod split;
 mod tables;
+mod unfold;
 
 pub use case::{Case, Fact, Read, Step, Stop, Term, Write};
 pub use groups::{Group, Member};
@@ -31,7 +32,7 @@ pub use tables::{Purpose, Tables};
 use crate::model::events::limits::Budget;
 use crate::model::events::{ActionKind, Problem, Rules, Schema};
 use crate::model::source::Span;
-use crate::model::source::messages::{Outcome, fail};
+use crate::model::source::messages::Outcome;
 
 /// A problem whose logic is gone.
 pub struct Compiled {
@@ -77,10 +78,8 @@ impl Context {
     }
 }
 
-pub fn compile(problem: Problem, merges: bool) -> Outcome<Compiled> {
-    if let Some((_, rule)) = problem.axioms().next() {
-        return fail(rule.body.span, "this would lose its derived predicates");
-    }
+pub fn compile(mut problem: Problem, merges: bool) -> Outcome<Compiled> {
+    unfold::unfold(&mut problem)?;
     let mut context = Context {
         sequential: problem.is_sequential(),
         steps: Budget::steps(problem.size()),

@@ -230,7 +230,8 @@ impl Builder {
         let is_offer = |it: &&Use| it.given().is_some_and(|fact| self.needed[fact as usize]);
         let offered = uses.iter().filter(is_offer).map(|it| it.end).min()?;
         let cuts = uses.chunk_by(|a, b| a.variable == b.variable).filter_map(|parts| {
-            let is_awaited = parts[0].needed().is_some() && parts[0].start >= offered.max(last);
+            let is_awaited =
+                parts[0].needed().is_some() && parts[0].start >= offered.max(last).max(1);
             let awaited = is_awaited && self.tracked[parts[0].variable as usize];
             let withdrawal = parts.iter().find(is_offer).and_then(|offer| {
                 parts

@@ -194,6 +194,30 @@ fn derived_predicates_are_recursive_and_stratified() {
 }
 
 #[test]
+fn plan_space_takes_derived_predicates_that_are_not_recursive() {
+    let domain = "(:types lamp - thing) (:predicates (on ?a - thing) (wire ?a ?b - thing) (shines ?a - thing) (lit ?a - thing))
+        (:derived (shines ?a - lamp) (on ?a))
+        (:derived (lit ?a) (exists (?b - thing) (and (wire ?b ?a) (shines ?b))))
+        (:action switch :parameters (?a - thing) :effect (on ?a))";
+    let problem = |goal| {
+        let text = format!(
+            "(:objects bulb - lamp fan desk bed - thing) (:init (wire bulb desk) (wire fan bed)) (:goal {goal})"
+        );
+        model_of(&pddl(domain, &text))
+    };
+    for strategy in [Strategy::General, Strategy::Exhaustive] {
+        let goals = ["(exists (?x - thing) (and (lit ?x) (not (on ?x))))", "(lit bed)"];
+        assert_eq!(
+            goals.map(|goal| run(&problem(goal), strategy, 500).0),
+            [Status::Solved, Status::Unsolvable]
+        );
+    }
+    let (status, solver) = run(&model_of(&pipes("(wet c)")), Strategy::General, 500);
+    assert_eq!(status, Status::Limit(Limit::Compilation));
+    assert!(solver.caveat().unwrap().contains("`wet` is derived from itself"));
+}
+
+#[test]
 fn a_derived_predicate_is_neither_set_nor_its_own_negation() {
     let with = |more: &str, init: &str| {
         pddl(&format!("{PIPES} {more}"), &format!("(:objects s) (:init {init}) (:goal ())"))
