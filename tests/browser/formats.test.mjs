@@ -34,7 +34,8 @@ pageTest("the limits of compilation refuse without ending the worker", async (op
 /** Lamps in a row, of which a switch flips two neighbours, so an even number are lit. */
 function lamps(count) {
   const names = Array.from({ length: count }, (_, index) => `l${index}`);
-  const flip = (lamp) => `(when (lit ${lamp}) (not (lit ${lamp}))) (when (not (lit ${lamp})) (lit ${lamp}))`;
+  const flip = (lamp) =>
+    `(when (lit ${lamp}) (not (lit ${lamp}))) (when (not (lit ${lamp})) (lit ${lamp}))`;
   const wires = names.slice(1).map((name, index) => `(wired l${index} ${name})`);
   const goals = names.map((name, index) => (index === 0 ? `(lit ${name})` : `(not (lit ${name}))`));
   return `(define (domain d) (:predicates (lit ?x) (wired ?x ?y))

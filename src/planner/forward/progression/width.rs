@@ -133,7 +133,7 @@ impl WidthSearch {
             walker.relaxed.plan.iter().flat_map(|it| &walker.operators.rules.needs[it.0 as usize]);
         let aims = needs.chain(&walker.relaxed.also_needed).map(|&node| node as usize).collect();
         self.milestones.push(Milestone { depth: walker.state.len(), unmet, aims });
-        let looks_ahead = walker.configuration.lookahead && walker.attempts % 2 == 0;
+        let looks_ahead = walker.configuration.lookahead && walker.attempts.is_multiple_of(2);
         Some(if looks_ahead {
             lookahead::follow(&walker.operators, &mut walker.state, &walker.relaxed, true)
         } else {

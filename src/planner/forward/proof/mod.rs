@@ -1,5 +1,6 @@
 //! Searches that keep every plan, so that running dry proves that there is none.
 
+mod chains;
 mod exhaustive;
 mod tabulation;
 mod untimed;

@@ -2,6 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use crate::model::sorting::topological;
 use crate::planner::constraints::Groups;
 
 /// How the subtasks of a body are ordered.
@@ -16,8 +17,7 @@ pub struct Order {
 impl Order {
     /// From pairs of an earlier and a later subtask, unless they make a cycle.
     pub fn new(subtasks: usize, pairs: &[(usize, usize)]) -> Option<Self> {
-        let (sequence, is_total) =
-            crate::model::sorting::topological(subtasks, pairs.iter().copied());
+        let (sequence, is_total) = topological(subtasks, pairs.iter().copied());
         let mut places = vec![0; subtasks];
         sequence.iter().enumerate().for_each(|(place, &subtask)| places[subtask] = place);
         let edges = || pairs.iter().map(|&(earlier, later)| (places[later], places[earlier]));
@@ -43,6 +43,12 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
+    /// The first order must be that of no subtasks.
+    pub fn add_primitive(&mut self) {
+        self.calls.push([]);
+        self.order_of.push(0);
+    }
+
     pub fn order(&self, action: u32) -> &Order {
         &self.orders[self.order_of[action as usize] as usize]
     }

@@ -4,7 +4,7 @@ use super::Choice;
 use super::network::Networks;
 use crate::model::paths::{Edge, Paths};
 use crate::model::plan::{Instance, Owner, Plan, PlannedAction, TaskRef, Valuation};
-use crate::model::{MAX_TICKS, PointId, Term, Ticks, Time};
+use crate::model::{MAX_TICKS, Model, PointId, Term, Ticks, Time};
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::source::Hierarchy;
 
@@ -172,7 +172,7 @@ impl Network {
     }
 
     /// Times far apart in the order of the search, with which the paths settle each point once.
-    fn rough_order(&self, plan: &Plan, model: &crate::model::Model) -> Vec<i64> {
+    fn rough_order(&self, plan: &Plan, model: &Model) -> Vec<i64> {
         let mut lasts: Vec<_> = (0..=plan.actions.len()).collect();
         let mut ranks = vec![0; self.firsts[lasts.len()]];
         lasts[0] = plan.actions.len() + 1;

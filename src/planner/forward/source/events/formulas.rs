@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::relations::{Objects, Relations, Symbol};
-use crate::model::events::{BOOLEAN, Expr, Op, Problem, Value, operate};
+use crate::model::events::{BOOLEAN, Expr, Function, Op, Problem, Value, operate};
 use crate::model::{Model, ObjectId};
 use crate::planner::analysis::{Fact, StateVariable};
 use crate::planner::forward::task::{Condition, FALSE, TRUE, Vocabulary};
@@ -46,7 +46,7 @@ pub struct Instantiator<'p> {
 
 impl<'p> Instantiator<'p> {
     pub fn new(model: &'p Model, problem: &'p Problem) -> Self {
-        let is_listed = |(index, function): (usize, &crate::model::events::Function)| {
+        let is_listed = |(index, function): (usize, &Function)| {
             function.range == Some(BOOLEAN) && function.is_total() && problem.is_sparse(index, true)
         };
         let mut is_listed: Vec<_> = problem.functions.iter().enumerate().map(is_listed).collect();

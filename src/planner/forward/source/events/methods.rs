@@ -34,9 +34,8 @@ impl Grounder<'_> {
         let mut uses = vec![0; schema.variables.len()];
         for formula in schema.conditions.iter().map(|it| &it.formula) {
             let is_trivial = formula.op == Op::Equal && formula.args[0] == formula.args[1];
-            if !is_trivial
-                && !(std::ptr::eq(schema, &problem.root) && formula.variables().is_empty())
-            {
+            let is_goal = std::ptr::eq(schema, &problem.root) && formula.variables().is_empty();
+            if !is_trivial && !is_goal {
                 formula.conjuncts().iter().for_each(|it| query.require(world, it, |_| true));
                 formula.variables().iter().for_each(|&variable| uses[variable] = 2);
             }
@@ -65,8 +64,7 @@ impl Grounder<'_> {
             let (template, values) = self.actions.get(index);
             let symbol = self.symbol(model.templates[template?.index()].action.index());
             self.world.relations.insert(symbol, values.into());
-            hierarchy.calls.push([]);
-            hierarchy.order_of.push(0);
+            hierarchy.add_primitive();
             self.charge(300).await?;
         }
         // By template and then for the problem: the query, and the order unless it has a cycle.

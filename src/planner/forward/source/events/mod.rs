@@ -4,8 +4,10 @@
 //! over the atoms that were reached, at a cost that grows with its size.
 
 mod actions;
+mod effects;
 mod formulas;
 mod join;
+mod lengths;
 mod methods;
 mod reach;
 mod relations;
@@ -13,12 +15,13 @@ mod relations;
 use std::sync::Arc;
 use std::task::Poll;
 
-use self::actions::{Length, Writer};
+use self::actions::Writer;
 use self::formulas::Instantiator;
 use self::join::Join;
+use self::lengths::Length;
 use self::reach::Clause;
 use self::relations::Symbol;
-use super::{Outline, Reading, Role, Source, Statement, Timing};
+use super::{Hierarchy, Outline, Reading, Role, Source, Statement, Timing};
 use crate::model::events::{At, Interval, Op, Problem, Rules};
 use crate::model::plan::Valuation;
 use crate::model::sorting::Sort;
@@ -170,8 +173,7 @@ impl Grounder<'_> {
             self.charge(100 + 40 * size).await?;
         }
         for (action, own) in others {
-            hierarchy.iter_mut().for_each(|it| it.calls.push([]));
-            hierarchy.iter_mut().for_each(|it| it.order_of.push(0));
+            hierarchy.iter_mut().for_each(Hierarchy::add_primitive);
             actions.push(action);
             statements.push(own);
         }

@@ -40,7 +40,7 @@ fn clauses(function: usize, rule: &Axiom) -> Vec<Clause> {
                     }
                     rest.extend(part.args);
                 }
-                Op::Exists(ty) if !mentions_no_bound(&part) => {
+                Op::Exists(ty) if part.any(&mut |it| it.op == Op::Bound(0)) => {
                     rest.push(part.args[0].map(&|op| match op {
                         Op::Bound(0) => Op::Variable(types.len()),
                         Op::Bound(level) => Op::Bound(level - 1),
@@ -54,10 +54,6 @@ fn clauses(function: usize, rule: &Axiom) -> Vec<Clause> {
         done.push(Clause { function, types, conjuncts });
     }
     done
-}
-
-fn mentions_no_bound(formula: &Expr) -> bool {
-    !formula.any(&mut |part| part.op == Op::Bound(0))
 }
 
 /// By action, whether a plan may have it: it is free, or the problem's tasks lead to it.
