@@ -256,12 +256,13 @@ impl Tree<'_> {
                 .is_none_or(|task| task as usize == order[chosen.len() - 1])
         };
         let mut ends = vec![0; order.len()];
-        let is_in_order = |chosen: &[usize]| {
+        let mut is_in_order = |chosen: &[usize], as_listed: bool| {
             let rank = chosen.len() - 1;
             let ready = before[order[rank]].iter().map(|&earlier| ends[earlier]).max().unwrap_or(0);
             let (start, end) = extents[children[chosen[rank]]].unwrap_or((ready, ready));
             ends[rank] = end.max(ready);
-            ready <= start && is_named(chosen)
+            let is_listed_later = before[order[rank]].iter().all(|&it| chosen[it] < chosen[rank]);
+            ready <= start && is_named(chosen) && (is_listed_later || !as_listed)
         };
         // The state after each change is read a separation later, or else before the next change.
         let (latest, gap) = (
@@ -275,7 +276,7 @@ impl Tree<'_> {
         });
         let times = std::iter::once(start.unwrap_or(earliest)).chain(later);
         let mut found = Ok(None);
-        let chosen = match_tasks(body, order, &calls, values.clone(), is_in_order, |_, values| {
+        let mut accept = |_: &[usize], values: &[Option<ObjectId>]| {
             let search = |time| {
                 let mut values: Vec<_> =
                     values.iter().map(|it| it.map(|it| problem.numbering.value(it))).collect();
@@ -295,6 +296,17 @@ impl Tree<'_> {
             found =
                 times.clone().map(search).find(|it| !matches!(it, Ok(None))).unwrap_or(Ok(None));
             !matches!(found, Ok(None))
+        };
+        // Where two subtasks are alike, the order of the list tells which child is which.
+        let chosen = [true, false].into_iter().find_map(|as_listed| {
+            match_tasks(
+                body,
+                order,
+                &calls,
+                values.clone(),
+                |it| is_in_order(it, as_listed),
+                &mut accept,
+            )
         });
         // Any match lets the validator say what is wrong.
         let mut found = found?;

@@ -14,6 +14,16 @@ fn a_method_may_have_no_subtasks() {
 }
 
 #[test]
+fn the_order_of_the_list_tells_two_equal_subtasks_apart() {
+    let domain =
+        format!("{SWITCHES} (:method when-off :task (look) :precondition (not (on)) :subtasks ())");
+    let files =
+        pddl(&domain, "(:htn :subtasks (and (a (up)) (b (look)) (c (look))) :ordering (< a b))");
+    let plan = "==>\n0 up\nroot 1 0 2\n1 look -> when-off\n2 look -> when-on\n<==\n";
+    assert!(check_plan(&files, plan).is_ok());
+}
+
+#[test]
 fn a_precondition_is_read_between_the_tasks_around_it() {
     assert_unsolvable(&pddl(SWITCHES, "(:htn :ordered-subtasks (and (look) (up)))"));
     assert_unsolvable(&pddl(SWITCHES, "(:htn :ordered-subtasks (and (up) (down) (look)))"));

@@ -116,7 +116,8 @@ impl TaskProgression {
             let ready = (0..subtasks.len())
                 .filter(|&place| before.map_or(place == 0, |it| it[place].is_empty()));
             let ready = ready.count() as u32;
-            focus = if self.keeps_focus && ready > 0 { u32::from(first) << 16 | ready } else { 0 };
+            let is_method = ready > 0 && !hierarchy.is_problem(choice.action);
+            focus = if self.keeps_focus && is_method { u32::from(first) << 16 | ready } else { 0 };
         }
         self.work += 150 + 50 * subtasks.len() as u64;
         let notes = [parent, choice.first.map_or(u32::MAX, u32::from), choice.action];
@@ -132,7 +133,10 @@ impl TaskProgression {
         focus: Option<Range<usize>>,
     ) -> Vec<Choice> {
         let (task, mut choices) = (&self.operators.task, Vec::new());
-        self.has_skipped |= focus.as_ref().is_some_and(|focus| focus.len() < firsts.len());
+        self.has_skipped |= self.keeps_focus
+            && focus
+                .as_ref()
+                .is_some_and(|focus| focus.len() < firsts.len() || !hierarchy.free.is_empty());
         let free = focus.is_none().then_some((None, &hierarchy.free[..]));
         let refiners = focus
             .unwrap_or(0..firsts.len())

@@ -171,6 +171,18 @@ fn recursive_tasks_with_times_are_refuted_too() {
     }
 }
 
+#[test]
+fn a_free_action_may_come_between_a_method_and_its_first_subtask() {
+    let files = anml(
+        "predicate open();
+         action unlock() { duration := 1; [all] open == false :-> true; };
+         action pass() { motivated; duration := 1; [all] open == true; };
+         action enter() { motivated; :decomposition { [start] open == false; [all] contains pass(); }; };
+         [start] open := false; enter();",
+    );
+    assert_eq!(run(&model_of(&files), Strategy::TaskProgression, 100).0, Status::Solved);
+}
+
 const PIPES: &str = "(:predicates (open ?a ?b) (pipe ?a ?b) (spring ?a) (wet ?a) (dry ?a))
     (:derived (wet ?a) (or (spring ?a) (exists (?b) (and (open ?b ?a) (wet ?b)))))
     (:derived (dry ?a) (not (wet ?a)))

@@ -195,6 +195,9 @@ impl<'p> Instantiator<'p> {
             self.mentions.push(self.vocabulary.variables[read as usize]);
             return self.fact(function, first, value).unwrap_or(FALSE);
         } else {
+            // Finding a derived fact false reads others too.
+            let read = self.derivation.filter(|_| self.reads_all && declared.stratum.is_some());
+            self.mentions.extend(read.map(|fact| self.vocabulary.variables[fact as usize]));
             value == ObjectId::FALSE
         };
         if holds { TRUE } else { FALSE }

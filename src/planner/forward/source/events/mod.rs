@@ -28,7 +28,7 @@ use crate::model::sorting::Sort;
 use crate::model::{Model, ObjectId, PointId, TemplateId, Ticks};
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
-use crate::planner::forward::task::{Axiom, FALSE};
+use crate::planner::forward::task::{Axiom, FALSE, TRUE};
 
 /// Past this many instances, atoms, conditions and statements, or this much work, grounding stops.
 const MAX_SIZE: usize = 12_000_000;
@@ -189,7 +189,12 @@ impl Grounder<'_> {
         };
         is_complete &= writer.is_complete;
         let (mut goals, mut goal_conditions) = (Vec::new(), Vec::new());
-        let mut is_searchable = true;
+        // An action could not tell when a scheduled event changes a derived fact that it reads.
+        let mut is_searchable = self.world.derivation.is_none_or(|fact| {
+            let read = Role::Reads(self.world.vocabulary.variables[fact as usize]);
+            timetable.iter().all(|it| it.role != Role::Gives { fact, when: TRUE })
+                || (0..statements.len()).flat_map(|it| &statements[it]).all(|it| it.role != read)
+        });
         self.world.reads_all = false;
         for (index, goal) in problem.root.conditions.iter().enumerate() {
             let is_final = goal.interval == Interval::point(At::END);
