@@ -111,8 +111,7 @@ impl Preparation {
             return Err(unsuited());
         } else if self.groundwork.is_none() {
             let domain = self.domain()?;
-            let is_plain = forward::is_ground_and_timed(&domain)
-                && (domain.problem.calls.is_empty() || forward::has_plain_methods(&domain));
+            let is_plain = forward::is_searchable(&domain);
             let has_goals = domain.problem.statements.iter().any(|it| it.condition.is_some());
             if !(is_plain || configuration.strategy == Strategy::Exhaustive && has_goals) {
                 return Err(unsuited());

@@ -27,7 +27,7 @@ use self::operators::Operators;
 use self::progression::{Progression, WidthSearch};
 use self::proof::{Exhaustive, Tabulation, impossible_actions, untimed};
 use self::source::{Source, Statements, ground_events};
-pub(super) use self::source::{has_plain_methods, is_ground_and_timed};
+pub(super) use self::source::{is_ground_and_timed, is_searchable};
 use self::task::GroundTask;
 use self::tasks::TaskProgression;
 use super::analysis::Knowledge;

@@ -261,8 +261,7 @@ fn are_compatible(pairs: &Pairs, facts: impl Iterator<Item = usize> + Clone) -> 
 /// The wanted facts that operators set, from the goals backwards.
 fn nearest_facts(task: &GroundTask) -> Vec<Fact> {
     let vocabulary = &task.vocabulary;
-    let derived: FixedBitSet =
-        vocabulary.axioms.iter().map(|it| vocabulary.variable(it.head)).collect();
+    let derived = vocabulary.derived_variables();
     let achievers = task.gives.inverted(vocabulary.variables.len());
     let goals = task.goals.iter().flat_map(|goal| vocabulary.conjuncts(goal));
     let mut queue: VecDeque<_> = goals.copied().collect();

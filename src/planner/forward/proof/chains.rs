@@ -50,6 +50,7 @@ impl Event {
 /// The timetable comes first.
 pub async fn chains(source: &dyn Source, meter: &Meter) -> Option<Vec<Chain>> {
     let outline = source.outline();
+    outline.is_complete.then_some(())?;
     let mut chains = vec![Chain { events: events(outline, &outline.timetable), action: None }];
     for &goal in &outline.floating_goals {
         let event = Event { needs: [goal].into_iter().collect(), ..Event::default() };
@@ -58,10 +59,7 @@ pub async fn chains(source: &dyn Source, meter: &Meter) -> Option<Vec<Chain>> {
     let (mut statements, mut size) = (Vec::new(), 0);
     for action in 0..source.actions() {
         statements.clear();
-        (outline.is_complete
-            && source.read_in_order(action, &mut statements)
-            && size < MOST_EVENTS)
-            .then_some(())?;
+        (source.read_in_order(action, &mut statements) && size < MOST_EVENTS).then_some(())?;
         let mut events = events(outline, &statements);
         if events.iter().any(|it| it.effects().next().is_some()) {
             events.shrink_to_fit();
@@ -70,7 +68,6 @@ pub async fn chains(source: &dyn Source, meter: &Meter) -> Option<Vec<Chain>> {
         }
         meter.spend(200 + 20 * statements.len()).await;
     }
-    outline.is_complete.then_some(())?;
 
     if !outline.is_sequential {
         separate_races(&outline.vocabulary, &mut chains)?;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use events::ground_events;
 pub use hierarchy::{Hierarchy, Order};
-pub use statements::{Statements, has_plain_methods, is_ground_and_timed};
+pub use statements::{Statements, is_ground_and_timed, is_searchable};
 
 use super::task::{Condition, Vocabulary};
 use crate::model::plan::Valuation;

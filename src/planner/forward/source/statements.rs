@@ -46,8 +46,13 @@ pub fn is_ground_and_timed(domain: &Domain) -> bool {
         && problem.statements.iter().all(fits)
 }
 
+/// Whether the forward searches can take the problem and its methods.
+pub fn is_searchable(domain: &Domain) -> bool {
+    is_ground_and_timed(domain) && (domain.problem.calls.is_empty() || has_plain_methods(domain))
+}
+
 /// Whether every method reads the state only at its start, and leaves changes to its subtasks.
-pub fn has_plain_methods(domain: &Domain) -> bool {
+fn has_plain_methods(domain: &Domain) -> bool {
     let mut methods = domain.schemas().filter(|(_, schema)| !schema.calls.is_empty());
     methods.all(|(_, method)| {
         let start = method.start();
@@ -142,7 +147,7 @@ impl Statements {
             floating_goals: Vec::new(),
             lag: 0,
             hierarchy: None,
-            is_searchable: is_ground_and_timed(domain) && (!has_tasks || has_plain_methods(domain)),
+            is_searchable: is_searchable(domain),
             is_complete: !domain.truncated,
             is_sequential: false,
             is_serial: false,

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
-
 use super::{GroundTask, NO_FACT, OperatorId, Registry};
 use crate::planner::analysis::Fact;
 use crate::planner::constraints::Groups;
@@ -32,8 +30,7 @@ struct Packing {
 impl Packing {
     fn new(task: &GroundTask) -> Self {
         let vocabulary = &task.vocabulary;
-        let axioms = vocabulary.axioms.iter();
-        let derived: FixedBitSet = axioms.map(|it| vocabulary.variable(it.head)).collect();
+        let derived = vocabulary.derived_variables();
         let mut fields = vec![Field::default(); vocabulary.variables.len()];
         let (mut variables, mut decoded, mut used) = (Vec::new(), Groups::default(), 0_u32);
         let live = task.live_variables.iter().map(|&variable| variable as usize);

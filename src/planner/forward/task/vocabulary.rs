@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -59,6 +60,11 @@ impl Vocabulary {
 
     pub fn variable(&self, fact: Fact) -> usize {
         self.variables[fact as usize] as usize
+    }
+
+    /// The state variables whose values follow from axioms.
+    pub fn derived_variables(&self) -> FixedBitSet {
+        self.axioms.iter().map(|axiom| self.variable(axiom.head)).collect()
     }
 
     /// How many facts and formulas there are.
