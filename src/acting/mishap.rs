@@ -3,10 +3,11 @@
 use fastrand::Rng;
 
 use super::{Dispatcher, Disturbance};
-use crate::model::plan::Instance;
-use crate::model::{Assertion, MAX_TICKS, PointId, Ticks};
+use crate::model::events::{is_number, number_text};
+use crate::model::plan::{Instance, Plan, Profile};
+use crate::model::{Assertion, MAX_TICKS, Model, PointId, Ticks};
 
-/// Something that could go wrong at `now`: a running action is late or fails, a fluent goes back
+/// Something that could go wrong at `now`: a running action is late or fails, a fluent or a level goes back
 /// to an earlier value, or an earlier value or a task of the problem is wanted again.
 pub fn random_disturbance(dispatcher: &Dispatcher, now: Ticks, seed: u64) -> Option<Disturbance> {
     let mut random = Rng::with_seed(seed);
@@ -31,7 +32,8 @@ pub fn random_disturbance(dispatcher: &Dispatcher, now: Ticks, seed: u64) -> Opt
         })
     });
     let failed = running.and_then(|it| Some(Disturbance::Failed { action: it.owner? }));
-    let changed = pick(&mut random, former_values(&instances, now));
+    let values = [former_values(&instances, now), former_levels(model, &schedule, now)];
+    let changed = pick(&mut random, values.concat());
     let changed = changed.map(|(fluent, value)| Disturbance::Changed { fluent, value });
     let added = another_task(&mut random, instances[0]).or_else(|| {
         let (fluent, value) = pick(&mut random, former_values(&instances, now))?;
@@ -64,6 +66,19 @@ fn former_values(instances: &[Instance], now: Ticks) -> Vec<(String, String)> {
                 values.push((wording.fluent(assertion), wording.term(from)));
             }
         }
+    }
+    values
+}
+
+/// Each value that a level has had by now, and no longer has.
+fn former_levels(model: &Model, schedule: &Plan, now: Ticks) -> Vec<(String, String)> {
+    let mut values = Vec::new();
+    for profile in Profile::all(model, schedule) {
+        let past = profile.instants(0, now - 1).filter_map(|steps| steps.last()?.value);
+        // Only a decimal can be written down.
+        let texts = past.filter(|&it| Some(it) != profile.value_at(now)).map(number_text);
+        let name = model.level_text(profile.level, &profile.args);
+        values.extend(texts.filter(|it| is_number(it)).map(|it| (name.clone(), it)));
     }
     values
 }

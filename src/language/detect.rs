@@ -16,7 +16,8 @@ pub fn detect(files: &[SourceFile]) -> Language {
     // Some marks are also common mistakes in the FAPE dialect, so its file names outweigh them.
     let is_named =
         |file: &SourceFile| file.name.ends_with(".pb.anml") || file.name.ends_with(".dom.anml");
-    let is_event = markers.event.is_some() || markers.hint.is_some() && !files.iter().any(is_named);
+    let is_event = markers.event.or(markers.arithmetic).is_some()
+        || markers.hint.is_some() && !files.iter().any(is_named);
     if is_event && markers.fape.is_none() { Language::EventAnml } else { Language::Anml }
 }
 
@@ -70,6 +71,7 @@ struct Markers<'a> {
     event: Option<Span>,
     /// What only the event dialect gives a use to, though it is written with FAPE's syntax.
     hint: Option<Span>,
+    arithmetic: Option<Span>,
     in_action: bool,
     braces: usize,
     fluents: FxHashSet<&'a str>,
@@ -110,6 +112,9 @@ impl<'a> Markers<'a> {
             let span = Some(clause[index].span);
             if is_fape_mark(&clause[index..], &texts[index..], index, self.in_action) {
                 self.fape = self.fape.or(span);
+            } else if matches!(texts[index..], ["*" | "/", ..] | ["(" | ",", "integer", "[", ..]) {
+                // Both dialects have these, so they decide only a text without marks of the FAPE dialect.
+                self.arithmetic = self.arithmetic.or(span);
             } else if is_event_mark(&clause[index..], &texts, index) {
                 self.event = self.event.or(span);
             } else if clause[index].kind == Kind::Number && texts[index].contains('.') {
@@ -164,7 +169,12 @@ fn is_fape_mark(tokens: &[Token], texts: &[&str], index: usize, in_action: bool)
     let word = |at: usize| tokens.get(at).is_some_and(|token| token.kind == Kind::Word);
     match texts {
         [":->" | ":decomposition" | "=", ..] | ["motivated", ";"] | ["with" | "in", "{"] => true,
-        ["ordered" | "unordered", "(", ..] => true,
+        ["ordered" | "unordered", "(", ..] | [":use" | ":consume" | ":produce" | ":lend", ..] => {
+            true
+        }
+        ["reusable" | "consumable" | "producible" | "replenishable", "integer" | "float", ..] => {
+            index == 0
+        }
         ["predicate" | "function" | "variable", ..] => index == 0 && word(1),
         ["constant", ..] => index == 0 && in_action && word(1),
         ["contains", ..] => index > 0 && (word(1) || texts[1..] == ["{"]),
@@ -184,7 +194,9 @@ fn is_event_mark(tokens: &[Token], clause: &[&str], index: usize) -> bool {
     let is_declaration =
         matches!(clause[0], "fluent" | "constant" | "action" | "instance" | "type");
     match clause[index..] {
-        ["*" | "/", ..] | ["(", "all", ")" | "]", ..] | ["[", "all", ")", ..] => true,
+        ["(" | ",", "*", ")" | ",", ..] | ["(", "all", ")" | "]", ..] | ["[", "all", ")", ..] => {
+            true
+        }
         ["(", "start", "," | "+", ..] => index == 0,
         ["::", "(", ..] => tokens.get(2).is_some_and(|title| title.kind == Kind::Text),
         ["duration", "==" | "<" | "<=" | ">" | ">=", ..] => true,
@@ -196,7 +208,7 @@ fn is_event_mark(tokens: &[Token], clause: &[&str], index: usize) -> bool {
         ["or", ..] => operand_follows && !is_declaration && clause[0] != "forall",
         ["forall", "(", ..] => index > 0,
         [":=", ..] => matches!(clause[0], "fluent" | "constant"),
-        ["(" | ",", "integer", "[", ..] => true,
+
         ["type", _, "<", _, "<", ..] => index == 0,
         _ => tokens[0].is_assignment() && tokens[0].text != ":=",
     }

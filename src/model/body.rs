@@ -3,7 +3,10 @@
 //! Some rules are implied, never listed: an action starts at 0 or later and lasts at least 1, a
 //! persistence lasts at least 0, a change at least 1, and nothing follows the problem's end.
 
-use super::{ActionId, Atoms, FluentId, ObjectId, PointId, TableId, Ticks, TypeId, VariableId};
+use super::{
+    ActionId, Atoms, FluentId, LevelStatement, ObjectId, PointId, TableId, Ticks, TypeId,
+    VariableId,
+};
 use crate::model::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +16,7 @@ pub struct Body {
     /// Begins with the origin, the start and the end.
     pub points: Vec<Point>,
     pub assertions: Vec<Assertion>,
+    pub levels: Vec<LevelStatement>,
     /// In text order, which plan files rely on.
     pub tasks: Vec<Task>,
     pub value_constraints: Vec<ValueConstraint>,
@@ -27,6 +31,7 @@ impl Default for Body {
             variables: Vec::new(),
             points: vec![point("0"), point("start"), point("end")],
             assertions: Vec::new(),
+            levels: Vec::new(),
             tasks: Vec::new(),
             value_constraints: Vec::new(),
             precedences: Vec::new(),
@@ -36,6 +41,15 @@ impl Default for Body {
 }
 
 impl Body {
+    /// The first and the last time of each statement, on a fluent or on a level, with the least
+    /// that may lie between them and its place.
+    pub(crate) fn intervals(&self) -> impl Iterator<Item = ([Time; 2], Ticks, Span)> {
+        let length = |it: &Assertion| Ticks::from(it.kind.effect().is_some());
+        let assertions =
+            self.assertions.iter().map(move |it| ([it.start, it.end], length(it), it.span));
+        assertions.chain(self.levels.iter().map(|it| ([it.start, it.end], 0, it.span)))
+    }
+
     /// Adds a point that the text does not have.
     pub(crate) fn add_unnamed_point(&mut self) -> Time {
         let id = PointId::new(self.points.len());

@@ -28,6 +28,8 @@ index_type! {
     ObjectId;
     /// An entry of `Model::fluents`.
     FluentId;
+    /// An entry of `Model::levels`.
+    LevelId;
     /// An entry of `Model::tables`.
     TableId;
     /// An entry of `Model::actions`.

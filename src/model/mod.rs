@@ -5,6 +5,7 @@ mod derivation;
 pub mod events;
 pub mod flexible;
 mod ids;
+mod levels;
 pub mod limits;
 mod notation;
 pub mod paths;
@@ -21,10 +22,12 @@ use std::sync::Arc;
 pub use body::*;
 pub use derivation::*;
 pub use ids::*;
+pub use levels::*;
 pub use notation::{Notation, PlanFormat};
 pub use time::{MAX_TICKS, Ticks, TimeScale};
 pub use wording::Wording;
 
+use self::events::Number;
 use crate::model::source::Span;
 
 /// A planning problem with its domain, checked and ready to solve.
@@ -34,7 +37,10 @@ pub struct Model {
     pub types: Vec<Type>,
     pub(crate) objects: Vec<Object>,
     pub(crate) fluents: Vec<Fluent>,
+    pub(crate) levels: Vec<Level>,
     pub(crate) tables: Vec<Table>,
+    /// The objects that stand for the values of integer variables, in the FAPE dialect.
+    pub(crate) integers: BTreeMap<ObjectId, Number>,
     #[doc(hidden)]
     pub actions: Vec<Action>,
     #[doc(hidden)]
@@ -61,7 +67,9 @@ impl Default for Model {
             types: vec![Type { name: "boolean".to_owned(), parent: None, objects, span }],
             objects: vec![object("false"), object("true")],
             fluents: Vec::new(),
+            levels: Vec::new(),
             tables: Vec::new(),
+            integers: BTreeMap::new(),
             actions: Vec::new(),
             templates: Vec::new(),
             problem: Body::default(),
@@ -151,8 +159,13 @@ pub struct Table {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Rows {
-    Objects { ty: TypeId, entries: BTreeMap<Vec<ObjectId>, ObjectId> },
+    Objects {
+        ty: TypeId,
+        entries: BTreeMap<Vec<ObjectId>, ObjectId>,
+    },
     Integers(BTreeMap<Vec<ObjectId>, Ticks>),
+    /// These serve as amounts, and never as times.
+    Numbers(BTreeMap<Vec<ObjectId>, Number>),
 }
 
 impl Rows {
@@ -161,6 +174,7 @@ impl Rows {
         match self {
             Self::Objects { entries, .. } => entries.len(),
             Self::Integers(entries) => entries.len(),
+            Self::Numbers(entries) => entries.len(),
         }
     }
 
@@ -168,7 +182,7 @@ impl Rows {
     pub fn object(&self, args: &[ObjectId]) -> Option<ObjectId> {
         match self {
             Self::Objects { entries, .. } => entries.get(args).copied(),
-            Self::Integers(_) => None,
+            _ => None,
         }
     }
 
@@ -176,7 +190,15 @@ impl Rows {
     pub fn integer(&self, args: &[ObjectId]) -> Option<Ticks> {
         match self {
             Self::Integers(entries) => entries.get(args).copied(),
-            Self::Objects { .. } => None,
+            _ => None,
+        }
+    }
+
+    /// The number listed for these arguments, whole or not.
+    pub fn number(&self, args: &[ObjectId]) -> Option<Number> {
+        match self {
+            Self::Numbers(entries) => entries.get(args).copied(),
+            _ => self.integer(args).map(|integer| i128::from(integer).into()),
         }
     }
 }

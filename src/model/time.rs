@@ -9,7 +9,7 @@ pub type Ticks = i32;
 pub const MAX_TICKS: Ticks = 100_000_000;
 
 /// The length of a tick in the user's unit of time: a power of ten, 1 by default.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TimeScale {
     decimals: u32,
 }

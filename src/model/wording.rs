@@ -1,9 +1,10 @@
 //! The parts of a model as text, in the user's names. Messages, views and exports all use this.
 
+use super::events::Comparison;
 use super::{
-    Amount, Assertion, AssertionKind, Body, Delay, Entry, FluentId, Meaning, Model, Notation,
-    ObjectId, PointId, Precedence, Predicate, Relation, Task, TemplateId, Term, Ticks, Time,
-    VariableId, VariableKind,
+    Amount, Assertion, AssertionKind, Body, Delay, Entry, FluentId, LevelId, LevelKind,
+    LevelStatement, Meaning, Model, Notation, ObjectId, PointId, Precedence, Predicate, Quantity,
+    Relation, Task, TemplateId, Term, Ticks, Time, VariableId, VariableKind,
 };
 
 impl Model {
@@ -23,6 +24,11 @@ impl Model {
     /// A ground fluent, such as `r1.at` or `link(a, b)`.
     pub(crate) fn fluent_text(&self, fluent: FluentId, args: &[ObjectId]) -> String {
         self.fluent_with(fluent, &self.names(args))
+    }
+
+    /// A ground level, such as `r1.battery`.
+    pub(crate) fn level_text(&self, level: LevelId, args: &[ObjectId]) -> String {
+        self.notation.term(&self.levels[level.index()].name, &self.names(args))
     }
 
     /// A merged fluent shows as its facts, such as `(on a _), (holding a)`.
@@ -244,6 +250,36 @@ impl<'a> Wording<'a> {
         }
     }
 
+    /// The level that a statement is about, such as `r1.battery`.
+    pub fn level(&self, statement: &LevelStatement) -> String {
+        let name = &self.model.levels[statement.level.index()].name;
+        self.notation().term(name, &self.terms(&statement.args))
+    }
+
+    /// A statement on a level without its span, such as `hands :use 2` or `(>= (fuel t1) 5)`.
+    pub fn on_level(&self, statement: &LevelStatement) -> String {
+        let (level, amount) = (self.level(statement), self.quantity(&statement.amount));
+        let (fape, infix, lisp) = match statement.kind {
+            LevelKind::Set => (":=", ":=", "assign"),
+            LevelKind::Consume => (":consume", ":decrease", "decrease"),
+            LevelKind::Use => (":use", ":decrease", "decrease"),
+            LevelKind::Produce => (":produce", ":increase", "increase"),
+            LevelKind::Lend => (":lend", ":increase", "increase"),
+            LevelKind::Test(Comparison::Equal) => ("==", "==", "="),
+            LevelKind::Test(it) => (it.symbol(), it.symbol(), it.symbol()),
+            LevelKind::Quiet => return level,
+        };
+        match self.notation() {
+            Notation::Fape => format!("{level} {fape} {amount}"),
+            Notation::Infix => format!("{level} {infix} {amount}"),
+            Notation::Lisp => format!("({lisp} {level} {amount})"),
+        }
+    }
+
+    pub fn quantity(&self, quantity: &Quantity) -> String {
+        quantity.text(self.notation(), &|&term| self.term(term), &|entry| self.entry(entry))
+    }
+
     /// Such as `deliver(p1, d2)`.
     pub fn task(&self, task: &Task) -> String {
         self.call(&self.model.actions[task.action.index()].name, &task.args)
@@ -257,6 +293,13 @@ impl<'a> Wording<'a> {
                 if let Some(goal) = &self.model.derivation.impossible_goal =>
             {
                 goal.clone()
+            }
+            Relation::Equal(Term::Variable(id), Term::Object(ObjectId::TRUE))
+                if let VariableKind::Lookup(entry) = &self.body.variables[id.index()].kind
+                    && self.model.notation == Notation::Fape
+                    && self.model.derivation.formulas.contains_key(&entry.table) =>
+            {
+                self.entry(entry)
             }
             Relation::Equal(a, Term::Object(ObjectId::TRUE)) => {
                 self.notation().test(&self.operand(*a), "true", Some(true))

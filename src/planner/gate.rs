@@ -33,6 +33,8 @@ pub fn accept(
     validate(written, &plan).map_err(|_| Refusal::Invalid)?;
     match options.controllability {
         level if meets(written, &plan, level) => Ok((plan, positions)),
+        // The orderings that dispatch gives a level are not the only ones that would do.
+        _ if !written.levels.is_empty() => Err(Refusal::Undispatchable),
         level if written.events.is_some() && meets(searched, found, level) => {
             Err(Refusal::Undispatchable)
         }

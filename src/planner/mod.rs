@@ -14,6 +14,7 @@ mod options;
 pub mod plan_space;
 mod portfolio;
 mod preparation;
+mod sharing;
 mod solver;
 mod spacing;
 

@@ -54,6 +54,8 @@ pub enum Limit {
     /// Plan-space search cannot take the problem, and no other that was tried gave an answer.
     /// [`Model::caveat`] says why.
     Compilation,
+    /// A number went past what exact arithmetic can hold.
+    Arithmetic,
 }
 
 impl Limit {
@@ -73,6 +75,7 @@ impl fmt::Display for Limit {
             Self::Nodes => "the node limit was reached",
             Self::Exhausted => "the search tried all that it can, which is not every plan",
             Self::Size => "a partial plan grew past the planner's limits on time or size",
+            Self::Arithmetic => "a number passed the limit of exact arithmetic, about 37 digits",
             Self::Compilation => "no search that was tried can take this problem",
         })
     }
@@ -381,7 +384,8 @@ impl Solver {
     fn retire(&mut self, index: usize, limit: Limit) -> Status {
         self.remove(index);
         // That one search does not suit the problem says less than any other limit.
-        self.limit = if limit == Limit::Exhausted { self.limit } else { limit };
+        let says_less = limit == Limit::Exhausted || self.limit == Limit::Arithmetic;
+        self.limit = if says_less { self.limit } else { limit };
         if !self.members.is_empty() {
             return Status::Running;
         }

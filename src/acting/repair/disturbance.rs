@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::acting::Dispatcher;
 use crate::model::Model;
-use crate::model::source::likely_name;
-use crate::model::{ActionId, FluentId, Meaning, ObjectId, Ticks, TypeId};
+use crate::model::events::{Comparison, Number, parse_number};
+use crate::model::source::{Span, likely_name};
+use crate::model::{ActionId, FluentId, LevelId, Meaning, ObjectId, Ticks, TypeId};
 use crate::planner::compile::compile;
 
 /// Something that the plan did not foresee.
@@ -24,11 +25,13 @@ pub enum Disturbance {
         end: Ticks,
     },
     /// A running action stops, and each fluent that it changed last gets its earlier value back.
+    /// What it was using of a level comes back, and what it has consumed does not.
     Failed {
         /// The action.
         action: u32,
     },
-    /// A fluent takes a value. Running actions that are using the fluent fail.
+    /// A fluent takes a value. Running actions that are using the fluent fail. If it is a level,
+    /// only those fail whose condition the value breaks.
     Changed {
         /// The fluent.
         fluent: String,
@@ -39,7 +42,7 @@ pub enum Disturbance {
     Goal {
         /// The fluent.
         fluent: String,
-        /// The value.
+        /// The value. That of a level may follow a comparison, as in `>= 5`.
         value: String,
         /// At some time up to this one, instead of at the end.
         by: Option<Ticks>,
@@ -98,6 +101,25 @@ impl Disturbance {
 pub struct DisturbanceError(pub(super) String);
 
 pub(super) type GroundFluent = (FluentId, Vec<ObjectId>);
+pub(super) type GroundLevel = (LevelId, Vec<ObjectId>);
+
+/// The level that a disturbance names, if it names one, and what it says of its value.
+pub(super) fn level(
+    model: &Model,
+    level: &str,
+    value: &str,
+) -> Result<Option<(GroundLevel, Comparison, Number)>, DisturbanceError> {
+    let declared: Vec<_> = model.levels.iter().map(|it| (&*it.name, &*it.params)).collect();
+    let Ok((index, args)) = application(model, level, &declared)? else { return Ok(None) };
+    let digits = value.trim_start_matches([' ', '<', '=', '>']);
+    let sign = value[..value.len() - digits.len()].trim();
+    let sign = if ["", "="].contains(&sign) { "==" } else { sign };
+    let comparison = Comparison::ALL.into_iter().find(|it| it.symbol() == sign);
+    let text = if comparison.is_some() { digits } else { value };
+    let number = parse_number(text.trim(), Span::default())
+        .map_err(|error| DisturbanceError(format!("for `{level}`, {}", error.message)))?;
+    Ok(comparison.map(|it| ((LevelId::new(index), args), it, number)))
+}
 
 /// The ground fluents that a disturbance names, with their values.
 ///
@@ -134,23 +156,38 @@ fn fact(
     fluent: &str,
     value: &str,
 ) -> Result<(GroundFluent, ObjectId), DisturbanceError> {
+    let declared: Vec<_> = model.fluents.iter().map(|it| (&*it.name, &*it.params)).collect();
+    let found = application(model, fluent, &declared)?;
+    let (index, args) = found.map_err(|head| unknown_fluent(model, head))?;
+    let declared = &model.fluents[index];
+    let value = arguments(model, &declared.name, &[value], &[declared.value])?[0];
+    Ok(((FluentId::new(index), args), value))
+}
+
+/// The position of a function and its arguments, or else the name that was not found.
+type Application<'t> = Result<(usize, Vec<ObjectId>), &'t str>;
+
+/// Reads a text such as `r1.at` as one of these names, each with the types of its parameters.
+fn application<'t>(
+    model: &Model,
+    text: &'t str,
+    declared: &[(&str, &[TypeId])],
+) -> Result<Application<'t>, DisturbanceError> {
     let mut words =
-        fluent.split(|c: char| c.is_whitespace() || "(),".contains(c)).filter(|it| !it.is_empty());
+        text.split(|c: char| c.is_whitespace() || "(),".contains(c)).filter(|it| !it.is_empty());
     let (head, mut args): (_, Vec<_>) = (words.next().unwrap_or_default(), words.collect());
-    let mut found = model.fluents.iter().position(|it| it.name == head);
+    let mut found = declared.iter().position(|it| it.0 == head);
     if let (None, Some((owner, attribute))) = (found, head.split_once('.')) {
         args.insert(0, owner);
         let owner = object(model, owner)?;
-        found = model.fluents.iter().position(|it| {
-            it.name.split_once('.').is_some_and(|(_, name)| name == attribute)
-                && it.params.first().is_some_and(|&ty| has_type(model, owner, ty))
+        found = declared.iter().position(|(name, params)| {
+            name.split_once('.').is_some_and(|(_, name)| name == attribute)
+                && params.first().is_some_and(|&ty| has_type(model, owner, ty))
         });
     }
-    let index = found.ok_or_else(|| unknown_fluent(model, head))?;
-    let declared = &model.fluents[index];
-    let args = arguments(model, &declared.name, &args, &declared.params)?;
-    let value = arguments(model, &declared.name, &[value], &[declared.value])?[0];
-    Ok(((FluentId::new(index), args), value))
+    let Some(index) = found else { return Ok(Err(head)) };
+    let (name, params) = declared[index];
+    Ok(Ok((index, arguments(model, name, &args, params)?)))
 }
 
 /// An attribute is declared as `Van.at` but used as `van.at`, so only its own name is compared.
@@ -163,7 +200,8 @@ fn unknown_fluent(model: &Model, name: &str) -> DisturbanceError {
     }
     let known =
         model.fluents.iter().zip(0..).filter(|&(_, id)| model.meaning(FluentId(id)).is_none());
-    let known = known.map(|(it, _)| own(&it.name));
+    let known = known.map(|(it, _)| &it.name).chain(model.levels.iter().map(|it| &it.name));
+    let known = known.map(|name| own(name));
     let owner = &name[..name.len() - own(name).len()];
     let likely = likely_name(own(name), known).map(|likely| format!("{owner}{likely}"));
     not_found("fluent", name, likely.filter(|likely| likely != name).as_deref())

@@ -6,12 +6,13 @@
 use rustc_hash::FxHashSet;
 
 use super::situation::{Situation, statement};
-use crate::model::events::{Assignment, At, Effect, Expr, Schema};
-use crate::model::plan::Plan;
+use crate::model::events::{Assignment, At, Effect, Expr, Problem, Schema, Value};
+use crate::model::plan::{Instance, Plan};
 use crate::model::source::Span;
 use crate::model::validator::replay::{Step, replay};
 use crate::model::{
-    Assertion, AssertionKind, Body, Meaning, Model, ObjectId, PointId, TemplateId, Term,
+    Assertion, AssertionKind, Body, LevelKind, LevelStatement, Meaning, Model, ObjectId, PointId,
+    TemplateId, Term,
 };
 use crate::planner::compile::{Settings, compile_with};
 
@@ -109,12 +110,47 @@ fn adopt_problem(model: &mut Model, mut problem: Body) {
         None => it.is_initial() && !known.contains(&(it.fluent, it.args.clone())),
     };
     problem.assertions.extend(compiled.assertions.iter().filter(is_wanted).cloned());
+    adopt_levels(compiled, &mut problem);
     let has_other_ways =
         !compiled.variables.is_empty() || compiled.tasks.len() > problem.tasks.len();
-    if has_other_ways && problem.assertions.iter().any(|it| it.kind.condition().is_some()) {
+    let has_goals = problem.assertions.iter().any(|it| it.kind.condition().is_some())
+        || problem.levels.iter().any(|it| matches!(it.kind, LevelKind::Test(_)));
+    if has_other_ways && has_goals {
         model.derivation.loss.get_or_insert("the goals were taken to be met as before".to_owned());
     }
     model.problem = problem;
+}
+
+fn adopt_levels(compiled: &Body, traced: &mut Body) {
+    let is_goal = |it: &LevelStatement| it.start.point == PointId::END;
+    if compiled.variables.is_empty() && compiled.levels.iter().any(is_goal) {
+        traced.levels.retain(|it| !is_goal(it));
+        traced.levels.extend(compiled.levels.iter().filter(|it| is_goal(it)).cloned());
+    }
+    let initial = traced.levels.iter().filter(|it| it.is_initial());
+    let known: FxHashSet<_> = initial.map(|it| (it.level, it.args.clone())).collect();
+    let is_new =
+        |it: &&LevelStatement| it.is_initial() && !known.contains(&(it.level, it.args.clone()));
+    traced.levels.extend(compiled.levels.iter().filter(is_new).cloned());
+}
+
+/// A change of a level that no action of the text accounts for, as an effect.
+fn level_effect(problem: &Problem, it: Instance, change: &LevelStatement) -> Option<Assignment> {
+    let (scale, span) = (it.model.scale, change.span);
+    // Between two ticks, the world's doing meets no action.
+    let time = match span == Span::default() {
+        true => scale.exact(2 * it.time(change.start) - 1) / 2,
+        false => scale.exact(it.model.effect_time(it.time(change.end))),
+    };
+    let constant = |&term: &Term| Expr::value(problem.numbering.value(it.value(term)), span);
+    Some(Assignment {
+        at: At::after_start(time),
+        function: problem.numbering.function_of_level(change.level)?,
+        args: change.args.iter().map(constant).collect(),
+        value: Expr::value(Value::Number(it.quantity(&change.amount).ok()?), span),
+        relative: change.kind != LevelKind::Set,
+        span,
+    })
 }
 
 /// Whether the text allows a repaired plan, given what the world and the failed actions did.
@@ -131,6 +167,10 @@ pub(super) fn is_valid_as_written(situation: &Situation, plan: &Plan) -> bool {
         let is_unplanned = |change: &&Assertion| {
             has_failed || it.owner.is_none() && change.span == Span::default()
         };
+        let on_levels = it.body.levels.iter().filter(|change| {
+            change.kind.is_change() && (has_failed || change.span == Span::default())
+        });
+        assignments.extend(on_levels.filter_map(|change| level_effect(problem, it, change)));
         for change in it.body.assertions.iter().filter(is_unplanned) {
             let Some((function, value)) =
                 problem.numbering.function(change.fluent).zip(change.kind.effect())
@@ -156,7 +196,7 @@ pub(super) fn is_valid_as_written(situation: &Situation, plan: &Plan) -> bool {
         Schema { effects: vec![Effect { assignments, ..Effect::default() }], ..Schema::default() };
     // A disturbance overrides a scheduled effect at its time.
     let (mut root, stated): (_, FxHashSet<_>) =
-        (problem.root.clone(), model.problem.assertions.iter().map(|it| it.span).collect());
+        (problem.root.clone(), model.problem.intervals().map(|(.., span)| span).collect());
     root.effects
         .iter_mut()
         .for_each(|effect| effect.assignments.retain(|it| stated.contains(&it.span)));

@@ -32,6 +32,7 @@ impl Situation {
             values = self.new_values();
         }
         values.iter().for_each(|(fluent, &value)| self.assign(fluent, value));
+        self.new_levels.clone().iter().for_each(|(level, &value)| self.assign_level(level, value));
         let failed: Vec<_> =
             (0..self.parts.len()).filter(|&it| self.parts[it].has_failed).collect();
         failed.iter().for_each(|&part| self.parts[part].refines = None);
@@ -110,7 +111,8 @@ impl Situation {
         let is_hit = |assertion: &Assertion| {
             self.is_under_way(part, assertion) && values.contains_key(&part.fluent(assertion))
         };
-        part.has_started() && !part.has_failed && self.body(index).assertions.iter().any(is_hit)
+        let is_hit = self.body(index).assertions.iter().any(is_hit) || self.misses_a_level(index);
+        part.has_started() && !part.has_failed && is_hit
     }
 
     /// Replaces a failed action by a record of what it did.
@@ -124,6 +126,12 @@ impl Situation {
         let mut body = Body {
             variables: original.body.variables[..action.params.len()].to_vec(),
             assertions: statements.collect(),
+            levels: original
+                .body
+                .levels
+                .iter()
+                .flat_map(|it| self.level_remains(&part, it))
+                .collect(),
             precedences: [pin(Time::START, start), pin(Time::END, end)].concat(),
             ..Body::default()
         };

@@ -7,6 +7,7 @@
 mod disturbance;
 mod events;
 mod failure;
+mod levels;
 mod remainder;
 mod situation;
 mod stage;
@@ -245,11 +246,14 @@ impl Repair {
     }
 }
 
-/// Marks every running action that has tasks as failed, and says whether there was one.
+/// Marks as failed every running action that has tasks, or has yet to test or change a level that
+/// was disturbed. Says whether there was one.
 fn abandon_methods(situation: &mut Situation) -> bool {
     let is_method = |&part: &usize| {
         let it = &situation.parts[part];
-        it.is_running() && !it.has_failed && !situation.body(part).tasks.is_empty()
+        let has_more_to_do =
+            !situation.body(part).tasks.is_empty() || situation.unfinished(part).next().is_some();
+        it.is_running() && !it.has_failed && has_more_to_do
     };
     let methods: Vec<_> = (0..situation.parts.len()).filter(is_method).collect();
     methods.iter().for_each(|&part| situation.parts[part].has_failed = true);

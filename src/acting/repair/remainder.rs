@@ -5,14 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::disturbance::GroundFluent;
+use super::disturbance::{GroundFluent, GroundLevel};
+use super::levels::{self, LevelChange};
 use super::situation::{Part, Situation, assignment, before, part_of};
 use crate::model::flexible::{FlexiblePlan, Reason};
 use crate::model::plan::{Plan, PlannedAction, TaskRef, Valuation};
 use crate::model::{
-    Amount, Assertion, AssertionKind, Body, Delay, Entry, Model, ObjectId, PointId, Precedence,
-    Relation, Task, TemplateId, Term, Ticks, Time, ValueConstraint, Variable, VariableId,
-    VariableKind,
+    Amount, Assertion, AssertionKind, Body, Delay, Entry, LevelKind, LevelStatement, Model,
+    ObjectId, PointId, Precedence, Relation, Task, TemplateId, Term, Ticks, Time, ValueConstraint,
+    Variable, VariableId, VariableKind,
 };
 
 /// How the parts of a situation appear in the smaller problem.
@@ -71,6 +72,7 @@ impl Remainder {
             problem: Body::default(),
             state: BTreeMap::new(),
             in_use: BTreeSet::new(),
+            level_changes: BTreeMap::new(),
             remainder: Self { images: stay.iter().map(|_| None).collect(), tasks: Vec::new() },
         };
         staying().for_each(|part| builder.add_part(part));
@@ -118,6 +120,8 @@ struct Builder<'a> {
     state: BTreeMap<GroundFluent, (Ticks, ObjectId)>,
     /// The fluents with a statement that may have begun and is not over.
     in_use: BTreeSet<GroundFluent>,
+    /// The changes of each level up to now.
+    level_changes: BTreeMap<GroundLevel, Vec<LevelChange>>,
     remainder: Remainder,
 }
 
@@ -133,6 +137,7 @@ impl Builder<'_> {
         }
         body.delays.iter().for_each(|delay| self.add_delay(part, &image, delay));
         body.assertions.iter().for_each(|assertion| self.add_assertion(part, &image, assertion));
+        body.levels.iter().for_each(|statement| self.add_level(part, &image, statement));
         body.value_constraints.iter().for_each(|it| self.add_value_constraint(&image, it));
         for (reference, task) in tasks_of(part, body).filter(|(it, _)| !self.refined.contains(it)) {
             let (start, end) = (image.time(task.start), image.time(task.end));
@@ -147,10 +152,13 @@ impl Builder<'_> {
         let (part, body) = (&self.situation.parts[index], self.situation.body(index));
         let is_given = |it: &Variable| !self.committed[index] || it.kind == VariableKind::Parameter;
         let mut frozen: Vec<_> = body.variables.iter().map(is_given).collect();
-        let mut terms = Vec::new();
+        let mut terms = Vec::<Term>::new();
         for assertion in body.assertions.iter().filter(|it| part.time(it.start).is_some()) {
             terms.extend(&assertion.args);
             terms.extend(assertion.kind.condition().into_iter().chain(assertion.kind.effect()));
+        }
+        for statement in &body.levels {
+            terms.extend(statement.args.iter().copied().chain(statement.amount.terms()));
         }
         let refined = tasks_of(index, body).filter(|(it, _)| self.refined.contains(it));
         terms.extend(refined.flat_map(|(_, task)| &task.args));
@@ -264,6 +272,45 @@ impl Builder<'_> {
         self.problem.assertions.push(Assertion { args, kind, start, end, ..*assertion });
     }
 
+    /// Its changes up to now go into the initial value, and the rest of it stays.
+    fn add_level(&mut self, index: usize, image: &Image, statement: &LevelStatement) {
+        let part = &self.situation.parts[index];
+        let (level, amount) =
+            (part.level(statement), self.situation.quantity(part, &statement.amount));
+        if statement.amount.reads_duration() {
+            let [planned, end] =
+                [Time::START.plus(part.length), Time::END].map(|it| image.time(it));
+            self.require(planned, end);
+            self.require(end, planned);
+        }
+        let stated = |kind, amount, times| LevelStatement {
+            span: statement.span,
+            ..levels::statement(&level, kind, amount, times)
+        };
+        let [start, end] = [statement.start, statement.end].map(|it| image.time(it));
+        if constant(start).is_none_or(|start| start > 0) {
+            return self.problem.levels.push(stated(statement.kind, amount, [start, end]));
+        }
+        let first = if statement.kind == LevelKind::Quiet { -1 } else { 0 };
+        if !statement.kind.is_change() && constant(end).is_none_or(|end| end + first >= 0) {
+            let start = Time::absolute(start.offset.max(first));
+            self.problem.levels.push(stated(statement.kind, amount, [start, end]));
+        }
+        for (time, is_assigned, amount) in levels::changes(statement, amount) {
+            let time = image.time(time);
+            let Some(time @ ..=0) = constant(time) else {
+                self.problem.levels.push(stated(LevelKind::Produce, amount, [time; 2]));
+                continue;
+            };
+            // An initial value may meet other changes, but what it stands for here may not.
+            if is_assigned && time == 0 && self.situation.now > 0 {
+                let times = [-1, 1].map(Time::absolute);
+                self.problem.levels.push(stated(LevelKind::Quiet, amount, times));
+            }
+            self.level_changes.entry(level.clone()).or_default().push((time, is_assigned, amount));
+        }
+    }
+
     fn add_value_constraint(&mut self, image: &Image, constraint: &ValueConstraint) {
         let (relation, terms) = match &constraint.relation {
             Relation::Equal(a, b) => {
@@ -303,6 +350,7 @@ impl Builder<'_> {
             let owners = match constraint.reason {
                 Reason::Link(link) => [link.supporter.owner, link.consumer.owner],
                 Reason::Order { first, second } => [first.owner, second.owner],
+                Reason::Level { first, second } => [first.owner, second.owner],
                 _ => continue,
             };
             if owners.iter().any(|&owner| self.situation.parts[part_of(owner)].has_failed) {
@@ -324,6 +372,10 @@ impl Builder<'_> {
             assignment(fluent, value, if self.in_use.contains(fluent) { end } else { 0 })
         });
         self.problem.assertions.splice(..0, initial);
+        let initial = self.level_changes.into_iter().filter_map(|(level, changes)| {
+            Some(levels::change(&level, (0, true, levels::value_after(changes)?)))
+        });
+        self.problem.levels.splice(..0, initial);
         let mut model = Model { problem: self.problem, ..self.situation.model.clone() };
         model.derivation.source = None;
         let listed: BTreeSet<_> =
@@ -350,7 +402,8 @@ fn keep_out_of_the_past(body: &mut Body) {
     let points = (PointId::END.index() + 1..body.points.len()).map(|it| Time::at(PointId::new(it)));
     let changes =
         body.assertions.iter().filter(|it| it.kind.effect().is_some() && it.end.offset < 0);
-    let times = points.chain(changes.map(|change| change.end));
+    let on_levels = body.levels.iter().map(|it| it.start).filter(|start| start.offset < 0);
+    let times = points.chain(changes.map(|change| change.end)).chain(on_levels);
     body.precedences.extend(times.map(|time| before(Time::absolute(0), time)));
 }
 
@@ -361,6 +414,7 @@ fn shift(body: &mut Body, by: Ticks) {
     let delays = body.delays.iter_mut().map(|it| [&mut it.from, &mut it.to]);
     let precedences =
         body.precedences.iter_mut().map(|Precedence { earlier, later, .. }| [earlier, later]);
-    let times = assertions.chain(tasks).chain(delays).chain(precedences).flatten();
+    let levels = body.levels.iter_mut().map(|it| [&mut it.start, &mut it.end]);
+    let times = assertions.chain(levels).chain(tasks).chain(delays).chain(precedences).flatten();
     times.filter(|time| time.point == PointId::ORIGIN).for_each(|time| time.offset += by);
 }

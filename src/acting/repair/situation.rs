@@ -5,14 +5,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::disturbance::{self, Disturbance, DisturbanceError, GroundFluent};
+use super::disturbance::{self, Disturbance, DisturbanceError, GroundFluent, GroundLevel};
 use super::events::open_to_planning;
+use super::levels;
 use crate::acting::Dispatcher;
+use crate::model::events::{Comparison, Number};
 use crate::model::plan::{Owner, TaskRef};
 use crate::model::source::Span;
 use crate::model::{
-    Amount, Assertion, AssertionKind, Body, Delay, MAX_TICKS, Model, ObjectId, PointId, Precedence,
-    Task, TemplateId, Term, Ticks, Time,
+    Amount, Assertion, AssertionKind, Body, Delay, LevelKind, MAX_TICKS, Model, ObjectId, PointId,
+    Precedence, Task, TemplateId, Term, Ticks, Time,
 };
 
 #[derive(Clone)]
@@ -24,6 +26,7 @@ pub(super) struct Situation {
     pub now: Ticks,
     /// The values that the world has just given to fluents.
     pub changes: BTreeMap<GroundFluent, ObjectId>,
+    pub new_levels: BTreeMap<GroundLevel, Number>,
     /// The parts that are late or have failed.
     pub disturbed: BTreeSet<usize>,
 }
@@ -34,6 +37,8 @@ pub(super) struct Part {
     pub values: Vec<ObjectId>,
     /// The time of each point that has taken place.
     pub past: Vec<Option<Ticks>>,
+    /// The duration that the amounts on levels read.
+    pub length: Ticks,
     pub refines: Option<TaskRef>,
     pub has_failed: bool,
 }
@@ -82,6 +87,7 @@ impl Situation {
                 template: instance.template,
                 values: instance.valuation.values.clone(),
                 past: points.map(|point| history[flexible.node(instance.owner, point)]).collect(),
+                length: instance.valuation.end() - instance.valuation.start(),
                 refines: instance.owner.and_then(|it| flexible.plan().actions[it as usize].refines),
                 has_failed: false,
             }
@@ -95,6 +101,7 @@ impl Situation {
             parts: flexible.plan().instances(model).map(part).collect(),
             now,
             changes: BTreeMap::new(),
+            new_levels: BTreeMap::new(),
             disturbed: BTreeSet::new(),
         };
         // There may be more to do, even if the plan was over.
@@ -143,11 +150,31 @@ impl Situation {
                 let part = self.running(*action)?;
                 self.parts[part].has_failed = true;
             }
+            Disturbance::Changed { fluent, value }
+                if let Some((level, comparison, number)) =
+                    disturbance::level(&self.model, fluent, value)? =>
+            {
+                let range = &self.model.levels[level.0.index()].range;
+                if comparison != Comparison::Equal {
+                    return Err(DisturbanceError(format!("`{fluent}` must be given a number")));
+                } else if !range.has(number) {
+                    return Err(DisturbanceError(format!("`{fluent}` must be {}", range.text())));
+                }
+                self.state_initial_level(&level);
+                self.new_levels.insert(level, number);
+            }
             Disturbance::Changed { fluent, value } => {
                 self.changes.extend(disturbance::facts(&self.model, fluent, value)?);
             }
             Disturbance::Goal { fluent, value, by } => {
                 let time = if by.is_some() { self.point_by(*by)? } else { Time::END };
+                if let Some((level, test, amount)) = disturbance::level(&self.model, fluent, value)?
+                {
+                    self.state_initial_level(&level);
+                    let goal = levels::statement(&level, LevelKind::Test(test), amount, [time; 2]);
+                    self.model.problem.levels.push(goal);
+                    return Ok(());
+                }
                 for (fluent, value) in disturbance::facts(&self.model, fluent, value)? {
                     self.state_initial_value(&fluent);
                     let kind = AssertionKind::Persistence { value: Term::Object(value) };
@@ -235,6 +262,7 @@ impl Situation {
         let spans_action = |a: Time, b: Time| {
             a.point.min(b.point) == PointId::START && a.point.max(b.point) == PointId::END
         };
+        self.set_length(part, length);
         let body = self.own_body(part);
         body.delays.retain(|delay| !spans_action(delay.from, delay.to));
         body.precedences.retain(|it| !spans_action(it.earlier, it.later));
@@ -255,6 +283,10 @@ impl Situation {
                 self.own_body(part).delays[index] = exactly(from, to, end - start, span);
                 self.disturbed.insert(part);
             }
+        }
+        let ends = self.parts[part].time(Time::START).zip(self.parts[part].time(Time::END));
+        if let Some((start, end)) = ends.filter(|it| it.1 - it.0 != self.parts[part].length) {
+            self.set_length(part, end - start);
         }
     }
 }

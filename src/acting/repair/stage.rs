@@ -36,6 +36,7 @@ impl Stage {
         broken.for_each(|link| lost[part_of(link.consumer.owner)] = true);
         if self == Self::Prune {
             situation.disturbed.iter().for_each(|&part| lost[part] = true);
+            (1..lost.len()).for_each(|it| lost[it] |= situation.unfinished(it).next().is_some());
             spread(situation, old, &committed, &mut lost);
         }
         // A part shares the fate of its nearest ancestor, or itself, that is committed or gone.

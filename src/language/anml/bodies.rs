@@ -19,7 +19,7 @@ impl<'s> Lowering<'s> {
         for item in items {
             match &item.kind {
                 ItemKind::Action(action) => actions.push((self.declare_action(action), action)),
-                ItemKind::Function(function) if is_variable(function) => {
+                ItemKind::Function(function) if self.is_global_variable(function) => {
                     self.declare_global(function)
                 }
                 _ => self.declare_labels(item, None),
@@ -189,7 +189,7 @@ impl<'s> Lowering<'s> {
                 format!("`{}` is declared again here, which hides the earlier one", name.text);
             self.emit(Diagnostic::new(Severity::Warning, name.span, message));
         }
-        if self.parameterless_fluent(name.text).is_some() {
+        if self.is_parameterless_fluent(name.text) {
             let message = format!(
                 "`{}` always means the fluent of that name, never this variable",
                 name.text
@@ -201,12 +201,11 @@ impl<'s> Lowering<'s> {
         }
     }
 
-    pub(super) fn parameterless_fluent(&self, name: &str) -> Option<FluentId> {
+    pub(super) fn is_parameterless_fluent(&self, name: &str) -> bool {
         match self.names.functions.get(name) {
-            Some(&Function::Fluent(id)) if self.model.fluents[id.index()].params.is_empty() => {
-                Some(id)
-            }
-            _ => None,
+            Some(Function::Fluent(id)) => self.model.fluents[id.index()].params.is_empty(),
+            Some(Function::Level(id)) => self.model.levels[id.index()].params.is_empty(),
+            _ => false,
         }
     }
 
@@ -217,8 +216,9 @@ impl<'s> Lowering<'s> {
             ItemKind::Timed { interval, statements } => {
                 return self.lower_timed(interval.as_ref(), statements, span);
             }
-            ItemKind::TimeConstraint { left, comparison, right } => {
-                return self.lower_time_constraint(left, *comparison, right, span);
+            ItemKind::TimeConstraint { left, comparison, right, delay } => {
+                let delay = delay.as_ref().map(|(term, is_right)| (&**term, *is_right));
+                return self.lower_time_constraint([left, right], *comparison, delay, span);
             }
             ItemKind::Contingent { to, from, min, max } => {
                 return self.lower_contingent(from, to, [*min, *max], span);

@@ -6,14 +6,34 @@ use crate::language::anml::syntax;
 use crate::language::anml::syntax::{Operator, StatementKind};
 use crate::model::source::{Diagnostic, Severity, Span};
 use crate::model::{
-    ActionId, AssertionKind, FluentId, ObjectId, Relation, Term, TypeId, VariableKind,
+    ActionId, AssertionKind, FluentId, LevelId, LevelKind, ObjectId, Quantity, Relation, Term,
+    TypeId, VariableKind,
 };
 
 pub(super) enum Claim {
     Assertion(FluentId, Vec<Term>, AssertionKind),
+    Level(LevelId, Vec<Term>, LevelKind, Quantity),
     Task(ActionId, Vec<Term>),
     /// A value constraint or a table's entry, which has been recorded already.
     Timeless,
+}
+
+impl Claim {
+    pub fn is_change(&self) -> bool {
+        match self {
+            Self::Assertion(.., kind) => kind.effect().is_some(),
+            Self::Level(_, _, kind, _) => kind.is_change(),
+            Self::Task(..) | Self::Timeless => false,
+        }
+    }
+
+    pub fn is_assignment(&self) -> bool {
+        matches!(
+            self,
+            Self::Assertion(.., AssertionKind::Assignment { .. })
+                | Self::Level(_, _, LevelKind::Set, _)
+        )
+    }
 }
 
 /// The right-hand side of `!=` or `in`.
@@ -32,13 +52,22 @@ impl<'s> Lowering<'s> {
                 if let (Operator::Assign, Some(Meaning::Entry(entry))) = (operator, &subject) {
                     return self.fill(entry, right, span).map(|()| Claim::Timeless);
                 }
-                let value = self.operand(subject.as_ref(), right)?;
+                let (other, subject) = (self.resolve(right)?, subject?);
+                let is_plain =
+                    matches!(operator, Operator::Assign | Operator::Equal | Operator::NotEqual);
+                let is_computed = self.is_computed(&subject) || self.is_computed(&other);
+                if !is_plain || is_computed && !matches!(subject, Meaning::Fluent(..)) {
+                    return self.numeric_claim(
+                        [(subject, left.span), (other, right.span)],
+                        *operator,
+                        span,
+                    );
+                }
+                let value = self.as_value(other, right.span)?;
                 match operator {
-                    Operator::Assign => self.assignment(subject?, left.span, value),
-                    Operator::Equal => self.equality(subject?, left.span, value, span),
-                    Operator::NotEqual => {
-                        self.test(subject?, left.span, Test::Different(value), span)
-                    }
+                    Operator::Assign => self.assignment(subject, left.span, value),
+                    Operator::Equal => self.equality(subject, left.span, value, span),
+                    _ => self.test(subject, left.span, Test::Different(value), span),
                 }
             }
             StatementKind::OneOf(left, members) => {
@@ -137,6 +166,13 @@ impl<'s> Lowering<'s> {
         to: &syntax::Term<'s>,
     ) -> Option<Claim> {
         let subject = self.subject(fluent);
+        if let Some(Meaning::Level(..)) = subject {
+            return self.refuse(
+                fluent.span,
+                "a level has no transitions",
+                "change it with `:consume`, `:produce`, `:use`, `:lend` or `:=`",
+            );
+        }
         let values = [from, to].map(|term| self.operand(subject.as_ref(), term));
         let Meaning::Fluent(id, args) = subject? else {
             return self.refuse(

@@ -2,12 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use super::numbers::number_range;
 use super::{Function, Hierarchy, Lowering, SymbolKind, UNKNOWN_TYPE};
 use crate::language::anml::syntax;
-use crate::language::anml::syntax::{Item, ItemKind, Name, Parameter};
+use crate::language::anml::syntax::{
+    Item, ItemKind, Name, Operator, Parameter, StatementKind, TermKind,
+};
 use crate::model::source::Diagnostic;
 use crate::model::{
-    Action, ActionId, Fluent, FluentId, Object, ObjectId, Rows, Table, TableId, TypeId,
+    Action, ActionId, Fluent, FluentId, Level, LevelId, Object, ObjectId, Rows, Table, TableId,
+    TypeId,
 };
 
 impl<'s> Lowering<'s> {
@@ -41,12 +45,13 @@ impl<'s> Lowering<'s> {
     }
 
     pub(super) fn declare_functions(&mut self, items: &[&Item<'s>]) {
+        self.assigned_numbers.extend(items.iter().flat_map(|item| assigned_names(item)));
         for item in items {
             match &item.kind {
                 ItemKind::Type { name, attributes, .. } => {
                     self.declare_attributes(self.names.types[name.text], attributes);
                 }
-                ItemKind::Function(function) if !is_variable(function) => {
+                ItemKind::Function(function) if !self.is_global_variable(function) => {
                     self.declare_function(None, function);
                 }
                 _ => {}
@@ -81,6 +86,10 @@ impl<'s> Lowering<'s> {
             let rows = self.empty_rows(declared);
             self.model.tables.push(Table { name, params, rows, span });
             (Function::Table(TableId::new(self.model.tables.len() - 1)), SymbolKind::Table)
+        } else if let Some(ty) = declared.ty.as_ref().filter(|ty| ty.is_numeric()) {
+            self.model.levels.push(Level { name, params, range: number_range(ty), span });
+            self.level_keywords.push(declared.keyword.text);
+            (Function::Level(LevelId::new(self.model.levels.len() - 1)), SymbolKind::Fluent)
         } else {
             let value = self.fluent_type(declared);
             self.model.fluents.push(Fluent { name, params, value, span });
@@ -94,26 +103,29 @@ impl<'s> Lowering<'s> {
     }
 
     fn empty_rows(&mut self, declared: &syntax::Function<'s>) -> Rows {
-        match numeric_type(declared) {
-            Some(name) => {
-                if name.text == "float" {
-                    let error = Diagnostic::error(name.span, "`float` is not supported");
-                    self.emit(
-                        error.with_help(
-                            "time is in whole numbers: use `integer` and a smaller unit",
-                        ),
-                    );
-                }
-                Rows::Integers(BTreeMap::new())
-            }
+        match declared.ty.as_ref().filter(|ty| ty.is_numeric()) {
+            Some(ty) if number_range(ty).is_whole => Rows::Integers(BTreeMap::new()),
+            Some(_) => Rows::Numbers(BTreeMap::new()),
             None => Rows::Objects { ty: self.value_type(declared), entries: BTreeMap::new() },
         }
     }
 
     fn fluent_type(&mut self, declared: &syntax::Function<'s>) -> TypeId {
-        let Some(name) = numeric_type(declared) else { return self.value_type(declared) };
-        let help = "give the levels names, as instances of a type";
-        self.refuse(name.span, "numeric fluents are not supported", help).unwrap_or(UNKNOWN_TYPE)
+        let Name { text: keyword, span } = declared.keyword;
+        if matches!(keyword, "fluent" | "variable" | "function" | "predicate") {
+            return self.value_type(declared);
+        }
+        let help = format!("write `{keyword} integer [0, 3] {};`", declared.name.text);
+        self.refuse(span, "a resource is a number", help).unwrap_or(UNKNOWN_TYPE)
+    }
+
+    /// A number outside any action is a table of one entry, unless it has a range and no value.
+    pub(super) fn is_global_variable(&self, declared: &syntax::Function) -> bool {
+        let is_table = |ty: &syntax::Type| {
+            ty.is_numeric()
+                && (ty.range.contains(&None) || self.assigned_numbers.contains(declared.name.text))
+        };
+        is_variable(declared) && !declared.ty.as_ref().is_some_and(is_table)
     }
 
     pub(super) fn value_type(&mut self, declared: &syntax::Function<'s>) -> TypeId {
@@ -147,9 +159,18 @@ pub(super) fn is_variable(declared: &syntax::Function) -> bool {
     declared.is_constant() && declared.params.is_empty()
 }
 
-fn numeric_type<'s>(declared: &syntax::Function<'s>) -> Option<Name<'s>> {
-    match declared.ty.as_ref()?.members[..] {
-        [name] if matches!(name.text, "integer" | "float") => Some(name),
+/// The plain names to which an item assigns a value.
+fn assigned_names<'s>(item: &Item<'s>) -> impl Iterator<Item = &'s str> {
+    let statements = match &item.kind {
+        ItemKind::Timed { statements, .. } => &statements[..],
+        _ => &[],
+    };
+    statements.iter().filter_map(|statement| match statement.kind {
+        StatementKind::Binary(
+            syntax::Term { kind: TermKind::Apply { owner: None, name, .. }, .. },
+            Operator::Assign,
+            _,
+        ) => Some(name.text),
         _ => None,
-    }
+    })
 }

@@ -10,7 +10,7 @@ use crate::language::anml::{Checked, SymbolKind, is_posed};
 use crate::model::sorting::Sort;
 use crate::model::source::{Diagnostic, Severity, SourceFile, Span, likely_name};
 use crate::model::{
-    Assertion, AssertionKind, Body, Model, PointId, TemplateId, Term, Time, TypeId,
+    Assertion, AssertionKind, Body, LevelKind, Model, PointId, TemplateId, Term, Time, TypeId,
 };
 
 /// The warnings for a problem that has no errors.
@@ -22,9 +22,11 @@ pub fn lint(files: &[SourceFile], checked: &Checked) -> Vec<Diagnostic> {
     linter.unused_names();
     linter.clashes(None);
     (0..model.templates.len()).for_each(|index| linter.clashes(Some(TemplateId::new(index))));
+    (0..model.templates.len()).for_each(|index| linter.late_tests(TemplateId::new(index)));
     // A domain alone leaves values, entries and tasks to its problems.
     if is_posed(&model.problem) {
         linter.fluents_without_values();
+        linter.levels_without_values();
         linter.empty_tables();
         linter.uncalled_actions();
     }
@@ -171,6 +173,51 @@ impl<'a> Linter<'a> {
                     read.span,
                     message,
                     "a fluent has no value, not even `false`, until `[start] f := v;` assigns one",
+                );
+            }
+        }
+    }
+
+    fn levels_without_values(&mut self) {
+        let statements = || self.bodies().flat_map(|body| &body.levels);
+        let mut settled: FxHashSet<_> =
+            statements().filter(|it| it.kind == LevelKind::Set).map(|it| it.level).collect();
+        for first in statements().filter(|it| settled.insert(it.level)).collect::<Vec<_>>() {
+            let level = &self.model.levels[first.level.index()];
+            if self.are_inhabited(&level.params) {
+                let message =
+                    format!("`{}` is used here, but nothing gives it a first value", level.name);
+                self.warn(
+                    first.span,
+                    message,
+                    "a level has no value, whatever its range, until `[start] f := 3;` assigns one",
+                );
+            }
+        }
+    }
+
+    /// Finds the tests that read a level just after their own action has changed it.
+    fn late_tests(&mut self, template: TemplateId) {
+        let statements = &self.model.body(Some(template)).levels;
+        let mut changes = FxHashSet::default();
+        for it in statements {
+            let [first, last] = it.kind.signs().map(|sign| sign != 0 || it.kind == LevelKind::Set);
+            let times = [first.then_some(it.start), last.then_some(it.end)];
+            changes.extend(times.into_iter().flatten().map(|time| (it.level, &it.args, time)));
+        }
+        for test in statements.iter().filter(|it| !it.kind.is_change()) {
+            if [test.start, test.end]
+                .iter()
+                .any(|&time| changes.contains(&(test.level, &test.args, time)))
+            {
+                let level = self.model.wording(Some(template)).level(test);
+                let message = format!(
+                    "this reads `{level}` after the action's own change at the same instant"
+                );
+                self.warn(
+                    test.span,
+                    message,
+                    "to ask that there be enough, give the level a range instead of testing it",
                 );
             }
         }

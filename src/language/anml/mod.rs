@@ -5,10 +5,12 @@
 
 mod bodies;
 mod claims;
+mod computed;
 mod declarations;
 mod forall;
 mod halves;
 pub(super) mod lints;
+mod numbers;
 mod scope;
 mod statements;
 mod symbols;
@@ -27,7 +29,7 @@ pub use types::{Hierarchy, UNKNOWN_TYPE};
 use crate::language::anml::syntax::{Item, Name, Tree};
 use crate::model::limits::{MAX_DIAGNOSTICS, MAX_MODEL_SIZE};
 use crate::model::source::{Diagnostic, Severity, SourceFile, Span, likely_name};
-use crate::model::{FluentId, Model, Term};
+use crate::model::{FluentId, Model, ObjectId, Term};
 use scope::Scope;
 
 /// All that is known about a problem's text, however faulty.
@@ -66,6 +68,7 @@ pub fn check(files: &[SourceFile]) -> Checked<'_> {
     lowering.declare_instances(&items);
     lowering.declare_functions(&items);
     lowering.lower_bodies(&items);
+    lowering.fill_computed();
     let Lowering { model, hierarchy, names, occurrences, diagnostics, .. } = lowering;
     let mut checked = Checked { trees, model, hierarchy, names, occurrences, diagnostics };
     checked.report_missing_half();
@@ -94,6 +97,12 @@ struct Lowering<'s> {
     problem_variables: FxHashMap<&'s str, Term>,
     /// The fluents through which actions read variables of the problem.
     carriers: FxHashMap<&'s str, FluentId>,
+    /// The numbers that the problem assigns, which are constants and not the planner's to choose.
+    assigned_numbers: FxHashSet<&'s str>,
+    /// The word that declares each level.
+    level_keywords: Vec<&'s str>,
+    integer_objects: FxHashMap<i128, ObjectId>,
+    computed: Vec<computed::Computed>,
     size: u64,
     forall_copies: u64,
 }

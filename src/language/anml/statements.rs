@@ -10,7 +10,7 @@ use super::claims::Claim;
 use super::times::Side;
 use crate::language::anml::syntax::{Interval, Statement, StatementKind};
 use crate::model::source::{Diagnostic, Span};
-use crate::model::{Assertion, AssertionKind, Task, Time};
+use crate::model::{Assertion, AssertionKind, LevelKind, LevelStatement, Task, Time};
 
 #[derive(Clone, Copy, Default)]
 struct Placement {
@@ -124,13 +124,11 @@ impl<'s> Lowering<'s> {
                 self.scope.body.tasks.push(Task { action, args, start, end, span });
                 Some((start, end))
             }
-            Claim::Assertion(_, _, kind) if placement.is_contained && kind.effect().is_some() => {
-                self.refuse(
-                    statement.span,
-                    "`contains` applies to persistences and tasks, not to changes",
-                    "give the change points of its own, as in `[t1, t2]`, and order them",
-                )
-            }
+            _ if placement.is_contained && claim.is_change() => self.refuse(
+                statement.span,
+                "`contains` applies to persistences and tasks, not to changes",
+                "give the change points of its own, as in `[t1, t2]`, and order them",
+            ),
             Claim::Assertion(fluent, args, kind) => {
                 let (start, end) = match kind {
                     AssertionKind::Assignment { .. } => {
@@ -145,6 +143,23 @@ impl<'s> Lowering<'s> {
                     [start, end],
                     span,
                 ));
+                Some((start, end))
+            }
+            Claim::Level(level, args, kind, amount) => {
+                let (start, end) = match kind {
+                    LevelKind::Set => self.instant_of(statement, placement, span)?,
+                    _ => self.interval_of(statement, placement)?,
+                };
+                let first = if kind == LevelKind::Set { end } else { start };
+                self.scope.body.levels.push(LevelStatement {
+                    level,
+                    args,
+                    kind,
+                    amount,
+                    start: first,
+                    end,
+                    span,
+                });
                 Some((start, end))
             }
             Claim::Timeless if placement.is_grouped => self.report(Diagnostic::error(

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::model::source::Span;
-use crate::model::{ActionId, FluentId, ObjectId, TableId, TypeId};
+use crate::model::{ActionId, FluentId, LevelId, ObjectId, TableId, TypeId};
 
 /// The declarations that the whole problem sees, one map for each namespace.
 #[derive(Default)]
@@ -24,6 +24,7 @@ pub struct Names<'s> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
     Fluent(FluentId),
+    Level(LevelId),
     Table(TableId),
 }
 

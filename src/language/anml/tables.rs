@@ -2,9 +2,9 @@
 
 use super::Lowering;
 use crate::language::anml::syntax;
-use crate::language::anml::syntax::TermKind;
+use crate::model::events::Number;
 use crate::model::source::{Diagnostic, Severity, Span};
-use crate::model::{Entry, ObjectId, Relation, Rows, Term, Ticks};
+use crate::model::{Entry, MAX_TICKS, ObjectId, Quantity, Relation, Rows, Term, Ticks};
 
 impl<'s> Lowering<'s> {
     pub(super) fn fill(
@@ -25,9 +25,10 @@ impl<'s> Lowering<'s> {
             Rows::Objects { ty, .. } => {
                 let value = self.value(value)?;
                 let term = self.fit(value, ty)?;
-                (self.instance(term, value.span)?, 0)
+                (self.instance(term, value.span)?, Number::ZERO)
             }
-            Rows::Integers(_) => (ObjectId::FALSE, self.whole_number(value)?),
+            Rows::Integers(_) => (ObjectId::FALSE, i128::from(self.whole_number(value)?).into()),
+            Rows::Numbers(_) => (ObjectId::FALSE, self.plain_number(value)?),
         };
         if self.scope.is_trial {
             return Some(());
@@ -37,7 +38,12 @@ impl<'s> Lowering<'s> {
                 let first = *entries.entry(key).or_insert(object);
                 (first != object).then_some((first, object))
             }
-            Rows::Integers(entries) => (*entries.entry(key).or_insert(number) != number)
+            Rows::Integers(entries) => {
+                let whole = number.to_integer() as Ticks;
+                (*entries.entry(key).or_insert(whole) != whole)
+                    .then_some((ObjectId::FALSE, ObjectId::TRUE))
+            }
+            Rows::Numbers(entries) => (*entries.entry(key).or_insert(number) != number)
                 .then_some((ObjectId::FALSE, ObjectId::TRUE)),
         };
         if let Some((first, second)) = clash {
@@ -62,16 +68,33 @@ impl<'s> Lowering<'s> {
         }
     }
 
-    pub(super) fn whole_number(&mut self, term: &syntax::Term) -> Option<Ticks> {
-        let TermKind::Number { whole, truncated } = term.kind else {
-            return self.report(Diagnostic::error(term.span, "expected a number"));
-        };
-        if truncated {
-            let message = format!("time is in whole numbers, so this is read as {whole}");
-            self.emit(
-                Diagnostic::new(Severity::Warning, term.span, message)
-                    .with_help("choose a smaller unit"),
+    /// A number, or arithmetic over numbers alone.
+    fn plain_number(&mut self, term: &syntax::Term<'s>) -> Option<Number> {
+        let quantity = self.quantity(term)?;
+        let is_plain = quantity.leaves().iter().all(|it| matches!(it, Quantity::Number(_)));
+        let value =
+            is_plain.then(|| quantity.value(&self.model, &|_| ObjectId::FALSE, Number::ZERO).ok());
+        value.flatten().or_else(|| self.report(Diagnostic::error(term.span, "expected a number")))
+    }
+
+    pub(super) fn whole_number(&mut self, term: &syntax::Term<'s>) -> Option<Ticks> {
+        let number = self.plain_number(term)?;
+        let Some(whole) = Ticks::try_from(number.to_integer())
+            .ok()
+            .filter(|it| it.unsigned_abs() <= MAX_TICKS as u32)
+        else {
+            let message = format!("this number is above the limit of {MAX_TICKS}");
+            return self.refuse(
+                term.span,
+                message,
+                "a larger amount belongs in a `constant float` table",
             );
+        };
+        if !number.is_integer() {
+            let message = format!("time is in whole numbers, so this is read as {whole}");
+            self.emit(Diagnostic::new(Severity::Warning, term.span, message).with_help(
+                "choose a smaller unit; the fractions of an amount need a `float` table",
+            ));
         }
         Some(whole)
     }

@@ -3,8 +3,11 @@
 use super::{Function, Hierarchy, Lowering, SymbolKind, UNKNOWN_TYPE};
 use crate::language::anml::syntax;
 use crate::language::anml::syntax::{Name, TermKind};
+use crate::model::events::Number;
 use crate::model::source::{Diagnostic, Severity, Span};
-use crate::model::{ActionId, Entry, FluentId, Rows, Term, TypeId, VariableKind};
+use crate::model::{
+    ActionId, Entry, FluentId, LevelId, Quantity, Rows, Term, TypeId, VariableKind,
+};
 
 #[derive(Clone, Copy)]
 pub(super) struct Value {
@@ -13,20 +16,24 @@ pub(super) struct Value {
     pub span: Span,
 }
 
+const NAME_THE_NUMBER: &str = "an integer variable can take a number that no level affects: `constant integer [0, 9] n; n == ...;`";
+
 /// What a term turned out to be.
 pub(super) enum Meaning {
     Value(Value),
     Entry(Entry),
     Fluent(FluentId, Vec<Term>),
+    Level(LevelId, Vec<Term>),
     Task(ActionId, Vec<Term>),
-    Number,
+    Number(Number),
+    Quantity(Quantity),
 }
 
 impl<'s> Lowering<'s> {
     pub(super) fn resolve(&mut self, term: &syntax::Term<'s>) -> Option<Meaning> {
         self.grow(1, term.span)?;
         let TermKind::Apply { owner, name, args } = &term.kind else {
-            return Some(Meaning::Number);
+            return self.arithmetic(term);
         };
         let written = args.as_deref().unwrap_or_default();
         if let Some(owner) = owner {
@@ -35,7 +42,7 @@ impl<'s> Lowering<'s> {
             let (function, owner) = attribute?;
             return self.apply(function, *name, owner, args);
         }
-        let is_bare = args.is_none() && self.parameterless_fluent(name.text).is_none();
+        let is_bare = args.is_none() && !self.is_parameterless_fluent(name.text);
         if is_bare && let Some(value) = self.named_value(*name) {
             return Some(Meaning::Value(value));
         }
@@ -85,7 +92,26 @@ impl<'s> Lowering<'s> {
         self.scope.values.contains_key(name)
             || self.names.objects.contains_key(name)
             || self.names.variables.contains_key(name)
-            || self.parameterless_fluent(name).is_some()
+            || self.is_parameterless_fluent(name)
+    }
+
+    /// Whether a name alone is an integer variable, a level or a constant number.
+    pub(super) fn is_number_name(&self, name: &str) -> bool {
+        let variable = self.scope.values.get(name).map(|it| it.ty).or(self
+            .names
+            .variables
+            .get(name)
+            .map(|it| it.0));
+        let is_number = |function: &Function| match *function {
+            Function::Table(table) => {
+                self.is_computed(&Meaning::Entry(Entry { table, args: Vec::new() }))
+                    && self.model.tables[table.index()].params.is_empty()
+            }
+            Function::Level(_) => self.is_parameterless_fluent(name),
+            Function::Fluent(_) => false,
+        };
+        variable.is_some_and(|ty| self.hierarchy.is_integer(ty))
+            || self.names.functions.get(name).is_some_and(is_number)
     }
 
     fn named_value(&mut self, name: Name<'s>) -> Option<Value> {
@@ -166,6 +192,10 @@ impl<'s> Lowering<'s> {
                 let fluent = &self.model.fluents[id.index()];
                 (SymbolKind::Fluent, &fluent.params, fluent.span)
             }
+            Function::Level(id) => {
+                let level = &self.model.levels[id.index()];
+                (SymbolKind::Fluent, &level.params, level.span)
+            }
             Function::Table(id) => {
                 let table = &self.model.tables[id.index()];
                 (SymbolKind::Table, &table.params, table.span)
@@ -177,6 +207,7 @@ impl<'s> Lowering<'s> {
         args.splice(..0, owner.map(|owner| owner.term));
         Some(match function {
             Function::Fluent(id) => Meaning::Fluent(id, args),
+            Function::Level(id) => Meaning::Level(id, args),
             Function::Table(table) => Meaning::Entry(Entry { table, args }),
         })
     }
@@ -247,20 +278,20 @@ impl<'s> Lowering<'s> {
                     format!("`{}` is an action, not a value", self.model.actions[id.index()].name);
                 self.report(Diagnostic::error(span, message))
             }
-            Meaning::Number => self.refuse(
-                span,
-                "a number is not a value",
-                "numbers serve only as times and durations",
-            ),
+            Meaning::Number(number) => self.integer_value(number, span),
+            Meaning::Level(..) | Meaning::Quantity(_) => {
+                self.refuse(span, "this number is not a value", NAME_THE_NUMBER)
+            }
         }
     }
 
     /// The variable that holds a table's entry, shared by all its mentions in the body.
-    fn lookup(&mut self, entry: Entry, span: Span) -> Option<Value> {
+    pub(super) fn lookup(&mut self, entry: Entry, span: Span) -> Option<Value> {
         let table = &self.model.tables[entry.table.index()];
         let Rows::Objects { ty, .. } = table.rows else {
-            let message = format!("the integer table `{}` can only give a duration", table.name);
-            return self.report(Diagnostic::error(span, message));
+            let message =
+                format!("the table `{}` gives a number, which is not a value", table.name);
+            return self.refuse(span, message, NAME_THE_NUMBER);
         };
         if let Some(&variable) = self.scope.lookups.get(&entry) {
             return Some(Value { term: Term::Variable(variable), ty, span });

@@ -5,10 +5,11 @@ use super::terms::Meaning;
 use super::{Lowering, SymbolKind};
 use crate::language::anml::syntax;
 use crate::language::anml::syntax::{
-    Comparison, Item, ItemKind, Name, Point, Statement, StatementKind,
+    Comparison, Item, ItemKind, Name, Operator, Point, Statement, StatementKind, TermKind,
 };
+use crate::model::events::{self, Op};
 use crate::model::source::{Diagnostic, Severity, Span};
-use crate::model::{Amount, Delay, Rows, Ticks, Time};
+use crate::model::{Amount, Delay, MAX_TICKS, Rows, Ticks, Time};
 
 /// Indexes a statement's two ends.
 #[derive(Clone, Copy)]
@@ -74,8 +75,8 @@ impl<'s> Lowering<'s> {
         };
         // Offsets add up along a chain of labels.
         let sum = base.plus(time.offset);
-        if sum.offset.abs() > crate::model::MAX_TICKS {
-            let message = format!("this time is beyond the limit of {}", crate::model::MAX_TICKS);
+        if sum.offset.abs() > MAX_TICKS {
+            let message = format!("this time is beyond the limit of {MAX_TICKS}");
             return self.report(Diagnostic::error(time.span, message));
         }
         Some(sum)
@@ -100,11 +101,19 @@ impl<'s> Lowering<'s> {
 
     pub(super) fn lower_time_constraint(
         &mut self,
-        left: &syntax::Time<'s>,
+        [left, right]: [&syntax::Time<'s>; 2],
         comparison: Comparison,
-        right: &syntax::Time<'s>,
+        delay: Option<(&syntax::Term<'s>, bool)>,
         span: Span,
     ) {
+        if let (Point::Named(a), Point::Named(b)) = (left.point, right.point)
+            && [a, b]
+                .iter()
+                .all(|it| self.is_number_name(it.text) && !self.scope.points.contains_key(it.text))
+            && comparison != Comparison::Simultaneous
+        {
+            return self.lower_sums([(a, left.offset), (b, right.offset)], comparison, delay, span);
+        }
         if let (Point::Named(a), Point::Named(b)) = (left.point, right.point)
             && [a, b].iter().all(|name| self.is_value_name(name.text))
             && a.span == left.span
@@ -113,6 +122,9 @@ impl<'s> Lowering<'s> {
             self.scope.doubtful_comparisons.push(([a.text, b.text], span));
         }
         let (Some(left), Some(right)) = (self.time(left), self.time(right)) else { return };
+        if let Some((term, is_right)) = delay {
+            return self.lower_delayed([left, right], comparison, term, is_right, span);
+        }
         match comparison {
             Comparison::Before => self.scope.order(left.plus(1), right, span),
             Comparison::NoLater => self.scope.order(left, right, span),
@@ -120,6 +132,54 @@ impl<'s> Lowering<'s> {
             Comparison::NoEarlier => self.scope.order(right, left, span),
             Comparison::After => self.scope.order(right.plus(1), left, span),
         }
+    }
+
+    /// What looked like a constraint on times compares two numbers.
+    fn lower_sums(
+        &mut self,
+        sides: [(Name<'s>, Ticks); 2],
+        comparison: Comparison,
+        delay: Option<(&syntax::Term<'s>, bool)>,
+        span: Span,
+    ) {
+        let [left, right] = [false, true].map(|is_right| {
+            let (name, offset) = sides[usize::from(is_right)];
+            let term = |kind| syntax::Term { kind, span: name.span, height: 0 };
+            let mut sum = vec![term(TermKind::Apply { owner: None, name, args: None })];
+            sum.extend((offset != 0).then(|| term(TermKind::Number(i128::from(offset).into()))));
+            sum.extend(delay.filter(|it| it.1 == is_right).map(|it| it.0.clone()));
+            if sum.len() > 1 { term(TermKind::Operation(Op::Add, sum)) } else { sum.swap_remove(0) }
+        });
+        let comparison = match comparison {
+            Comparison::Before => events::Comparison::Less,
+            Comparison::NoLater => events::Comparison::AtMost,
+            Comparison::Simultaneous => events::Comparison::Equal,
+            Comparison::NoEarlier => events::Comparison::AtLeast,
+            Comparison::After => events::Comparison::Greater,
+        };
+        let kind = StatementKind::Binary(left, Operator::Compare(comparison), right);
+        self.lower_timed(None, &[Statement { label: None, kind, span }], span);
+    }
+
+    /// A constraint in which a computed delay is added to one side.
+    fn lower_delayed(
+        &mut self,
+        [left, right]: [Time; 2],
+        comparison: Comparison,
+        term: &syntax::Term<'s>,
+        is_right: bool,
+        span: Span,
+    ) {
+        let Some(amount) = self.amount(term) else { return };
+        let (from, to) = if is_right { (right, left) } else { (left, right) };
+        let is_strict = Ticks::from(matches!(comparison, Comparison::Before | Comparison::After));
+        let is_least = matches!(comparison, Comparison::After | Comparison::NoEarlier) == is_right;
+        let (from, min, max) = match comparison {
+            Comparison::Simultaneous => (from, amount.clone(), amount),
+            _ if is_least => (from.plus(is_strict), amount, Amount::Literal(MAX_TICKS)),
+            _ => (from.plus(-is_strict), Amount::Literal(-MAX_TICKS), amount),
+        };
+        self.add_delay(Delay { from, to, min, max, contingent: false, span });
     }
 
     /// Refuses `x < y` and `x = y` between values, unless those names are also used as points.
@@ -183,17 +243,16 @@ impl<'s> Lowering<'s> {
 
     fn amount(&mut self, term: &syntax::Term<'s>) -> Option<Amount> {
         match self.resolve(term)? {
-            Meaning::Number => self.whole_number(term).map(Amount::Literal),
+            Meaning::Number(_) => self.whole_number(term).map(Amount::Literal),
             Meaning::Entry(entry)
                 if matches!(self.model.tables[entry.table.index()].rows, Rows::Integers(_)) =>
             {
                 Some(Amount::Table(entry))
             }
-            meaning if self.has_unknown_type(&meaning) => None,
-            _ => self.report(Diagnostic::error(
-                term.span,
-                "a duration is a number or an entry of a `constant integer` table",
-            )),
+            meaning => {
+                let quantity = self.as_quantity(meaning, term.span)?;
+                self.computed_time(quantity, term.span)
+            }
         }
     }
 }

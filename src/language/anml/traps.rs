@@ -4,7 +4,7 @@ use super::Lowering;
 use super::claims::Claim;
 use crate::language::anml::syntax::Statement;
 use crate::model::source::{Diagnostic, Severity, Span};
-use crate::model::{AssertionKind, Time};
+use crate::model::{AssertionKind, LevelKind, Time};
 
 impl Lowering<'_> {
     /// A task of the problem is often left free, and a labelled statement can be tied by its label.
@@ -14,10 +14,10 @@ impl Lowering<'_> {
             _ if statement.label.is_some() => return,
             (Claim::Timeless, _) | (Claim::Task(..), false) => return,
             (Claim::Task(..), true) => "[all] contains",
-            (Claim::Assertion(.., AssertionKind::Assignment { .. }), false) => "[start]",
-            (Claim::Assertion(.., AssertionKind::Assignment { .. }), true)
-            | (Claim::Assertion(.., AssertionKind::Persistence { .. }), false) => "[end]",
-            (Claim::Assertion(..), _) => "[all]",
+            (_, false) if claim.is_assignment() => "[start]",
+            (_, true) if claim.is_assignment() => "[end]",
+            (_, false) if !claim.is_change() => "[end]",
+            _ => "[all]",
         };
         let span = statement.span;
         let outside = if is_in_action { ", even outside its action" } else { "" };
@@ -50,17 +50,14 @@ impl Lowering<'_> {
         };
         let is_shorter = |least| length.is_some_and(|length| length < least);
         self.emit(match claim {
-            Claim::Assertion(.., AssertionKind::Assignment { .. })
-                if times == (Time::START, Time::END)
-                    || length.is_some_and(|length| length != 0) =>
+            _ if claim.is_assignment() && (times == (Time::START, Time::END) || length.is_some_and(|length| length != 0)) =>
             {
                 with_interval(
                     "an assignment happens at one instant, so this forces its interval to have no length",
                     if is_in_action { "[end]" } else { "[start]" },
                 )
             }
-            Claim::Assertion(.., AssertionKind::Assignment { .. })
-                if !is_in_action && times == (Time::END, Time::END) =>
+            _ if claim.is_assignment() && !is_in_action && times == (Time::END, Time::END) =>
             {
                 warning("this is no goal: it sets the value at the end, whatever the plan does")
                     .with_help("a goal is written with `==`")
@@ -71,7 +68,10 @@ impl Lowering<'_> {
             Claim::Task(..) if is_shorter(1) => {
                 with_interval("a task takes at least 1, so it cannot fit this interval", "[all]")
             }
-            Claim::Assertion(..) if is_shorter(0) => {
+            Claim::Level(_, _, LevelKind::Use | LevelKind::Lend, _) if length == Some(0) => {
+with_interval("this takes and gives back at one instant, so it changes nothing", "[all]")
+}
+Claim::Assertion(..) | Claim::Level(..) if is_shorter(0) => {
                 warning("this interval ends before it starts, so nothing fits it")
             }
             Claim::Timeless if !is_in_action && start.offset > 0 => {

@@ -18,11 +18,27 @@ pub const UNKNOWN_TYPE: TypeId = TypeId(u32::MAX);
 pub struct Hierarchy {
     members: FxHashMap<TypeId, Vec<TypeId>>,
     unions: FxHashMap<Vec<TypeId>, TypeId>,
+    /// The ranges of integers, by their bounds and the reverse.
+    pub(super) integers: FxHashMap<(i128, i128), TypeId>,
+    bounds: FxHashMap<TypeId, (i128, i128)>,
 }
 
 impl Hierarchy {
-    /// Whether every value of `actual` is one of `expected`, by the declarations alone.
+    pub(super) fn add_integers(&mut self, low: i128, high: i128, ty: TypeId) {
+        self.integers.insert((low, high), ty);
+        self.bounds.insert(ty, (low, high));
+    }
+
+    pub fn is_integer(&self, ty: TypeId) -> bool {
+        self.bounds.contains_key(&ty)
+    }
+
+    /// Whether every value of `actual` is one of `expected`, by the declarations alone. Ranges of
+    /// integers need only share a value.
     pub fn fits(&self, model: &Model, actual: TypeId, expected: TypeId) -> bool {
+        if let Some((a, b)) = self.bounds.get(&actual).zip(self.bounds.get(&expected)) {
+            return a.0 <= b.1 && b.0 <= a.1;
+        }
         actual == expected
             || actual == UNKNOWN_TYPE
             || expected == UNKNOWN_TYPE
@@ -106,7 +122,7 @@ impl<'s> Lowering<'s> {
             "integer" | "float" => self.refuse(
                 name.span,
                 format!("`{}` is not supported here", name.text),
-                "numbers serve only as durations, from a table such as `constant integer time(Road r);`",
+                "a number is the value of a level, a table, a parameter or a variable",
             ),
             _ => self.unknown("type", name, None, |this| {
                 this.names.types.keys().copied().chain(["boolean", "integer"]).collect()
@@ -117,6 +133,9 @@ impl<'s> Lowering<'s> {
 
     /// Unions are made here, so every instance must have been declared.
     pub(super) fn resolve_type(&mut self, ty: &syntax::Type<'s>) -> TypeId {
+        if ty.is_numeric() {
+            return self.integer_type(ty);
+        }
         let mut members: Vec<_> = ty.members.iter().map(|&name| self.named_type(name)).collect();
         members.order();
         members.dedup();

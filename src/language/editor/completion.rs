@@ -111,8 +111,8 @@ impl<'a, 's> Offers<'_, 'a, 's> {
             if !matches!(keyword, "type" | "instance") {
                 self.keywords(snippets::BUILT_IN_TYPES);
             }
-            if last == "constant" {
-                self.keywords(snippets::TABLE_TYPES);
+            if !matches!(keyword, "type" | "instance") && last != "or" {
+                self.keywords(snippets::NUMBER_TYPES);
             }
         } else if keyword == "type" && count > 1 && last != "with" {
             self.keywords(snippets::AFTER_TYPE_NAME);
@@ -126,7 +126,7 @@ impl<'a, 's> Offers<'_, 'a, 's> {
         match (cursor.word_before(open), cursor.word(open)) {
             ("ordered" | "unordered", "(") => self.in_statement(open + 1),
             _ if !is_at_element => {}
-            (":in", "[") => self.durations(),
+            (":in", "[") => self.numbers(),
             ("+", "[") => {}
             (_, "[") => {
                 if commas == 0 {
@@ -152,6 +152,11 @@ impl<'a, 's> Offers<'_, 'a, 's> {
     fn in_statement(&mut self, first: usize) {
         let cursor = self.cursor;
         let end = cursor.tokens.len();
+        let is_level = |end| {
+            cursor
+                .term_before(end)
+                .is_some_and(|it| it.kind == SymbolKind::Fluent && it.ty.is_none())
+        };
         match cursor.word_before(end) {
             "" => self.item_start(),
             "]" if cursor.word(0) == "[" => {
@@ -159,7 +164,11 @@ impl<'a, 's> Offers<'_, 'a, 's> {
                 self.statement_start();
             }
             "contains" | ":" | "(" | "," => self.statement_start(),
-            ":=" if cursor.word(0) == "duration" => self.durations(),
+            ":=" if cursor.word(0) == "duration" => self.numbers(),
+            ":use" | ":consume" | ":produce" | ":lend" | "*" | "/" => self.amounts(),
+            _ if is_level(end) => self.keywords(snippets::AFTER_LEVEL),
+            "==" | ":=" | "<" | "<=" | ">" | ">=" if is_level(end - 1) => self.amounts(),
+            "+" | "-" if (first..end).any(is_level) => self.amounts(),
             "==" | "!=" | ":=" | ":->" => {
                 let operator =
                     (first..end).rfind(|&index| matches!(cursor.word(index), "==" | "!=" | ":="));
@@ -218,13 +227,23 @@ impl<'a, 's> Offers<'_, 'a, 's> {
         }
     }
 
-    fn durations(&mut self) {
-        let is_duration = |callee: Callee| callee.kind == SymbolKind::Table && callee.ty.is_none();
+    fn amounts(&mut self) {
+        self.numbers();
+        if self.cursor.enclosing.iter().any(|item| matches!(item.kind, ItemKind::Action(_))) {
+            self.keywords(snippets::IN_AMOUNT);
+        }
+    }
+
+    fn numbers(&mut self) {
+        let hierarchy = &self.cursor.analysis.checked.hierarchy;
+        let is_number = |callee: Callee| {
+            callee.ty.map_or(callee.kind == SymbolKind::Table, |ty| hierarchy.is_integer(ty))
+        };
         for (name, callee) in self.visible() {
-            if is_duration(callee)
-                || callee.kind != SymbolKind::Fluent && self.has_attributes(callee, is_duration)
+            if is_number(callee)
+                || callee.kind != SymbolKind::Fluent && self.has_attributes(callee, is_number)
             {
-                self.name(name, callee, !is_duration(callee));
+                self.name(name, callee, !is_number(callee));
             }
         }
     }
@@ -314,7 +333,14 @@ impl<'a, 's> Offers<'_, 'a, 's> {
         };
         let mut detail = callee
             .ty
-            .map_or(if kind == CompletionKind::Action { "task" } else { "integer" }, type_name)
+            .map_or(
+                match kind {
+                    CompletionKind::Action => "task",
+                    CompletionKind::Fluent => "level",
+                    _ => "number",
+                },
+                type_name,
+            )
             .to_owned();
         let mut snippet = name.to_owned();
         if is_call {

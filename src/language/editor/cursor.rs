@@ -27,7 +27,7 @@ pub(super) struct Callee<'a> {
     pub declaration: Span,
     /// Without the owner of an attribute that follows a dot.
     pub params: &'a [TypeId],
-    /// `None` for an action or an integer table.
+    /// `None` for an action, a level or a table of numbers.
     pub ty: Option<TypeId>,
 }
 
@@ -47,14 +47,13 @@ impl<'a, 's> Cursor<'a, 's> {
                 BlockComment if token.end <= offset => {}
                 BlockComment | LineComment | UnclosedComment if reaches_cursor => return None,
                 LineComment => {}
-                Word | Decomposition | Number if reaches_cursor => {
-                    typed.start = if previous == ":" && tokens.len() == 1 {
-                        tokens.remove(0).start
-                    } else {
-                        token.start
+                Word | Decomposition | Change | Number if reaches_cursor => {
+                    let is_keyword = |colon: &mut Token| {
+                        colon.kind == Colon && colon.end == token.start && is_set_off(text, *colon)
                     };
+                    typed.start = tokens.pop_if(is_keyword).unwrap_or(token).start;
                 }
-                Colon if reaches_cursor && tokens.is_empty() => typed.start = token.start,
+                Colon if reaches_cursor && is_set_off(text, token) => typed.start = token.start,
                 OpenBrace | CloseBrace if previous == "in" || is_in_set => {
                     is_in_set = token.kind == OpenBrace;
                     tokens.push(token);
@@ -215,11 +214,20 @@ impl<'a, 's> Cursor<'a, 's> {
                     ..Callee::value(SymbolKind::Fluent, fluent.span, fluent.value)
                 }
             }
+            Function::Level(id) => {
+                let level = &model.levels[id.index()];
+                Callee {
+                    kind: SymbolKind::Fluent,
+                    declaration: level.span,
+                    params: &level.params,
+                    ty: None,
+                }
+            }
             Function::Table(id) => {
                 let table = &model.tables[id.index()];
                 let ty = match table.rows {
                     Rows::Objects { ty, .. } => Some(ty),
-                    Rows::Integers(_) => None,
+                    Rows::Integers(_) | Rows::Numbers(_) => None,
                 };
                 Callee {
                     kind: SymbolKind::Table,
@@ -236,6 +244,11 @@ impl Callee<'_> {
     pub fn value(kind: SymbolKind, declaration: Span, ty: TypeId) -> Self {
         Self { kind, declaration, params: &[], ty: Some(ty) }
     }
+}
+
+/// Whether a colon begins a keyword, unlike that of a label, which touches its name.
+fn is_set_off(text: &str, colon: Token) -> bool {
+    !text[..colon.start as usize].ends_with(|it: char| it.is_alphanumeric() || it == '_')
 }
 
 /// The items that own the open braces. A brace left open in an earlier item owns nothing here.

@@ -131,9 +131,8 @@ impl Printer<'_> {
             (Word, OpenParen) => {
                 self.tokens.get(index + 2).is_some_and(|or| or.text(self.text) == "or")
             }
-            (Plus | Minus, _) => {
-                self.code[1].is_some_and(|operand| matches!(operand.kind, Word | CloseParen))
-            }
+            (Plus | Minus, _) => self.code[1]
+                .is_some_and(|operand| matches!(operand.kind, Word | Number | CloseParen)),
             _ => true,
         }
     }

@@ -82,8 +82,8 @@ fn classify(text: &str, tokens: &[Token], index: usize) -> Option<Class> {
         LineComment | BlockComment | UnclosedComment => Some(Class::Comment),
         Number => Some(Class::Literal),
         Decomposition => Some(Class::Keyword),
-        Plus | Minus | Simultaneous | Less | LessOrEqual | Greater | GreaterOrEqual | Equal
-        | NotEqual | Assign | Arrow | Within => Some(Class::Operator),
+        Plus | Minus | Star | Slash | Change | Simultaneous | Less | LessOrEqual | Greater
+        | GreaterOrEqual | Equal | NotEqual | Assign | Arrow | Within => Some(Class::Operator),
         Word => {
             let previous = index.checked_sub(1).map_or("", |previous| tokens[previous].text(text));
             classify_word(

@@ -62,15 +62,27 @@ const VOCABULARY: &[(&str, &str, &str)] = &[
         "x in {a, b}",
         "The value is one of those listed. A fluent keeps that one value throughout.",
     ),
+    (":use", "[a, b] f :use q", "The level f falls by q at a, and rises by q at b."),
+    (":consume", "[a, b] f :consume q", "The level f falls by q at a."),
+    (":produce", "[a, b] f :produce q", "The level f rises by q at b."),
+    (":lend", "[a, b] f :lend q", "The level f rises by q at a, and falls by q at b."),
+    ("reusable", "reusable integer [0, 3] f;", "A level that takes only :use."),
+    ("consumable", "consumable integer [0, 3] f;", "A level that takes only :consume."),
+    ("producible", "producible integer [0, 3] f;", "A level that takes only :produce."),
+    (
+        "replenishable",
+        "replenishable integer [0, 3] f;",
+        "A level that takes :consume and :produce.",
+    ),
     ("=", "p = q", "Two time points coincide."),
     (
         "<",
         "p < q",
-        "Time point p is at least 1 before q. After a type's name, this gives its parent.",
+        "Time point p is at least 1 before q. After a type's name, this gives its parent. It also compares numbers and levels.",
     ),
-    ("<=", "p <= q", "Time point p is no later than q."),
-    (">", "p > q", "Time point p is at least 1 after q."),
-    (">=", "p >= q", "Time point p is no earlier than q."),
+    ("<=", "p <= q", "Time point p is no later than q. It also compares numbers and levels."),
+    (">", "p > q", "Time point p is at least 1 after q. It also compares numbers and levels."),
+    (">=", "p >= q", "Time point p is no earlier than q. It also compares numbers and levels."),
     ("all", "[all]", "Short for [start, end]."),
     (
         "start",
@@ -128,7 +140,12 @@ const VOCABULARY: &[(&str, &str, &str)] = &[
     ),
     ("forall", "forall(Type x) { ... };", "The statements are copied for every instance."),
     ("boolean", "boolean", "The type of true and false."),
-    ("integer", "constant integer k(Type x);", "Whole numbers, for tables of durations."),
+    (
+        "integer",
+        "integer [least, most]",
+        "Whole numbers: for a level, a table, or a parameter or variable with a range.",
+    ),
+    ("float", "float [least, most]", "Any numbers, computed exactly: for a level or a table."),
     ("fluent", "fluent Type f(Type x);", FLUENT),
     ("variable", "variable Type f;", FLUENT),
     ("function", "function Type f(Type x);", FLUENT),
@@ -139,6 +156,8 @@ const VOCABULARY: &[(&str, &str, &str)] = &[
     ),
 ];
 
+const LEVEL: &str =
+    "A level: a number that rises and falls, and has no value until it is assigned.";
 const FLUENT: &str = "A fluent: its value changes over time, and it has none until it is assigned.";
 
 impl<'s> Analysis<'s> {
@@ -254,7 +273,16 @@ impl<'s> Analysis<'s> {
             SymbolKind::Action => {
                 "An action that the planner may add freely, or use to refine a task.".to_owned()
             }
-            SymbolKind::Fluent => FLUENT.to_owned(),
+            SymbolKind::Fluent => match model
+                .levels
+                .iter()
+                .find(|level| level.span == place)
+                .map(|it| it.range.text())
+            {
+                Some(range) if range.is_empty() => format!("{LEVEL} It may be any number."),
+                Some(range) => format!("{LEVEL} At every instant it must be {range}."),
+                None => FLUENT.to_owned(),
+            },
             SymbolKind::Instance => "An instance, different from every other.".to_owned(),
             SymbolKind::Parameter => "A parameter.".to_owned(),
             SymbolKind::Variable => {

@@ -18,6 +18,18 @@ pub(super) const TOP_LEVEL: &[Snippet] = &[
 pub(super) const FUNCTIONS: &[Snippet] = &[
     ("fluent", "a value that changes over time", "fluent ${Type} ${name};"),
     ("predicate", "a fluent that is true or false", "predicate ${name}(${});"),
+    (
+        "reusable",
+        "a level that actions take and give back",
+        "reusable integer [0, ${capacity}] ${name};",
+    ),
+    ("consumable", "a level that only falls", "consumable integer [0, ${capacity}] ${name};"),
+    ("producible", "a level that only rises", "producible integer [0, ${capacity}] ${name};"),
+    (
+        "replenishable",
+        "a level that falls and rises",
+        "replenishable integer [0, ${capacity}] ${name};",
+    ),
     ("constant", "a table that never changes", "constant ${Type} ${name};"),
 ];
 
@@ -54,6 +66,16 @@ pub(super) const WHOLE_INTERVAL: &[Snippet] = &[("all", "from start to end", "al
 
 pub(super) const BUILT_IN_TYPES: &[Snippet] = &[("boolean", "true or false", "boolean")];
 
-pub(super) const TABLE_TYPES: &[Snippet] = &[("integer", "for a table of durations", "integer")];
+pub(super) const NUMBER_TYPES: &[Snippet] =
+    &[("integer", "a whole number", "integer"), ("float", "any number", "float")];
+
+pub(super) const AFTER_LEVEL: &[Snippet] = &[
+    (":use", "takes at the start, and gives back at the end", ":use ${amount}"),
+    (":consume", "takes at the start", ":consume ${amount}"),
+    (":produce", "gives at the end", ":produce ${amount}"),
+    (":lend", "gives at the start, and takes back at the end", ":lend ${amount}"),
+];
+
+pub(super) const IN_AMOUNT: &[Snippet] = &[("duration", "how long the action lasts", "duration")];
 
 pub(super) const AFTER_TYPE_NAME: &[Snippet] = &[("with", "attributes", "with {\n\t${}\n}")];

@@ -7,8 +7,8 @@ use crate::model::events::{
     At, BOOLEAN, Comparison, Evaluator, Expr, Interval, Number, Op, Value, Variable, arithmetic,
 };
 use crate::model::limits::MAX_NESTING;
-use crate::model::source::Span;
 use crate::model::source::messages::{Outcome, check_arity, fail, unknown, unsupported};
+use crate::model::source::{Diagnostic, Span};
 
 /// An expression with its type, which is `None` for any number.
 type Typed = (Expr, Option<usize>);
@@ -52,7 +52,7 @@ impl Reader<'_> {
         }
     }
 
-    fn is_numeric(&self, ty: Option<usize>) -> bool {
+    pub(super) fn is_numeric(&self, ty: Option<usize>) -> bool {
         ty.is_none_or(|ty| self.problem.types[ty].numeric)
     }
 
@@ -66,6 +66,9 @@ impl Reader<'_> {
             Form::Number(number) => Ok((Expr::number(*number, span), None)),
             Form::Name(name) => match self.named_value(name, span) {
                 Some(typed) => Ok(typed),
+                None if *name == "duration" && self.in_action => {
+                    Ok((Expr::leaf(Op::Duration, span), None))
+                }
                 None => self.application(term),
             },
             Form::Call(_) => self.application(term),
@@ -119,9 +122,8 @@ impl Reader<'_> {
             _ => return fail(term.span, "expected a fluent"),
         };
         self.functions.get(name).ok_or_else(|| match name {
-            "duration" | "start" | "end" => {
-                unsupported(span, "expressions that read `start`, `end` or `duration`")
-            }
+            "start" | "end" => unsupported(span, "expressions that read `start` or `end`"),
+            "duration" => Diagnostic::error(span, "only an action has a `duration`"),
             _ => {
                 let locals = self.variables.iter().chain(&self.bound).map(|v| v.name.as_str());
                 let known = self.functions.spellings().chain(self.objects.spellings());
@@ -196,7 +198,7 @@ impl Reader<'_> {
         let expr = self.expect(term, None)?;
         let varies = expr.any(&mut |part| match part.op {
             Op::Apply(function) => !self.constant[function],
-            op => matches!(op, Op::Variable(_) | Op::Bound(_)),
+            op => matches!(op, Op::Variable(_) | Op::Bound(_) | Op::Duration),
         });
         if varies {
             return Err(unsupported(

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use super::Reader;
 use super::tree::{Body, Form, Item, Range, Statement, Term};
 use crate::model::events::{At, Defaults, Domain, Evaluator, Expr, Function, Interval, Value};
-use crate::model::source::Span;
 use crate::model::source::messages::{Outcome, check_arity, fail};
+use crate::model::source::{Diagnostic, Span};
 
 impl Reader<'_> {
     pub(super) fn initial_values(&mut self, item: &Item) -> Outcome {
@@ -24,6 +24,29 @@ impl Reader<'_> {
                 Ok(())
             }
             _ => Ok(()),
+        }
+    }
+
+    /// Refuses a level that starts outside its range, and a duration that reads itself.
+    pub(super) fn check_levels(&mut self) {
+        let problem = &self.problem;
+        for level in problem.functions.iter().filter(|it| it.changes && it.range.is_none()) {
+            let defaults = level.default_values().map(|value| (value, level.span));
+            for (value, span) in level.listed.values().copied().chain(defaults) {
+                if matches!(value, Value::Number(number) if !level.numbers.has(number)) {
+                    let (value, name, range) =
+                        (problem.value_text(value), &level.name, level.numbers.text());
+                    self.report.push(Diagnostic::error(
+                        span,
+                        format!("`{name}` starts at {value}, but it must be {range}"),
+                    ));
+                }
+            }
+        }
+        for bound in
+            problem.schemas().flat_map(|it| it.bounds()).filter(|it| it.value.reads_duration())
+        {
+            self.report.push(Diagnostic::error(bound.span, "a duration cannot depend on itself"));
         }
     }
 

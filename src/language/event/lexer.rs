@@ -41,7 +41,7 @@ pub fn tokens(text: &str, file: u32) -> impl Iterator<Item = Token<'_>> {
             TokenKind::Word => (Kind::Word, length),
             TokenKind::Number => (Kind::Number, length),
             TokenKind::LineComment | TokenKind::BlockComment => (Kind::Comment, length),
-            TokenKind::Unknown if rest.starts_with(['*', '/']) => (Kind::Symbol, length),
+
             TokenKind::Unknown if rest.starts_with('"') => {
                 match rest[1..].find(['"', '\n', '\r']) {
                     Some(inside) if rest[1 + inside..].starts_with('"') => (Kind::Text, inside + 2),

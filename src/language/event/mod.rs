@@ -14,7 +14,8 @@ use super::names::Names;
 use crate::model::events::limits;
 use crate::model::events::limits::Budget;
 use crate::model::events::{
-    Action, ActionKind, BOOLEAN, Function, Number, Object, Problem, Rules, Variable,
+    Action, ActionKind, BOOLEAN, Comparison, Function, Number, NumberRange, Object, Problem, Rules,
+    Variable,
 };
 use crate::model::source::SourceFile;
 use crate::model::source::messages::{Outcome, Report, declared_twice, fail, unsupported};
@@ -36,6 +37,7 @@ pub fn read(files: &[SourceFile], report: &mut Report) -> Option<Problem> {
     }
     reader.each(&items, Reader::initial_values);
     reader.each(&items, Reader::define);
+    reader.check_levels();
     (!reader.report.has_errors()).then_some(reader.problem)
 }
 
@@ -137,7 +139,8 @@ impl<'r> Reader<'r> {
             return Ok(());
         };
         let params = self.parameters(params)?.iter().map(|param| param.ty).collect();
-        let function = Function::new(name.text, params, self.ty(ty)?, name.span);
+        let mut function = Function::new(name.text, params, self.ty(ty)?, name.span);
+        function.numbers = self.number_range(ty)?;
         self.functions.declare(name.text, self.problem.functions.len(), name.span)?;
         self.problem.functions.push(function);
         self.constant.push(*constant);
@@ -146,23 +149,43 @@ impl<'r> Reader<'r> {
 
     /// A finite type, or `None` for numbers that are not small bounded integers.
     fn ty(&mut self, ty: &tree::Type) -> Outcome<Option<usize>> {
-        let range = match (ty.name.text, &ty.range) {
-            ("integer", Some(range)) => range,
-            ("integer" | "float", _) => return Ok(None),
-            (name, _) => return self.types.find("type", name, ty.name.span).map(Some),
-        };
-        let Some(high) = &range.high else { return fail(range.span, "a range has two bounds") };
-        let infinite = |term: &tree::Term| term.args.first().unwrap_or(term).is_name("infinity");
-        if infinite(&range.low) || infinite(high) {
-            return Ok(None);
+        if !matches!(ty.name.text, "integer" | "float") {
+            return self.types.find("type", ty.name.text, ty.name.span).map(Some);
         }
-        let (low, high): (Number, Number) =
-            (self.fixed_number(&range.low)?, self.fixed_number(high)?);
-        let low =
-            if range.open_low { low.floor().to_integer() + 1 } else { low.ceil().to_integer() };
-        let high =
-            if range.open_high { high.ceil().to_integer() - 1 } else { high.floor().to_integer() };
-        self.problem.types.integers(low, high, range.span)
+        match (self.number_range(ty)?, &ty.range) {
+            (NumberRange { bounds, is_whole: true }, Some(range)) if bounds.len() == 2 => self
+                .problem
+                .types
+                .integers(bounds[0].1.to_integer(), bounds[1].1.to_integer(), range.span),
+            _ => Ok(None),
+        }
+    }
+
+    /// The bounds of a whole number are whole, and are included.
+    fn number_range(&mut self, ty: &tree::Type) -> Outcome<NumberRange> {
+        let mut numbers = NumberRange { bounds: Vec::new(), is_whole: ty.name.text == "integer" };
+        let Some(range) = &ty.range else { return Ok(numbers) };
+        let Some(high) = &range.high else { return fail(range.span, "a range has two bounds") };
+        for (term, is_open, is_lower) in
+            [(&range.low, range.open_low, true), (high, range.open_high, false)]
+        {
+            if term.args.first().unwrap_or(term).is_name("infinity") {
+                continue;
+            }
+            // An upper bound is a lower one on the negated number.
+            let mirror = |number: Number| if is_lower { number } else { -number };
+            let (comparison, least) =
+                match (mirror(self.fixed_number(term)?), numbers.is_whole, is_open) {
+                    (bound, true, true) => (Comparison::AtLeast, bound.floor() + Number::ONE),
+                    (bound, true, false) => (Comparison::AtLeast, bound.ceil()),
+                    (bound, false, true) => (Comparison::Greater, bound),
+                    (bound, false, false) => (Comparison::AtLeast, bound),
+                };
+            numbers
+                .bounds
+                .push((if is_lower { comparison } else { comparison.flipped() }, mirror(least)));
+        }
+        Ok(numbers)
     }
 
     fn parameters(&mut self, params: &[Param]) -> Outcome<Vec<Variable>> {

@@ -67,7 +67,10 @@ impl<'a> Parser<'a, '_> {
                 Ok(character) => return stray_character(character, span),
                 Err(_) => "this comment is never closed".to_owned(),
             },
-            (_, ":->" | ":decomposition" | ":" | ".") => return other_dialect(self.peek()),
+            (
+                _,
+                ":->" | ":decomposition" | ":" | "." | ":use" | ":consume" | ":produce" | ":lend",
+            ) => return other_dialect(self.peek()),
             _ => format!("expected {what}, found {}", quoted(text)),
         };
         Diagnostic::error(span, message)

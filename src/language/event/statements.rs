@@ -1,8 +1,8 @@
 //! Conditions, effects and durations, in actions and in the problem.
 
+use super::Reader;
 use super::expressions::comparison;
 use super::tree::{self, Body, Form, Range, Statement, Term};
-use super::{Reader, small_integers};
 use crate::model::events::{
     Assignment, At, Bound, Comparison, Condition, Duration, Effect, Expr, Interval, Number, Schema,
 };
@@ -103,6 +103,7 @@ impl Reader<'_> {
                 return parts.iter().try_for_each(|part| self.condition(part, place, schema));
             }
             (Form::Operator(operator), [left, right]) => match comparison(operator) {
+                _ if left.mentions("duration") && right.mentions("duration") => {}
                 Some(order) if left.is_name("duration") => {
                     return self.bound_duration(order, right, term.span, place, schema);
                 }
@@ -146,24 +147,22 @@ impl Reader<'_> {
         let range = self.changed_range(function, span)?;
         let args = self.arguments(function, target)?;
         let relative = operator != ":=";
-        if relative && !self.problem.types[range].numeric {
+        if relative && !self.is_numeric(range) {
             return fail(span, format!("`{operator}` needs a numeric fluent"));
         }
-        let value = self.expect(value, (!relative).then_some(range))?;
+        let value = self.expect(value, range.filter(|_| !relative))?;
         let value = if matches!(operator, ":decrease" | ":-=") { value.minus(span) } else { value };
         effect.add(Assignment { at, function, args, value, relative, span })
     }
 
     /// Records that a fluent changes, and gives the type of its values.
-    fn changed_range(&mut self, function: usize, span: Span) -> Outcome<usize> {
+    fn changed_range(&mut self, function: usize, span: Span) -> Outcome<Option<usize>> {
         let declared = &mut self.problem.functions[function];
         if self.constant[function] {
             return fail(span, format!("`{}` is a constant, so it cannot change", declared.name));
         }
         declared.changes = true;
-        let refusal =
-            || unsupported(span, "numeric fluents that change").with_help(small_integers());
-        declared.range.ok_or_else(refusal)
+        Ok(declared.range)
     }
 
     fn uncertain_duration(&mut self, range: &Range, place: Place, schema: &mut Schema) -> Outcome {

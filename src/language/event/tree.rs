@@ -98,6 +98,10 @@ pub enum Form<'a> {
 }
 
 impl Term<'_> {
+    pub fn mentions(&self, name: &str) -> bool {
+        self.is_name(name) || self.args.iter().any(|arg| arg.mentions(name))
+    }
+
     pub fn is_name(&self, name: &str) -> bool {
         matches!(self.form, Form::Name(own) if own == name)
     }

@@ -51,7 +51,7 @@ impl Reader<'_> {
             };
             let mut duration = Duration::default();
             self.duration(constraint, &mut duration.bounds)?;
-            (schema.duration, at) = (Some(duration), None);
+            (schema.duration, at, self.has_duration) = (Some(duration), None, true);
         }
         if let Some(condition) = fields.get(":precondition").or(fields.get(":condition")) {
             let conditions = self.conditions(condition, at);
@@ -72,9 +72,13 @@ impl Reader<'_> {
         if node.starts_with("and") || node.is_list() && node.items.is_empty() {
             return node.tail().iter().try_for_each(|part| self.duration(part, bounds));
         }
-        // No number changes, so it does not matter when a bound is read.
-        if let Some((_, content)) = timed(node) {
-            return self.duration(content, bounds);
+        if let Some((interval, content)) = timed(node) {
+            let first = bounds.len();
+            self.duration(content, bounds)?;
+            // Where no number changes, it does not matter when a bound is read.
+            let late = bounds[first..].iter().filter(|_| interval.from.from_end);
+            self.late_bounds.extend(late.map(|bound| bound.value.clone()));
+            return Ok(());
         }
         let (comparison, value) = match (comparison(&node.head()), node.tail()) {
             (Some(comparison), [left, value]) if left.is("?duration") => (comparison, value),
@@ -135,12 +139,8 @@ impl Reader<'_> {
                 let Some(at) = place.at else {
                     return node.expected("`(at start ...)` or `(at end ...)`");
                 };
-                let is_update = matches!(
-                    head.as_str(),
-                    "assign" | "increase" | "decrease" | "scale-up" | "scale-down"
-                );
-                if is_update {
-                    return self.update(node, at, place, schema);
+                if is_update(node) && head != "atom" {
+                    return self.update(node, at, &mut schema.effects[place.effect]);
                 }
                 schema.effects[place.effect].add(self.literal_effect(node, at)?)
             }
@@ -179,13 +179,13 @@ impl Reader<'_> {
         Ok((atom, !is_negated))
     }
 
-    /// A new value for a function. A change of a number is only noted, since it may be a cost.
-    fn update(&mut self, node: &Node, at: At, place: Place, schema: &mut Schema) -> Outcome {
+    /// A new value for a function.
+    pub(super) fn update(&mut self, node: &Node, at: At, effect: &mut Effect) -> Outcome {
         let [target, value] = node.operands()?;
         let (function, target) = self.function_term(target)?;
-        let effect = &mut schema.effects[place.effect];
+
         if let Some(range) = self.problem.functions[function].range {
-            if !node.starts_with("assign") {
+            if !node.starts_with("assign") && !node.starts_with("=") {
                 return fail(node.span, "a function whose values are objects takes only `assign`");
             }
             self.problem.functions[function].changes = true;
@@ -193,18 +193,22 @@ impl Reader<'_> {
             let span = node.span;
             return effect.add(Assignment { at, function, args, value, relative: false, span });
         }
-        self.changed_numbers.entry(function).or_insert(node.span);
-        if mentions(value, "?duration") {
-            return Ok(());
-        }
-        let cost = self.number(value)?;
-        if effect.forall.is_empty() && effect.when.is_empty() {
-            // An action whose cost is not listed does not exist.
-            let formula = Expr::new(Op::Defined, vec![cost], value.span);
-            schema.conditions.push(Condition { interval: Interval::point(at), formula });
-        }
-        Ok(())
+        self.problem.functions[function].changes = true;
+        let (value, span) = (self.number(value)?, node.span);
+        let scaled = |op, factor| Expr::new(op, vec![target.clone(), factor], span);
+        let (value, relative) = match node.head().as_str() {
+            "assign" | "=" => (value, false),
+            "increase" => (value, true),
+            "decrease" => (value.minus(span), true),
+            "scale-up" => (scaled(Op::Multiply, value), false),
+            _ => (scaled(Op::Divide, value), false),
+        };
+        effect.add(Assignment { at, function, args: target.args, value, relative, span })
     }
+}
+
+pub(super) fn is_update(node: &Node) -> bool {
+    matches!(node.head().as_str(), "assign" | "increase" | "decrease" | "scale-up" | "scale-down")
 }
 
 fn mentions(node: &Node, word: &str) -> bool {

@@ -4,6 +4,7 @@ use super::Reader;
 use super::sexp::{Node, needs_and};
 use crate::model::events::limits;
 use crate::model::events::{Comparison, Expr, Op, Value, Variable, is_number, parse_number};
+use crate::model::source::Diagnostic;
 use crate::model::source::messages::{Outcome, check_arity, fail, unknown, unsupported};
 
 /// A term with its type, which is `None` for a number.
@@ -181,7 +182,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn term(&mut self, node: &Node) -> Outcome<Term> {
-        if node.word.starts_with('?') {
+        if node.is("?duration") && self.has_duration {
+            return Ok((Expr::leaf(Op::Duration, node.span), None));
+        } else if node.word.starts_with('?') {
             let term = self.variable(node)?;
             if let Op::Bound(_) = term.0.op {
                 self.problem.bound_names.insert(node.span, node.word[1..].to_owned());
@@ -208,7 +211,7 @@ impl Reader<'_> {
             _ => {
                 let (function, term) = self.function_term(node)?;
                 let range = self.problem.functions[function].range;
-                self.read_numbers.entry(function).or_insert(node.span);
+                self.read_numbers.insert(function);
                 return Ok((term, range));
             }
         };
@@ -230,7 +233,9 @@ impl Reader<'_> {
         find(&self.bound, Op::Bound).or_else(|| find(&self.variables, Op::Variable)).ok_or_else(
             || {
                 if name == "?duration" {
-                    return unsupported(node.span, "conditions and bounds that read `?duration`");
+                    let message =
+                        "`?duration` belongs in the conditions and effects of a durative action";
+                    return Diagnostic::error(node.span, message);
                 }
                 let known = self.variables.iter().chain(&self.bound).map(|(name, _)| name.as_str());
                 unknown(node.span, "variable", node.word, known)

@@ -8,12 +8,12 @@ mod hierarchy;
 mod problem;
 pub mod sexp;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use self::sexp::Node;
 use super::names::Names;
 use crate::model::events::limits::Budget;
-use crate::model::events::{Problem, Rules};
+use crate::model::events::{Expr, Problem, Rules};
 use crate::model::source::messages::{Outcome, Report, declared_twice, fail, unknown, unsupported};
 use crate::model::source::{Diagnostic, SourceFile, Span};
 
@@ -89,9 +89,12 @@ struct Reader<'r> {
     /// The variables of the schema being read, and those of the quantifiers around this place.
     variables: Vec<(String, usize)>,
     bound: Vec<(String, usize)>,
-    /// Where each numeric function is first changed, and first read.
-    changed_numbers: BTreeMap<usize, Span>,
-    read_numbers: BTreeMap<usize, Span>,
+    /// Whether `?duration` may be mentioned here.
+    has_duration: bool,
+    /// The functions that a condition, a duration or the value of an effect reads.
+    read_numbers: BTreeSet<usize>,
+    /// The bounds on durations that are read at the end of their action.
+    late_bounds: Vec<Expr>,
     /// The functions that the metric mentions.
     costs: BTreeSet<usize>,
     copies: Budget,
@@ -117,8 +120,9 @@ impl<'r> Reader<'r> {
             members: Vec::new(),
             variables: Vec::new(),
             bound: Vec::new(),
-            changed_numbers: BTreeMap::new(),
-            read_numbers: BTreeMap::new(),
+            has_duration: false,
+            read_numbers: BTreeSet::new(),
+            late_bounds: Vec::new(),
             costs: BTreeSet::new(),
             copies: Budget::copies(),
         }
@@ -158,6 +162,7 @@ impl<'r> Reader<'r> {
             if !self.report.is_full() && keywords.iter().any(|word| section.starts_with(word)) {
                 self.variables.clear();
                 self.bound.clear();
+                self.has_duration = false;
                 let outcome = read(self, section);
                 self.report.keep(outcome);
             }

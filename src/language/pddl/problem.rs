@@ -1,13 +1,12 @@
 //! The initial state, timed literals, the goal and the metric.
 
 use super::Reader;
+use super::actions::is_update;
 use super::sexp::{Node, needs_and};
 use crate::model::events::{
     At, Condition, Effect, Expr, Interval, Number, Op, Value, is_number, parse_number,
 };
 use crate::model::source::messages::{Outcome, fail, unsupported};
-
-const CHANGING_NUMBERS: &str = "numeric fluents that change";
 
 impl Reader<'_> {
     pub(super) fn init(&mut self, section: &Node) -> Outcome {
@@ -57,11 +56,14 @@ impl Reader<'_> {
         let offset = parse_number(time.word, time.span)?;
         if offset < Number::ZERO {
             return fail(time.span, "a timed literal cannot come before time 0");
-        } else if literal.starts_with("=") {
-            return Err(unsupported(literal.span, CHANGING_NUMBERS));
         }
-        let assignments = vec![self.literal_effect(literal, At::after_start(offset))?];
-        self.problem.root.effects.push(Effect { assignments, ..Effect::default() });
+        let (at, mut effect) = (At::after_start(offset), Effect::default());
+        if literal.starts_with("=") || is_update(literal) && !self.is_atom(literal) {
+            self.update(literal, at, &mut effect)?;
+        } else {
+            effect.add(self.literal_effect(literal, at)?)?;
+        }
+        self.problem.root.effects.push(effect);
         Ok(())
     }
 
@@ -106,18 +108,48 @@ impl Reader<'_> {
         measure.items.iter().try_for_each(|item| self.find_costs(item))
     }
 
-    /// A number may change only if it is a cost, which nothing but the metric reads.
+    /// Sets the costs aside: the numbers that change, and that nothing but the metric reads.
     pub(super) fn check_numbers(&mut self) {
-        for (function, &span) in &self.changed_numbers {
-            let name = &self.problem.functions[*function].name;
-            let in_metric = self.costs.contains(function);
-            let is_cost = in_metric || name.eq_ignore_ascii_case("total-cost");
-            if !is_cost || self.read_numbers.contains_key(function) {
-                let help = format!("`{name}` changes here; only a cost that nothing reads may");
-                self.report.push(unsupported(span, CHANGING_NUMBERS).with_help(help));
-            } else if !in_metric {
-                self.report.note(span, "action costs are not optimised");
-            }
+        for bound in self.late_bounds.iter().filter(|it| self.problem.reads_level(it)) {
+            self.report
+                .push(unsupported(bound.span, "durations that read a changing number `at end`"));
         }
+        let is_cost = |&function: &usize| {
+            let is_usual = self.problem.functions[function].name.eq_ignore_ascii_case("total-cost");
+            self.problem.is_level(function)
+                && !self.read_numbers.contains(&function)
+                && (is_usual || self.costs.contains(&function))
+        };
+        let costs: Vec<_> = (0..self.problem.functions.len()).filter(is_cost).collect();
+        let schemas = self.problem.actions.iter_mut().flat_map(|action| &mut action.schemas);
+        let mut unmeasured = None;
+        for schema in schemas.chain([&mut self.problem.root]) {
+            for effect in &mut schema.effects {
+                let is_certain = effect.forall.is_empty() && effect.when.is_empty();
+                for cost in effect.assignments.extract_if(.., |it| costs.contains(&it.function)) {
+                    unmeasured =
+                        unmeasured.or((!self.costs.contains(&cost.function)).then_some(cost.span));
+                    let mut amount = cost.value;
+                    if !cost.relative
+                        && amount.args.first().is_some_and(|it| it.op == Op::Apply(cost.function))
+                    {
+                        amount = amount.args.swap_remove(1);
+                    }
+                    // An action whose cost is not listed does not exist.
+                    if is_certain && !amount.reads_duration() {
+                        let (span, interval) = (amount.span, Interval::point(cost.at));
+                        schema.conditions.push(Condition {
+                            interval,
+                            formula: Expr::new(Op::Defined, vec![amount], span),
+                        });
+                    }
+                }
+            }
+            schema.effects.retain(|effect| !effect.assignments.is_empty());
+        }
+        costs.iter().for_each(|&cost| self.problem.functions[cost].changes = false);
+        unmeasured
+            .into_iter()
+            .for_each(|span| self.report.note(span, "action costs are not optimised"));
     }
 }

@@ -184,7 +184,7 @@ impl<'p> Vocabulary<'p> {
         let node = self.node(Some(template), &entry.args, &entry.values)?;
         let node = Node { line: entry.line, parent: entry.parent, task: entry.task, ..node };
         let is_method = node.is_method(self.model);
-        let Some(start) = entry.start.or((!is_method).then(|| position.into())) else {
+        let Some(start) = entry.start.or((!is_method).then(|| i128::from(position).into())) else {
             return Ok((node, [None; 2]));
         };
         // Planners print a length for actions that have none.

@@ -175,7 +175,7 @@ fn action(code: &str) -> Expected<'_, Entry> {
 fn number(text: &str) -> Expected<'_, (Number, &str)> {
     let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || ".-+eE".contains(c));
     let number = parse_number(&text[..text.len() - rest.len()], Span::default());
-    Ok((number.map_err(|_| (text, "a number of at most 15 digits"))?, trim(rest)))
+    Ok((number.map_err(|_| (text, "a number of at most 36 digits"))?, trim(rest)))
 }
 
 /// Takes in what [`write`](super::write) says in a comment. Any other comment is ignored.

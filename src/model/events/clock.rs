@@ -36,8 +36,10 @@ impl Problem {
             longest.map_or((Number::ONE, self.root.span), |it| (it.time, it.span));
         let (finest, scale) = (TimeScale::MAX_DECIMALS, TimeScale::with_decimals);
         let first = |test: &dyn Fn(TimeScale) -> bool| (0..=finest).find(|&it| test(scale(it)));
-        let last =
-            |room| (0..=finest).rfind(|&it| scale(it).floor(longest) * room < MAX_TICKS.into());
+        let last = |room| {
+            (0..=finest)
+                .rfind(|&it| scale(it).floor(longest).saturating_mul(room) < MAX_TICKS.into())
+        };
         let Some(fitting) = last(1) else {
             return fail(place, format!("this passes the limit of {MAX_TICKS} on times"));
         };
@@ -78,14 +80,17 @@ impl Problem {
                 let domains = self.types.domains(&types.iter().map(|it| it.1).collect::<Vec<_>>());
                 let outcome = self.each_row(&value, &domains, false, &mut budget, |_, value| {
                     if let Value::Number(time) = value {
-                        let exact = bound.comparison == Comparison::Equal;
+                        let exact = bound.comparison == Comparison::Equal
+                            && !self.reads_level(&bound.value);
                         add(time.max(Number::ZERO), exact, bound.span);
                     }
                 });
                 outcome.or_else(|error| if budget.is_spent() { Ok(()) } else { Err(error) })?;
             }
         }
-        Ok((times, !budget.is_spent()))
+        // A duration that reads a level was computed only for the initial state.
+        let varies = self.schemas().flat_map(Schema::bounds).any(|it| self.reads_level(&it.value));
+        Ok((times, !budget.is_spent() && !varies))
     }
 
     /// The term with a variable for each parameter and fluent. Those are added to `found`.
@@ -128,7 +133,14 @@ fn check_rounding(scale: TimeScale, times: &[Stated], report: &mut Report) -> Ou
 impl TimeScale {
     /// The numerator and the denominator of a time in ticks.
     fn fraction(self, time: Number) -> (i128, i128) {
-        (i128::from(*time.numer()) * i128::from(self.ticks_per_unit()), (*time.denom()).into())
+        // Digits past the thirtieth make no difference to a time, and would overflow.
+        let bits =
+            128 - (time.numer().unsigned_abs() | time.denom().unsigned_abs()).leading_zeros();
+        let surplus = bits.saturating_sub(100);
+        (
+            (time.numer() >> surplus) * i128::from(self.ticks_per_unit()),
+            (time.denom() >> surplus).max(1),
+        )
     }
 
     pub(crate) fn floor(self, time: Number) -> i128 {
@@ -147,8 +159,7 @@ impl TimeScale {
     }
 
     fn is_close(self, time: Number) -> bool {
-        let ticks = i64::try_from(self.nearest(time)).unwrap_or(i64::MAX);
-        is_close(Number::new(ticks, self.ticks_per_unit().into()), time)
+        is_close(Number::new(self.nearest(time), self.ticks_per_unit().into()), time)
     }
 
     /// The nearest tick.

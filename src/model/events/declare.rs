@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::{ActionKind, Expr, Number, Op, Problem, Rules, Schema, Value};
 use crate::model::sorting::Sort;
 use crate::model::{
-    Action, ActionId, Body, Fluent, FluentId, Model, Notation, Object, ObjectId, PlanFormat, Point,
-    PointId, Precedence, Task, Template, TemplateId, Term, Time, Type, TypeId, Variable,
-    VariableId, VariableKind,
+    Action, ActionId, Body, Fluent, FluentId, Level, LevelId, Model, Notation, Object, ObjectId,
+    PlanFormat, Point, PointId, Precedence, Task, Template, TemplateId, Term, Time, Type, TypeId,
+    Variable, VariableId, VariableKind,
 };
 
 /// The model's number for each value and each function that changes.
@@ -18,6 +18,7 @@ pub struct Numbering {
     declared: usize,
     integers: Vec<Number>,
     pub fluents: BTreeMap<usize, FluentId>,
+    pub levels: BTreeMap<usize, LevelId>,
 }
 
 impl Numbering {
@@ -33,6 +34,10 @@ impl Numbering {
     /// The function that a fluent stands for, unless compilation made the fluent.
     pub fn function(&self, fluent: FluentId) -> Option<usize> {
         self.fluents.iter().find_map(|(&function, &own)| (own == fluent).then_some(function))
+    }
+
+    pub fn function_of_level(&self, level: LevelId) -> Option<usize> {
+        self.levels.iter().find_map(|(&function, &own)| (own == level).then_some(function))
     }
 
     pub fn objects(&self, values: &[Value]) -> Vec<ObjectId> {
@@ -72,11 +77,23 @@ impl Problem {
         self.declare_objects(&mut model);
         self.declare_types(&mut model);
         for (index, function) in self.functions.iter().enumerate() {
-            if let (true, Some(range)) = (function.changes, function.range) {
-                self.numbering.fluents.insert(index, FluentId::new(model.fluents.len()));
-                let (name, params, span) =
-                    (function.name.clone(), type_ids(&function.params), function.span);
-                model.fluents.push(Fluent { name, params, value: TypeId::new(range), span });
+            let (name, params, span) =
+                (function.name.clone(), type_ids(&function.params), function.span);
+            match function.range {
+                _ if !function.changes => {}
+                Some(range) => {
+                    self.numbering.fluents.insert(index, FluentId::new(model.fluents.len()));
+                    model.fluents.push(Fluent { name, params, value: TypeId::new(range), span });
+                }
+                None => {
+                    self.numbering.levels.insert(index, LevelId::new(model.levels.len()));
+                    model.levels.push(Level {
+                        name,
+                        params,
+                        range: function.numbers.clone(),
+                        span,
+                    });
+                }
             }
         }
         (0..self.actions.len()).for_each(|action| self.declare_action(action, &mut model));

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::limits::Budget;
-use super::{Environment, Evaluator, Expr, Fact, Problem, Reading, Value};
+use super::{Environment, Evaluator, Expr, Fact, Number, Problem, Reading, Value};
 use crate::model::source::messages::Outcome;
 
 /// What is known of the derived facts. It is good for as long as the state stays the same.
@@ -38,6 +38,10 @@ struct View<'a> {
 impl Environment for View<'_> {
     fn variable(&self, variable: usize) -> Option<Value> {
         self.args.map_or_else(|| self.state.variable(variable), |args| Some(args[variable]))
+    }
+
+    fn duration(&self) -> Option<Number> {
+        self.state.duration()
     }
 
     fn current(&self, fact: &Fact, initial: Option<Value>) -> Option<Value> {

@@ -26,6 +26,10 @@ pub struct Reading {
 pub trait Environment {
     fn variable(&self, variable: usize) -> Option<Value>;
 
+    fn duration(&self) -> Option<Number> {
+        None
+    }
+
     /// The value of an entry of a function that changes, given its initial one.
     fn current(&self, _fact: &Fact, initial: Option<Value>) -> Option<Value> {
         initial
@@ -67,6 +71,7 @@ impl<'a, E: Environment> Evaluator<'a, E> {
             Op::Value(value) => Some(value),
             Op::Variable(variable) => self.environment.variable(variable),
             Op::Bound(level) => Some(self.bound[level]),
+            Op::Duration => self.environment.duration().map(Value::Number),
             Op::And | Op::Or => {
                 let mut verdict = Verdict::new(expr.op == Op::And, self.readings.len());
                 for arg in &expr.args {
@@ -147,16 +152,19 @@ pub fn operate(op: Op, args: &[Value], span: Span) -> Outcome<Option<Value>> {
 /// Exact arithmetic, which refuses to overflow.
 pub fn arithmetic(op: Op, a: Number, b: Number, span: Span) -> Outcome<Number> {
     let result = match op {
+        Op::Add if a.is_integer() && b.is_integer() => {
+            a.numer().checked_add(b.numer()).map(Number::from)
+        }
         Op::Add => a.checked_add(&b),
         Op::Subtract => a.checked_sub(&b),
         Op::Multiply => a.checked_mul(&b),
         _ => a.checked_div(&b),
     };
     // The margin keeps negation and rounding safe.
-    let safe = |part: &i64| part.unsigned_abs() < 1 << 61;
+    let safe = |part: &i128| part.unsigned_abs() < 1 << 125;
     match result {
         Some(number) if safe(number.numer()) && safe(number.denom()) => Ok(number),
-        _ => fail(span, "this passes the limit of exact arithmetic, about 18 digits"),
+        _ => fail(span, "this passes the limit of exact arithmetic, about 37 digits"),
     }
 }
 

@@ -33,6 +33,8 @@ pub enum Op {
     /// A quantified variable, counted from the outermost.
     Bound(usize),
     Apply(usize),
+    /// How long the action lasts.
+    Duration,
     Not,
     And,
     Or,
@@ -49,6 +51,22 @@ pub enum Op {
     Subtract,
     Multiply,
     Divide,
+}
+
+impl Op {
+    /// How all languages write an arithmetic operator.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            _ => "/",
+        }
+    }
+
+    pub fn is_arithmetic(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide)
+    }
 }
 
 impl Expr {
@@ -139,6 +157,18 @@ impl Expr {
     /// Whether the expression or any part of it passes a test.
     pub fn any(&self, test: &mut impl FnMut(&Self) -> bool) -> bool {
         test(self) || self.args.iter().any(|arg| arg.any(test))
+    }
+
+    /// Visits each function that it applies.
+    pub fn each_function(&self, visit: &mut impl FnMut(usize)) {
+        if let Op::Apply(function) = self.op {
+            visit(function);
+        }
+        self.args.iter().for_each(|arg| arg.each_function(visit));
+    }
+
+    pub fn reads_duration(&self) -> bool {
+        self.any(&mut |part| part.op == Op::Duration)
     }
 
     pub fn size(&self) -> u64 {

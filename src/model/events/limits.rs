@@ -4,9 +4,9 @@ use crate::model::limits::{MAX_NAME_LENGTH, MAX_NESTING};
 use crate::model::source::{Diagnostic, Span};
 
 /// Digits in a number.
-pub const DIGITS: usize = 15;
+pub const DIGITS: usize = 36;
 /// Values of a bounded integer type.
-pub const INTEGER_VALUES: i64 = 1024;
+pub const INTEGER_VALUES: i128 = 1024;
 /// Parameters of an action, a task or a function.
 pub const PARAMETERS: usize = 256;
 /// Alternatives that one action, method or goal compiles to.

@@ -9,6 +9,7 @@ mod derived;
 mod evaluate;
 mod expr;
 pub mod limits;
+mod linear;
 mod number;
 mod rows;
 mod text;
@@ -22,6 +23,7 @@ pub use declare::{Numbering, type_ids};
 pub use derived::Derivations;
 pub use evaluate::*;
 pub use expr::*;
+pub use linear::LevelTest;
 pub use number::*;
 pub use types::*;
 
@@ -111,7 +113,10 @@ impl Problem {
 
     /// Whether an expression has the same value in every state.
     pub fn is_static(&self, expr: &Expr) -> bool {
-        !expr.any(&mut |part| matches!(part.op, Op::Apply(f) if self.functions[f].changes))
+        !expr.any(&mut |part| match part.op {
+            Op::Apply(function) => self.functions[function].changes,
+            op => op == Op::Duration,
+        })
     }
 }
 
@@ -127,8 +132,9 @@ pub struct Object {
 pub struct Function {
     pub name: String,
     pub params: Vec<usize>,
-    /// The type of its values, or `None` for any number, in which case it never changes.
+    /// The type of its values, or `None` for the numbers of `numbers`.
     pub range: Option<usize>,
+    pub numbers: NumberRange,
     pub listed: BTreeMap<Vec<Value>, (Value, Span)>,
     /// Initial values of unlisted entries, the most specific first.
     pub defaults: Vec<Defaults>,
@@ -169,6 +175,7 @@ impl Function {
             name,
             params,
             range,
+            numbers: NumberRange::default(),
             listed,
             defaults,
             changes: false,
@@ -250,6 +257,17 @@ impl Schema {
         self.effects.iter().flat_map(|effect| &effect.assignments)
     }
 
+    /// Its conditions, and all that its effects read.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let guards = self.effects.iter().flat_map(|effect| &effect.when);
+        let read = self.assignments().flat_map(|it| it.args.iter().chain([&it.value]));
+        self.conditions.iter().chain(guards).map(|it| &it.formula).chain(read)
+    }
+
+    pub fn reads_duration(&self) -> bool {
+        self.expressions().any(Expr::reads_duration)
+    }
+
     /// The subtasks, each after those that it must follow, and whether no other order would do.
     /// Those on a cycle are missing.
     pub fn subtask_order(&self) -> (Vec<usize>, bool) {
@@ -288,6 +306,9 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    pub const ALL: [Self; 5] =
+        [Self::Less, Self::AtMost, Self::Equal, Self::AtLeast, Self::Greater];
+
     /// The comparison that holds with the sides exchanged.
     pub fn flipped(self) -> Self {
         match self {
@@ -297,6 +318,25 @@ impl Comparison {
             Self::AtLeast => Self::AtMost,
             Self::Greater => Self::Less,
         }
+    }
+
+    pub fn holds(self, left: Number, right: Number) -> bool {
+        match self {
+            Self::Less => left < right,
+            Self::AtMost => left <= right,
+            Self::Equal => left == right,
+            Self::AtLeast => left >= right,
+            Self::Greater => left > right,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        ["<", "<=", "==", ">=", ">"][self as usize]
+    }
+
+    /// What stands before a number in a sentence.
+    pub fn words(self) -> &'static str {
+        ["less than ", "at most ", "", "at least ", "more than "][self as usize]
     }
 
     pub fn is_lower_bound(self) -> bool {

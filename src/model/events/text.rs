@@ -54,11 +54,19 @@ impl Printer<'_> {
             _ if arg.args.len() > 1 && !is_lisp => format!("({})", self.text(arg, depth)),
             _ => self.text(arg, depth),
         };
-        let parts = || expr.args.iter().map(part).collect::<Vec<_>>();
+        // The model has no `>`, but the places of the sides tell that the text had.
+        let is_flipped =
+            matches!(expr.op, Op::Less | Op::AtMost) && expr.args[1].span < expr.args[0].span;
+        let parts = || {
+            let mut parts: Vec<_> = expr.args.iter().map(part).collect();
+            parts.rotate_left(is_flipped.into());
+            parts
+        };
         let operator = match expr.op {
             Op::Value(value) => return problem.value_text(value),
             Op::Variable(variable) => return (self.name)(variable),
             Op::Bound(level) => return self.bound(level, expr),
+            Op::Duration => return self.notation.variable("duration"),
             Op::Apply(function) => {
                 return self.notation.term(&problem.functions[function].name, &parts());
             }
@@ -78,12 +86,21 @@ impl Printer<'_> {
             Op::Or => "or",
             Op::Equal if is_lisp => "=",
             Op::Equal => "==",
-            Op::Less => "<",
-            Op::AtMost => "<=",
-            Op::Add => "+",
-            Op::Subtract => "-",
-            Op::Multiply => "*",
-            Op::Divide => "/",
+            Op::Less => {
+                if is_flipped {
+                    ">"
+                } else {
+                    "<"
+                }
+            }
+            Op::AtMost => {
+                if is_flipped {
+                    ">="
+                } else {
+                    "<="
+                }
+            }
+            Op::Add | Op::Subtract | Op::Multiply | Op::Divide => expr.op.symbol(),
         };
         if is_lisp {
             self.notation.term(operator, &parts())

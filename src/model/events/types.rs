@@ -205,7 +205,7 @@ impl Types {
     }
 
     /// The integers from `low` to `high`, or `None` if they are too many.
-    pub fn integers(&mut self, low: i64, high: i64, span: Span) -> Outcome<Option<usize>> {
+    pub fn integers(&mut self, low: i128, high: i128, span: Span) -> Outcome<Option<usize>> {
         let count = high.saturating_sub(low).saturating_add(1);
         if count > limits::INTEGER_VALUES {
             return Ok(None);

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Constraint, Contingent, Node, Nodes, ORIGIN, Reason};
-use crate::model::plan::{AssertionRef, CausalLink, Owner, Plan};
+use super::{Constraint, Contingent, Node, Nodes, ORIGIN, Reason, levels};
+use crate::model::plan::{AssertionRef, CausalLink, Entered, Owner, Plan, Profile};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::{Assertion, Body, Delay, FluentId, Model, ObjectId, PointId, Ticks, Time};
@@ -46,6 +46,9 @@ pub(super) fn collect(
     }
     for timeline in timelines.into_values() {
         collector.add_timeline(timeline);
+    }
+    for profile in Profile::all(model, plan) {
+        collector.add_level(&profile);
     }
     for &[(first, earlier), (second, later)] in separations {
         let earlier = collector.moment(first.owner, earlier.plus(model.derivation.effect_lag));
@@ -131,7 +134,43 @@ impl<'a> Collector<'a> {
                 self.require_in(owner, times, reason, assertion.span);
             }
         }
+        for it in &body.levels {
+            self.require_in(owner, [it.start, it.end], Reason::Stated(owner), it.span);
+            // Another length would be another amount.
+            if it.amount.reads_duration() {
+                let own = self.plan.valuation(owner);
+                let end = Time::START.plus(own.end() - own.start());
+                self.require_in(owner, [end, Time::END], Reason::Duration(owner), it.span);
+                self.require_in(owner, [Time::END, end], Reason::Duration(owner), it.span);
+            }
+        }
         self.add_problem_end(owner);
+    }
+
+    fn add_level(&mut self, profile: &Profile) {
+        for (first, second, gap) in levels::orderings(self.model, profile) {
+            let [(first, earlier), (second, later)] = [first, second].map(|(index, side)| {
+                let Entered { id, statement, .. } = profile.statements[index];
+                (
+                    id,
+                    (self.moment(id.owner, [statement.start, statement.end][side]), statement.span),
+                )
+            });
+            let ((node, offset), _) = earlier;
+            // That nothing comes before time 0 is said already.
+            if node != ORIGIN
+                || offset + gap > 0
+                || later.0.1 < 0
+                || self.nodes.points[later.0.0].point > PointId::END
+            {
+                self.require(
+                    (node, offset + gap),
+                    later.0,
+                    Reason::Level { first, second },
+                    later.1,
+                );
+            }
+        }
     }
 
     fn add_delay(&mut self, owner: Owner, delay: &Delay) {
@@ -159,10 +198,10 @@ impl<'a> Collector<'a> {
     fn add_problem_end(&mut self, owner: Owner) {
         let body = self.body(owner);
         let mut furthest: Vec<_> = body.points.iter().map(|point| (0, point.span)).collect();
-        for assertion in &body.assertions {
-            let entry = &mut furthest[assertion.end.point.index()];
-            if assertion.end.offset > entry.0 {
-                *entry = (assertion.end.offset, assertion.span);
+        for ([_, end], _, span) in body.intervals() {
+            let entry = &mut furthest[end.point.index()];
+            if end.offset > entry.0 {
+                *entry = (end.offset, span);
             }
         }
         let end = self.moment(None, Time::END);

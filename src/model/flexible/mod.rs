@@ -6,6 +6,8 @@
 //! [traced](trace), so its statements are those of the flexible plan's own model.
 
 mod constraints;
+mod levels;
+mod numbers;
 mod trace;
 
 use std::sync::Arc;
@@ -15,7 +17,8 @@ use serde::{Deserialize, Serialize};
 use self::trace::Trace;
 use crate::model::paths::{Paths, UNBOUNDED};
 use crate::model::plan::{
-    AssertionRef, CausalLink, Latitude, Owner, Plan, Sketch, SketchedAction, TaskRef, Window,
+    AssertionRef, CausalLink, Latitude, LevelRef, Owner, Plan, Sketch, SketchedAction, TaskRef,
+    Window,
 };
 use crate::model::source::Span;
 use crate::model::{Model, Notation, PointId, Ticks};
@@ -66,6 +69,8 @@ pub enum Reason {
     Link(CausalLink),
     /// The change `second` waits until `first` is done with the fluent.
     Order { first: AssertionRef, second: AssertionRef },
+    /// A level needs these two in this order.
+    Level { first: LevelRef, second: LevelRef },
 }
 
 /// The world picks `to - from` in `min..=max`.

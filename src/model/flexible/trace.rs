@@ -13,6 +13,7 @@ use crate::model::validator::replay::{History, Instant, Role, Step, Use, replay}
 use crate::model::{
     Amount, Assertion, AssertionKind, Body, Delay, MAX_TICKS, Model, Origin, PointId, Precedence,
     Relation, Template, TemplateId, Term, Ticks, Time, ValueConstraint, VariableId, VariableKind,
+    pair_changes,
 };
 
 pub struct Trace {
@@ -27,20 +28,20 @@ pub struct Trace {
 type Moment = (Time, Ticks);
 
 /// A use of a fact, at its place in the plan.
-struct Placed<'h> {
-    usage: &'h Use,
-    start: Moment,
-    end: Moment,
+pub(super) struct Placed<'h> {
+    pub usage: &'h Use,
+    pub start: Moment,
+    pub end: Moment,
 }
 
-struct Tracer<'a> {
-    problem: &'a Problem,
+pub(super) struct Tracer<'a> {
+    pub problem: &'a Problem,
     source: &'a Plan,
-    steps: &'a [Step<'a>],
+    pub steps: &'a [Step<'a>],
     /// The problem's, then each action's, like the steps of the replay.
-    bodies: Vec<Body>,
+    pub bodies: Vec<Body>,
     trace: Trace,
-    is_sequential: bool,
+    pub is_sequential: bool,
 }
 
 fn owner_of(step: usize) -> Owner {
@@ -71,6 +72,9 @@ impl Trace {
         let lengths =
             lengths.map(|it| it.valuation.end() - it.valuation.start()).filter(|&it| it > 0);
         let lag = gaps.chain(lengths).fold(model.scale.ticks(USUAL_SEPARATION).max(1), Ticks::min);
+        let levels: Vec<_> = facts.extract_if(.., |fact, _| problem.is_level(fact.0)).collect();
+        levels.iter().for_each(|(fact, uses)| tracer.add_level(fact, uses, lag));
+        tracer.bodies[1..].iter_mut().for_each(|body| pair_changes(&mut body.levels));
         tracer.add_initial_state(&facts);
         facts.iter().for_each(|(fact, uses)| tracer.add_timeline(fact, uses, lag));
         tracer.finish(model, &history, lag)
@@ -112,7 +116,7 @@ impl Tracer<'_> {
 
     fn place<'h>(&mut self, usage: &'h Use) -> Placed<'h> {
         let ends = match usage.role {
-            Role::Reads { at, .. } | Role::Sets(at) => [Instant::Own(at); 2],
+            Role::Reads { at, .. } | Role::Sets(at) | Role::Shifts(at) => [Instant::Own(at); 2],
             Role::Holds { from, to } => [from, to],
         };
         let [start, end] = ends.map(|instant| self.moment(usage.step, instant));
@@ -136,12 +140,12 @@ impl Tracer<'_> {
                 match it.usage.role {
                     Role::Holds { .. } => gaps.push(it.end.1.saturating_sub(now)),
                     Role::Reads { .. } => gaps.extend(since(last_set)),
-                    Role::Sets(_) => gaps.extend(since(last_set.max(last_read))),
+                    Role::Sets(_) | Role::Shifts(_) => gaps.extend(since(last_set.max(last_read))),
                 }
             }
             last_set = instant
                 .iter()
-                .any(|it| matches!(it.usage.role, Role::Sets(_)))
+                .any(|it| matches!(it.usage.role, Role::Sets(_) | Role::Shifts(_)))
                 .then_some(now)
                 .or(last_set);
             last_read =
@@ -224,7 +228,7 @@ impl Tracer<'_> {
                     Role::Sets(_) if is_change || change.is_none() => {
                         ([start, start.plus(lag)], !is_change)
                     }
-                    Role::Sets(_) => ([start.plus(lag); 2], true),
+                    Role::Sets(_) | Role::Shifts(_) => ([start.plus(lag); 2], true),
                 };
                 let kind = if is_change {
                     AssertionKind::Assignment { value: term }
@@ -239,7 +243,7 @@ impl Tracer<'_> {
                     Role::Reads { .. } if self.is_exclusive(usage) => {
                         events.push((now, false, (id, start)))
                     }
-                    Role::Reads { .. } => {}
+                    Role::Reads { .. } | Role::Shifts(_) => {}
                 }
             }
         }
@@ -299,7 +303,7 @@ impl Tracer<'_> {
                 let limits = history
                     .limits
                     .get(&index)
-                    .filter(|_| !is_instant)
+                    .filter(|_| !is_instant && !step.schema.reads_duration())
                     .map_or(&[][..], Vec::as_slice);
                 body.delays.push(duration(model, step, limits, own.end() - own.start()));
             } else if owner.is_some() {
@@ -312,7 +316,7 @@ impl Tracer<'_> {
         }
         let ends = bodies.iter().zip(steps).flat_map(|(body, step)| {
             let own = plan.valuation(step.owner);
-            let statements = body.assertions.iter().flat_map(|it| [it.start, it.end]);
+            let statements = body.intervals().flat_map(|it| it.0);
             statements
                 .filter(move |it| step.owner.is_some() || it.point != Time::END.point)
                 .map(|it| own.time(it))

@@ -1,8 +1,10 @@
 //! A body together with the values and times that a plan gives it.
 
 use super::{Owner, Plan, Valuation};
+use crate::model::events::Number;
 use crate::model::{
-    Amount, Body, Entry, Model, ObjectId, Relation, TemplateId, Term, Ticks, Time, Wording,
+    Amount, Body, Entry, Model, NoValue, ObjectId, Quantity, Relation, TemplateId, Term, Ticks,
+    Time, Wording,
 };
 
 /// One action of a plan, or the problem.
@@ -62,6 +64,11 @@ impl<'a> Instance<'a> {
                 self.model.tables[entry.table.index()].rows.integer(&self.values(&entry.args))
             }
         }
+    }
+
+    pub fn quantity(&self, quantity: &Quantity) -> Result<Number, NoValue> {
+        let length = self.valuation.end().saturating_sub(self.valuation.start());
+        quantity.value(self.model, &|term| self.value(term), self.model.scale.exact(length))
     }
 
     pub fn satisfies(&self, relation: &Relation) -> bool {

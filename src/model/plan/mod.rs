@@ -4,11 +4,13 @@ mod actions;
 
 mod instance;
 mod lift;
+mod profile;
 mod sketch;
 
 pub use actions::ScheduledAction;
 
 pub use instance::Instance;
+pub use profile::{Entered, LevelRef, Profile, Step};
 use serde::{Deserialize, Serialize};
 pub use sketch::*;
 

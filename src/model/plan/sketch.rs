@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{AssertionRef, TaskRef};
+use super::{AssertionRef, Plan, PlannedAction, TaskRef, Valuation};
 use crate::model::{ObjectId, TemplateId, Ticks};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -13,6 +13,26 @@ pub struct Sketch {
     pub open_conditions: Vec<OpenCondition>,
     pub threats: Vec<(AssertionRef, AssertionRef)>,
     pub unrefined_tasks: Vec<TaskRef>,
+}
+
+impl Sketch {
+    /// Every point at its earliest and every variable at its first value, which need not be valid.
+    pub(crate) fn earliest(&self) -> Plan {
+        let valuation = |it: &Latitude| Valuation {
+            values: it
+                .domains
+                .iter()
+                .map(|it| it.first().copied().unwrap_or(ObjectId::FALSE))
+                .collect(),
+            times: it.windows.iter().map(|window| window.earliest).collect(),
+        };
+        let actions = self.actions.iter().map(|it| PlannedAction {
+            template: it.template,
+            valuation: valuation(&it.latitude),
+            refines: it.refines,
+        });
+        Plan { problem: valuation(&self.problem), actions: actions.collect() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

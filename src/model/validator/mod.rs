@@ -1,5 +1,6 @@
 //! Checks a ground, scheduled plan against its model. It shares no code with the planner.
 
+pub mod levels;
 mod refinement;
 pub mod replay;
 mod shape;
@@ -29,6 +30,7 @@ pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
     plan.instances(model).try_for_each(|instance| times::check(instance, plan.problem.end()))?;
     refinement::check(model, plan)?;
     timelines::check(model, plan)?;
+    levels::check(model, plan)?;
     let Some(problem) = &model.events else { return Ok(()) };
     replay::replay(problem, &replay::Step::all(model, problem, plan)).map(drop)
 }

@@ -10,6 +10,14 @@ pub(super) fn check(instance: Instance, horizon: Ticks) -> Result<(), Violation>
     body.delays.iter().try_for_each(|delay| check_delay(instance, delay))?;
     body.precedences.iter().try_for_each(|precedence| check_precedence(instance, precedence))?;
     body.assertions.iter().try_for_each(|assertion| check_length(instance, assertion))?;
+    if let Some(it) = body.levels.iter().find(|it| instance.time(it.end) < instance.time(it.start))
+    {
+        let (statement, name) = (instance.wording().on_level(it), instance.name());
+        let message = format!("`{statement}` in {name} ends before it starts");
+        return Err(Violation::new(Rule::Times, message)
+            .at(instance.time(it.start))
+            .stated(instance, it.span));
+    }
     check_horizon(instance, horizon)
 }
 
@@ -91,7 +99,7 @@ fn check_length(instance: Instance, assertion: &Assertion) -> Result<(), Violati
 
 fn check_horizon(instance: Instance, horizon: Ticks) -> Result<(), Violation> {
     let body = instance.body;
-    let assertions = body.assertions.iter().map(|a| (instance.time(a.end), a.span));
+    let assertions = body.intervals().map(|([_, end], _, span)| (instance.time(end), span));
     let tasks = body.tasks.iter().map(|task| (instance.time(task.end), task.span));
     let points = instance.valuation.times.iter().zip(&body.points).map(|(&at, p)| (at, p.span));
     let mut times = assertions.chain(tasks).chain(points);

@@ -16,6 +16,7 @@ pub(super) fn check(instance: Instance) -> Result<(), Violation> {
             }
         }
     }
+    super::levels::check_amounts(instance)?;
     let mut constraints = instance.body.value_constraints.iter();
     let Some(broken) = constraints.find(|c| !instance.satisfies(&c.relation)) else {
         return Ok(());

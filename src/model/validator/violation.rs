@@ -48,6 +48,8 @@ pub enum Rule {
     Refinement,
     /// Changes of a fluent do not overlap, and every condition has its value throughout.
     Timelines,
+    /// Every level keeps to its range, and meets its tests.
+    Levels,
 }
 
 impl std::fmt::Display for Rule {
@@ -58,6 +60,7 @@ impl std::fmt::Display for Rule {
             Self::Times => "times",
             Self::Refinement => "refinement",
             Self::Timelines => "timelines",
+            Self::Levels => "levels",
         })
     }
 }

@@ -280,7 +280,7 @@ impl Knowledge {
             Flaw::UnrefinedTask(id) => {
                 reachable.bound_task(&self.relaxation, chronicle, id, inferred)
             }
-            Flaw::Threat(..) | Flaw::Unbound(_) => Ok(()),
+            Flaw::Threat(..) | Flaw::Level(_) | Flaw::Unbound(_) => Ok(()),
         }
     }
 

@@ -3,8 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use super::domain::Summary;
-use super::schema::{Args, Call, Schema, Statement, TableUse, TabledDelay, network_of};
-use crate::model::{self, Amount, Body, Entry, Term, Ticks, Time, VariableKind};
+use super::schema::{
+    Args, Call, LevelSchema, Schema, Statement, TableUse, TabledDelay, network_of,
+};
+use crate::model::{self, Amount, Body, Entry, Quantity, Term, Ticks, Time, VariableKind};
 use crate::planner::constraints::{
     BindingNetwork, Conflict, Consistent, Instant, ObjectSet, Relation, UNBOUNDED, Var,
 };
@@ -65,6 +67,11 @@ impl Compiler<'_> {
             start: instant(assertion.start),
             end: instant(assertion.end),
         });
+        let levels = body.levels.iter().map(|it| LevelSchema {
+            args: self.vars(&it.args),
+            start: instant(it.start),
+            end: instant(it.end),
+        });
         let calls = body.tasks.iter().map(|task| Call {
             action: task.action,
             args: self.vars(&task.args),
@@ -97,6 +104,7 @@ impl Compiler<'_> {
             tabled_delays: Vec::new(),
             last_instants: Vec::new(),
             statements: statements.collect(),
+            levels: levels.collect(),
             calls: calls.collect(),
             network: OnceLock::new(),
         };
@@ -105,6 +113,11 @@ impl Compiler<'_> {
                 let mut table = self.table_use(entry);
                 table.vars.push(var);
                 schema.tables.push(table);
+            }
+        }
+        for leaf in body.levels.iter().flat_map(|it| it.amount.leaves()) {
+            if let Quantity::Entry(entry) = leaf {
+                schema.tables.push(self.table_use(entry));
             }
         }
         body.delays.iter().for_each(|delay| self.transcribe_delay(delay, &mut schema));
@@ -204,6 +217,10 @@ impl Compiler<'_> {
                 statement.end,
             ));
         }
+        // No level has a value before time 0, unless an assignment reaches back that far.
+        implied.extend(
+            schema.levels.iter().flat_map(|it| [(Instant::ORIGIN, it.start), (it.start, it.end)]),
+        );
         for call in &schema.calls {
             let Some(summary) = &self.summaries[call.action.index()] else { continue };
             implied.extend([
@@ -214,6 +231,7 @@ impl Compiler<'_> {
         }
         let ends =
             schema.statements.iter().map(|s| s.end).chain(schema.calls.iter().map(|call| call.end));
+        let ends = ends.chain(schema.levels.iter().map(|it| it.end));
         schema.last_instants = schema.times.iter().copied().chain(ends).collect();
         if is_problem {
             implied.push((start, Instant::ORIGIN));
@@ -242,6 +260,7 @@ fn rename_variables(schema: &mut Schema, renamed: impl Fn(Var) -> Var) {
         .chain(
             statements.flat_map(|s| s.args.iter_mut().chain(&mut s.condition).chain(&mut s.effect)),
         )
+        .chain(schema.levels.iter_mut().flat_map(|it| &mut it.args))
         .chain(schema.calls.iter_mut().flat_map(|call| &mut call.args))
         .for_each(|var| *var = renamed(*var));
 }
@@ -273,6 +292,7 @@ fn fold_points(schema: &mut Schema) -> Consistent {
                 .iter_mut()
                 .flat_map(|statement| [&mut statement.start, &mut statement.end]),
         )
+        .chain(schema.levels.iter_mut().flat_map(|it| [&mut it.start, &mut it.end]))
         .chain(schema.calls.iter_mut().flat_map(|call| [&mut call.start, &mut call.end]))
         .for_each(|instant| *instant = folded[instant.point as usize].plus(instant.offset));
 

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{AssertionId, Chronicle, EffectSource, Root, TaskId};
-use crate::model::{ObjectId, TemplateId, Ticks};
+use super::{AssertionId, Chronicle, EffectSource, Moment, Root, TaskId, UseId};
+use crate::model::{LevelKind, ObjectId, TemplateId, Ticks};
 use crate::planner::constraints::{Consistent, Instant, UNBOUNDED, Var};
 
 /// One step from a chronicle to a narrower one: a resolver, or a bound that analysis inferred.
@@ -49,6 +49,29 @@ pub enum Decision {
         var: Var,
         object: ObjectId,
     },
+    /// For the sake of a level, one moment follows another by at least `gap`.
+    Sequence {
+        first: Moment,
+        second: Moment,
+        gap: Ticks,
+    },
+    /// A new free action helps a level in time for a moment, itself or through a subtask.
+    Supply {
+        template: TemplateId,
+        source: EffectSource,
+        before: Moment,
+    },
+    /// Bounds the duration on which the amount of a statement depends.
+    Last {
+        statement: UseId,
+        length: Ticks,
+        is_least: bool,
+    },
+    /// Inferred: a level has no room for a moment before this time.
+    MomentNotBefore {
+        moment: Moment,
+        time: Ticks,
+    },
     /// Inferred: a condition cannot hold before this time.
     ConditionNotBefore {
         condition: AssertionId,
@@ -69,7 +92,17 @@ pub enum Decision {
 
 impl Decision {
     pub fn adds_action(self) -> bool {
-        matches!(self, Self::Insert { .. } | Self::Refine { .. })
+        self.template().is_some()
+    }
+
+    /// That of the action which it adds.
+    pub fn template(self) -> Option<TemplateId> {
+        match self {
+            Self::Insert { template, .. }
+            | Self::Refine { template, .. }
+            | Self::Supply { template, .. } => Some(template),
+            _ => None,
+        }
     }
 }
 
@@ -97,6 +130,21 @@ impl Chronicle {
             }
             Decision::Bind { var, object } => self.bindings.unify(var, object.into())?,
             Decision::Exclude { var, object } => self.bindings.separate(var, object.into())?,
+            Decision::Sequence { first, second, gap } => {
+                self.times.require(self.instant(first), self.instant(second), gap.into())?
+            }
+            Decision::Supply { template, source, before } => {
+                self.supply(template, source, before)?;
+                self.watch_new_changes(known);
+                return Ok(());
+            }
+            Decision::Last { statement, length, is_least } => match self.extent(statement) {
+                [start, end] if is_least => self.times.require(start, end, length.into())?,
+                [start, end] => self.times.require(end, start, (-length).into())?,
+            },
+            Decision::MomentNotBefore { moment, time } => {
+                self.times.require(Instant::ORIGIN, self.instant(moment), time.into())?
+            }
             Decision::ConditionNotBefore { condition, time } => {
                 self.times.require(Instant::ORIGIN, self[condition].start, time.into())?;
             }
@@ -145,6 +193,17 @@ impl Chronicle {
                 Ok(())
             }
         }
+    }
+
+    fn supply(&mut self, template: TemplateId, source: EffectSource, before: Moment) -> Consistent {
+        let (first, needy) = (self.levels.len() as u32, self[before.statement()].clone());
+        self.add_action(template, None, needy.root)?;
+        let EffectSource::Statement(index) = source else { return Ok(()) };
+        let help = self[UseId(first + index)].clone();
+        help.args.iter().zip(&needy.args).try_for_each(|(&a, &b)| self.bindings.unify(a, b))?;
+        let given = if help.kind == LevelKind::Produce { help.end } else { help.start };
+        self.times.require(given, self.instant(before), 0)?;
+        self.propagate()
     }
 
     fn match_support(&mut self, supporter: AssertionId, consumer: AssertionId) -> Consistent {

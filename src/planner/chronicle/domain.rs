@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::compiler::Compiler;
 use super::effects::{PossibleEffect, PossibleEffects, Producer};
+use super::levels::Supplies;
 use super::schema::Schema;
-use crate::model::{ActionId, FluentId, Model, Rows, Table, TemplateId, Ticks};
+use crate::model::{
+    ActionId, Body, FluentId, LevelKind, Model, PointId, Rows, Table, TemplateId, Ticks, Time,
+};
 use crate::planner::constraints::{
     BindingNetwork, Conflict, Consistent, ObjectSet, Relation, UNBOUNDED,
 };
@@ -23,7 +26,9 @@ pub struct Domain {
     /// By action, the arguments for which it has a ground instance, when those are known.
     refinements: Vec<Option<Arc<Relation>>>,
     effects: PossibleEffects,
-    /// Whether a template was dropped for its size, so that failure proves nothing.
+    pub(super) supplies: Supplies,
+    /// Whether a template was dropped for its size, or some of its times were, so that failure
+    /// proves nothing.
     pub truncated: bool,
 }
 
@@ -53,7 +58,7 @@ impl Domain {
         let mut bindings = BindingNetwork::new(objects);
         let mut schemas: Vec<Option<Schema>> = vec![None; model.templates.len()];
         let mut stale = vec![true; model.templates.len()];
-        let mut truncated = false;
+        let mut truncated = may_assign_before_zero(&model);
         for _ in 0..SUMMARY_ROUNDS {
             let compiler =
                 Compiler { objects, types: &types, tables: &tables, summaries: &summaries };
@@ -88,6 +93,7 @@ impl Domain {
             problem.map_err(|conflict| if truncated { Conflict::Overflow } else { conflict })?;
         let effects = PossibleEffects::new(&model, &schemas);
         Ok(Self {
+            supplies: Supplies::new(&model, &schemas),
             refinements: vec![None; model.actions.len()],
             model,
             problem,
@@ -108,7 +114,15 @@ impl Domain {
         // A later start can push a template's times past what a network holds, hiding its effects.
         let overflows = |schema: &Schema| matches!(schema.network(), Err(Conflict::Overflow));
         let truncated = self.truncated || schemas.iter().flatten().any(overflows);
-        Self { model, problem, schemas, refinements, effects, truncated }
+        Self {
+            supplies: Supplies::new(&model, &schemas),
+            model,
+            problem,
+            schemas,
+            refinements,
+            effects,
+            truncated,
+        }
     }
 
     pub fn objects(&self) -> usize {
@@ -158,6 +172,25 @@ impl Domain {
     }
 }
 
+/// A search keeps every statement on a level at time 0 or later.
+fn may_assign_before_zero(model: &Model) -> bool {
+    let bodies = model.templates.iter().map(|it| &it.body).chain([&model.problem]);
+    let is_early = |body: &Body| {
+        let mut sets = body.levels.iter().filter(|it| it.kind == LevelKind::Set);
+        let follows_start = |time: Time| {
+            time.point <= PointId::END && time.offset >= -Ticks::from(time.point == PointId::END)
+        };
+        sets.any(|set| {
+            !follows_start(set.end)
+                && !body
+                    .precedences
+                    .iter()
+                    .any(|it| it.later == set.end && follows_start(it.earlier))
+        })
+    };
+    !model.levels.is_empty() && bodies.into_iter().any(is_early)
+}
+
 fn relation_of(table: &Table) -> Relation {
     let mut relation;
     match &table.rows {
@@ -166,6 +199,10 @@ fn relation_of(table: &Table) -> Relation {
             entries
                 .iter()
                 .for_each(|(args, value)| relation.push(args.iter().chain([value]).copied(), None));
+        }
+        Rows::Numbers(entries) => {
+            relation = Relation::new(table.params.len());
+            entries.keys().for_each(|args| relation.push(args.iter().copied(), None));
         }
         Rows::Integers(entries) => {
             relation = Relation::new(table.params.len());

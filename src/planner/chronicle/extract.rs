@@ -6,11 +6,15 @@ use crate::model::plan::{
     CausalLink, Latitude, OpenCondition, Plan, PlannedAction, Sketch, SketchedAction, Valuation,
     Window,
 };
-use crate::planner::constraints::{Consistent, Instant, UNBOUNDED};
+use crate::planner::constraints::{Conflict, Consistent, Instant, UNBOUNDED};
 
 impl Chronicle {
     /// The earliest schedule of a chronicle that has no flaw.
     pub fn plan(&mut self) -> Consistent<Plan> {
+        // What is left of the faults on levels has no resolver, and refutes nothing.
+        if !self.level_faults().is_empty() {
+            return Err(Conflict::Overflow);
+        }
         let mark = self.times.mark();
         let plan = self.pin_floating_points().map(|()| {
             let actions = self.actions().iter().filter_map(|action| {

@@ -1,6 +1,6 @@
 //! What keeps a chronicle from being a plan, and the ways to mend it.
 
-use super::{AssertionId, Chronicle, Decision, Schema, Task, TaskId};
+use super::{AssertionId, Chronicle, Decision, Schema, Task, TaskId, UseId};
 use crate::model::ObjectId;
 use crate::planner::constraints::Var;
 
@@ -10,6 +10,8 @@ pub enum Flaw {
     UnrefinedTask(TaskId),
     /// Two timelines, by their first changes.
     Threat(AssertionId, AssertionId),
+    /// A level goes wrong at this statement, in the earliest schedule.
+    Level(UseId),
     /// Arc consistency can miss a contradiction, so at the end each variable gets a value.
     Unbound(Var),
 }
@@ -22,6 +24,9 @@ impl Chronicle {
             .chain(conditions.map(Flaw::OpenCondition))
             .chain(self.threats().map(|(a, b)| Flaw::Threat(a, b)))
             .collect();
+        let faults =
+            self.level_faults().into_iter().filter(|it| self.level_resolvers(it).is_some());
+        flaws.extend(faults.map(|fault| Flaw::Level(fault.culprit)));
         if flaws.is_empty() {
             flaws.extend(
                 self.bindings
@@ -47,6 +52,10 @@ impl Chronicle {
             Flaw::OpenCondition(consumer) => self.supports(consumer, limit, found),
             Flaw::UnrefinedTask(task) => found.extend(self.refinements(task).take(limit)),
             Flaw::Threat(a, b) => found.extend(self.separations(a, b).take(limit)),
+            Flaw::Level(culprit) => {
+                let resolvers = self.level_fault(culprit).and_then(|it| self.level_resolvers(&it));
+                found.extend(resolvers.into_iter().flatten().take(limit));
+            }
             Flaw::Unbound(var) => {
                 let choices =
                     |object| [Decision::Bind { var, object }, Decision::Exclude { var, object }];

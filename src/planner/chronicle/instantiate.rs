@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::schema::{Args, Schema, TableUse, TabledDelay};
 use super::state::Links;
-use super::{ActionInstance, Assertion, AssertionId, Chronicle, Root, Task, TaskId};
-use crate::model::plan::{AssertionRef, Owner, TaskRef};
+use super::{ActionInstance, Assertion, AssertionId, Chronicle, LevelUse, Root, Task, TaskId};
+use crate::model::plan::{AssertionRef, LevelRef, Owner, TaskRef};
 use crate::model::{TemplateId, Ticks};
 use crate::planner::constraints::{Conflict, Consistent, Instant, Var};
 
@@ -63,6 +63,7 @@ impl Chronicle {
         let owner = template.map(|_| self.instances.len() as u32 - 1);
         self.add_tasks(schema, &instance, owner, root)?;
         self.add_assertions(schema, &instance, owner, root);
+        self.add_levels(schema, &instance, owner, root);
         if let Some(task) = refines {
             self.tasks[task.0 as usize].refined = true;
             self.unrefined.set(task.0 as usize, false);
@@ -206,6 +207,27 @@ impl Chronicle {
             }
             self.assertions.push(assertion);
         }
+    }
+
+    fn add_levels(&mut self, schema: &Schema, instance: &ActionInstance, owner: Owner, root: Root) {
+        let root = if owner.is_some() {
+            root
+        } else {
+            (schema.calls.len() + schema.statements.len()) as Root
+        };
+        let written = &self.domain.model.body(instance.template).levels;
+        self.levels.extend(schema.levels.iter().zip(written).zip(0..).map(
+            |((it, written), statement)| LevelUse {
+                source: LevelRef { owner, statement },
+                root,
+                level: written.level,
+                args: instance.args(schema, &it.args),
+                kind: written.kind,
+                start: instance.instant(it.start),
+                end: instance.instant(it.end),
+                is_initial: owner.is_none() && written.is_initial(),
+            },
+        ));
     }
 
     /// Runs both networks to a fixed point. Tabled delays carry bounds between them.

@@ -33,6 +33,8 @@ pub struct Schema {
     /// The latest instant on each point, which the problem's end must not precede.
     pub last_instants: Vec<Instant>,
     pub statements: Vec<Statement>,
+    /// In the order of the body, which has the rest of each.
+    pub levels: Vec<LevelSchema>,
     pub calls: Vec<Call>,
     /// Built on first use, since the problem's may be large and is rarely asked for.
     pub(super) network: OnceLock<Consistent<TemporalNetwork>>,
@@ -60,6 +62,13 @@ pub struct Statement {
     pub args: Args,
     pub condition: Option<Var>,
     pub effect: Option<Var>,
+    pub start: Instant,
+    pub end: Instant,
+}
+
+#[derive(Clone, Debug)]
+pub struct LevelSchema {
+    pub args: Args,
     pub start: Instant,
     pub end: Instant,
 }

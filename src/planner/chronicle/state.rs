@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Domain;
 use super::schema::{Args, TabledDelay};
 use super::trailed_set::TrailedSet;
+use super::{Domain, LevelUse};
 use crate::model::plan::{AssertionRef, Owner, TaskRef};
 use crate::model::{ActionId, FluentId, TemplateId, Ticks};
 use crate::planner::constraints::{
@@ -25,7 +25,7 @@ pub struct AssertionId(pub u32);
 pub struct TaskId(pub u32);
 
 /// The task or assertion of the problem for whose sake something is in the plan. Tasks are
-/// numbered first.
+/// numbered first, and the problem's statements on levels share the last number.
 pub type Root = u32;
 
 #[derive(Clone, Debug)]
@@ -88,6 +88,7 @@ pub struct Mark {
     bindings: BindingMark,
     actions: u32,
     assertions: u32,
+    levels: u32,
     tasks: u32,
     delays: u32,
     suspects: u32,
@@ -110,6 +111,7 @@ pub struct Chronicle {
     /// The problem comes first.
     pub(super) instances: Vec<ActionInstance>,
     pub(super) assertions: Vec<Assertion>,
+    pub(super) levels: Vec<LevelUse>,
     pub(super) tasks: Vec<Task>,
     pub(super) delays: Vec<(ConstraintId, TabledDelay)>,
     pub(super) suspects: Vec<Suspect>,
@@ -173,6 +175,7 @@ impl Chronicle {
             deadline,
             instances: Vec::new(),
             assertions: Vec::new(),
+            levels: Vec::new(),
             tasks: Vec::new(),
             delays: Vec::new(),
             suspects: Vec::new(),
@@ -225,6 +228,7 @@ impl Chronicle {
             bindings: self.bindings.mark(),
             actions: self.instances.len() as u32,
             assertions: self.assertions.len() as u32,
+            levels: self.levels.len() as u32,
             tasks: self.tasks.len() as u32,
             delays: self.delays.len() as u32,
             suspects: self.suspects.len() as u32,
@@ -249,6 +253,7 @@ impl Chronicle {
                 self.changes[assertion.fluent.index()].pop();
             }
         }
+        self.levels.truncate(mark.levels as usize);
         self.tasks.truncate(mark.tasks as usize);
         self.delays.truncate(mark.delays as usize);
         self.suspects.truncate(mark.suspects as usize);

@@ -58,6 +58,11 @@ pub fn constraint_text(flexible: &FlexiblePlan, it: &Constraint) -> String {
         (Reason::Order { first, second }, _) => {
             format!("{} is over before {}", statement(first), statement(second))
         }
+        (Reason::Level { first, .. }, _) => {
+            let instance = flexible.plan().instance(flexible.model(), first.owner);
+            let level = instance.wording().level(&instance.body.levels[first.statement as usize]);
+            format!("{later} waits for {earlier}, as `{level}` needs")
+        }
         (_, gap) if it.later == ORIGIN => format!("{earlier} comes by {}", time(-gap)),
         (_, gap) if it.earlier == ORIGIN => format!("{later} comes at {} or later", time(gap)),
         (_, 0) => format!("{later} does not come before {earlier}"),
@@ -72,7 +77,7 @@ pub fn most_telling(flexible: &FlexiblePlan, indices: &[usize]) -> Vec<usize> {
     let rank = |&index: &usize| {
         let constraint = flexible.constraints().get(index)?;
         let class = match constraint.reason {
-            Reason::Stated(_) | Reason::Link(_) | Reason::Order { .. } => 0,
+            Reason::Stated(_) | Reason::Link(_) | Reason::Order { .. } | Reason::Level { .. } => 0,
             Reason::Duration(_) => 1,
             Reason::Contingent(_) => 3,
             _ => 2,

@@ -15,6 +15,7 @@ mod rules;
 mod schedule;
 mod source;
 mod state;
+mod subgoals;
 mod task;
 mod tasks;
 

@@ -5,12 +5,14 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use super::operators::Operators;
 use super::rules::{Node, Rules};
 use super::source::NEVER;
 use super::state::State;
-use super::task::{GroundTask, OperatorId};
+use super::subgoals::{MOST_REPEATS, Subgoals};
+use super::task::{Amounts, GroundTask, OperatorId};
 use crate::planner::Random;
 use crate::planner::analysis::Fact;
 
@@ -28,6 +30,18 @@ struct Counter {
     /// The needs not reached yet.
     waiting: u32,
     cost: i32,
+}
+
+/// What a step counts for that spends what nothing can give back, once there is none left.
+const PENALTY: f64 = 2.0;
+
+/// A relaxed plan while it is being read out.
+struct Draft {
+    /// By rule.
+    chosen: FixedBitSet,
+    /// Each step with its level, and the node that it is there for.
+    plan: Vec<(i32, OperatorId, Node)>,
+    steps: u32,
 }
 
 /// With it, a node's level is its earliest time. Without, it is its additive cost.
@@ -48,6 +62,12 @@ pub(super) struct RelaxedPlanner {
     noise: Vec<u8>,
     queue: BinaryHeap<Reverse<u64>>,
     ready: Vec<u32>,
+    settled: FixedBitSet,
+    subgoals: Subgoals,
+    /// By comparison, how often its supporter must be taken for it.
+    times: FxHashMap<Node, u32>,
+    /// The steps of the plan that are there for a number, and how often each is taken.
+    repeats: FxHashMap<OperatorId, u32>,
     /// The earliest step first, each with the node that it is there for.
     pub plan: Vec<(OperatorId, Node)>,
     /// The nodes that the plan needs for its formulas and conditional effects.
@@ -73,6 +93,10 @@ impl RelaxedPlanner {
             counters,
             queue: BinaryHeap::new(),
             ready: Vec::new(),
+            settled: FixedBitSet::with_capacity(rules.nodes()),
+            subgoals: Subgoals::default(),
+            times: FxHashMap::default(),
+            repeats: FxHashMap::default(),
             plan: Vec::new(),
             also_needed: Vec::new(),
             work: 0,
@@ -99,8 +123,19 @@ impl RelaxedPlanner {
         if waiting == 0 { cost } else { UNREACHED }
     }
 
+    /// How often the plan takes an operator for the sake of a number, which may be never.
+    pub fn repeats(&self, operator: OperatorId) -> u32 {
+        if self.repeats.is_empty() { 0 } else { self.repeats.get(&operator).copied().unwrap_or(0) }
+    }
+
     /// The length of a relaxed plan that reaches the goals and does some tasks, if there is one.
-    pub fn evaluate(&mut self, values: &[Fact], tasks: &[u32], clock: Clock) -> Option<u32> {
+    pub fn evaluate(
+        &mut self,
+        values: &[Fact],
+        amounts: &Amounts,
+        tasks: &[u32],
+        clock: Clock,
+    ) -> Option<u32> {
         let (task, rules) = (Arc::clone(&self.task), Arc::clone(&self.rules));
         self.work += (self.counters.len() / 4
             + self.levels.len() / 4
@@ -108,6 +143,12 @@ impl RelaxedPlanner {
         self.levels.fill(UNREACHED);
         self.counters.copy_from_slice(&self.fresh_counters);
         self.queue.clear();
+        self.settled.clear();
+        if !task.vocabulary.numbers.is_empty() {
+            self.subgoals.begin(&task, values, amounts);
+            self.times.clear();
+            self.repeats.clear();
+        }
         let mut ready = std::mem::take(&mut self.ready);
         ready.clear();
         ready.extend(
@@ -133,29 +174,49 @@ impl RelaxedPlanner {
         goals.extend(unmet.map(|&goal| task.vocabulary.position(goal)));
         goals.extend(tasks.iter().map(|task| (rules.first_task + task) as usize));
         let (unmet, mut reached) = (goals.count_ones(..), Vec::new());
-        let mut settled = FixedBitSet::with_capacity(self.levels.len());
         while reached.len() < if self.nearest_goal { unmet.min(1) } else { unmet } {
-            let Reverse(entry) = self.queue.pop()?;
-            let (level, node) = ((entry >> 32) as i32 ^ i32::MIN, entry as u32 as usize);
-            if settled.put(node) {
-                continue;
-            }
+            let node = self.settle(&rules, clock)?;
             reached.extend(goals[node].then_some(node as Node));
-            let consumers = &rules.consumers[node];
-            self.work += 40 + 3 * consumers.len() as u64;
-            for &rule in consumers {
-                let counter = &mut self.counters[rule as usize];
-                counter.waiting -= 1;
-                if clock.is_none() {
-                    counter.cost = (counter.cost + level).min(NEVER);
-                }
-                if counter.waiting == 0 {
-                    self.fire(&rules, rule, level, clock);
-                }
+        }
+        let mut draft = Draft {
+            chosen: FixedBitSet::with_capacity(self.counters.len()),
+            plan: Vec::new(),
+            steps: 0,
+        };
+        self.also_needed.clear();
+        self.extract(&rules, reached, &mut draft);
+        if !task.vocabulary.numbers.is_empty() {
+            self.cover_spending(&task, &rules, clock, &mut draft);
+        }
+        let Draft { mut plan, steps, .. } = draft;
+        plan.sort_unstable();
+        self.work += (40 * plan.len() + 4 * self.also_needed.len()) as u64;
+        self.plan = plan.into_iter().map(|(_, operator, node)| (operator, node)).collect();
+        Some(steps + if self.nearest_goal { unmet as u32 * GOAL_WEIGHT } else { 0 })
+    }
+
+    /// Settles the next node, and gives it.
+    #[inline]
+    fn settle(&mut self, rules: &Rules, clock: Clock) -> Option<usize> {
+        let (level, node) = loop {
+            let Reverse(entry) = self.queue.pop()?;
+            if !self.settled.put(entry as u32 as usize) {
+                break ((entry >> 32) as i32 ^ i32::MIN, entry as u32 as usize);
+            }
+        };
+        let consumers = &rules.consumers[node];
+        self.work += 40 + 3 * consumers.len() as u64;
+        for &rule in consumers {
+            let counter = &mut self.counters[rule as usize];
+            counter.waiting -= 1;
+            if clock.is_none() {
+                counter.cost = (counter.cost + level).min(NEVER);
+            }
+            if counter.waiting == 0 {
+                self.fire(rules, rule, level, clock);
             }
         }
-        let steps = self.extract(&rules, reached);
-        Some(steps + if self.nearest_goal { unmet as u32 * GOAL_WEIGHT } else { 0 })
+        Some(node)
     }
 
     #[inline]
@@ -167,6 +228,9 @@ impl RelaxedPlanner {
     /// `last` is the level of the last need that was reached.
     #[inline]
     fn fire(&mut self, rules: &Rules, rule: u32, last: i32, clock: Clock) {
+        if (rule as usize) < rules.gains.len() && !rules.gains[rule as usize].is_empty() {
+            self.fire_on_numbers(rules, rule, last, clock);
+        }
         let level = match clock {
             Some((operators, state)) if (rule as usize) < self.noise.len() => {
                 let soonest = last.saturating_add(operators.leads[rule as usize]);
@@ -190,6 +254,64 @@ impl RelaxedPlanner {
         }
     }
 
+    /// Reaches the comparisons that an operator leads to if it is taken often enough.
+    fn fire_on_numbers(&mut self, rules: &Rules, operator: OperatorId, last: i32, clock: Clock) {
+        let (level, each) = match clock {
+            Some((operators, _)) => {
+                let duration = operators.list[operator as usize].duration.max(1);
+                (last.max(0).saturating_add(duration).min(NEVER), duration)
+            }
+            None => (self.counters[operator as usize].cost, UNIT),
+        };
+        let (task, mut subgoals) = (Arc::clone(&self.task), std::mem::take(&mut self.subgoals));
+        for &gain in &rules.gains[operator as usize] {
+            subgoals.raise(&task, operator, level, gain, |fact, times| {
+                let level = level.saturating_add(each.saturating_mul(times as i32 - 1)).min(NEVER);
+                if level < self.levels[fact as usize] {
+                    self.reach(fact, level, operator);
+                    self.times.insert(fact, times);
+                }
+            });
+        }
+        self.subgoals = subgoals;
+    }
+
+    /// Adds steps that make up for what the plan spends beyond its means, or else a penalty.
+    fn cover_spending(
+        &mut self,
+        task: &GroundTask,
+        rules: &Rules,
+        clock: Clock,
+        draft: &mut Draft,
+    ) {
+        let repeats = &self.repeats;
+        let steps = draft.plan.iter().map(|it| (it.1, repeats.get(&it.1).copied().unwrap_or(1)));
+        for overdraft in self.subgoals.overdrafts(task, &rules.gains, steps) {
+            while !self.subgoals.has_raiser(overdraft.form) && self.settle(rules, clock).is_some() {
+            }
+            let Some((operator, level, times)) = self.subgoals.refill(task, &overdraft) else {
+                draft.steps += (PENALTY * overdraft.amount / overdraft.step)
+                    .ceil()
+                    .min(MOST_REPEATS.into()) as u32;
+                continue;
+            };
+            let is_new = !draft.chosen.put(operator as usize);
+            *self.repeats.entry(operator).or_insert(u32::from(!is_new)) += times;
+            draft.steps += times;
+            if is_new {
+                let number =
+                    task.vocabulary.numbers.update(task.updates[operator as usize][0]).number;
+                draft.plan.push((
+                    level,
+                    operator,
+                    task.vocabulary.numbers.levels[number as usize].token,
+                ));
+                self.extract(rules, rules.needs[operator as usize].to_vec(), draft);
+            }
+        }
+        self.work += std::mem::take(&mut self.subgoals.work);
+    }
+
     /// Starts an operator as early as its needs, its timelines and its windows allow.
     fn fire_in_time(&mut self, operators: &Operators, state: &State, operator: OperatorId) {
         self.work += 20;
@@ -205,10 +327,12 @@ impl RelaxedPlanner {
         }
         if task.vocabulary.conditions() > task.vocabulary.variables.len() + 2
             || task.conditionals.total() > 0
+            || !task.vocabulary.numbers.is_empty()
         {
             let is_fact = |node: Node| (node as usize) < task.vocabulary.variables.len();
-            let formulas =
-                operators.rules.needs[operator as usize].iter().filter(|&&node| !is_fact(node));
+            let formulas = operators.rules.needs[operator as usize]
+                .iter()
+                .filter(|&&node| !is_fact(node) || task.vocabulary.numbers.is_test(node));
             start = formulas.map(|&node| self.levels[node as usize]).fold(start, i32::max);
             if let Some(&trigger) =
                 operators.rules.gives[operator as usize].last().filter(|&&node| !is_fact(node))
@@ -246,28 +370,26 @@ impl RelaxedPlanner {
         }
     }
 
-    /// Gives the number of steps.
-    fn extract(&mut self, rules: &Rules, mut pending: Vec<Node>) -> u32 {
-        let mut chosen = FixedBitSet::with_capacity(self.counters.len());
-        let (mut plan, mut steps) = (Vec::new(), 0);
-        self.also_needed.clear();
+    /// Adds the supporters of some nodes, and theirs.
+    fn extract(&mut self, rules: &Rules, mut pending: Vec<Node>, draft: &mut Draft) {
         while let Some(node) = pending.pop() {
             let rule = self.supporters[node as usize];
-            if rule == NO_RULE || chosen.put(rule as usize) {
+            if let Some(&times) = self.times.get(&node) {
+                let repeats = self.repeats.entry(rule).or_insert(1);
+                draft.steps += times.saturating_sub(*repeats);
+                *repeats = times.max(*repeats);
+            }
+            if rule == NO_RULE || draft.chosen.put(rule as usize) {
                 continue;
             }
-            steps += u32::from((rule as usize) < rules.steps);
+            draft.steps += u32::from((rule as usize) < rules.steps);
             pending.extend(&rules.needs[rule as usize]);
             if (rule as usize) < self.noise.len() {
-                plan.push((self.levels[node as usize], rule, node));
+                draft.plan.push((self.levels[node as usize], rule, node));
             } else {
                 self.also_needed.extend(&rules.needs[rule as usize]);
             }
         }
-        plan.sort_unstable();
-        self.work += (40 * plan.len() + 4 * self.also_needed.len()) as u64;
-        self.plan = plan.into_iter().map(|(_, operator, node)| (operator, node)).collect();
-        steps
     }
 
     pub fn memory_bytes(&self) -> usize {

@@ -4,6 +4,7 @@
 //! has been applied. The first rules are the operators, under the same numbers.
 
 use super::source::Hierarchy;
+use super::subgoals::{Gain, gains};
 use super::task::{Condition, GroundTask};
 use crate::planner::constraints::Groups;
 
@@ -23,6 +24,8 @@ pub struct Rules {
     /// false, which the relaxation takes to be always possible.
     pub steps: usize,
     pub first_task: Node,
+    /// By operator, if the task has numbers.
+    pub gains: Groups<Gain>,
 }
 
 impl Rules {
@@ -99,6 +102,7 @@ impl Rules {
             gives,
             steps,
             first_task,
+            gains: gains(task),
         }
     }
 

@@ -4,8 +4,9 @@ use smallvec::SmallVec;
 
 use super::operators::{Operator, Operators, Part, Use};
 use super::source::NEVER;
-use super::task::OperatorId;
+use super::task::{Amounts, GroundTask, NumberId, OperatorId};
 use crate::model::Ticks;
+use crate::model::events::Number;
 use crate::planner::Random;
 use crate::planner::analysis::{Fact, StateVariable};
 
@@ -26,6 +27,10 @@ struct Summary {
     horizon: Ticks,
     /// The operators that close the open envelopes, each with the start of its action.
     open: SmallVec<[(OperatorId, Ticks); 2]>,
+    /// The length of the trail of numbers.
+    updated: u32,
+    /// That of the last operator.
+    duration: Ticks,
 }
 
 enum Placement {
@@ -38,6 +43,7 @@ enum Placement {
 pub struct State {
     /// By state variable.
     pub values: Vec<Fact>,
+    pub amounts: Amounts,
     pub timelines: Vec<Timeline>,
     /// The operators applied, each with its start.
     pub sequence: Vec<(OperatorId, Ticks)>,
@@ -46,6 +52,7 @@ pub struct State {
     pub work: u64,
     summary: Summary,
     trail: Vec<(StateVariable, Fact, Timeline)>,
+    old_amounts: Vec<(NumberId, Option<Number>)>,
     /// For each operator applied, the length of the trail and the summary before it.
     marks: Vec<(usize, Summary)>,
 }
@@ -56,6 +63,8 @@ impl State {
             operators.timetable.since.iter().map(|&since| Timeline { since, free: since });
         Self {
             values: operators.task.initial_values(),
+            amounts: operators.task.vocabulary.numbers.initial.clone(),
+            old_amounts: Vec::new(),
             timelines: timelines.collect(),
             sequence: Vec::new(),
             deadline,
@@ -72,6 +81,11 @@ impl State {
 
     pub fn hash(&self) -> u64 {
         self.summary.hash
+    }
+
+    /// How long the operator at a position of the sequence lasts.
+    pub fn duration(&self, position: usize) -> Ticks {
+        self.marks.get(position + 1).map_or(&self.summary, |mark| &mark.1).duration
     }
 
     pub fn makespan(&self) -> Ticks {
@@ -105,8 +119,9 @@ impl State {
         if !operators.task.allows(&self.values, operator) {
             return None;
         }
-        let (uses, Operator { action, part, .. }) =
-            (&operators.uses[operator as usize], operators.list[operator as usize]);
+        let Operator { action, part, .. } = operators.list[operator as usize];
+        let (uses, duration) = operators.shape(operator, &self.amounts)?;
+        let uses = &*uses;
         // An envelope waits for all that came before, so that none of it delays what goes inside.
         let mut start = if part == Part::Opens && self.summary.open.is_empty() {
             self.summary.horizon
@@ -120,7 +135,9 @@ impl State {
                 start = start.max(timeline.free - used.change.0);
             }
         }
-        let start = self.fit(operators, operator, start)?;
+        let start = operators
+            .fit(operator, start)
+            .filter(|start| start + duration <= self.deadline.unwrap_or(NEVER))?;
         if operators.has_deadlines && action.is_some() {
             for used in uses {
                 if let Some(next) = operators.timetable.next(&self.values, used.variable)
@@ -131,7 +148,7 @@ impl State {
                 }
             }
         }
-        let fits = |&envelope: &_| self.fits_inside(operators, envelope, operator, start);
+        let fits = |&envelope: &_| self.fits_inside(operators, envelope, (operator, uses), start);
         self.summary.open.iter().all(fits).then_some(Placement::At(start))
     }
 
@@ -140,15 +157,14 @@ impl State {
         &self,
         operators: &Operators,
         (closing, opened): (OperatorId, Ticks),
-        operator: OperatorId,
+        (operator, uses): (OperatorId, &[Use]),
         start: Ticks,
     ) -> bool {
         let Part::Closes { cut, slack } = operators.list[closing as usize].part else {
             return true;
         };
         let latest_read = |own: &Use| opened + own.start + if own.start < cut { 0 } else { slack };
-        let (own_uses, uses) =
-            (&operators.uses[closing as usize], &operators.uses[operator as usize]);
+        let own_uses = &operators.uses[closing as usize];
         if operator == closing {
             let is_kept =
                 |own: &Use| self.timelines[own.variable as usize].since <= latest_read(own);
@@ -175,8 +191,9 @@ impl State {
         loop {
             self.work += 60;
             match self.place(operators, operator) {
-                Some(Placement::At(start)) => {
-                    self.append_at(operators, operator, start);
+                Some(Placement::At(start))
+                    if self.append_at(operators, operator, start).is_some() =>
+                {
                     return true;
                 }
                 Some(Placement::After(appointment)) if self.append(operators, appointment) => {}
@@ -192,7 +209,7 @@ impl State {
     pub fn append(&mut self, operators: &Operators, operator: OperatorId) -> bool {
         self.work += 60;
         self.start_of(operators, operator)
-            .map(|start| self.append_at(operators, operator, start))
+            .and_then(|start| self.append_at(operators, operator, start))
             .is_some()
     }
 
@@ -220,11 +237,21 @@ impl State {
             .filter(|(old, new)| old != new)
     }
 
-    fn append_at(&mut self, operators: &Operators, operator: OperatorId, start: Ticks) {
-        let task = &operators.task;
+    /// Fails, and changes nothing, if an update has no value.
+    fn append_at(
+        &mut self,
+        operators: &Operators,
+        operator: OperatorId,
+        start: Ticks,
+    ) -> Option<()> {
+        let (task, (uses, duration)) = (&operators.task, operators.shape(operator, &self.amounts)?);
+        let updated = match &task.updates[operator as usize] {
+            [] => None,
+            updates => Some(task.vocabulary.outcome(updates, &self.values, &self.amounts).ok()?),
+        };
         self.marks.push((self.trail.len(), self.summary.clone()));
         self.sequence.push((operator, start));
-        for used in &operators.uses[operator as usize] {
+        for used in &*uses {
             let timeline = &mut self.timelines[used.variable as usize];
             self.trail.push((used.variable, self.values[used.variable as usize], *timeline));
             timeline.free = timeline.free.max(start + used.end);
@@ -242,6 +269,9 @@ impl State {
         self.work += 10
             * (operators.uses[operator as usize].len() + task.conditionals[operator as usize].len())
                 as u64;
+        if let Some(updated) = &updated {
+            self.set_amounts(task, updated);
+        }
         if !task.vocabulary.axioms.is_empty() {
             let before = self.values.clone();
             self.work += task.derive(&mut self.values);
@@ -249,7 +279,8 @@ impl State {
             self.trail
                 .extend(changed.map(|it| (it as StateVariable, before[it], self.timelines[it])));
         }
-        let Operator { part, duration, action, .. } = operators.list[operator as usize];
+        let Operator { part, action, .. } = operators.list[operator as usize];
+        self.summary.duration = duration;
         match part {
             Part::Opens => self.summary.open.push((operator + 1, start)),
             _ if action.is_none() => {}
@@ -257,6 +288,38 @@ impl State {
                 self.summary.open.retain(|it| it.0 != operator);
                 self.summary.horizon = self.summary.horizon.max(start + duration);
             }
+        }
+        Some(())
+    }
+
+    fn set_amounts(&mut self, task: &GroundTask, updated: &[(NumberId, Number)]) {
+        let key = |number: NumberId, value: Option<Number>| {
+            let (numer, denom) = value.map_or((0, 0), Number::into_raw);
+            let words = [numer as u64, (numer >> 64) as u64, denom as u64, (denom >> 64) as u64];
+            words
+                .into_iter()
+                .fold(u64::from(number), |key, word| Random::new(key).next() ^ word)
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        for &(number, value) in updated {
+            let old = self.amounts.set(number, Some(value));
+            self.old_amounts.push((number, old));
+            self.summary.hash ^= key(number, old) ^ key(number, Some(value));
+        }
+        self.summary.updated = self.old_amounts.len() as u32;
+        for &(number, _) in updated {
+            let (work, _) = task.vocabulary.retest(number, &self.amounts, |fact| {
+                let variable = task.vocabulary.variable(fact);
+                if self.values[variable] != fact {
+                    self.trail.push((
+                        variable as StateVariable,
+                        self.values[variable],
+                        self.timelines[variable],
+                    ));
+                    self.values[variable] = fact;
+                }
+            });
+            self.work += 100 + work;
         }
     }
 
@@ -267,6 +330,9 @@ impl State {
         };
         for (variable, fact, timeline) in self.trail.drain(mark..).rev() {
             (self.values[variable as usize], self.timelines[variable as usize]) = (fact, timeline);
+        }
+        for (number, old) in self.old_amounts.drain(summary.updated as usize..).rev() {
+            self.amounts.set(number, old);
         }
         self.summary = summary;
         self.sequence.truncate(length);

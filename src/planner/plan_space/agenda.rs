@@ -48,7 +48,8 @@ impl Agenda {
                 .map(|task| task.root)
                 .chain(goals.iter().map(|goal| goal.root))
                 .collect(),
-            ranks: vec![0; roots],
+            // What is there for a goal on a level counts with the last item.
+            ranks: vec![(tasks.len() + goals.len()).saturating_sub(1) as u32; roots + 1],
             tasks: tasks.len(),
             learnt: vec![Vec::new(); roots],
             trial: None,
@@ -145,6 +146,7 @@ impl Agenda {
             Flaw::OpenCondition(id) => rank(chronicle[id].root),
             Flaw::UnrefinedTask(task) => rank(chronicle[task].root),
             Flaw::Threat(a, b) => rank(chronicle[a].root).max(rank(chronicle[b].root)),
+            Flaw::Level(_) => self.order.len().saturating_sub(1) as u32,
             Flaw::Unbound(_) => 0,
         }
     }

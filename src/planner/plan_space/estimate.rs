@@ -11,7 +11,8 @@ pub(super) fn score(chronicle: &Chronicle, missing: u32, agenda: Option<&Agenda>
     threatened.dedup();
     let flaws = chronicle.unrefined_tasks().count()
         + chronicle.open_conditions().count()
-        + threatened.len();
+        + threatened.len()
+        + chronicle.level_faults().len();
     let remaining = (flaws as u32).saturating_add(missing);
     let added = chronicle.assertions().len() - chronicle.domain.problem.statements.len();
     // Methods without assertions must cost something too, or recursion could starve the rest.

@@ -127,7 +127,13 @@ impl FlawOrder {
                 abstraction: Reverse(self.levels[chronicle[id].fluent.index()]),
                 ..Priority::default()
             },
-            Flaw::Unbound(_) => Priority { kind: 5, ..Priority::default() },
+            // It goes last, since other resolvers settle the times and values that it assumes.
+            Flaw::Level(_) => Priority {
+                time: if self.forward { i64::MAX } else { 0 },
+                kind: 5,
+                ..Priority::default()
+            },
+            Flaw::Unbound(_) => Priority { kind: 6, ..Priority::default() },
         }
     }
 }

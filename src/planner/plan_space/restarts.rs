@@ -22,8 +22,8 @@ pub(super) struct Restarts {
 impl Restarts {
     /// A long recipe is no sign of trouble, so following one ever deeper costs little patience.
     pub fn spend(&mut self, node: &Node) {
-        let follows_recipe =
-            node.depth > self.deepest && !matches!(node.decision, Some(Decision::Insert { .. }));
+        let follows_recipe = node.depth > self.deepest
+            && !matches!(node.decision, Some(Decision::Insert { .. } | Decision::Supply { .. }));
         self.deepest = self.deepest.max(node.depth);
         self.idle += if follows_recipe { 1 } else { NODE_COST };
     }

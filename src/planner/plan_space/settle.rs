@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::model::plan::Owner;
 use crate::planner::analysis::{CausalNetwork, Knowledge, Reachable};
-use crate::planner::chronicle::{AssertionId, Chronicle, Decision, Flaw};
+use crate::planner::chronicle::{AssertionId, Chronicle, Decision, Flaw, UseId};
 use crate::planner::constraints::Conflict;
 use crate::planner::{Configuration, Reachability};
 
@@ -26,6 +26,8 @@ pub enum DeadEnd {
     Unreachable(Flaw),
     /// No chain of changes leads to the condition.
     NoChain(AssertionId),
+    /// In no schedule does the level have enough, or room enough, for this statement.
+    Unbalanced(UseId),
     /// The range of one of this owner's uncertain delays has been narrowed.
     Squeezed(Owner),
 }
@@ -67,7 +69,7 @@ impl Settler {
         script: &mut Vec<Decision>,
     ) -> Result<u32, DeadEnd> {
         let first_new = script.len().saturating_sub(1);
-        while self.take_lone_resolvers(chronicle, script, first_new)? {}
+        self.take_forced(chronicle, script, first_new)?;
         for round in 1.. {
             if let Some(owner) = self.keeps_ranges.then(|| chronicle.squeezed_delay()).flatten() {
                 return Err(DeadEnd::Squeezed(owner));
@@ -81,7 +83,7 @@ impl Settler {
             let unchanged = script.len() + inferred.len();
             if !inferred.is_empty() {
                 inferred.into_iter().try_for_each(|decision| take(chronicle, decision, script))?;
-                while self.take_lone_resolvers(chronicle, script, first_new)? {}
+                self.take_forced(chronicle, script, first_new)?;
             }
             // Bounds alone leave the network as good as it was; a new resolver calls for another.
             if script.len() == unchanged {
@@ -146,11 +148,8 @@ impl Settler {
         let Some((knowledge, actions)) = self.knowledge.as_ref().zip(actions) else { return };
         if resolvers.iter().any(|resolver| resolver.adds_action()) {
             let templates = knowledge.templates_of(actions);
-            resolvers.retain(|resolver| match resolver {
-                Decision::Insert { template, .. } | Decision::Refine { template, .. } => {
-                    templates.contains(template.index())
-                }
-                _ => true,
+            resolvers.retain(|resolver| {
+                resolver.template().is_none_or(|it| templates.contains(it.index()))
             });
         }
     }
@@ -172,6 +171,23 @@ impl Settler {
         if !inferred.is_empty() {
             inferred.into_iter().try_for_each(|decision| take(chronicle, decision, script))?;
             self.settle(chronicle, script)?;
+        }
+        Ok(())
+    }
+
+    fn take_forced(
+        &self,
+        chronicle: &mut Chronicle,
+        script: &mut Vec<Decision>,
+        first_new: usize,
+    ) -> Result<(), DeadEnd> {
+        for round in 1.. {
+            while self.take_lone_resolvers(chronicle, script, first_new)? {}
+            if chronicle.level_uses().next().is_none()
+                || !settle_levels(chronicle, script, round <= MOST_INFERENCE_ROUNDS)?
+            {
+                break;
+            }
         }
         Ok(())
     }
@@ -223,6 +239,29 @@ impl Settler {
         }
         Ok(script.len() > before)
     }
+}
+
+/// Takes a lone resolver of a fault, or else what the balance of each level implies. Says whether
+/// there was anything to take.
+fn settle_levels(
+    chronicle: &mut Chronicle,
+    script: &mut Vec<Decision>,
+    bounds_times: bool,
+) -> Result<bool, DeadEnd> {
+    let mut forced = Vec::new();
+    for fault in chronicle.level_faults() {
+        match chronicle.level_resolvers(&fault).as_deref() {
+            Some([]) => return Err(DeadEnd::NoResolver(Flaw::Level(fault.culprit))),
+            // New actions and longer durations could go on for ever.
+            Some(&[only @ Decision::Sequence { .. }]) => forced.push(only),
+            _ => {}
+        }
+    }
+    if forced.is_empty() {
+        chronicle.balance_levels(bounds_times, &mut forced).map_err(DeadEnd::Unbalanced)?;
+    }
+    forced.iter().try_for_each(|&decision| take(chronicle, decision, script))?;
+    Ok(!forced.is_empty())
 }
 
 fn take(

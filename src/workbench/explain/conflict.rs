@@ -10,6 +10,7 @@ use std::sync::mpsc::Sender;
 use rustc_hash::FxHashMap;
 
 use super::demands::{self, Part, clock};
+use super::shortage::{self, Shortage};
 use super::trials::{self, Trials, Verdict};
 use super::{Conflict, Finding, Remark, Repair, reasons, written};
 use crate::model::sorting::Sort;
@@ -36,8 +37,9 @@ pub(super) async fn inquire(model: Arc<Model>, mut options: Options, findings: S
             if let Some(problem) = model.events.as_ref().filter(|_| !model.supports_proofs()) {
                 return written::inquire(&model, problem, trials, findings).await;
             }
-            let model = compile(&model).expect("a model that supports proofs can be compiled");
-            return Inquiry::new(&model, options.controllability, trials, findings).run().await;
+            let compiled = compile(&model).expect("a model that supports proofs can be compiled");
+            let inquiry = Inquiry::new(&compiled, options.controllability, trials, findings);
+            return inquiry.run(&model).await;
         }
     };
     findings.send(finding).ok();
@@ -55,6 +57,7 @@ pub(super) struct Inquiry<'m> {
     pub reason: Option<String>,
     pub obstacles: Vec<Remark>,
     pub repair: Option<Repair>,
+    shortage: Option<Shortage>,
     is_minimal: bool,
     findings: Sender<Finding>,
 }
@@ -80,12 +83,14 @@ impl<'m> Inquiry<'m> {
             reason: None,
             obstacles: Vec::new(),
             repair: None,
+            shortage: None,
             is_minimal: false,
             findings,
         }
     }
 
-    async fn run(mut self) {
+    async fn run(mut self, written: &Model) {
+        let spare = self.trials.clone();
         self.publish();
         if self.isolate_clash().await {
             self.publish();
@@ -94,10 +99,11 @@ impl<'m> Inquiry<'m> {
             self.blame_events().await;
             self.postpone().await;
             self.publish();
-            if self.repair.is_none() {
+            self.shortage = shortage::find(written, spare).await;
+            if self.repair.is_none() && self.shortage.is_none() {
                 self.find_obstacles().await;
-                self.publish();
             }
+            self.publish();
         }
         if self.repair.is_none() {
             self.try_removals().await;
@@ -117,7 +123,7 @@ impl<'m> Inquiry<'m> {
             obstacles: self.obstacles.clone(),
             repair: self.repair.clone(),
         };
-        self.findings.send(Finding::NoPlan(conflict)).ok();
+        self.findings.send(Finding::NoPlan(conflict.with(self.shortage.as_ref()))).ok();
     }
 
     /// The problem with only the `kept` parts, where the other tasks may be done but need not be.
@@ -224,6 +230,7 @@ impl<'m> Inquiry<'m> {
             let is_initial = part
                 .assertion(model)
                 .is_some_and(|it| clock(it.end) == Some(0) && it.kind.condition().is_none());
+            let is_initial = is_initial || part.on_level(model).is_some_and(|it| it.is_initial());
             part.is_event(model) && !is_initial && !part.is_hidden(model)
         };
         let events: Vec<_> =

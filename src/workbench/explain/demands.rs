@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 use super::{Demand, DemandKind};
 use crate::model::source::Span;
 use crate::model::{
-    Action, ActionId, Assertion, AssertionKind, Body, Meaning, Model, Notation, PointId, Task,
-    Template, TemplateId, Term, Ticks, Time, Variable, VariableId, VariableKind,
+    Action, ActionId, Assertion, AssertionKind, Body, LevelKind, LevelStatement, Meaning, Model,
+    Notation, PointId, Task, Template, TemplateId, Term, Ticks, Time, Variable, VariableId,
+    VariableKind,
 };
 
 /// The goals, tasks, constraints and changes of a problem, initial values included.
@@ -20,6 +21,8 @@ pub(super) struct Part {
     pub span: Span,
     pub assertion: Option<usize>,
     pub task: Option<usize>,
+    /// A statement on a level, after the quiet intervals that go with it.
+    pub levels: Vec<usize>,
     pub precedences: Vec<usize>,
     pub delays: Vec<usize>,
     pub value_constraints: Vec<usize>,
@@ -38,7 +41,14 @@ pub(super) fn split(model: &Model) -> Vec<Part> {
         task: Some(index),
         ..Part::default()
     });
-    let mut parts: Vec<_> = assertions.chain(tasks).collect();
+    let positions = Vec::from_iter(0..body.levels.len());
+    let runs = positions.split_inclusive(|&at| body.levels[at].kind != LevelKind::Quiet);
+    let levels = runs.map(|run| Part {
+        span: body.levels[run[0]].span,
+        levels: run.to_vec(),
+        ..Part::default()
+    });
+    let mut parts: Vec<_> = assertions.chain(tasks).chain(levels).collect();
     // The copies of a `forall` share a span, so their constraints make one part of their own.
     let mut owners = FxHashMap::default();
     for (index, part) in parts.iter().enumerate() {
@@ -81,12 +91,17 @@ impl Part {
         self.assertion.map(|index| &model.problem.assertions[index])
     }
 
+    pub fn on_level<'m>(&self, model: &'m Model) -> Option<&'m LevelStatement> {
+        self.levels.last().map(|&index| &model.problem.levels[index])
+    }
+
     pub fn is_event(&self, model: &Model) -> bool {
         self.assertion(model).is_some_and(|assertion| assertion.kind.effect().is_some())
+            || self.on_level(model).is_some_and(|it| it.kind.is_change())
     }
 
     pub fn is_constraint(&self) -> bool {
-        self.assertion.is_none() && self.task.is_none()
+        self.assertion.is_none() && self.task.is_none() && self.levels.is_empty()
     }
 
     pub fn is_hidden(&self, model: &Model) -> bool {
@@ -105,6 +120,7 @@ impl Part {
             .assertion(model)
             .map(|it| it.end)
             .into_iter()
+            .chain(self.on_level(model).map(|it| it.end))
             .chain(self.task.map(|index| body.tasks[index].end));
         ends.chain(self.precedences.iter().map(|&index| body.precedences[index].later))
             .find_map(clock)
@@ -115,10 +131,11 @@ impl Part {
         let (body, wording) = (&model.problem, model.wording(None));
         let if_due =
             |otherwise| if self.due(model).is_some() { DemandKind::Deadline } else { otherwise };
+        let kind = if self.is_event(model) { DemandKind::Event } else { if_due(DemandKind::Goal) };
         let (kind, text) = if let Some(assertion) = self.assertion(model) {
-            let kind =
-                if self.is_event(model) { DemandKind::Event } else { if_due(DemandKind::Goal) };
             (kind, self.assertion_text(model, assertion))
+        } else if let Some(statement) = self.on_level(model) {
+            (kind, wording.on_level(statement))
         } else if let Some(index) = self.task {
             // A timed part of the problem that has a choice is compiled to a task.
             let task = &body.tasks[index];
@@ -184,6 +201,7 @@ pub(super) fn restricted_body(whole: &Body, parts: &[Part], kept: &[bool]) -> Bo
     for (part, _) in parts.iter().zip(kept).filter(|(_, is_kept)| **is_kept) {
         body.assertions.extend(part.assertion.map(|index| whole.assertions[index].clone()));
         body.tasks.extend(part.task.map(|index| whole.tasks[index].clone()));
+        body.levels.extend(part.levels.iter().map(|&index| whole.levels[index].clone()));
         body.precedences.extend(part.precedences.iter().map(|&index| whole.precedences[index]));
         body.delays.extend(part.delays.iter().map(|&index| whole.delays[index].clone()));
         body.value_constraints.extend(

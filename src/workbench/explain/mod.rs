@@ -9,6 +9,8 @@ mod demands;
 mod obstacles;
 mod postponement;
 mod reasons;
+mod shortage;
+mod supplies;
 mod trials;
 mod why;
 mod written;

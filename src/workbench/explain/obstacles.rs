@@ -12,8 +12,8 @@ use crate::model::plan::{Instance, Plan};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::{
-    ActionId, Amount, Assertion, AssertionKind, Body, Entry, FluentId, Model, Notation, Rows,
-    TemplateId, Term, TypeId, VariableKind,
+    ActionId, Amount, Assertion, AssertionKind, Body, Entry, FluentId, LevelKind, Model, Notation,
+    Rows, TemplateId, Term, TypeId, VariableKind,
 };
 
 const MOST_WAIVERS: usize = 40;
@@ -34,6 +34,7 @@ enum Requirement {
     /// A condition on a fluent that nothing assigns.
     Unassigned,
     Condition,
+    Level,
     Precedence,
 }
 
@@ -102,23 +103,29 @@ impl Inquiry<'_> {
     fn relevant_templates(&self) -> Vec<TemplateId> {
         let model = self.model;
         let mut producers = vec![Vec::new(); model.fluents.len()];
+        let mut suppliers = vec![Vec::new(); model.levels.len()];
         for (index, template) in model.templates.iter().enumerate() {
             let changes = template.body.assertions.iter().filter(|it| it.kind.effect().is_some());
             changes
                 .for_each(|change| producers[change.fluent.index()].push(TemplateId::new(index)));
+            let changes = template.body.levels.iter().filter(|it| it.kind.is_change());
+            changes.for_each(|change| suppliers[change.level.index()].push(TemplateId::new(index)));
         }
         let members = restricted_body(&model.problem, &self.parts, &self.kept);
         let (mut relevant, mut seen) = (Vec::<TemplateId>::new(), FxHashSet::default());
         let mut body = Some(&members);
         for next in 0.. {
-            let Some(Body { assertions, tasks, .. }) = body else { break };
+            let Some(Body { assertions, levels, tasks, .. }) = body else { break };
             let conditions = assertions.iter().filter(|it| it.kind.condition().is_some());
             let supporters =
                 conditions.flat_map(|it| std::mem::take(&mut producers[it.fluent.index()]));
             let refiners = tasks
                 .iter()
                 .flat_map(|task| model.actions[task.action.index()].templates.iter().copied());
-            relevant.extend(refiners.chain(supporters).filter(|&id| seen.insert(id)));
+            let needs = levels.iter().filter(|it| it.kind != LevelKind::Set);
+            let suppliers = needs.flat_map(|it| std::mem::take(&mut suppliers[it.level.index()]));
+            relevant
+                .extend(refiners.chain(supporters).chain(suppliers).filter(|&id| seen.insert(id)));
             body = relevant.get(next).map(|&id| model.body(Some(id)));
         }
         relevant
@@ -148,7 +155,10 @@ fn requirements(
     let lookups =
         (0..body.variables.len()).filter(is_lookup).map(|index| (Requirement::Lookup, index));
     let precedences = (0..body.precedences.len()).map(|index| (Requirement::Precedence, index));
+    let is_stated = |&index: &usize| body.levels[index].kind != LevelKind::Quiet;
+    let levels = (0..body.levels.len()).filter(is_stated).map(|index| (Requirement::Level, index));
     delays
+        .chain(levels)
         .chain(values)
         .chain(lookups)
         .chain(body.assertions.iter().enumerate().filter_map(condition))
@@ -165,6 +175,7 @@ fn waive(variant: &mut Model, waiver: Waiver) {
     match requirement {
         Requirement::Delay => _ = body.delays.remove(index),
         Requirement::Values => _ = body.value_constraints.remove(index),
+        Requirement::Level => _ = body.levels.remove(index),
         Requirement::Lookup => body.variables[index].kind = VariableKind::Implicit,
         Requirement::Precedence => _ = body.precedences.remove(index),
         Requirement::Unassigned | Requirement::Condition => {
@@ -237,6 +248,23 @@ fn need(
             let constraint = &body.value_constraints[index];
             let fails = !instance.satisfies(&constraint.relation);
             (format!("`{}`", wording.relation(&constraint.relation)), constraint.span, fails)
+        }
+        Requirement::Level => {
+            let (statement, problem) = (&body.levels[index], &instance.model.problem);
+            let args: Vec<_> =
+                instance.values(&statement.args).into_iter().map(Term::Object).collect();
+            let is_set = problem.levels.iter().any(|it| {
+                (it.level, it.kind) == (statement.level, LevelKind::Set)
+                    && may_equal(&it.args, &args)
+            });
+            let lack = match instance.quantity(&statement.amount) {
+                Err(_) => format!(", and `{}` has no value", wording.quantity(&statement.amount)),
+                Ok(_) if !is_set => {
+                    format!(", and `{}` has no initial value", wording.level(statement))
+                }
+                Ok(_) => String::new(),
+            };
+            (format!("`{}`{lack}", wording.on_level(statement)), statement.span, !lack.is_empty())
         }
         Requirement::Precedence => (
             format!("`{}`", wording.precedence(&body.precedences[index])),

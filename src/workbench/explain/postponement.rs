@@ -124,6 +124,10 @@ fn shift(body: &mut Body, part: &Part, delay: Time) {
         shift(&mut body.assertions[index].start);
         shift(&mut body.assertions[index].end);
     }
+    for &index in &part.levels {
+        shift(&mut body.levels[index].start);
+        shift(&mut body.levels[index].end);
+    }
     if let Some(index) = part.task {
         shift(&mut body.tasks[index].end);
     }

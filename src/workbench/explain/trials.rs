@@ -26,6 +26,7 @@ impl Verdict {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Trials {
     options: Options,
     nodes_left: u64,

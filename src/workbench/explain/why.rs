@@ -3,9 +3,11 @@
 use std::collections::VecDeque;
 
 use super::Remark;
+use crate::model::events::Number;
 use crate::model::flexible::{Constraint, FlexiblePlan, ORIGIN, Reason};
-use crate::model::plan::{AssertionRef, CausalLink, Instance, Owner, TaskRef};
-use crate::model::{Assertion, Model, PointId};
+use crate::model::plan::{AssertionRef, CausalLink, Instance, LevelRef, Owner, Profile, TaskRef};
+use crate::model::sorting::Sort;
+use crate::model::{Assertion, LevelKind, Model, PointId};
 
 /// The shortest chain from an action to a goal or task of the problem, a sentence for each step.
 /// It is cut to `most` sentences, and empty if the plan has no such action.
@@ -64,7 +66,50 @@ pub fn why_not_earlier(flexible: &FlexiblePlan, action: u32, most: usize) -> Vec
 enum Purpose {
     Refines(TaskRef),
     Supports(CausalLink),
+    /// Changes a level in the way that this statement needs.
+    Supplies(LevelRef),
     Calls(u32),
+}
+
+/// Each change of a level by an action, with the next statement of another that needs such a change.
+fn supplied(flexible: &FlexiblePlan) -> Vec<(u32, LevelRef)> {
+    let (model, mut found) = (flexible.model(), Vec::new());
+    for profile in Profile::all(model, flexible.plan()) {
+        let range = &model.levels[profile.level.index()].range;
+        let has_bound = |is_lower| range.bounds.iter().any(|it| it.0.is_lower_bound() == is_lower);
+        // With its time, whether it wants more, and who wants that.
+        let mut wants = Vec::new();
+        for it in &profile.statements {
+            let LevelKind::Test(test) = it.statement.kind else { continue };
+            let sides = [test, test.flipped()].into_iter().zip([true, false]);
+            wants.extend(
+                sides
+                    .filter(|it| it.0.is_lower_bound())
+                    .map(|(_, more)| (it.times[0], more, it.id)),
+            );
+        }
+        for step in &profile.steps {
+            let wants_more = step.shift.map(|it| it < Number::ZERO).filter(|&it| has_bound(it));
+            wants.extend(
+                wants_more.map(|more| (step.time, more, profile.statements[step.statement].id)),
+            );
+        }
+        wants.order();
+        let mut before = None;
+        for step in &profile.steps {
+            let (it, rises) = (profile.statements[step.statement], step.value > before);
+            before = step.value;
+            let later = &wants[wants.partition_point(|want| want.0 < step.time)..];
+            let need = later.iter().find(|want| want.1 == rises && want.2.owner != it.id.owner);
+            // Giving back what was borrowed is no purpose.
+            let is_meant = match it.statement.kind {
+                LevelKind::Use => false,
+                kind => kind != LevelKind::Lend || step.side == 0,
+            };
+            found.extend(it.id.owner.filter(|_| is_meant).zip(need.map(|want| want.2)));
+        }
+    }
+    found
 }
 
 /// Breadth-first. An action that refines a task is there for that task, whatever else it does.
@@ -88,6 +133,9 @@ fn purpose_chain(flexible: &FlexiblePlan, first: u32) -> Option<Vec<(u32, Purpos
         link.supporter.owner.into_iter().for_each(|from| {
             purposes[from as usize].push((link.consumer.owner, Purpose::Supports(link)))
         });
+    }
+    for (from, need) in supplied(flexible) {
+        purposes[from as usize].push((need.owner, Purpose::Supplies(need)));
     }
     // The problem comes after the actions.
     let place = |owner: Owner| owner.map_or(actions.len(), |action| action as usize);
@@ -155,6 +203,17 @@ impl<'a> Narrator<'a> {
                 task_span(task),
                 task.owner,
             ),
+            Purpose::Supplies(LevelRef { owner, statement }) => {
+                let instance = self.instance(owner);
+                let (wording, need) =
+                    (instance.wording(), &instance.body.levels[statement as usize]);
+                let (level, text) = (wording.level(need), wording.on_level(need));
+                let aim = match owner {
+                    None => format!("the goal `{text}`"),
+                    _ => format!("`{text}` in {}", self.name(owner)),
+                };
+                (format!("{name} changes `{level}` for {aim}."), need.span, owner)
+            }
             Purpose::Calls(child) => {
                 let task = self.flexible.plan().actions[child as usize].refines?;
                 (format!("{name} calls {}.", self.name(Some(child))), task_span(task), Some(child))
@@ -199,6 +258,28 @@ impl<'a> Narrator<'a> {
                     format!(
                         "{name} {verb} `{fluent}`, so it waits until {user} is done with that, at {time}."
                     ),
+                    first.owner,
+                )
+            }
+            Reason::Level { first, second } if first.owner != second.owner => {
+                let (name, user) = (self.name(second.owner), self.name(first.owner));
+                let instance = self.instance(first.owner);
+                let statement = &instance.body.levels[first.statement as usize];
+                let (level, time) = (
+                    instance.wording().level(statement),
+                    self.model.time_text(self.flexible.window(constraint.earlier).earliest),
+                );
+                let deed = match statement.kind {
+                    LevelKind::Use
+                        if self.flexible.points()[constraint.earlier].point != PointId::START =>
+                    {
+                        "gives some back"
+                    }
+                    LevelKind::Test(_) | LevelKind::Quiet => "has read it",
+                    _ => "has changed it",
+                };
+                (
+                    format!("{name} needs `{level}`, so it waits until {user} {deed}, at {time}."),
                     first.owner,
                 )
             }

@@ -6,6 +6,7 @@
 use std::sync::mpsc::Sender;
 
 use super::conflict::MOST_REPAIRED;
+use super::shortage::{self, Shortage};
 use super::trials::{Trials, Verdict};
 use super::{Conflict, Demand, DemandKind, Finding, Repair, reasons};
 use crate::model::Model;
@@ -31,7 +32,7 @@ pub(super) async fn inquire(
             span: goals[goal].formula.span,
         }
     };
-    let publish = |kept: &[usize], is_minimal: bool, repair| {
+    let publish = |kept: &[usize], is_minimal: bool, shortage: Option<&Shortage>, repair| {
         let tasks = model.problem.tasks.iter();
         let tasks = tasks.map(|it| Demand {
             kind: DemandKind::Task,
@@ -42,15 +43,8 @@ pub(super) async fn inquire(
         members.order_by_key(|member| member.span);
         let (reason, is_minimal) =
             (reasons::plain(&members), is_minimal && model.problem.tasks.is_empty());
-        findings
-            .send(Finding::NoPlan(Conflict {
-                reason,
-                members,
-                is_minimal,
-                obstacles: Vec::new(),
-                repair,
-            }))
-            .ok();
+        let conflict = Conflict { reason, members, is_minimal, obstacles: Vec::new(), repair };
+        findings.send(Finding::NoPlan(conflict.with(shortage))).ok();
     };
     let with_goals = |kept: &[usize]| {
         let mut variant = problem.clone();
@@ -61,27 +55,35 @@ pub(super) async fn inquire(
         all.iter().copied().filter(|it| run.binary_search(it).is_err()).collect()
     };
 
+    let spare = trials.clone();
     let all: Vec<_> = (0..goals.len()).collect();
     let (mut kept, mut runs, mut is_minimal) = (all.clone(), vec![all.clone()], true);
-    publish(&kept, false, None);
+    publish(&kept, false, None, None);
     while let Some(run) = runs.pop().filter(|run| !run.is_empty() && !trials.is_spent()) {
         let rest = without(&kept, &run);
         match trials.run(with_goals(&rest)).await {
             Verdict::NoPlan => {
                 kept = rest;
-                publish(&kept, false, None);
+                publish(&kept, false, None, None);
             }
             _ if run.len() > 1 => runs.extend(run.chunks(run.len().div_ceil(2)).map(<[_]>::to_vec)),
             verdict => is_minimal &= verdict.plan().is_some(),
         }
     }
     is_minimal &= !trials.is_spent();
-    publish(&kept, is_minimal, None);
+    publish(&kept, is_minimal, None, None);
+    let shortage = shortage::find(model, spare).await;
+    publish(&kept, is_minimal, shortage.as_ref(), None);
     for &goal in
         kept.iter().rev().take(MOST_REPAIRED).filter(|_| all.len() + model.problem.tasks.len() > 1)
     {
         if trials.run(with_goals(&without(&all, &[goal]))).await.plan().is_some() {
-            return publish(&kept, is_minimal, Some(Repair::removing(&demand(goal))));
+            return publish(
+                &kept,
+                is_minimal,
+                shortage.as_ref(),
+                Some(Repair::removing(&demand(goal))),
+            );
         }
     }
 }

@@ -7,12 +7,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::Stepper;
-use super::record::{Author, flaw_of, lineage};
+use super::record::{Author, lineage, listed_flaw};
 use super::walk::Walk;
 use super::words::{Names, Remark};
-use crate::model::plan::{AssertionRef, Owner, TaskRef};
-use crate::model::{Body, Model, ObjectId, TemplateId, VariableId};
-use crate::planner::chronicle::{AssertionId, Decision, EffectSource, TaskId};
+use crate::model::plan::{AssertionRef, LevelRef, Owner, TaskRef};
+use crate::model::{Body, Model, ObjectId, TemplateId, Ticks, VariableId};
+use crate::planner::chronicle::{AssertionId, Decision, EffectSource, Moment, TaskId, UseId};
 use crate::planner::constraints::Var;
 use crate::planner::plan_space::NodeState;
 
@@ -77,6 +77,22 @@ enum Resolver {
     Exclude {
         variable: Part,
         object: String,
+    },
+    /// Each statement on a level comes with whether its end is meant.
+    Sequence {
+        first: (Part, bool),
+        second: (Part, bool),
+        gap: Ticks,
+    },
+    Supply {
+        action: String,
+        through: String,
+        before: (Part, bool),
+    },
+    Last {
+        statement: Part,
+        length: Ticks,
+        is_least: bool,
     },
 }
 
@@ -155,11 +171,7 @@ impl Walk {
         let Some(decision) = catalogue.find(stored) else { return false };
         let mut action = self.action_added_by(decision);
         if action.is_none() && !self.holds(decision) {
-            let flaws = self.replay.chronicle().flaws().into_iter();
-            let mut rivals = flaws.filter(|&it| {
-                flaw_of(decision).is_some_and(|own| super::record::is_same_flaw(it, own))
-            });
-            let Some(flaw) = rivals.next() else { return false };
+            let Some(flaw) = listed_flaw(self.replay.chronicle(), decision) else { return false };
             let is_it = |&other: &Decision| other == decision || mirrored(other) == Some(decision);
             let Some(resolver) = self.replay.space.resolvers(flaw).into_iter().find(is_it) else {
                 return false;
@@ -199,6 +211,10 @@ impl Walk {
                 let [a, b] = [a, b].map(|id| chronicle[id].args.get(position as usize));
                 a.zip(b).is_some_and(|(&a, &b)| !bindings.unifiable(a, b))
             }
+            Decision::Sequence { first, second, gap } => {
+                chronicle.times.min_delay(chronicle.instant(first), chronicle.instant(second))
+                    >= gap.into()
+            }
             Decision::Bind { var, object } => bindings.value(var) == Some(object),
             Decision::Exclude { var, object } => !bindings.allows(var, object),
             _ => false,
@@ -234,6 +250,18 @@ impl Catalogue<'_> {
             |id: TaskId| part(chronicle[id].source.owner, Kind::Task, chronicle[id].source.task);
         let variable =
             |var| names.declaration(var).map(|(owner, id)| part(owner, Kind::Variable, id.0));
+        let on_level = |id: UseId| {
+            part(chronicle[id].source.owner, Kind::Level, chronicle[id].source.statement)
+        };
+        let moment = |it: Moment| (on_level(it.statement()), it.is_end());
+        let through = |template, source, own| match source {
+            EffectSource::Statement(index) => {
+                label(names.model, Some(template), own, index as usize)
+            }
+            EffectSource::Subtask(index) => {
+                label(names.model, Some(template), Kind::Task, index as usize)
+            }
+        };
         let name = |object| names.model.object_name(object).to_owned();
         Some(match decision {
             Decision::Link { supporter, consumer } => {
@@ -242,17 +270,21 @@ impl Catalogue<'_> {
             Decision::Await { task, consumer } => {
                 Resolver::Await { task: call(task), to: statement(consumer) }
             }
-            Decision::Insert { template, source, consumer } => {
-                let (kind, index) = match source {
-                    EffectSource::Statement(index) => (Kind::Statement, index),
-                    EffectSource::Subtask(index) => (Kind::Task, index),
-                };
-                let through = label(names.model, Some(template), kind, index as usize);
-                Resolver::Insert {
-                    action: template_label(names.model, template),
-                    through,
-                    to: statement(consumer),
-                }
+            Decision::Insert { template, source, consumer } => Resolver::Insert {
+                action: template_label(names.model, template),
+                through: through(template, source, Kind::Statement),
+                to: statement(consumer),
+            },
+            Decision::Supply { template, source, before } => Resolver::Supply {
+                action: template_label(names.model, template),
+                through: through(template, source, Kind::Level),
+                before: moment(before),
+            },
+            Decision::Sequence { first, second, gap } => {
+                Resolver::Sequence { first: moment(first), second: moment(second), gap }
+            }
+            Decision::Last { statement, length, is_least } => {
+                Resolver::Last { statement: on_level(statement), length, is_least }
             }
             Decision::Refine { task, template } => {
                 Resolver::Refine { task: call(task), action: template_label(names.model, template) }
@@ -282,7 +314,30 @@ impl Catalogue<'_> {
         };
         let object =
             |name: &String| model.objects.iter().position(|it| it.name == *name).map(ObjectId::new);
+        let source = |template, own, through: &String| {
+            let index = |kind| position(model, Some(template), kind, through);
+            index(own)
+                .map(EffectSource::Statement)
+                .or_else(|| index(Kind::Task).map(EffectSource::Subtask))
+        };
+        let moment = |(part, is_end): &(Part, bool)| {
+            self.level_use(part).map(if *is_end { UseId::end } else { UseId::start })
+        };
         Some(match stored {
+            Resolver::Sequence { first, second, gap } => {
+                Decision::Sequence { first: moment(first)?, second: moment(second)?, gap: *gap }
+            }
+            Resolver::Supply { action, through, before } => {
+                let template = template(action)?;
+                Decision::Supply {
+                    template,
+                    source: source(template, Kind::Level, through)?,
+                    before: moment(before)?,
+                }
+            }
+            &Resolver::Last { ref statement, length, is_least } => {
+                Decision::Last { statement: self.level_use(statement)?, length, is_least }
+            }
             Resolver::Link { from, to } => {
                 Decision::Link { supporter: self.statement(from)?, consumer: self.statement(to)? }
             }
@@ -291,9 +346,7 @@ impl Catalogue<'_> {
             }
             Resolver::Insert { action, through, to } => {
                 let template = template(action)?;
-                let index = |kind| position(model, Some(template), kind, through);
-                let source = index(Kind::Statement).map(EffectSource::Statement);
-                let source = source.or_else(|| index(Kind::Task).map(EffectSource::Subtask))?;
+                let source = source(template, Kind::Statement, through)?;
                 Decision::Insert { template, source, consumer: self.statement(to)? }
             }
             Resolver::Refine { task, action } => {
@@ -328,6 +381,12 @@ impl Catalogue<'_> {
             .map(|at| AssertionId(at as u32))
     }
 
+    fn level_use(&self, part: &Part) -> Option<UseId> {
+        let ((owner, statement), chronicle) =
+            (self.locate(part, Kind::Level)?, self.names.chronicle);
+        chronicle.level_uses().find(|&id| chronicle[id].source == LevelRef { owner, statement })
+    }
+
     fn task(&self, part: &Part) -> Option<TaskId> {
         let (owner, task) = self.locate(part, Kind::Task)?;
         let mut all = self.names.chronicle.tasks().iter();
@@ -343,6 +402,7 @@ impl Catalogue<'_> {
 #[derive(Clone, Copy)]
 enum Kind {
     Statement,
+    Level,
     Task,
     Variable,
 }
@@ -351,6 +411,7 @@ impl Kind {
     fn count(self, body: &Body) -> usize {
         match self {
             Self::Statement => body.assertions.len(),
+            Self::Level => body.levels.len(),
             Self::Task => body.tasks.len(),
             Self::Variable => body.variables.len(),
         }
@@ -360,6 +421,7 @@ impl Kind {
         let (wording, body) = (model.wording(template).verbatim(), model.body(template));
         match self {
             Self::Statement => wording.assertion(&body.assertions[index]),
+            Self::Level => wording.on_level(&body.levels[index]),
             Self::Task => wording.task(&body.tasks[index]),
             Self::Variable => wording.variable_key(VariableId::new(index)),
         }

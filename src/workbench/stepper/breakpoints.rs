@@ -35,7 +35,7 @@ impl Replay {
             Some(Flaw::Unbound(_)) | None => Vec::new(),
             Some(flaw) => names.flaw_span(flaw).into_iter().collect(),
         };
-        if let Decision::Insert { template, .. } | Decision::Refine { template, .. } = decision {
+        if let Some(template) = decision.template() {
             let model = names.model;
             places.extend([model.action_of(template).span, model.templates[template.index()].span]);
         }

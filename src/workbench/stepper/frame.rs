@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::model::Model;
 
 use super::panes::{self, TreeWindow};
-use super::record::{Author, flaw_of, is_same_flaw};
+use super::record::{Author, is_same_flaw, listed_flaw};
 use super::replay::{End, Episode};
 use super::walk::Walk;
 pub use super::words::{Cause, Reason, Remark};
@@ -110,6 +110,7 @@ pub enum FlawKind {
     Threat,
     Task,
     Variable,
+    Level,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -328,7 +329,9 @@ impl Walk {
     fn next_flaw(&self, node: NodeId) -> Option<Flaw> {
         let is_searched = self.follower.is_some() && self.author() == Some(Author::Search);
         let child = self.record.children(node).next().filter(|_| is_searched);
-        let taken = child.and_then(|child| flaw_of(self.replay.space.tree[child].decision?));
+        let taken = child.and_then(|child| {
+            listed_flaw(self.replay.chronicle(), self.replay.space.tree[child].decision?)
+        });
         // Only an agenda's choice depends on what the search has been through.
         match self.replay.space.configuration().strategy {
             Strategy::General | Strategy::Hierarchical => self.replay.space.choose_flaw(),
@@ -343,6 +346,7 @@ impl Walk {
             Flaw::Threat(..) => FlawKind::Threat,
             Flaw::UnrefinedTask(_) => FlawKind::Task,
             Flaw::Unbound(_) => FlawKind::Variable,
+            Flaw::Level(_) => FlawKind::Level,
         };
         let text = super::words::capitalised(&names.flaw(flaw));
         let remark = Remark { text, span: names.flaw_span(flaw) };

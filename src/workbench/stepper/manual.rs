@@ -1,6 +1,6 @@
 //! Being the planner: the user picks flaws and resolvers.
 
-use super::record::{Author, flaw_of, is_same_flaw, lineage};
+use super::record::{Author, lineage, listed_flaw};
 use super::replay::End;
 use super::walk::{Cursor, Walk};
 use super::words::Remark;
@@ -116,8 +116,9 @@ impl Walk {
                 return "a short search found nothing to advise.".into();
             }
         };
-        let is_its = |flaw: &Flaw| flaw_of(decision).is_some_and(|its| is_same_flaw(*flaw, its));
-        self.selected = self.open_flaws().into_iter().find(is_its);
+        let open = self.open_flaws();
+        self.selected =
+            listed_flaw(self.replay.chronicle(), decision).filter(|it| open.contains(it));
         let flaw = self.selected.map(|flaw| self.replay.names().flaw(flaw)).unwrap_or_default();
         format!("pick {flaw}, and {}. {verdict}", self.replay.resolver_text(decision))
     }

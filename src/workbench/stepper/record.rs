@@ -1,6 +1,6 @@
 //! Every node that the search or the user has made, and the steps taken among them.
 
-use crate::planner::chronicle::{Decision, Flaw};
+use crate::planner::chronicle::{Chronicle, Decision, Flaw};
 use crate::planner::plan_space::{NodeId, NodeState, Tree};
 
 /// Who took a step.
@@ -91,7 +91,8 @@ pub fn choices(tree: &Tree, node: NodeId) -> Vec<Decision> {
     lineage(tree, node).into_iter().filter_map(|node| tree[node].decision).collect()
 }
 
-/// The flaw that a decision resolves, or `None` for an inferred bound.
+/// The flaw that a decision resolves, or `None` for an inferred bound. On a level it is only the
+/// statement concerned, and [`listed_flaw`] has the flaw.
 pub fn flaw_of(decision: Decision) -> Option<Flaw> {
     match decision {
         Decision::Link { consumer, .. }
@@ -102,10 +103,24 @@ pub fn flaw_of(decision: Decision) -> Option<Flaw> {
             Some(Flaw::Threat(a, b))
         }
         Decision::Bind { var, .. } | Decision::Exclude { var, .. } => Some(Flaw::Unbound(var)),
-        Decision::ConditionNotBefore { .. }
+        Decision::Sequence { second: moment, .. } | Decision::Supply { before: moment, .. } => {
+            Some(Flaw::Level(moment.statement()))
+        }
+        Decision::Last { statement, .. } => Some(Flaw::Level(statement)),
+        Decision::MomentNotBefore { .. }
+        | Decision::ConditionNotBefore { .. }
         | Decision::TaskNotBefore { .. }
         | Decision::Follow { .. } => None,
     }
+}
+
+/// The flaw of a chronicle that a decision resolves.
+pub fn listed_flaw(chronicle: &Chronicle, decision: Decision) -> Option<Flaw> {
+    let own = flaw_of(decision)?;
+    chronicle.flaws().into_iter().find(|&flaw| match flaw {
+        Flaw::Level(_) => chronicle.resolvers(flaw).contains(&decision),
+        _ => is_same_flaw(flaw, own),
+    })
 }
 
 /// A threat is the same whichever of its two timelines is named first.

@@ -165,6 +165,10 @@ fn as_written(names: &Names, flaw: Flaw) -> Option<(Span, String)> {
             let at = names.chronicle[id].source;
             ("the task", (at.owner, wording(at.owner).task(names.call_at(at))))
         }
+        Flaw::Level(id) => {
+            let owner = names.chronicle[id].source.owner;
+            ("the level in", (owner, wording(owner).on_level(names.chronicle.written(id))))
+        }
         Flaw::Unbound(var) => {
             let (owner, id) = names.declaration(var)?;
             ("a value for", (owner, wording(owner).term(Term::Variable(id))))

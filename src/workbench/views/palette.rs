@@ -97,6 +97,7 @@ impl Look {
             Role::Goal => (Hue::Green, 16, 100, false),
             Role::Deadline => (Hue::Red, 12, 90, true),
             Role::Value => (Hue::Grey, 16, 50, false),
+            Role::Level => (Hue::Teal, 20, 80, false),
             Role::Muted => (Hue::Grey, 0, 35, false),
             Role::Change => (Hue::Blue, 24, 100, false),
             Role::Persistence => (Hue::Violet, 30, 90, false),

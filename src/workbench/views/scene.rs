@@ -120,6 +120,8 @@ pub enum Place {
     Start,
     /// The box has a row to itself: in the box, else after this `x`, else before the box.
     Beside(f64),
+    /// In the centre, or not at all: a shortened number would mislead.
+    Whole,
 }
 
 /// What a shape means, which decides how it looks.
@@ -156,6 +158,7 @@ pub enum Role {
     Caption,
     /// One of [`Role::SERIES`] kinds that the legend tells apart.
     Series(u8),
+    Level,
 }
 
 impl Role {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::Item;
-use crate::model::plan::{AssertionRef, Sketch, TaskRef};
+use crate::model::plan::{AssertionRef, LevelRef, Sketch, TaskRef};
 use crate::model::source::Span;
 use crate::model::{ActionId, FluentId, Model, TemplateId, TypeId};
 
@@ -33,6 +33,8 @@ pub enum Key {
     Statement(TemplateId, u32),
     /// Anything else, numbered by the view that shows it.
     Other(u32),
+    /// A test of a level, or the value that a change leaves at its start (0) or its end (1).
+    Level(LevelRef, u8),
 }
 
 impl Key {
@@ -40,6 +42,7 @@ impl Key {
     pub fn renumber(&mut self, positions: &[Option<u32>]) -> bool {
         let owners = match self {
             Self::Action(action) => [Some(action), None],
+            Self::Level(it, _) => [it.owner.as_mut(), None],
             Self::Task(task) => [task.owner.as_mut(), None],
             Self::Assertion(it) | Self::Link(it) => [it.owner.as_mut(), None],
             Self::Candidate { supporter: a, consumer: b } | Self::Threat(a, b) => {
@@ -105,6 +108,11 @@ pub fn changes(model: &Model, before: &Sketch, after: &Sketch) -> Vec<Key> {
             let assertions =
                 (0..count).map(|assertion| AssertionRef { owner: Some(index), assertion });
             keys.extend(assertions.map(Key::Assertion));
+            for statement in 0..model.body(Some(action.template)).levels.len() as u32 {
+                keys.extend(
+                    [0, 1].map(|side| Key::Level(LevelRef { owner: Some(index), statement }, side)),
+                );
+            }
         }
     }
     let parts = |sketch: &Sketch| -> BTreeSet<Key> {

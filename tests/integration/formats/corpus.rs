@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::convert::converted;
 use super::*;
 
 /// Every problem in a folder and below it, each with the domain beside it.
@@ -46,6 +45,9 @@ fn every_public_problem_is_answered_and_converted_or_refused_by_name() {
         } else {
             solved(&files);
         }
-        assert!(almanac::read(&converted(&files)).model.is_some(), "{}", files[0].name);
+        match almanac::planner::compile::to_anml(&reading.model.unwrap()) {
+            Ok(text) => assert!(almanac::read(&anml(&text)).model.is_some(), "{}", files[0].name),
+            Err(error) => assert!(error.message.contains("a number that changes"), "{error:?}"),
+        }
     }
 }

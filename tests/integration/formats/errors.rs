@@ -8,14 +8,6 @@ fn unsupported_pddl_is_refused_by_name_at_its_place() {
         format!("(:durative-action a :parameters () :duration (= ?duration 1) :effect {effect})")
     };
     let cases = [
-        (
-            "(:action a :precondition (> (n) 0) :effect (decrease (n) 1))".to_owned(),
-            "(decrease (n) 1): numeric fluents that change",
-        ),
-        (
-            "(:action a :effect (assign (n) 1))".to_owned(),
-            "(assign (n) 1): numeric fluents that change",
-        ),
         (durative("(increase (n) (* #t 2))"), "(increase (n) (* #t 2)): continuous effects"),
         (durative("(when (over all (p)) (at end (p)))"), "(p): effects that depend on an interval"),
         ("(:axiom :implies (p))".to_owned(), ":axiom: the axioms of PDDL 1.2"),
@@ -32,22 +24,11 @@ fn unsupported_pddl_is_refused_by_name_at_its_place() {
         assert_error(&files, expected);
         assert_error(&files, "are not supported");
     }
-    let costs = "(:functions (total-cost)) (:action a :effect (increase (total-cost) 1))";
-    assert_error(&pddl(costs, "(:goal (< (total-cost) 3))"), "numeric fluents that change");
 }
 
 #[test]
 fn unsupported_anml_is_refused_by_name_at_its_place() {
     let cases = [
-        (
-            "fluent integer n := 0; action a() { n := n + 1; };",
-            "n := n + 1: numeric fluents that change",
-        ),
-        (
-            "fluent float[0, 1] n := 0; action a() { n :decrease 1; };",
-            "numeric fluents that change",
-        ),
-        ("fluent integer[0, 5000] n := 0; [3] n := 1;", "numeric fluents that change"),
         ("fluent boolean f := true; action a() { [all] f := false; };", "continuous effects"),
         (
             "fluent boolean f := true; action a(integer i) { };",

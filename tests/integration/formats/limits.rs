@@ -70,8 +70,8 @@ fn numbers() {
     let lasting = |duration| {
         pddl(&format!("(:durative-action a :duration (= ?duration {duration}))"), "(:goal ())")
     };
-    assert_limit(lasting("1234567890123456789"), "digits");
-    assert_limit(lasting("(* 1e15 1e15)"), "exact arithmetic");
+    assert_limit(lasting(&"1234567890".repeat(4)), "digits");
+    assert_limit(lasting("(* 1e25 1e25)"), "exact arithmetic");
     assert_limit(lasting("1e9"), "on times");
     assert_limit(lasting("1e-9"), "too fine");
 }

@@ -25,8 +25,8 @@ fn decimals_are_exact() {
 
 #[test]
 fn what_is_no_exact_decimal_is_refused() {
-    for word in ["1e99", "1234567890123456", "0.00000000000000000001"] {
-        assert_error(&equation(word, "0"), &format!("{word}: this passes the limit of 15 digits"));
+    for word in ["1e99", &"1234567890".repeat(4), "1e-40"] {
+        assert_error(&equation(word, "0"), &format!("{word}: this passes the limit of 36 digits"));
     }
     for word in ["inf", "1.2.3", "-"] {
         assert_error(&equation(word, "0"), &format!("{word}: unknown object"));

@@ -99,6 +99,7 @@ fn flaw_button(
     let (class, kind) = match line.kind {
         FlawKind::OpenCondition => ("condition", "Open condition"),
         FlawKind::Threat => ("threat", "Threat"),
+        FlawKind::Level => ("threat", "Level"),
         FlawKind::Task => ("task", "Unrefined task"),
         FlawKind::Variable => ("variable", "Unbound variable"),
     };

@@ -51,6 +51,11 @@ impl Message {
                     *time = ticks(model, time.as_f64().context("a time must be a number")?)?.into();
                 }
             }
+            for pointer in ["/changed/value", "/goal/value"] {
+                if let Some(number) = value.pointer_mut(pointer).filter(|it| it.is_number()) {
+                    *number = number.to_string().into();
+                }
+            }
             Ok(serde_json::from_value(value)?)
         });
         let disturbances = disturbances.collect::<Result<_>>()?;

@@ -3,13 +3,21 @@
 use super::TokenKind::*;
 use super::parser::{Parsed, Parser};
 use super::{Action, Function, Item, ItemKind, Name, Parameter, Type};
+use crate::model::events;
 use crate::model::source::Diagnostic;
 
 /// The words that declare a function.
-pub const FUNCTION_KEYWORDS: [&str; 5] =
-    ["constant", "fluent", "variable", "function", "predicate"];
-
-const RESOURCE_KEYWORDS: [&str; 4] = ["consumable", "producible", "reusable", "replenishable"];
+pub const FUNCTION_KEYWORDS: [&str; 9] = [
+    "constant",
+    "fluent",
+    "variable",
+    "function",
+    "predicate",
+    "consumable",
+    "producible",
+    "reusable",
+    "replenishable",
+];
 
 impl<'s> Parser<'s> {
     pub(super) fn item(&mut self) -> Parsed<Item<'s>> {
@@ -47,11 +55,7 @@ impl<'s> Parser<'s> {
                 Err(self.report(error.with_suggestion(":decomposition")))
             }
             _ if self.at_function() => self.function(),
-            word if RESOURCE_KEYWORDS.contains(&word) && self.word_follows() => Err(self
-                .fail_with_help(
-                    &format!("`{word}` resources are not supported"),
-                    "model the resource as a fluent, and lock it with `f == free :-> free`",
-                )),
+
             _ if self.at_time_constraint() => self.time_constraint(),
             _ => self.timed(),
         }
@@ -74,7 +78,7 @@ impl<'s> Parser<'s> {
 
     fn at_forall(&self) -> bool {
         self.kind(1) == OpenParen
-            && (self.kind(2) == OpenParen || matches!(self.kind(3), Word | OpenBrace))
+            && (self.kind(2) == OpenParen || matches!(self.kind(3), Word | OpenBrace | OpenBracket))
     }
 
     /// Whether the next token can only begin an item.
@@ -112,9 +116,7 @@ impl<'s> Parser<'s> {
     fn function(&mut self) -> Parsed<ItemKind<'s>> {
         let keyword = self.advance();
         let ty = if keyword.text == "predicate" { None } else { Some(self.ty()?) };
-        if ty.as_ref().is_some_and(|ty| matches!(ty.members[0].text, "integer" | "float")) {
-            self.range()?;
-        }
+
         let name = self.name_after_type()?;
         let mut params = Vec::new();
         if self.at(OpenParen) {
@@ -123,19 +125,16 @@ impl<'s> Parser<'s> {
         Ok(ItemKind::Function(Box::new(Function { keyword, ty, name, params })))
     }
 
-    /// Skips the range of a numeric type, which has no effect.
-    fn range(&mut self) -> Parsed<()> {
-        if self.eat(OpenBracket) {
-            self.eat(Minus);
-            self.expect(Number, "the least value")?;
-            self.expect(Comma, "`,`")?;
-            if !self.eat_word("infinity") {
-                self.eat(Minus);
-                self.expect(Number, "the greatest value or `infinity`")?;
+    fn range(&mut self) -> Parsed<[Option<events::Number>; 2]> {
+        let bound = |parser: &mut Self| {
+            if parser.text(usize::from(parser.at(Minus))) != "infinity" {
+                return parser.signed_number().map(Some);
             }
-            self.expect(CloseBracket, "`]`")?;
-        }
-        Ok(())
+            parser.eat(Minus);
+            parser.advance();
+            Ok(None)
+        };
+        if self.at(OpenBracket) { self.bounds(bound).map(Into::into) } else { Ok([None; 2]) }
     }
 
     fn action(&mut self) -> Parsed<ItemKind<'s>> {
@@ -185,7 +184,11 @@ impl<'s> Parser<'s> {
             }
             self.expect(CloseParen, "`or` or `)`")?;
         }
-        Ok(Type { members, span: self.since(first) })
+        let mut ty = Type { members, range: [None; 2], span: first };
+        if ty.is_numeric() {
+            ty.range = self.range()?;
+        }
+        Ok(Type { span: self.since(first), ..ty })
     }
 
     fn type_name(&mut self) -> Parsed<Name<'s>> {

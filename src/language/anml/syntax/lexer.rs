@@ -35,6 +35,8 @@ pub enum TokenKind {
     DoubleColon,
     Plus,
     Minus,
+    Star,
+    Slash,
     /// `=`, between times.
     Simultaneous,
     Less,
@@ -48,6 +50,8 @@ pub enum TokenKind {
     Arrow,
     /// `:in`
     Within,
+    /// `:use`, `:consume`, `:produce` or `:lend`
+    Change,
     /// `:decomposition`
     Decomposition,
     /// A character that the language does not use.
@@ -112,6 +116,15 @@ fn first_token(text: &str) -> Option<(TokenKind, usize)> {
         [b':', ..] => match &text[..1 + word_length(&text[1..])] {
             word @ ":in" => (Within, word.len()),
             word @ ":decomposition" => (Decomposition, word.len()),
+            // An amount follows after a space, which tells it from a label and a task of that name.
+            word @ (":use" | ":consume" | ":produce" | ":lend")
+                if text[word.len()..].starts_with(is_blank)
+                    && !text[word.len()..]
+                        .trim_start()
+                        .starts_with([';', '=', '!', ':', '.', ')', ',']) =>
+            {
+                (Change, word.len())
+            }
             _ => (Colon, 1),
         },
         [b'=', b'=', ..] => (Equal, 2),
@@ -139,6 +152,8 @@ fn punctuation(character: char) -> TokenKind {
         '.' => Dot,
         '+' => Plus,
         '-' => Minus,
+        '*' => Star,
+        '/' => Slash,
         '=' => Simultaneous,
         '<' => Less,
         '>' => Greater,

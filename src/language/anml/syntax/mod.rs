@@ -7,6 +7,7 @@ mod declarations;
 mod lexer;
 mod parser;
 mod statements;
+mod terms;
 mod times;
 mod tree;
 

@@ -2,8 +2,9 @@
 
 use super::TokenKind::*;
 use super::parser::{Parsed, Parser};
-use super::{ItemKind, Operator, Statement, StatementKind, Term, TermKind};
-use crate::model::limits::MAX_NESTING;
+use super::{ItemKind, Operator, Statement, StatementKind, Term};
+use crate::model::LevelKind;
+use crate::model::events::Comparison;
 use crate::model::source::Diagnostic;
 
 impl<'s> Parser<'s> {
@@ -25,7 +26,7 @@ impl<'s> Parser<'s> {
         self.refuse_misspelt_keyword()?;
         let is_labelled = self.at(Word)
             && self.kind(1) == Colon
-            && !(is_resource_operator(self.text(2)) && matches!(self.kind(3), Number | Word));
+            && !(is_change(self.text(2)) && matches!(self.kind(3), Number | Word));
         let mut label = None;
         if is_labelled {
             label = Some(self.name("a label")?);
@@ -64,7 +65,7 @@ impl<'s> Parser<'s> {
     }
 
     fn simple_statement(&mut self) -> Parsed<StatementKind<'s>> {
-        if !matches!(self.kind(0), Word | Number) {
+        if !matches!(self.kind(0), Word | Number | OpenParen) {
             return Err(self.expected("a statement"));
         }
         let left = self.term()?;
@@ -72,6 +73,16 @@ impl<'s> Parser<'s> {
             Equal => Operator::Equal,
             NotEqual => Operator::NotEqual,
             Assign => Operator::Assign,
+            Less => Operator::Compare(Comparison::Less),
+            LessOrEqual => Operator::Compare(Comparison::AtMost),
+            GreaterOrEqual => Operator::Compare(Comparison::AtLeast),
+            Greater => Operator::Compare(Comparison::Greater),
+            Change => Operator::Change(match self.text(0) {
+                ":use" => LevelKind::Use,
+                ":lend" => LevelKind::Lend,
+                ":consume" => LevelKind::Consume,
+                _ => LevelKind::Produce,
+            }),
             Word if self.text(0) == "in" && self.kind(1) != OpenParen => {
                 return Ok(StatementKind::OneOf(left, self.set()?));
             }
@@ -115,55 +126,16 @@ impl<'s> Parser<'s> {
             Minus if self.kind(1) == Greater => {
                 ("`->` is not an operator".to_owned(), "write a transition as `f == old :-> new`")
             }
-            _ if matches!(self.text(0), "+" | "-" | "*" | "/") => (
-                "arithmetic is not supported".to_owned(),
-                "only a time point takes an offset, and a name cannot contain `-`",
-            ),
-            Colon if is_resource_operator(self.text(1)) => (
-                format!("the resource operator `:{}` is not supported", self.text(1)),
-                "model the resource as a fluent, and lock it with `f == free :-> free`",
-            ),
-            _ if self.comparison(0).is_some() => (
-                format!("comparing values with `{}` is not supported", self.text(0)),
-                "values are compared with `==`, `!=` and `in`; a time constraint takes no interval",
+            Colon if is_change(self.text(1)) => (
+                format!("`:{}` is one word, with a space before its amount", self.text(1)),
+                "write it as in `[all] hands :use 1`",
             ),
             _ => return Ok(()),
         };
         Err(self.fail_with_help(&message, help))
     }
-
-    fn term(&mut self) -> Parsed<Term<'s>> {
-        let first = self.span();
-        if self.at(Number) || self.at(Minus) && self.kind(1) == Number {
-            let sign = if self.eat(Minus) { -1 } else { 1 };
-            let (whole, truncated) = self.number()?;
-            let kind = TermKind::Number { whole: sign * whole, truncated };
-            return Ok(Term { kind, span: self.since(first), height: 0 });
-        }
-        let mut term = self.application(None)?;
-        while self.eat(Dot) {
-            term = self.application(Some(Box::new(term)))?;
-        }
-        Ok(term)
-    }
-
-    fn application(&mut self, owner: Option<Box<Term<'s>>>) -> Parsed<Term<'s>> {
-        let first = owner.as_ref().map_or(self.span(), |owner| owner.span);
-        let name = self.name(if owner.is_some() { "an attribute" } else { "a value" })?;
-        let args = match self.eat(OpenParen) {
-            false => None,
-            true if self.eat(CloseParen) => Some(Vec::new()),
-            true => Some(self.list(CloseParen, Self::term)?),
-        };
-        let inner = args.iter().flatten().chain(owner.as_deref());
-        let height = inner.map(|term| term.height + 1).max().unwrap_or(0);
-        if height as usize > MAX_NESTING {
-            return Err(self.too_deep());
-        }
-        Ok(Term { kind: TermKind::Apply { owner, name, args }, span: self.since(first), height })
-    }
 }
 
-fn is_resource_operator(word: &str) -> bool {
-    matches!(word, "produce" | "consume" | "use")
+fn is_change(word: &str) -> bool {
+    matches!(word, "produce" | "consume" | "use" | "lend")
 }

@@ -2,9 +2,12 @@
 
 use super::TokenKind::*;
 use super::parser::{Parsed, Parser};
-use super::{Comparison, Interval, ItemKind, Point, Time};
+use super::{Comparison, Interval, ItemKind, Point, Term, Time};
 use crate::model::source::Diagnostic;
 use crate::model::{MAX_TICKS, Ticks};
+
+/// The tokens that are looked at to tell a constraint on times from one on numbers.
+const MOST_LOOKAHEAD: usize = 200;
 
 impl<'s> Parser<'s> {
     pub(super) fn interval(&mut self) -> Parsed<Interval<'s>> {
@@ -37,12 +40,32 @@ impl<'s> Parser<'s> {
         let relates_times =
             matches!(self.kind(1), Plus | Minus | Within) || self.comparison(1).is_some();
         matches!(self.text(0), "start" | "end")
-            || matches!(self.kind(0), Word | Number) && relates_times
+            || self.at(Word) && relates_times && !self.compares_numbers()
+    }
+
+    /// Whether the comparison that begins here has a side that no point can begin, or arithmetic
+    /// other than a sum. What is left can still turn out to compare integer variables.
+    fn compares_numbers(&self) -> bool {
+        let length = (0..MOST_LOOKAHEAD)
+            .take_while(|&at| !matches!(self.kind(at), Semicolon | EndOfFile))
+            .count();
+        let names_point =
+            (0..length).any(|at| matches!(self.text(at), "start" | "end" | "=" | ":in"));
+        let is_numeric = |at: usize| match self.kind(at) {
+            Equal | NotEqual => true,
+            Minus => self.kind(at + 1) != Number,
+            _ if self.comparison(at).is_some() => {
+                self.kind(at + 1) != Word
+                    || matches!(self.kind(at + 2), OpenParen | Dot | Star | Slash)
+            }
+            _ => false,
+        };
+        !names_point && (0..length).any(is_numeric)
     }
 
     pub(super) fn time_constraint(&mut self) -> Parsed<ItemKind<'s>> {
-        let left = self.relative_time()?;
-        if self.eat(Within) {
+        let (left, before) = self.delayed_time()?;
+        if before.is_none() && self.eat(Within) {
             let from = self.point()?;
             self.expect(Plus, "`+`")?;
             let (min, max) = self.bounds(Self::integer)?;
@@ -55,7 +78,31 @@ impl<'s> Parser<'s> {
         let comparison =
             self.comparison(0).ok_or_else(|| self.expected("`=`, `<`, `<=`, `>` or `>=`"))?;
         self.advance();
-        Ok(ItemKind::TimeConstraint { left, comparison, right: self.relative_time()? })
+        let (right, after) = self.delayed_time()?;
+        let delay = match (before, after) {
+            (Some(_), Some(term)) => {
+                return Err(self.report(Diagnostic::error(
+                    term.span,
+                    "only one side may add a number that is not written out",
+                )));
+            }
+            (before, after) => before.map(|it| (it, false)).or(after.map(|it| (it, true))),
+        };
+        Ok(ItemKind::TimeConstraint { left, comparison, right, delay })
+    }
+
+    /// A point with an offset, or with a delay that is computed.
+    fn delayed_time(&mut self) -> Parsed<(Time<'s>, Option<Box<Term<'s>>>)> {
+        let is_labelled = self.kind(1) == OpenParen;
+        let plus = if is_labelled { 4 } else { 1 };
+        let is_offset =
+            self.kind(plus + 1) == Number && !matches!(self.kind(plus + 2), Star | Slash | Plus);
+        if self.at(Number) || self.kind(plus) != Plus || is_offset {
+            return Ok((self.relative_time()?, None));
+        }
+        let point = self.point()?;
+        self.advance();
+        Ok((point, Some(Box::new(self.term()?))))
     }
 
     pub(super) fn comparison(&self, ahead: usize) -> Option<Comparison> {
@@ -69,7 +116,7 @@ impl<'s> Parser<'s> {
         }
     }
 
-    fn bounds<T>(&mut self, bound: fn(&mut Self) -> Parsed<T>) -> Parsed<(T, T)> {
+    pub(super) fn bounds<T>(&mut self, bound: fn(&mut Self) -> Parsed<T>) -> Parsed<(T, T)> {
         self.expect(OpenBracket, "`[`")?;
         let min = bound(self)?;
         self.expect(Comma, "`,`")?;
@@ -134,19 +181,13 @@ impl<'s> Parser<'s> {
         if self.at(Number) && self.text(0).contains('.') {
             return Err(self.fail_with_help("times are whole numbers", "choose a smaller unit"));
         }
-        self.number().map(|(whole, _)| whole)
-    }
-
-    /// An unsigned number's whole part, and whether it has a fraction beside.
-    pub(super) fn number(&mut self) -> Parsed<(Ticks, bool)> {
         if !self.at(Number) {
             return Err(self.expected("a number"));
         }
-        let (whole, fraction) = self.text(0).split_once('.').unwrap_or((self.text(0), ""));
-        let Some(whole) = whole.parse().ok().filter(|&whole| whole <= MAX_TICKS) else {
+        let Some(whole) = self.text(0).parse().ok().filter(|&whole| whole <= MAX_TICKS) else {
             return Err(self.fail(format!("this number is above the limit of {MAX_TICKS}")));
         };
         self.advance();
-        Ok((whole, fraction.bytes().any(|digit| digit != b'0')))
+        Ok(whole)
     }
 }

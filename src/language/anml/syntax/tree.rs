@@ -1,7 +1,8 @@
 //! The syntax tree of one file. It borrows names from the text and holds no meaning.
 
-use crate::model::Ticks;
+use crate::model::events::{self, Number, Op};
 use crate::model::source::{Diagnostic, Span};
+use crate::model::{LevelKind, Ticks};
 
 #[derive(Clone, Debug, Default)]
 pub struct Tree<'s> {
@@ -77,6 +78,8 @@ pub enum ItemKind<'s> {
         left: Time<'s>,
         comparison: Comparison,
         right: Time<'s>,
+        /// What is added to a side besides its offset, and whether that side is the right one.
+        delay: Option<(Box<Term<'s>>, bool)>,
     },
     /// `to :in from + [min, max]`
     Contingent {
@@ -141,7 +144,15 @@ pub struct Parameter<'s> {
 #[derive(Clone, Debug)]
 pub struct Type<'s> {
     pub members: Vec<Name<'s>>,
+    /// The least and the greatest value of a number, where they are stated and finite.
+    pub range: [Option<Number>; 2],
     pub span: Span,
+}
+
+impl Type<'_> {
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.members[..], [Name { text: "integer" | "float", .. }])
+    }
 }
 
 /// When a statement holds: `[all]`, `[t]` or `[a, b]`, perhaps with `contains`.
@@ -209,6 +220,8 @@ pub enum Operator {
     Equal,
     NotEqual,
     Assign,
+    Compare(events::Comparison),
+    Change(LevelKind),
 }
 
 #[derive(Clone, Debug)]
@@ -221,8 +234,14 @@ pub struct Term<'s> {
 
 #[derive(Clone, Debug)]
 pub enum TermKind<'s> {
-    /// A number's whole part, and whether a fraction was dropped from it.
-    Number { whole: Ticks, truncated: bool },
+    Number(Number),
+    Duration,
+    /// Arithmetic, folded from the left.
+    Operation(Op, Vec<Term<'s>>),
     /// `owner.name(args)`, where the owner and the brackets are optional.
-    Apply { owner: Option<Box<Term<'s>>>, name: Name<'s>, args: Option<Vec<Term<'s>>> },
+    Apply {
+        owner: Option<Box<Term<'s>>>,
+        name: Name<'s>,
+        args: Option<Vec<Term<'s>>>,
+    },
 }

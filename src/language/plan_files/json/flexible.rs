@@ -107,5 +107,6 @@ fn name_of(reason: Reason) -> Option<&'static str> {
         Reason::Refinement { .. } => "refinement",
         Reason::Link(_) => "link",
         Reason::Order { .. } => "order",
+        Reason::Level { .. } => "level",
     })
 }

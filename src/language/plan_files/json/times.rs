@@ -95,17 +95,14 @@ impl Network {
             pairs.extend(part.amount(&delay.min).map(|min| (delay.from.plus(min), delay.to)));
             pairs.extend(part.amount(&delay.max).map(|max| (delay.to, delay.from.plus(max))));
         }
-        for assertion in &body.assertions {
-            let length = Ticks::from(assertion.kind.effect().is_some());
-            pairs.push((assertion.start.plus(length), assertion.end));
-        }
+        pairs.extend(body.intervals().map(|([start, end], length, _)| (start.plus(length), end)));
         pairs.extend(body.tasks.iter().map(|task| (task.start.plus(1), task.end)));
         pairs.extend(part.owner.map(|_| (Time::START.plus(1), Time::END)));
         for (earlier, later) in pairs {
             self.require(self.moment(index, earlier), self.moment(index, later));
         }
         let points = (0..body.points.len()).map(|point| Time::at(PointId::new(point)));
-        for time in points.chain(body.assertions.iter().map(|assertion| assertion.end)) {
+        for time in points.chain(body.intervals().map(|([_, end], ..)| end)) {
             self.require(self.moment(index, time), self.moment(0, Time::END));
         }
     }
@@ -147,6 +144,7 @@ fn note_guesses(draft: &mut Draft, network: &Network) {
     for (index, part) in draft.parts.iter().enumerate() {
         let changes = part.body.assertions.iter().filter(|it| it.kind.effect().is_some());
         let mut open: Vec<_> = changes.flat_map(|change| [change.start, change.end]).collect();
+        open.extend(part.body.levels.iter().flat_map(|it| [it.start, it.end]));
         open.retain(|&time| {
             let (node, _) = network.moment(index, time);
             network.paths.times[node] < network.latest[node]

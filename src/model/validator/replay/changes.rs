@@ -11,13 +11,15 @@ use crate::model::source::Span;
 use crate::model::validator::{Rule, Violation};
 
 /// At most one for each step that sets a fact.
-pub(super) type Changes = BTreeMap<Fact, Vec<Change>>;
+pub type Changes = BTreeMap<Fact, Vec<Change>>;
 
-pub(super) struct Change {
+pub struct Change {
     pub step: usize,
     at: At,
     value: Value,
     relative: bool,
+    /// What it adds to a level, if it is written that way.
+    shift: Option<Value>,
     /// Whether the step also deletes the fact that it adds.
     flickers: bool,
     span: Span,
@@ -32,16 +34,20 @@ impl Change {
 impl Replay<'_> {
     pub(super) fn changes(&mut self, happening: &Happening) -> Checked<Changes> {
         let mut all = Changes::new();
-        for &(effect, &Assignment { at, function, ref args, ref value, relative, span }) in
-            &happening.assignments
-        {
+        for &(effect, assignment) in &happening.assignments {
+            let &Assignment { at, function, ref args, ref value, relative, span } = assignment;
             if !self.effects[effect].is_enabled {
                 continue;
             }
             let args = args.iter().map(|arg| self.value_in(effect, at, arg));
             let fact = (function, args.collect::<Checked<_>>()?);
             let (step, value) = (self.effects[effect].step, self.value_in(effect, at, value)?);
-            let change = Change { step, at, value, relative, flickers: false, span };
+            let shift = assignment.increment().filter(|_| self.problem.is_level(function));
+            let shift = match shift {
+                Some(increment) if !relative => Some(self.value_in(effect, at, &increment)?),
+                other => other.and(Some(value)),
+            };
+            let change = Change { step, at, value, relative, shift, flickers: false, span };
             let changes = all.entry(fact.clone()).or_default();
             match changes.last_mut().filter(|last| last.step == step) {
                 Some(own) => self.combine(&fact, own, change)?,
@@ -57,6 +63,7 @@ impl Replay<'_> {
             _ if own.relative != other.relative => {}
             (Value::Number(a), Value::Number(b)) if own.relative => {
                 own.value = Value::Number(arithmetic(Op::Add, a, b, other.span)?);
+                own.shift = own.shift.and(Some(own.value));
                 return Ok(());
             }
             (a, b) if a == b => return Ok(()),
@@ -97,7 +104,7 @@ impl Replay<'_> {
         let (first, old) = (&changes[0], self.history.value(self.problem, &fact));
         let agrees = |other: &Change| match self.problem.rules {
             _ if first.relative || other.relative => first.relative && other.relative,
-            _ if first.value != other.value => false,
+            _ if first.value != other.value || self.problem.is_level(fact.0) => false,
             Rules::Pddl => self.is_sequential || !(first.flickers || other.flickers),
             Rules::Event => self.is_sequential && !first.alters(old),
         };
@@ -116,21 +123,35 @@ impl Replay<'_> {
         let (function, types) = (&self.problem.functions[fact.0], &self.problem.types);
         let exists =
             fact.1.iter().zip(&function.params).all(|(&arg, &ty)| types[ty].values.has(arg));
-        let fits =
-            |&value: &Value| exists && function.range.is_some_and(|ty| types[ty].values.has(value));
-        let Some(value) = value.filter(fits) else {
-            let message = format!(
-                "{} takes `{}` outside its type",
-                self.name(first.step),
-                self.fact_text(&fact)
-            );
-            return Err(self.violation(Rule::Values, message, &[(first.step, first.span)]));
+        let fits = |&value: &Value| match (function.range, value) {
+            (None, Value::Number(number)) => exists && function.numbers.has(number),
+            (range, _) => exists && range.is_some_and(|ty| types[ty].values.has(value)),
         };
-        for &Change { step, at, relative, span, .. } in changes {
+        let Some(value) = value.filter(fits) else {
+            let (who, fact) = (self.name(first.step), self.fact_text(&fact));
+            let (rule, message) = match (function.range, value) {
+                (None, None) => {
+                    (Rule::Levels, format!("{who} changes `{fact}`, which has no value"))
+                }
+                (None, Some(value)) if exists => {
+                    let (value, range) = (self.problem.value_text(value), function.numbers.text());
+                    (
+                        Rule::Levels,
+                        format!("{who} takes `{fact}` to {value}, but it must be {range}"),
+                    )
+                }
+                _ => (Rule::Values, format!("{who} takes `{fact}` outside its type")),
+            };
+            return Err(self.violation(rule, message, &[(first.step, first.span)]));
+        };
+        for &Change { step, at, relative, shift, span, .. } in changes {
             let mut note = |value, role| {
                 self.history.uses.push(Use { step, fact: fact.clone(), value, role, span })
             };
-            if relative && step == first.step {
+            if shift.is_some() {
+                note(shift, Role::Shifts(at));
+                continue;
+            } else if relative && step == first.step {
                 note(old, Role::Reads { at, is_decisive: true });
             }
             note(Some(value), Role::Sets(at));
@@ -146,7 +167,7 @@ impl Replay<'_> {
         self.violation(Rule::Timelines, message, &[first, (second.step, second.span)])
     }
 
-    fn fact_text(&self, (function, args): &Fact) -> String {
+    pub(super) fn fact_text(&self, (function, args): &Fact) -> String {
         let args: Vec<_> = args.iter().map(|&arg| self.problem.value_text(arg)).collect();
         self.problem.notation().term(&self.problem.functions[*function].name, &args)
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Step;
 use super::changes::Changes;
 use crate::model::events::{At, Comparison, Environment, Fact, Number, Problem, Value};
 use crate::model::source::Span;
@@ -38,6 +39,8 @@ pub enum Role {
         to: Instant,
     },
     Sets(At),
+    /// It adds the value of its use to a level.
+    Shifts(At),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,9 +68,9 @@ impl History {
 }
 
 /// The state as one step sees it.
-pub(super) struct Scope<'a> {
-    pub step: usize,
-    pub values: &'a [Value],
+pub struct Scope<'a> {
+    pub index: usize,
+    pub step: &'a Step<'a>,
     pub history: &'a History,
     /// Facts that another step changes here have no value to rely on.
     pub unsettled: Option<&'a Changes>,
@@ -75,12 +78,16 @@ pub(super) struct Scope<'a> {
 
 impl Environment for Scope<'_> {
     fn variable(&self, variable: usize) -> Option<Value> {
-        self.values.get(variable).copied()
+        self.step.values.get(variable).copied()
+    }
+
+    fn duration(&self) -> Option<Number> {
+        Some(self.step.end? - self.step.start)
     }
 
     fn current(&self, fact: &Fact, initial: Option<Value>) -> Option<Value> {
         let value = self.history.latest(fact).or(initial);
         let mut changes = self.unsettled.and_then(|it| it.get(fact)).into_iter().flatten();
-        value.filter(|_| !changes.any(|it| it.step != self.step && it.alters(value)))
+        value.filter(|_| !changes.any(|it| it.step != self.index && it.alters(value)))
     }
 }

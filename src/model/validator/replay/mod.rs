@@ -6,11 +6,11 @@ mod history;
 
 use std::collections::BTreeMap;
 
-pub use history::{History, Instant, Role, Use};
+pub use history::{History, Instant, Role, Scope, Use};
 
 use self::agenda::{Happening, Lasting, Quantified};
 use self::changes::Changes;
-use self::history::Scope;
+
 use super::{Place, Rule, Violation};
 use crate::model::Model;
 use crate::model::events::limits::Budget;
@@ -22,6 +22,8 @@ use crate::model::plan::{Instance, Owner, Plan};
 use crate::model::source::{Diagnostic, Span};
 
 type Checked<T = ()> = Result<T, Violation>;
+
+const MOST_LEVELS_NAMED: usize = 4;
 
 /// An action or a method of a plan, or the problem.
 #[derive(Clone)]
@@ -174,7 +176,7 @@ impl Replay<'_> {
         self.budget.spend(1 + expr.size() / 8, expr.span)?;
         let unsettled = self.unsettled.as_ref().filter(|_| self.steps[step].is_primitive);
         let scope =
-            Scope { values: &self.steps[step].values, history: &self.history, unsettled, step };
+            Scope { index: step, step: &self.steps[step], history: &self.history, unsettled };
         let mut own = Derivations::default();
         let derivations = if unsettled.is_some() { &mut own } else { &mut self.derivations };
         Ok(derivations.evaluate(self.problem, &scope, bound, expr, &mut self.budget)?)
@@ -235,8 +237,13 @@ impl Replay<'_> {
         let Lasting { step, formula, interval, .. } = *lasting;
         let mut from = Instant::Own(interval.from);
         if let Some(held) = lasting.held.clone() {
+            // A test of one level rests on that level whatever its value.
+            let is_test = self.problem.level_test(formula).is_some();
             let is_intact = |it: &Use| self.history.value(self.problem, &it.fact) == it.value;
-            if self.history.uses[held.clone()].iter().all(is_intact) {
+            if !is_test && self.history.uses[held.clone()].iter().all(is_intact) {
+                return Ok(());
+            }
+            if is_test && self.evaluate(step, &[], formula)?.0 == Some(Value::TRUE) {
                 return Ok(());
             }
             from = Instant::Switch(time);
@@ -264,7 +271,22 @@ impl Replay<'_> {
         Ok(())
     }
 
-    fn unmet(&self, step: usize, formula: &Expr, when: &str) -> Violation {
+    fn unmet(&mut self, step: usize, formula: &Expr, when: &str) -> Violation {
+        let mut levels = self.evaluate(step, &[], formula).map(|it| it.1).unwrap_or_default();
+        levels.retain(|it| self.problem.is_level(it.fact.0) && it.is_decisive);
+        let mut found: Vec<_> = levels
+            .iter()
+            .take(MOST_LEVELS_NAMED)
+            .map(|it| match it.value {
+                Some(value) => {
+                    format!("`{}` is {}", self.fact_text(&it.fact), self.problem.value_text(value))
+                }
+                None => format!("`{}` has no value", self.fact_text(&it.fact)),
+            })
+            .collect();
+        found.dedup();
+        let found =
+            if found.is_empty() { String::new() } else { format!(": {}", found.join(", ")) };
         let when = match self.now {
             None => " at the end".to_owned(),
             Some(_) if self.is_sequential => String::new(),
@@ -272,8 +294,13 @@ impl Replay<'_> {
         };
         let value = |variable: usize| self.problem.value_text(self.steps[step].values[variable]);
         let text = self.problem.expr_text(formula, self.problem.notation(), &value);
-        let message = format!("{} needs `{text}`, which does not hold{when}", self.name(step));
-        let rule = if self.problem.is_static(formula) { Rule::Values } else { Rule::Timelines };
+        let message =
+            format!("{} needs `{text}`, which does not hold{when}{found}", self.name(step));
+        let rule = match () {
+            () if self.problem.is_fixed(formula) => Rule::Values,
+            () if self.problem.reads_level(formula) => Rule::Levels,
+            () => Rule::Timelines,
+        };
         self.violation(rule, message, &[(step, formula.span)])
     }
 
@@ -283,13 +310,8 @@ impl Replay<'_> {
         let fault = match self.read(step, At::START, &[], &bound.value)? {
             Some(Value::Number(limit)) => {
                 self.history.limits.entry(step).or_default().push((bound.comparison, limit));
-                let (holds, words) = match bound.comparison {
-                    Comparison::Less => (length < limit, "less than "),
-                    Comparison::AtMost => (length <= limit, "at most "),
-                    Comparison::Equal => (length == limit, ""),
-                    Comparison::AtLeast => (length >= limit, "at least "),
-                    Comparison::Greater => (length > limit, "more than "),
-                };
+                let (holds, words) =
+                    (bound.comparison.holds(length, limit), bound.comparison.words());
                 if holds || is_observed || self.is_rounding(length, limit, bound.comparison) {
                     return Ok(());
                 }

@@ -118,12 +118,7 @@ fn check_at_the_end(problem: &mut Problem, goals: Vec<Condition>, last_event: Op
     let span = goals[0].formula.span;
     let mut watched = vec![false; problem.functions.len()];
     for goal in &goals {
-        goal.formula.any(&mut |part| {
-            if let Op::Apply(function) = part.op {
-                watched[function] = true;
-            }
-            false
-        });
+        goal.formula.each_function(&mut |function| watched[function] = true);
     }
     let stopped = Flag::new(problem, Meaning::Closed, span);
     let primitives =

@@ -1,6 +1,7 @@
 //! From formulas to chronicles: each schema becomes a few cases that hold only literals.
 //!
-//! 1. [`goals`] moves what the problem's single body cannot say into hidden actions.
+//! 1. [`levels`] takes out what concerns numbers that change, and [`goals`] moves what the
+//!    problem's single body cannot say into hidden actions.
 //! 2. [`prepare`] starts a case, with formulas whose quantifiers [`normal`] has removed.
 //! 3. [`split`] branches on disjunctions, on conditional effects, and on whether two facts that
 //!    an action touches are the same one. [`settle`] draws the consequences of each branch.
@@ -15,6 +16,7 @@ mod facts;
 mod goals;
 mod groups;
 mod invariants;
+mod levels;
 mod mentions;
 mod normal;
 mod prepare;
@@ -26,6 +28,7 @@ mod unfold;
 
 pub use case::{Case, Fact, Read, Step, Stop, Term, Write};
 pub use groups::{Group, Member};
+pub use levels::{LevelRole, LevelUse};
 pub use mentions::Mention;
 pub use tables::{Purpose, Tables};
 
@@ -47,6 +50,8 @@ pub struct Compiled {
 pub struct Context {
     pub problem: Problem,
     pub tables: Tables,
+    /// By schema, as [`Case::schema`] names it.
+    pub levels: rustc_hash::FxHashMap<Option<(usize, usize)>, Vec<LevelUse>>,
     pub sequential: bool,
     /// Why some plans may be missing, if they may.
     pub loss: Option<String>,
@@ -85,10 +90,12 @@ pub fn compile(mut problem: Problem, merges: bool) -> Outcome<Compiled> {
         steps: Budget::steps(problem.size()),
         problem,
         tables: Tables::default(),
+        levels: Default::default(),
         loss: None,
         rows: Budget::rows(),
         instances: Budget::instances(),
     };
+    levels::extract(&mut context)?;
     goals::extract_choices(&mut context)?;
     let mut cases = Vec::new();
     for action in 0..context.problem.actions.len() {

@@ -245,7 +245,10 @@ fn rivals(context: &mut Context, case: &Case, span: Span) -> Outcome<Vec<Rivals>
 /// Moving from a place to the same place is legal, but only a task could need it.
 fn is_useful(context: &Context, case: &Case) -> bool {
     let idle = case.aliased && case.writes.iter().all(|write| write.changes_nothing());
-    !idle || !context.sequential || context.problem.hierarchical
+    !idle
+        || context.levels.contains_key(&case.schema)
+        || !context.sequential
+        || context.problem.hierarchical
 }
 
 /// A variable has one value throughout an interval, though the text may let that value vary.

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::statements::{Line, Statements};
 use self::vocabulary::{Scope, Vocabulary};
 use super::{Settings, compile_with};
+use crate::model::source::Diagnostic;
 use crate::model::source::messages::Outcome;
 use crate::model::{Action, ActionId, Model, Rows, TypeId};
 
@@ -17,6 +18,12 @@ const WIDTH: usize = 100;
 
 /// The text of a problem with the same plans as a model read from PDDL, HDDL or the event dialect.
 pub fn to_anml(model: &Model) -> Outcome<String> {
+    if let Some(level) = model.levels.first() {
+        let message =
+            format!("`{}` is a number that changes, which cannot be converted", level.name);
+        let help = "the FAPE dialect cannot keep the reads and the changes of a level apart";
+        return Err(Diagnostic::error(level.span, message).with_help(help));
+    }
     // An assignment of the FAPE dialect takes one tick.
     let model = &compile_with(model, Settings { separation: 1, merges: true })?;
     let mut printer = Printer { model, words: Vocabulary::new(model), helpers: Vec::new() };
@@ -115,6 +122,7 @@ impl Printer<'_> {
             let value = match table.rows {
                 Rows::Objects { ty, .. } => self.words.ty(ty),
                 Rows::Integers(_) => "integer",
+                Rows::Numbers(_) => "float",
             };
             let formula = if table.name.contains("{1}") {
                 format!(" // {}", table.name)
@@ -134,6 +142,10 @@ impl Printer<'_> {
                 Rows::Objects { entries, .. } => {
                     entries.iter().map(|(args, value)| (args, object(value))).collect()
                 }
+                Rows::Numbers(entries) => entries
+                    .iter()
+                    .map(|(args, &it)| (args, format!("{} / {}", it.numer(), it.denom())))
+                    .collect(),
                 Rows::Integers(entries) => {
                     entries.iter().map(|(args, ticks)| (args, ticks.to_string())).collect()
                 }

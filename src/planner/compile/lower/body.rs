@@ -46,6 +46,7 @@ impl Builder<'_> {
         self.case.statics.iter().try_for_each(|condition| self.static_condition(condition))?;
         self.duration()?;
         self.assertions()?;
+        self.levels()?;
         self.network();
         Ok(())
     }

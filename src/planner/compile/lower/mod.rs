@@ -8,6 +8,7 @@ mod assertions;
 mod body;
 mod fluents;
 mod initial;
+mod levels;
 mod network;
 mod time;
 
@@ -57,6 +58,7 @@ pub fn lower(source: &Model, compiled: Compiled, separation: Ticks) -> Outcome<M
     let (mut problem, terms) =
         body.unwrap_or_else(|span| (lowering.contradiction(source, span), Vec::new()));
     problem.assertions.splice(0..0, lowering.initial_state(all())?);
+    problem.levels.splice(0..0, lowering.initial_levels()?);
     let Lowering { mut model, context, .. } = lowering;
     model.problem = problem;
     model.derivation.origins.insert(None, Origin { template: None, terms });
@@ -154,6 +156,12 @@ impl Lowering {
                 })
                 .collect(),
             ),
+            (None, Purpose::Time) => {
+                let number = |(args, value)| {
+                    if let Value::Number(it) = value { Some((args, it)) } else { None }
+                };
+                Rows::Numbers(rows.filter_map(number).collect())
+            }
             (None, purpose) => Rows::Objects {
                 ty: TypeId::new(if let Purpose::Value(ty) = purpose { ty } else { BOOLEAN }),
                 entries: rows.map(|(args, value)| (args, self.object(value))).collect(),

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::arithmetic::compose;
 use super::uses::{Use, Uses};
 use super::{Operator, Operators, Part, Timetable, WindowUse};
 use crate::model::Ticks;
@@ -13,7 +15,9 @@ use crate::planner::forward::job::Meter;
 use crate::planner::forward::mutexes::SharedMutexes;
 use crate::planner::forward::rules::Rules;
 use crate::planner::forward::source::{NEVER, Reading, Role, Source, Statement, Timing};
-use crate::planner::forward::task::{Condition, Conditional, FALSE, GroundTask, TRUE, is_fact};
+use crate::planner::forward::task::{
+    Condition, Conditional, FALSE, GroundTask, OperatorId, TRUE, is_fact,
+};
 
 /// An operator before it has its number.
 #[derive(Default)]
@@ -22,6 +26,7 @@ struct Draft {
     window_uses: SmallVec<[WindowUse; 2]>,
     formulas: SmallVec<[Condition; 2]>,
     conditionals: Vec<Conditional>,
+    updates: Vec<u32>,
 }
 
 struct Builder {
@@ -30,6 +35,7 @@ struct Builder {
     uses: Groups<Use>,
     window_uses: Groups<WindowUse>,
     timetable: Timetable,
+    stretches: FxHashMap<OperatorId, u32>,
     /// The state variables that actions change or formulas read.
     tracked: FixedBitSet,
     /// The facts that an action may need.
@@ -40,11 +46,19 @@ impl Operators {
     /// `None` if the problem asks for what no sequence of operators can give.
     pub async fn new(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<Self>> {
         let outline = source.outline();
+        let numbers = &outline.vocabulary.numbers;
         let is_plain = |it: &Statement| match it.role {
+            Role::Needs(test, _) if let Some((form, _)) = numbers.test(test) => {
+                numbers.forms[form].weights.as_ref().is_some_and(|it| it.len() == 1)
+            }
+            Role::Updates(update) => {
+                numbers.update(update).when == TRUE
+                    && numbers.update(update).term.constant().is_some()
+            }
             Role::Needs(condition, _) | Role::Gives { when: condition, .. } => {
                 condition == TRUE || is_fact(condition) && !matches!(it.role, Role::Gives { .. })
             }
-            Role::Reads(_) => false,
+            Role::Reads(variable) => numbers.of_variable(variable).is_some(),
         };
         if !outline.is_searchable || !outline.timetable.iter().all(is_plain) {
             return None;
@@ -55,19 +69,22 @@ impl Operators {
             statements.clear();
             let timing = source.read(action, &mut statements);
             let whole = timing.and_then(|_| builder.draft(&statements));
-            if let Some(timing) = timing
-                .filter(|it| !it.remembers && !outline.is_sequential && outline.hierarchy.is_none())
-            {
+            if let Some(timing) = timing.filter(|it| {
+                !it.remembers
+                    && it.stretch.is_none()
+                    && !outline.is_sequential
+                    && outline.hierarchy.is_none()
+            }) {
                 envelopes.extend(
                     builder.cut(&statements, whole.is_some()).map(|cut| (action, timing, cut)),
                 );
             }
-            let never = || Draft { formulas: [FALSE].into_iter().collect(), ..Draft::default() };
+
             builder.push(
                 Some(action),
                 timing.unwrap_or(Timing::NONE),
                 Part::Whole,
-                whole.unwrap_or_else(never),
+                whole.unwrap_or_else(Draft::never),
             );
             meter.spend(100 + 40 * statements.len()).await;
         }
@@ -79,15 +96,18 @@ impl Operators {
         }
         for uses in builder.timetable.appointments.clone() {
             let timing = Timing { latest: 0, ..Timing::NONE };
+            let draft =
+                builder.appointment(uses[0], &outline.timetable).unwrap_or_else(Draft::never);
             builder.push(
                 None,
                 timing,
                 Part::Whole,
-                Draft { uses: uses.into_iter().collect(), ..Draft::default() },
+                Draft { uses: uses.into_iter().collect(), ..draft },
             );
         }
 
-        let Builder { mut task, list, uses, window_uses, timetable, .. } = builder;
+        let Builder { mut task, list, uses, window_uses, mut timetable, stretches, .. } = builder;
+        timetable.cover(&task);
         let is_possible = |action: usize| task.needs[action].first() != Some(&FALSE);
         task.index(outline.hierarchy.as_ref().map(|it| it.usable(is_possible)));
         meter.spend(20 * uses.total()).await;
@@ -112,12 +132,19 @@ impl Operators {
             uses,
             leads,
             window_uses,
+            stretches,
             timetable,
             has_deadlines,
             mutexes,
         };
         meter.hold(operators.memory_bytes());
         Some(Arc::new(operators))
+    }
+}
+
+impl Draft {
+    fn never() -> Self {
+        Self { formulas: [FALSE].into_iter().collect(), ..Self::default() }
     }
 }
 
@@ -131,9 +158,16 @@ impl Builder {
         let mut statements = Vec::new();
         for action in 0..source.actions() {
             statements.clear();
-            source.read(action, &mut statements);
+            let stretches =
+                source.read(action, &mut statements).is_some_and(|it| it.stretch.is_some());
             for statement in &statements {
                 match statement.role {
+                    // Windows are fitted before the state is known.
+                    Role::Needs(fact, _) if stretches && is_fact(fact) => {
+                        needed.insert(fact as usize);
+                        tracked.insert(vocabulary.variable(fact));
+                    }
+                    Role::Updates(_) => {}
                     Role::Needs(fact, _) => needed.extend(is_fact(fact).then_some(fact as usize)),
                     Role::Reads(variable) => tracked.insert(variable as usize),
                     Role::Gives { fact, when } => {
@@ -154,17 +188,31 @@ impl Builder {
         tracked.extend(
             outline.goals.iter().filter(|&&it| is_fact(it)).map(|&it| vocabulary.variable(it)),
         );
+        for level in &vocabulary.numbers.levels {
+            needed.insert(level.token as usize);
+            tracked.insert(vocabulary.variable(level.token));
+        }
+        needed.extend(
+            vocabulary
+                .numbers
+                .updates
+                .iter()
+                .filter(|it| is_fact(it.when))
+                .map(|it| it.when as usize),
+        );
         let timetable = Timetable::new(&mut task, &outline.timetable, &tracked, &needed);
-        let (list, uses, window_uses) = Default::default();
-        Self { task, list, uses, window_uses, timetable, tracked, needed }
+        let (list, uses, window_uses, stretches) = Default::default();
+        Self { task, list, uses, window_uses, timetable, stretches, tracked, needed }
     }
 
     /// `None` if the statements contradict each other, or do not fit into one operator.
-    fn draft(&self, statements: &[Statement]) -> Option<Draft> {
-        let (vocabulary, mut draft) = (&self.task.vocabulary, Draft::default());
+    fn draft(&mut self, statements: &[Statement]) -> Option<Draft> {
+        let (mut draft, vocabulary) = (self.arithmetic(statements)?, &self.task.vocabulary);
         for statement in statements {
             match statement.role {
-                Role::Needs(formula, _) if !is_fact(formula) => draft.formulas.push(formula),
+                Role::Needs(formula, _) if !is_fact(formula) && !vocabulary.has_tests(formula) => {
+                    draft.formulas.push(formula)
+                }
                 Role::Gives { fact: gives, when } if when != TRUE => {
                     draft.conditionals.push(Conditional { when, gives })
                 }
@@ -176,7 +224,10 @@ impl Builder {
         };
         for parts in Use::all(vocabulary, statements).chunk_by(|a, b| a.variable == b.variable) {
             let variable = parts[0].variable as usize;
-            if self.timetable.windowed.contains(variable) {
+            if vocabulary.numbers.of_variable(parts[0].variable).is_some() {
+                draft.uses.extend(parts.iter().copied().reduce(Use::spanning));
+                continue;
+            } else if self.timetable.windowed.contains(variable) {
                 let window_use =
                     |it: &Use| WindowUse { fact: it.needs, start: it.start, end: it.end };
                 draft.window_uses.extend(parts.iter().map(window_use));
@@ -201,19 +252,51 @@ impl Builder {
         Some(draft)
     }
 
+    /// A draft with only what concerns numbers.
+    fn arithmetic(&mut self, statements: &[Statement]) -> Option<Draft> {
+        let (vocabulary, mut draft) = (&mut self.task.vocabulary, Draft::default());
+        if !vocabulary.numbers.is_empty() {
+            let (needs, updates) = compose(vocabulary, statements)?;
+            let all = vocabulary.junction(true, &needs);
+            (all != FALSE).then_some(())?;
+            draft.formulas.extend(vocabulary.conjuncts(&all).iter().copied());
+            draft.updates = updates;
+        }
+        Some(draft)
+    }
+
+    /// The arithmetic of the problem's own statements that make one use of a number.
+    fn appointment(&mut self, used: Use, timetable: &[Statement]) -> Option<Draft> {
+        let numbers = &self.task.vocabulary.numbers;
+        let Some(number) = numbers.of_variable(used.variable) else {
+            return Some(Draft::default());
+        };
+        let is_own = |it: &&Statement| match it.role {
+            _ if it.start < used.start || it.end > used.end => false,
+            Role::Updates(update) => numbers.update(update).number == number,
+            Role::Needs(test, _) => numbers
+                .test(test)
+                .is_some_and(|it| numbers.levels[number as usize].forms.contains(&(it.0 as u32))),
+            _ => false,
+        };
+        self.arithmetic(&timetable.iter().filter(is_own).copied().collect::<Vec<_>>())
+    }
+
     fn push(&mut self, action: Option<usize>, timing: Timing, part: Part, draft: Draft) {
-        let Timing { earliest, latest, duration, .. } = timing;
+        let Timing { earliest, latest, duration, stretch, .. } = timing;
+        self.stretches.extend(stretch.map(|term| (self.list.len() as OperatorId, term)));
         self.list.push(Operator {
             action: action.map(|it| it as u32),
             earliest,
             latest,
             duration,
             part,
+            stretches: stretch.is_some(),
         });
         let needs: SmallVec<[_; 16]> =
             draft.uses.iter().filter_map(Use::needed).chain(draft.formulas).collect();
         let gives: SmallVec<[_; 16]> = draft.uses.iter().filter_map(Use::given).collect();
-        self.task.push(&needs, &gives, &draft.conditionals);
+        self.task.push(&needs, &gives, &draft.conditionals, &draft.updates);
         self.uses.push(draft.uses);
         self.window_uses.push(draft.window_uses);
     }
@@ -238,7 +321,11 @@ impl Builder {
                     .iter()
                     .find(|it| it.changes() && it.start >= offer.end && it.given() != offer.given())
             });
-            withdrawal.map(|it| it.start).or(awaited.then_some(last))
+            // Others may need what it lends of a number, or may share what it uses.
+            let is_number = self.task.vocabulary.numbers.of_variable(parts[0].variable).is_some();
+            let returns =
+                is_number && parts[0].start < last && parts.iter().any(|it| it.start == last);
+            withdrawal.map(|it| it.start).or((awaited || returns).then_some(last))
         });
         cuts.min()
     }
@@ -253,7 +340,7 @@ impl Builder {
         let lasts = |it: &&Statement| match it.role {
             Role::Needs(_, reading) => it.end > cut || it.end == cut && reading == Reading::After,
             Role::Reads(_) => it.end >= cut,
-            Role::Gives { .. } => false,
+            Role::Gives { .. } | Role::Updates(_) => false,
         };
         // A lasting formula is judged when the envelope closes, since nothing may touch it till then.
         let is_formula =

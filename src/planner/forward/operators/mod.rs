@@ -3,18 +3,22 @@
 //! An action is one operator, placed whole. Where others may have to run inside it, it is also an
 //! *envelope*: one operator that opens it and one that closes it.
 
+mod arithmetic;
 mod build;
 mod timetable;
 mod uses;
 
+use std::borrow::Cow;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use self::timetable::{Next, Timetable};
 pub use self::uses::Use;
 use super::mutexes::SharedMutexes;
 use super::rules::Rules;
 use super::source::{Hierarchy, NEVER, Source};
-use super::task::{GroundTask, OperatorId};
+use super::task::{Amounts, GroundTask, OperatorId};
 use crate::model::Ticks;
 use crate::planner::analysis::Fact;
 use crate::planner::constraints::Groups;
@@ -27,6 +31,8 @@ pub struct Operator {
     pub latest: Ticks,
     pub duration: Ticks,
     pub part: Part,
+    /// Whether the state decides its duration.
+    pub stretches: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +67,8 @@ pub struct Operators {
     /// By operator, the least time from the last fact that it needs to the first that it gives.
     pub leads: Vec<Ticks>,
     pub window_uses: Groups<WindowUse>,
+    /// For the operators that stretch, the vocabulary's term for the duration.
+    stretches: FxHashMap<OperatorId, u32>,
     pub timetable: Timetable,
     /// Whether being late can make a state fail.
     pub has_deadlines: bool,
@@ -70,6 +78,25 @@ pub struct Operators {
 impl Operators {
     pub fn hierarchy(&self) -> Option<&Hierarchy> {
         self.source.outline().hierarchy.as_ref()
+    }
+
+    /// An operator's uses and its duration, given the numbers before it.
+    #[inline]
+    pub fn shape(
+        &self,
+        operator: OperatorId,
+        amounts: &Amounts,
+    ) -> Option<(Cow<'_, [Use]>, Ticks)> {
+        let (Operator { duration, stretches, .. }, uses) =
+            (self.list[operator as usize], &self.uses[operator as usize]);
+        if !stretches {
+            return Some((Cow::Borrowed(uses), duration));
+        }
+        let length = self.task.vocabulary.numbers.lengths[self.stretches[&operator] as usize]
+            .value(&amounts.exact)
+            .ok()?;
+        let ticks = self.source.outline().model.scale.ticks(length);
+        Some((uses.iter().map(|it| it.stretched(duration, ticks - duration)).collect(), ticks))
     }
 
     pub fn appointment(&self, next: Next) -> OperatorId {

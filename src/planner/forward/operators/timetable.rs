@@ -11,7 +11,7 @@ use super::uses::Use;
 use crate::model::Ticks;
 use crate::planner::analysis::{Fact, StateVariable};
 use crate::planner::forward::source::{NEVER, Statement};
-use crate::planner::forward::task::{GroundTask, NO_FACT};
+use crate::planner::forward::task::{GroundTask, NO_FACT, NumberId};
 
 #[derive(Debug, Default)]
 pub struct Timetable {
@@ -54,8 +54,22 @@ impl Timetable {
             ..Self::default()
         };
         let uses = Use::all(&task.vocabulary, statements);
+        for number in 0..task.vocabulary.numbers.levels.len() as NumberId {
+            timetable.since[task.vocabulary.number_variable(number) as usize] = 0;
+        }
         for mut timeline in uses.chunk_by(|a, b| a.variable == b.variable) {
             let variable = timeline[0].variable as usize;
+            if task.vocabulary.numbers.of_variable(timeline[0].variable).is_some() {
+                let mut apart = timeline.to_vec();
+                apart.dedup_by(|next, last| {
+                    last.end >= next.start && {
+                        *last = last.spanning(*next);
+                        true
+                    }
+                });
+                timetable.add_appointments(task, &apart);
+                continue;
+            }
             while let [first, rest @ ..] = timeline
                 && let Some(fact) = first.given().filter(|_| first.end <= 0)
             {
@@ -93,9 +107,15 @@ impl Timetable {
 
     /// Adds a state variable that starts with its first fact, and gives both.
     pub fn add_variable(&mut self, task: &mut GroundTask, values: usize) -> (StateVariable, Fact) {
-        self.since.push(-NEVER);
-        self.counters.push(None);
-        (self.since.len() as StateVariable - 1, task.vocabulary.add_variable(values, Some(0)).start)
+        let first = task.vocabulary.add_variable(values, Some(0)).start;
+        self.cover(task);
+        (task.vocabulary.variables[first as usize], first)
+    }
+
+    /// Takes in the state variables that the task has gained.
+    pub fn cover(&mut self, task: &GroundTask) {
+        self.since.resize(task.vocabulary.initial.len(), -NEVER);
+        self.counters.resize(task.vocabulary.initial.len(), None);
     }
 
     fn add_appointments(&mut self, task: &mut GroundTask, timeline: &[Use]) {

@@ -40,7 +40,15 @@ impl Use {
         let simple = |&Statement { role, start, end }: &Statement| {
             let variable = |fact| vocabulary.variables[fact as usize];
             let (variable, needs, gives) = match role {
-                Role::Needs(fact, _) if is_fact(fact) => (variable(fact), fact, NO_FACT),
+                Role::Updates(update) => {
+                    let token = vocabulary.numbers.levels
+                        [vocabulary.numbers.update(update).number as usize]
+                        .token;
+                    (variable(token), NO_FACT, token)
+                }
+                Role::Needs(fact, _) if is_fact(fact) && !vocabulary.numbers.is_test(fact) => {
+                    (variable(fact), fact, NO_FACT)
+                }
                 Role::Needs(..) => return None,
                 Role::Reads(variable) => (variable, NO_FACT, NO_FACT),
                 Role::Gives { fact, when } => {
@@ -74,6 +82,27 @@ impl Use {
 
     pub fn needed(&self) -> Option<Fact> {
         (self.needs != NO_FACT).then_some(self.needs)
+    }
+
+    /// Joins two uses of a number, whose values are followed elsewhere.
+    pub fn spanning(self, next: Self) -> Self {
+        let change = match (self.changes(), next.changes()) {
+            (true, true) => (self.change.0, self.change.1.max(next.change.1)),
+            (true, false) => self.change,
+            (false, _) => next.change,
+        };
+        Self { gives: self.gives.min(next.gives), change, end: self.end.max(next.end), ..self }
+    }
+
+    /// With all times from `cut` on moved by `more`.
+    pub fn stretched(self, cut: Ticks, more: Ticks) -> Self {
+        let moved = |time: Ticks| if time >= cut { time + more } else { time };
+        Self {
+            start: moved(self.start),
+            end: moved(self.end),
+            change: (moved(self.change.0), moved(self.change.1)),
+            ..self
+        }
     }
 
     /// Appends a later use of the same state variable, unless the two disagree.

@@ -19,7 +19,7 @@ impl Landmarks {
     pub fn new(operators: &Operators, work: &mut u64) -> Self {
         let (task, rules) = (&operators.task, &operators.rules);
         let (mut relaxed, values) = (RelaxedPlanner::new(task, rules), task.initial_values());
-        relaxed.evaluate(&values, &[], None);
+        relaxed.evaluate(&values, &task.vocabulary.numbers.initial, &[], None);
         let needs = relaxed.plan.iter().rev().flat_map(|it| &task.needs[it.0 as usize]);
         let is_open = |&fact: &Fact| {
             (fact as usize) < task.vocabulary.variables.len()
@@ -35,7 +35,12 @@ impl Landmarks {
             let achievers = || rules.achievers[fact].iter().map(|&rule| rule as usize);
             if relaxed.work < MAX_WORK && achievers().all(|rule| rule < task.len()) {
                 achievers().for_each(|operator| relaxed.allow(operator, false));
-                found.set(fact, relaxed.evaluate(&values, &[], None).is_none());
+                found.set(
+                    fact,
+                    relaxed
+                        .evaluate(&values, &task.vocabulary.numbers.initial, &[], None)
+                        .is_none(),
+                );
                 achievers().for_each(|operator| relaxed.allow(operator, true));
             }
         }

@@ -19,7 +19,8 @@ pub(super) fn follow(
     may_substitute: bool,
 ) -> Vec<OperatorId> {
     let (start, task, rules) = (state.len(), &operators.task, &operators.rules);
-    let mut walk = Walk { operators, steps: relaxed.plan.clone(), wanted: vec![0; rules.nodes()] };
+    let mut walk =
+        Walk { operators, relaxed, steps: relaxed.plan.clone(), wanted: vec![0; rules.nodes()] };
     let needs = relaxed.plan.iter().flat_map(|&(operator, _)| &rules.needs[operator as usize]);
     let goals = task.goals.iter().map(|&goal| task.vocabulary.position(goal));
     for node in needs.chain(&relaxed.also_needed).map(|&node| node as usize).chain(goals) {
@@ -36,6 +37,7 @@ pub(super) fn follow(
 
 struct Walk<'a> {
     operators: &'a Operators,
+    relaxed: &'a RelaxedPlanner,
     /// What is left of the relaxed plan, each step with the node that it is there for.
     steps: Vec<(OperatorId, Node)>,
     /// How many of those steps, and goals, need each node.
@@ -56,6 +58,20 @@ impl Walk<'_> {
         losses.sum()
     }
 
+    /// Takes a step, and again for as long as the comparison that it is there for fails.
+    fn take(&self, state: &mut State, (operator, purpose): (OperatorId, Node)) -> bool {
+        let (vocabulary, is_taken) =
+            (&self.operators.task.vocabulary, state.apply(self.operators, operator));
+        for _ in 1..self.relaxed.repeats(operator) {
+            let is_met =
+                vocabulary.numbers.is_test(purpose) && vocabulary.holds(&state.values, purpose);
+            if is_met || !state.apply(self.operators, operator) {
+                break;
+            }
+        }
+        is_taken
+    }
+
     fn retire(&mut self, index: usize) {
         for &node in &self.operators.rules.needs[self.steps.remove(index).0 as usize] {
             self.wanted[node as usize] -= 1;
@@ -66,13 +82,14 @@ impl Walk<'_> {
         state.work += 40 * self.steps.len() as u64;
         let before = self.steps.len();
         let mut index = 0;
-        while let Some(&(operator, _)) = self.steps.get(index) {
+        while let Some(&(operator, purpose)) = self.steps.get(index) {
             let gives = &self.operators.rules.gives[operator as usize];
-            let pointless = gives.iter().all(|&node| self.wanted[node as usize] == 0);
+            let pointless = self.relaxed.repeats(operator) == 0
+                && gives.iter().all(|&node| self.wanted[node as usize] == 0);
             if pointless
                 || (state.allows(self.operators, operator)
                     && self.harm(state, operator) == 0
-                    && state.apply(self.operators, operator))
+                    && self.take(state, (operator, purpose)))
             {
                 self.retire(index);
             } else {
@@ -94,7 +111,7 @@ impl Walk<'_> {
             .chain(others)
             .find(|&index| enabled.contains(self.steps[index].1 as usize))
             .unwrap_or(first);
-        state.apply(self.operators, self.steps[index].0);
+        self.take(state, self.steps[index]);
         self.retire(index);
         true
     }

@@ -123,7 +123,7 @@ impl Walker {
     /// The length of a relaxed plan, of earliest times or else of fewest steps.
     pub fn evaluate(&mut self, is_timed: bool) -> Option<u32> {
         let clock = is_timed.then_some((&*self.operators, &self.state));
-        let steps = self.relaxed.evaluate(&self.state.values, &[], clock)?;
+        let steps = self.relaxed.evaluate(&self.state.values, &self.state.amounts, &[], clock)?;
         // A scheduled change that serves no need is left until an action would run into it.
         let (operators, before) = (&self.operators, self.relaxed.plan.len());
         if operators.has_deadlines {

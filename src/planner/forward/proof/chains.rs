@@ -24,6 +24,8 @@ pub struct Event {
     after: Conditions,
     pub gives: Conditions,
     pub conditionals: Vec<Conditional>,
+    /// For each of these it gives the number's token.
+    pub updates: Vec<u32>,
 }
 
 #[derive(Clone)]
@@ -50,8 +52,10 @@ impl Event {
 /// The timetable comes first.
 pub async fn chains(source: &dyn Source, meter: &Meter) -> Option<Vec<Chain>> {
     let outline = source.outline();
-    outline.is_complete.then_some(())?;
-    let mut chains = vec![Chain { events: events(outline, &outline.timetable), action: None }];
+    let vocabulary = &outline.vocabulary;
+    let is_derived = vocabulary.axioms.iter().any(|it| vocabulary.has_tests(it.body));
+    (outline.is_complete && (!is_derived || outline.is_sequential)).then_some(())?;
+    let mut chains = vec![Chain { events: events(outline, &outline.timetable)?, action: None }];
     for &goal in &outline.floating_goals {
         let event = Event { needs: [goal].into_iter().collect(), ..Event::default() };
         chains.push(Chain { events: vec![event], action: None });
@@ -60,7 +64,7 @@ pub async fn chains(source: &dyn Source, meter: &Meter) -> Option<Vec<Chain>> {
     for action in 0..source.actions() {
         statements.clear();
         (source.read_in_order(action, &mut statements) && size < MOST_EVENTS).then_some(())?;
-        let mut events = events(outline, &statements);
+        let mut events = events(outline, &statements)?;
         if events.iter().any(|it| it.effects().next().is_some()) {
             events.shrink_to_fit();
             size += events.len();
@@ -76,7 +80,23 @@ pub async fn chains(source: &dyn Source, meter: &Meter) -> Option<Vec<Chain>> {
     Some(chains)
 }
 
-fn events(outline: &Outline, statements: &[Statement]) -> Vec<Event> {
+/// `None` if an effect depends on a comparison that cannot be followed. Any other such comparison
+/// is left out.
+fn events(outline: &Outline, statements: &[Statement]) -> Option<Vec<Event>> {
+    let vocabulary = &outline.vocabulary;
+    let is_lost = |condition, is_alone: bool| {
+        !(outline.is_sequential || outline.are_numbers_exact && is_alone)
+            && vocabulary.has_tests(condition)
+    };
+    let guard = |it: &Statement| match it.role {
+        Role::Gives { when, .. } => Some(when),
+        Role::Updates(update) if outline.are_numbers_exact => {
+            Some(vocabulary.numbers.update(update).when)
+        }
+        _ => None,
+    };
+    (!statements.iter().filter_map(guard).any(|when| is_lost(when, !outline.reads_race)))
+        .then_some(())?;
     let instant = |it: &Statement| match it.role {
         Role::Needs(_, Reading::After) => it.start - outline.lag,
         _ => it.start,
@@ -88,7 +108,18 @@ fn events(outline: &Outline, statements: &[Statement]) -> Vec<Event> {
         let mut event = Event::default();
         for &(_, role) in statements {
             match role {
+                Role::Needs(condition, reading)
+                    if is_lost(condition, reading == Reading::Alone) => {}
                 Role::Needs(condition, Reading::After) => event.after.push(condition),
+                Role::Updates(_) if !outline.are_numbers_exact => {}
+                Role::Updates(id) => {
+                    let update = vocabulary.numbers.update(id);
+                    event.updates.push(id);
+                    event.gives.push(vocabulary.numbers.levels[update.number as usize].token);
+                    event
+                        .racing
+                        .extend((outline.reads_race && update.when != TRUE).then_some(update.when));
+                }
                 Role::Needs(condition, reading) => {
                     event.needs.push(condition);
                     event.racing.extend((reading == Reading::Racing).then_some(condition));
@@ -105,7 +136,7 @@ fn events(outline: &Outline, statements: &[Statement]) -> Vec<Event> {
         event
     };
     let events = statements.chunk_by(|a, b| a.0 == b.0).map(event);
-    events.filter(|it| it.needs.len() + it.after.len() + it.effects().count() > 0).collect()
+    Some(events.filter(|it| it.needs.len() + it.after.len() + it.effects().count() > 0).collect())
 }
 
 /// Leaves each event with needs and effects alone. An event must come before a simultaneous one
@@ -165,7 +196,9 @@ fn separate_races(vocabulary: &Vocabulary, chains: &mut [Chain]) -> Option<()> {
                     .retain(|it| !event.needs.contains(it) || event.touches(vocabulary, *it));
             } else if !event.racing.is_empty() && event.effects().next().is_some() {
                 // The condition of an effect would be gone by the time of the change.
-                event.conditionals.is_empty().then_some(())?;
+                let is_certain = |&update: &u32| vocabulary.numbers.update(update).when == TRUE;
+                (event.conditionals.is_empty() && event.updates.iter().all(is_certain))
+                    .then_some(())?;
                 chain
                     .events
                     .push(Event { needs: std::mem::take(&mut event.needs), ..Event::default() });

@@ -66,7 +66,8 @@ impl Exhaustive {
     fn is_dead_end(&mut self) -> bool {
         self.tries += u64::from(self.next.is_multiple_of(256));
         let Some(left) = self.tries.checked_sub(1) else { return false };
-        let is_dead_end = self.relaxed.evaluate(&self.states.values, &[], None).is_none();
+        let is_dead_end =
+            self.relaxed.evaluate(&self.states.values, &self.states.amounts, &[], None).is_none();
         self.tries = left + if is_dead_end { TRIES_FOR_A_DEAD_END } else { 0 };
         is_dead_end
     }
@@ -78,7 +79,10 @@ impl Exhaustive {
             let parent = self.states.parent(state);
             self.visit(parent);
             sequence.extend(
-                self.applicable.iter().copied().find(|&it| self.states.successor(it) == state),
+                self.applicable
+                    .iter()
+                    .copied()
+                    .find(|&it| self.states.successor(it) == Some(state)),
             );
             state = parent;
         }
@@ -98,14 +102,18 @@ impl Engine for Exhaustive {
             let Poll::Ready(Some(mutexes)) = awaited.step(u64::MAX, &mut self.work) else {
                 return Outcome::Running;
             };
-            if mutexes.is_refuted {
+            if mutexes.is_refuted && !self.states.has_overflowed {
                 return Outcome::Refuted;
             }
             (self.awaited, self.mutexes) = (None, Some(mutexes));
         }
         let state = self.next;
         if state == self.states.len() {
-            return Outcome::Refuted;
+            return if self.states.has_overflowed {
+                Outcome::GaveUp(Limit::Arithmetic)
+            } else {
+                Outcome::Refuted
+            };
         }
         self.next += 1;
         self.visit(state);

@@ -2,6 +2,7 @@
 
 mod chains;
 mod exhaustive;
+mod ranges;
 mod tabulation;
 mod untimed;
 

@@ -92,8 +92,9 @@ impl Tabulation {
         self.states.visit(state);
         self.work += 5 * refiners.len() as u64;
         for &action in refiners.iter().filter(|&&action| task.useful[action as usize]) {
-            if task.allows(&self.states.values, action) {
-                let next = self.states.successor(action);
+            if task.allows(&self.states.values, action)
+                && let Some(next) = self.states.successor(action)
+            {
                 self.add([call, next, action, 0]);
             }
         }
@@ -104,7 +105,11 @@ impl Engine for Tabulation {
     fn step(&mut self) -> Outcome {
         let (operators, item) = (Arc::clone(&self.operators), self.next);
         let Some(hierarchy) = operators.hierarchy().filter(|_| item < self.items.len()) else {
-            return Outcome::Refuted;
+            return if self.states.has_overflowed {
+                Outcome::GaveUp(Limit::Arithmetic)
+            } else {
+                Outcome::Refuted
+            };
         };
         let &[call, state, action, done] = self.items.key(item) else {
             return Outcome::GaveUp(Limit::Exhausted);

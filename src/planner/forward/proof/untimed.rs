@@ -10,12 +10,13 @@
 use std::sync::Arc;
 
 use super::chains::{Chain, Conditions, Event, chains};
+use super::ranges;
 use crate::planner::analysis::Fact;
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
 use crate::planner::forward::mutexes::Mutexes;
 use crate::planner::forward::source::{Outline, Source};
-use crate::planner::forward::task::{Condition, GroundTask, NO_FACT, Vocabulary, is_fact};
+use crate::planner::forward::task::{Condition, GroundTask, NO_FACT, TRUE, Vocabulary, is_fact};
 
 /// `None` if it cannot be built, or is too large.
 pub async fn untimed(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<GroundTask>> {
@@ -43,6 +44,10 @@ pub async fn impossible_actions(source: &dyn Source, meter: &Meter) -> Option<Ve
 fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[Fact; 2]>>) {
     let (mut task, mut waiting) = (GroundTask::default(), Vec::new());
     (task.vocabulary, task.goals) = (outline.vocabulary.clone(), outline.goals.clone());
+    task.goals.retain(|&goal| outline.are_numbers_exact || !outline.vocabulary.has_tests(goal));
+    if !outline.is_sequential {
+        ranges::widen(&mut task.vocabulary.numbers, chains);
+    }
     for (Chain { events, action }, is_timetable) in
         chains.iter().zip([true].into_iter().chain(std::iter::repeat(false)))
     {
@@ -59,7 +64,7 @@ fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[F
                 event.needs.iter().copied().chain(counts.iter().map(|it| it.0)).collect();
             let gives: Conditions =
                 event.gives.iter().copied().chain(counts.iter().map(|it| it.1)).collect();
-            task.push(&needs, &gives, &event.conditionals);
+            task.push(&needs, &gives, &event.conditionals, &event.updates);
         };
         let mut own = Vec::new();
         if action.is_none() {
@@ -116,6 +121,8 @@ async fn join_events(
                     (vocabulary.variable(fact), (index, position, fact, gives))
                 }),
             );
+            let updates = event.updates.iter().map(|&it| vocabulary.numbers.update(it));
+            let guards = guards.chain(updates.flat_map(|it| vocabulary.facts(it.when)));
             // The condition of an effect tells every value from every other.
             mentions.extend(
                 guards.map(|fact| (vocabulary.variable(fact), (index, position, NO_FACT, false))),
@@ -155,7 +162,10 @@ async fn join_events(
             };
             let is_unseen =
                 |&fact: &Fact| !rivals(fact).any(|it| it.2 != fact && can_intervene(it));
-            let joins = first.conditionals.is_empty()
+            let joins = next.updates.is_empty()
+                && !next.needs.iter().any(|&it| vocabulary.has_tests(it))
+                && first.updates.iter().all(|&it| vocabulary.numbers.update(it).when == TRUE)
+                && first.conditionals.is_empty()
                 && next.conditionals.is_empty()
                 && next.needs.iter().all(stays_true)
                 && next.gives.iter().all(is_unseen);

@@ -18,9 +18,7 @@ pub(super) fn plan(operators: &Operators, state: &mut State) -> Plan {
     drop_detours(operators, state);
     let (source, mut actions, mut has_envelopes) = (&operators.source, Vec::new(), false);
     for (position, &(operator, start)) in state.sequence.iter().enumerate() {
-        let Operator { action: Some(action), duration, part, .. } =
-            operators.list[operator as usize]
-        else {
+        let Operator { action: Some(action), part, .. } = operators.list[operator as usize] else {
             continue;
         };
         let last = match part {
@@ -32,7 +30,7 @@ pub(super) fn plan(operators: &Operators, state: &mut State) -> Plan {
         };
         has_envelopes |= part == Part::Opens;
         if let Some((Some(template), valuation)) =
-            last.map(|it| source.instance(action as usize, start, it.1 + duration))
+            last.map(|it| source.instance(action as usize, start, it.1 + state.duration(position)))
         {
             actions.push(PlannedAction { template, valuation, refines: None });
         }
@@ -41,15 +39,16 @@ pub(super) fn plan(operators: &Operators, state: &mut State) -> Plan {
     let mut plan = Plan { problem: source.problem(0), actions };
     let times = plan.instances(model).skip(1).flat_map(|it| {
         it.body
-            .assertions
-            .iter()
-            .map(move |assertion| it.time(assertion.end))
+            .intervals()
+            .map(move |([_, end], ..)| it.time(end))
             .chain(it.valuation.times.iter().copied())
     });
     plan.problem = source.problem(times.fold(state.makespan(), Ticks::max));
     state.truncate(0);
-    // An envelope has waited for all that came before it, and need not.
-    has_envelopes.then(|| spacing::compact(model, &plan)).flatten().unwrap_or(plan)
+    // An envelope has waited for all that came before it, and the uses of a number for each other.
+    let may_wait = has_envelopes
+        || !source.outline().vocabulary.numbers.is_empty() && !source.outline().is_sequential;
+    may_wait.then(|| spacing::compact(model, &plan)).flatten().unwrap_or(plan)
 }
 
 /// Greedy search wanders. This removes its round trips, then tries the sequence without each

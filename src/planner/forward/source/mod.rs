@@ -2,6 +2,7 @@
 
 mod events;
 mod hierarchy;
+mod levels;
 mod statements;
 
 use std::fmt::Debug;
@@ -38,6 +39,8 @@ pub enum Role {
         fact: Fact,
         when: Condition,
     },
+    /// One of the vocabulary's updates of a number, which is complete at the statement's end.
+    Updates(u32),
 }
 
 /// How a condition stands to the other events of its instant.
@@ -61,11 +64,13 @@ pub struct Timing {
     pub slack: Ticks,
     /// Whether an effect depends on what an earlier instant read.
     pub remembers: bool,
+    /// The vocabulary's term for its real duration. All that comes at `duration` or later moves with that.
+    pub stretch: Option<u32>,
 }
 
 impl Timing {
     pub const NONE: Self =
-        Self { earliest: 0, latest: NEVER, duration: 0, slack: 0, remembers: false };
+        Self { earliest: 0, latest: NEVER, duration: 0, slack: 0, remembers: false, stretch: None };
 }
 
 /// The problem apart from its actions.
@@ -86,6 +91,8 @@ pub struct Outline {
     pub is_searchable: bool,
     /// Whether the actions and the timetable leave out no change that a plan can make.
     pub is_complete: bool,
+    /// Whether the updates, one at a time and in order, give the numbers all values that they can have.
+    pub are_numbers_exact: bool,
     /// Whether plans are sequences, so that times restrict nothing.
     pub is_sequential: bool,
     /// Whether every plan, in order of start, is a sequence of whole actions that keeps to the

@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::levels::LevelWriter;
 use super::{Hierarchy, NEVER, Order, Outline, Reading, Role, Source, Statement, Timing};
+use crate::model::events::Comparison;
 use crate::model::plan::Valuation;
-use crate::model::{ObjectId, TemplateId, Ticks};
-use crate::planner::analysis::{Fact, Grounding, Knowledge};
+use crate::model::sorting::Sort;
+use crate::model::{Body, LevelKind, ObjectId, TemplateId, Term, Ticks};
+use crate::planner::analysis::{Fact, GroundAction, Grounding, Knowledge};
 use crate::planner::chronicle::{self, Chronicle, Domain, Schema};
 use crate::planner::constraints::{Groups, Instant, TemporalNetwork, UNBOUNDED, Var};
 use crate::planner::forward::task::{NO_FACT, TRUE, Vocabulary};
@@ -22,8 +25,10 @@ pub struct Statements {
     pub ground_actions: Vec<u32>,
     /// By timing of the grounding.
     layouts: Vec<Option<Layout>>,
-    /// The position of each goal among the problem's assertions.
+    /// The position of each goal among the problem's assertions, and then its statements on levels.
     goal_assertions: Vec<usize>,
+    /// By position among the ground actions, if the model has levels.
+    on_levels: Groups<Statement>,
 }
 
 /// What the instances of a template with the same durations share.
@@ -44,6 +49,11 @@ pub fn is_ground_and_timed(domain: &Domain) -> bool {
     problem.domains.is_empty()
         && (problem.points <= 2 || !problem.calls.is_empty())
         && problem.statements.iter().all(fits)
+        && problem.levels.iter().zip(&domain.model.problem.levels).all(|(it, written)| {
+            let lasts = it.end == problem.end() && [Instant::ORIGIN, it.end].contains(&it.start);
+            it.start.point == 0 && it.end.point == 0
+                || lasts && matches!(written.kind, LevelKind::Test(_))
+        })
 }
 
 /// Whether the forward searches can take the problem and its methods.
@@ -54,9 +64,15 @@ pub fn is_searchable(domain: &Domain) -> bool {
 /// Whether every method reads the state only at its start, and leaves changes to its subtasks.
 fn has_plain_methods(domain: &Domain) -> bool {
     let mut methods = domain.schemas().filter(|(_, schema)| !schema.calls.is_empty());
-    methods.all(|(_, method)| {
+    methods.all(|(template, method)| {
         let start = method.start();
-        method.statements.iter().all(|it| it.effect.is_none() && [it.start, it.end] == [start; 2])
+        let written = &domain.model.body(Some(template)).levels;
+        written.iter().all(|it| !it.kind.is_change())
+            && method.levels.iter().all(|it| [it.start, it.end] == [start; 2])
+            && method
+                .statements
+                .iter()
+                .all(|it| it.effect.is_none() && [it.start, it.end] == [start; 2])
     })
 }
 
@@ -91,6 +107,7 @@ impl Layout {
             |point: u32| match network.min_delay(schema.start(), Instant { point, offset: 0 }) {
                 delay if delay > -UNBOUNDED => Some(delay as Ticks),
                 _ if point == 0
+                    && schema.levels.iter().all(|it| it.start.point != 0 && it.end.point != 0)
                     && schema.statements.iter().all(|s| s.start.point != 0 && s.end.point != 0) =>
                 {
                     Some(0)
@@ -106,8 +123,7 @@ impl Layout {
             earliest: ticks(own.clone().map(|it| network.earliest(it) - at(it)).max()?),
             latest: ticks(own.map(|it| network.latest(it).min(horizon) - at(it)).min()?),
             duration: at(schema.end()) as Ticks,
-            slack: 0,
-            remembers: false,
+            ..Timing::NONE
         };
         let starts = || schema.statements.iter().map(|it| it.start);
         let is_before = |a, b| network.min_delay(a, b) > 0;
@@ -149,6 +165,7 @@ impl Statements {
             hierarchy: None,
             is_searchable: is_searchable(domain),
             is_complete: !domain.truncated,
+            are_numbers_exact: true,
             is_sequential: false,
             is_serial: false,
             reads_race: false,
@@ -161,9 +178,13 @@ impl Statements {
             ground_actions: knowledge.reachable.actions.ones().map(|it| it as u32).collect(),
             layouts: grounding.timings.iter().map(layout).collect(),
             goal_assertions: Vec::new(),
+            on_levels: Groups::default(),
             grounding,
         };
         source.add_problem(chronicle);
+        if !domain.model.levels.is_empty() {
+            source.add_levels();
+        }
         if has_tasks && source.outline.is_searchable {
             source.outline.hierarchy = source.hierarchy(chronicle);
             source.outline.is_searchable = source.outline.hierarchy.is_some();
@@ -195,6 +216,100 @@ impl Statements {
                 outline.is_complete &= own.effect.is_none();
             }
         }
+    }
+
+    fn add_levels(&mut self) {
+        let (grounding, outline) = (&self.grounding, &mut self.outline);
+        let (model, problem) = (&*grounding.domain.model, &grounding.domain.problem);
+        let mut writer =
+            LevelWriter { model, vocabulary: &mut outline.vocabulary, numbers: Default::default() };
+        outline.are_numbers_exact = is_ground_and_timed(&grounding.domain)
+            && !model.problem.levels.iter().any(|it| it.amount.reads_duration());
+        let object = |term| match term {
+            Term::Object(object) => object,
+            Term::Variable(id) => ObjectId(problem.variables[id.index()].0),
+        };
+        let mut own: Vec<_> = model
+            .problem
+            .levels
+            .iter()
+            .zip(&problem.levels)
+            .enumerate()
+            .filter(|_| outline.are_numbers_exact)
+            .collect();
+        own.order_by_key(|(_, (written, _))| !written.is_initial());
+        for (index, (written, times)) in own {
+            let ground = writer.ground(written, &object, 0);
+            match (ground.kind, ground.amount) {
+                (_, Ok(first))
+                    if written.is_initial() && !writer.numbers.contains_key(&ground.level) =>
+                {
+                    writer.number(&ground, Some(first));
+                    outline.is_searchable &= model.levels[written.level.index()].range.has(first);
+                }
+                (LevelKind::Test(comparison), amount)
+                    if times.end == problem.end() && times.end.point != 0 =>
+                {
+                    outline.goals.push(writer.test(&ground, comparison));
+                    self.goal_assertions.push(model.problem.assertions.len() + index);
+                    // What must hold throughout is one more bound.
+                    if let (Ok(bound), 0) = (amount, times.start.point) {
+                        let number = writer.number(&ground, None) as usize;
+                        let numbers = &mut writer.vocabulary.numbers;
+                        outline.is_searchable &= numbers.initial.exact[number]
+                            .is_some_and(|it| comparison.holds(it, bound));
+                        let sides = if comparison == Comparison::Equal {
+                            &[Comparison::AtLeast, Comparison::AtMost][..]
+                        } else {
+                            &[comparison]
+                        };
+                        numbers.levels[number]
+                            .range
+                            .bounds
+                            .extend(sides.iter().map(|&it| (it, bound)));
+                    }
+                }
+                _ => writer.write(
+                    &ground,
+                    [times.start.offset, times.end.offset],
+                    &mut outline.timetable,
+                ),
+            }
+        }
+        outline.are_numbers_exact &= outline.is_searchable
+            || !problem.calls.is_empty() && !has_plain_methods(&grounding.domain);
+        let mut statements = Vec::new();
+        for action in self.ground_actions.iter().map(|&it| it as usize) {
+            let (GroundAction { template, timing, .. }, (schema, network)) =
+                (grounding.actions[action], grounding.timing(action));
+            let object = |term| match term {
+                Term::Object(object) => object,
+                Term::Variable(id) => grounding.value(action, schema.variables[id.index()]),
+            };
+            let is_rigid = |&it: &Instant| {
+                it.point == 0
+                    || network.min_delay(schema.start(), it)
+                        == network.max_delay(schema.start(), it)
+            };
+            let layout = self.layouts[timing as usize].as_ref();
+            outline.are_numbers_exact &=
+                schema.levels.is_empty() || layout.is_some() && schema.times.iter().all(is_rigid);
+            for (written, times) in model.body(Some(template)).levels.iter().zip(&schema.levels) {
+                let Some(layout) = layout else { break };
+                let ground = writer.ground(written, &object, layout.timing.duration);
+                writer.write(
+                    &ground,
+                    [layout.at(times.start), layout.at(times.end)],
+                    &mut statements,
+                );
+            }
+            self.on_levels.push(statements.drain(..));
+        }
+        outline.are_numbers_exact &= !outline.vocabulary.numbers.has_overflowed;
+    }
+
+    fn on_levels(&self, action: usize) -> &[Statement] {
+        if action < self.on_levels.len() { &self.on_levels[action] } else { &[] }
     }
 
     fn hierarchy(&self, chronicle: &Chronicle) -> Option<Hierarchy> {
@@ -239,7 +354,11 @@ impl Statements {
     /// Either no two primitive actions overlap, or each does all that matters at its start.
     fn is_serial(&self) -> bool {
         let Self { outline, grounding, .. } = self;
-        let Some(hierarchy) = outline.hierarchy.as_ref().filter(|_| outline.is_complete) else {
+        let Some(hierarchy) = outline
+            .hierarchy
+            .as_ref()
+            .filter(|_| outline.is_complete && outline.model.levels.is_empty())
+        else {
             return false;
         };
         let is_alone =
@@ -307,6 +426,7 @@ impl Source for Statements {
     }
 
     fn read(&self, action: usize, statements: &mut Vec<Statement>) -> Option<Timing> {
+        let on_levels = self.on_levels(action);
         let Some(action) = self.ground_actions.get(action).map(|&it| it as usize) else {
             return Some(Timing::NONE);
         };
@@ -316,10 +436,12 @@ impl Source for Statements {
         let layout =
             self.layout(action).filter(|_| is_plain || self.outline.hierarchy.is_some())?;
         self.add_statements(action, layout, |_| true, statements);
+        statements.extend(on_levels);
         Some(layout.timing)
     }
 
     fn read_in_order(&self, action: usize, statements: &mut Vec<Statement>) -> bool {
+        let on_levels = if self.outline.are_numbers_exact { self.on_levels(action) } else { &[] };
         let Some(action) = self.ground_actions.get(action).map(|&it| it as usize) else {
             return true;
         };
@@ -327,9 +449,10 @@ impl Source for Statements {
         let Some((layout, kept)) =
             self.layout(action).and_then(|it| Some((it, it.in_order.as_ref()?)))
         else {
-            return schema.statements.iter().all(|it| it.effect.is_none());
+            return on_levels.is_empty() && schema.statements.iter().all(|it| it.effect.is_none());
         };
         self.add_statements(action, layout, |index| kept[index], statements);
+        statements.extend(on_levels);
         // A persistence that lasts in the earliest schedule may be an instant in another.
         if schema.statements.iter().any(|it| {
             network.min_delay(it.start, it.end) < 1 && layout.at(it.start) < layout.at(it.end)
@@ -367,6 +490,8 @@ impl Source for Statements {
 
     fn goal_text(&self, goal: usize) -> String {
         let model = &self.outline.model;
-        model.wording(None).assertion(&model.problem.assertions[self.goal_assertions[goal]])
+        let (index, Body { assertions, levels, .. }) = (self.goal_assertions[goal], &model.problem);
+        let on_level = || model.wording(None).on_level(&levels[index - assertions.len()]);
+        assertions.get(index).map_or_else(on_level, |it| model.wording(None).assertion(it))
     }
 }

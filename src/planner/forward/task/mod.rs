@@ -1,13 +1,17 @@
 //! A ground problem without time: what each operator needs and gives, and the goals.
 
+mod numbers;
 mod registry;
 mod relevance;
 mod states;
+mod term;
 mod vocabulary;
 
 use fixedbitset::FixedBitSet;
+pub use numbers::{Amounts, Numbers, Update};
 pub use registry::Registry;
 pub use states::States;
+pub use term::{NumberId, Rounding, Term, calculate};
 pub use vocabulary::*;
 
 use crate::planner::analysis::{Fact, StateVariable};
@@ -30,6 +34,8 @@ pub struct GroundTask {
     /// By operator, the facts that it always gives and did not need.
     pub gives: Groups<Fact>,
     pub conditionals: Groups<Conditional>,
+    /// By operator, among the vocabulary's. Indexing drops those that matter to no goal.
+    pub updates: Groups<u32>,
     pub goals: Vec<Condition>,
 
     /// The operators that can help with a goal. This and all below come from [`Self::index`].
@@ -38,6 +44,7 @@ pub struct GroundTask {
     pub wanted: FixedBitSet,
     /// The state variables of those facts.
     pub live_variables: Vec<StateVariable>,
+    pub live_numbers: Vec<NumberId>,
     /// By state variable.
     pub facts_of: Groups<Fact>,
     /// Each useful operator stands under one fact that it needs, or else in the last list.
@@ -51,7 +58,14 @@ impl GroundTask {
         self.needs.len()
     }
 
-    pub fn push(&mut self, needs: &[Condition], gives: &[Fact], conditionals: &[Conditional]) {
+    pub fn push(
+        &mut self,
+        needs: &[Condition],
+        gives: &[Fact],
+        conditionals: &[Conditional],
+        updates: &[u32],
+    ) {
+        self.updates.push(updates.iter().copied());
         self.needs.push(needs.iter().copied());
         self.gives.push(gives.iter().copied().filter(|fact| !needs.contains(fact)));
         self.conditionals.push(conditionals.iter().copied());
@@ -64,7 +78,17 @@ impl GroundTask {
         self.facts_of = Groups::by_key(vocabulary.initial.len(), || {
             (0..facts as Fact).map(|fact| (vocabulary.variable(fact), fact))
         });
-        (self.useful, self.wanted) = relevance::find(self, required);
+        let numbers;
+        (self.useful, self.wanted, numbers) = relevance::find(self, required);
+        self.live_numbers = numbers.ones().map(|number| number as NumberId).collect();
+        if self.updates.total() > 0 {
+            let (all, is_live) = (std::mem::take(&mut self.updates), |&it: &u32| {
+                numbers[vocabulary.numbers.update(it).number as usize]
+            });
+            (0..all.len()).for_each(|operator| {
+                self.updates.push(all[operator].iter().copied().filter(is_live))
+            });
+        }
         let wanted = self.wanted.ones().take_while(|&position| position < facts);
         let live: FixedBitSet = wanted.map(|fact| vocabulary.variable(fact as Fact)).collect();
         self.live_variables = live.ones().map(|variable| variable as StateVariable).collect();
@@ -160,7 +184,14 @@ impl GroundTask {
     }
 
     pub fn memory_bytes(&self) -> usize {
-        let lists = [&self.needs, &self.gives, &self.facts_of, &self.watchers, &self.dependents];
+        let lists = [
+            &self.needs,
+            &self.gives,
+            &self.updates,
+            &self.facts_of,
+            &self.watchers,
+            &self.dependents,
+        ];
         let lists: usize = lists.map(Groups::memory_bytes).iter().sum();
         lists + self.conditionals.memory_bytes() + self.vocabulary.memory_bytes()
     }

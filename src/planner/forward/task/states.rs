@@ -2,7 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{GroundTask, NO_FACT, OperatorId, Registry};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::{Amounts, GroundTask, NO_FACT, OperatorId, Registry};
+use crate::model::NoValue;
+use crate::model::events::Number;
 use crate::planner::analysis::Fact;
 use crate::planner::constraints::Groups;
 
@@ -67,7 +72,7 @@ impl Packing {
     }
 
     /// Turns the `values` of one packed state into those of another, and returns the work that took.
-    fn update(&self, task: &GroundTask, [old, new]: [&[u32]; 2], values: &mut [Fact]) -> u64 {
+    fn update(&self, [old, new]: [&[u32]; 2], values: &mut [Fact]) -> u64 {
         let mut work = self.words;
         for word in (0..self.words).filter(|&word| old[word] != new[word]) {
             for &index in &self.by_word[word] {
@@ -77,7 +82,7 @@ impl Packing {
                 work += 3;
             }
         }
-        work as u64 + task.derive(values)
+        work as u64
     }
 
     fn set(&self, words: &mut [u32], fact: Fact) {
@@ -95,6 +100,11 @@ pub struct States {
     registry: Registry,
     current: u32,
     pub values: Vec<Fact>,
+    pub amounts: Amounts,
+    /// The values that numbers have had, as fractions. A key ends with a position here for each number.
+    known: IndexSet<Option<(i128, i128)>, FxBuildHasher>,
+    /// Whether some arithmetic passed its limit, so that a state may be missing.
+    pub has_overflowed: bool,
     words: Vec<u32>,
     pub work: u64,
 }
@@ -102,9 +112,24 @@ pub struct States {
 impl States {
     pub fn new(task: &Arc<GroundTask>) -> Self {
         let (packing, values) = (Packing::new(task), task.initial_values());
-        let (mut registry, words) = (Registry::new(packing.words, 1), packing.pack(&values));
+        let (numbers, mut words, mut known) =
+            (&task.vocabulary.numbers, packing.pack(&values), IndexSet::default());
+        let first = task.live_numbers.iter().map(|&number| numbers.initial.exact[number as usize]);
+        words.extend(first.map(|value| known.insert_full(value.map(Number::into_raw)).0 as u32));
+        let mut registry = Registry::new(words.len(), 1);
         registry.insert(&words, &[0]);
-        Self { task: Arc::clone(task), packing, registry, current: 0, values, words, work: 0 }
+        Self {
+            task: Arc::clone(task),
+            packing,
+            registry,
+            current: 0,
+            values,
+            amounts: numbers.initial.clone(),
+            known,
+            has_overflowed: numbers.has_overflowed,
+            words,
+            work: 0,
+        }
     }
 
     pub fn len(&self) -> u32 {
@@ -117,28 +142,59 @@ impl States {
 
     pub fn visit(&mut self, state: u32) {
         let keys = [std::mem::replace(&mut self.current, state), state];
-        if keys[0] != state {
-            self.work += self.packing.update(
-                &self.task,
-                keys.map(|it| self.registry.key(it)),
-                &mut self.values,
+        if keys[0] == state {
+            return;
+        }
+        let (task, vocabulary, [old, new]) =
+            (&self.task, &self.task.vocabulary, keys.map(|it| self.registry.key(it)));
+        self.work += self.packing.update([old, new], &mut self.values);
+        let changed = || {
+            task.live_numbers
+                .iter()
+                .zip(self.packing.words..)
+                .filter(|&(_, word)| old[word] != new[word])
+        };
+        for (&number, word) in changed() {
+            self.amounts.set(
+                number,
+                self.known[new[word] as usize].map(|(numer, denom)| Number::new_raw(numer, denom)),
             );
         }
+        for (&number, _) in changed() {
+            let (work, is_exact) = vocabulary.retest(number, &self.amounts, |fact| {
+                self.values[vocabulary.variable(fact)] = fact
+            });
+            self.work += work;
+            self.has_overflowed |= !is_exact;
+        }
+        self.work += task.derive(&mut self.values);
     }
 
-    /// The state after an operator, from the one that was last visited.
-    pub fn successor(&mut self, operator: OperatorId) -> u32 {
-        let mut effects = self.task.effects(&self.values, operator).peekable();
-        if effects.peek().is_none() {
-            return self.current;
+    /// The state after an operator, from the one that was last visited, unless an update fails.
+    pub fn successor(&mut self, operator: OperatorId) -> Option<u32> {
+        let (mut effects, updates) = (
+            self.task.effects(&self.values, operator).peekable(),
+            &self.task.updates[operator as usize],
+        );
+        if effects.peek().is_none() && updates.is_empty() {
+            return Some(self.current);
         }
         self.words.copy_from_slice(self.registry.key(self.current));
         effects.for_each(|fact| self.packing.set(&mut self.words, fact));
-        self.work += 50 + 2 * self.words.len() as u64;
-        self.registry.insert(&self.words, &[self.current]).0
+        self.work += (50 + 2 * self.words.len() + 100 * updates.len()) as u64;
+        if !updates.is_empty() {
+            let outcome = self.task.vocabulary.outcome(updates, &self.values, &self.amounts);
+            self.has_overflowed |= outcome == Err(NoValue::Overflow);
+            for (number, value) in outcome.ok()? {
+                let word =
+                    self.packing.words + self.task.live_numbers.binary_search(&number).ok()?;
+                self.words[word] = self.known.insert_full(Some(value.into_raw())).0 as u32;
+            }
+        }
+        Some(self.registry.insert(&self.words, &[self.current]).0)
     }
 
     pub fn memory_bytes(&self) -> usize {
-        self.registry.memory_bytes() + 12 * self.packing.fields.len()
+        self.registry.memory_bytes() + 12 * self.packing.fields.len() + 80 * self.known.len()
     }
 }

@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::Numbers;
 use crate::planner::analysis::{Fact, StateVariable};
 
 /// A fact, or a conjunction or disjunction of conditions. Negation is another fact of a variable.
@@ -34,6 +35,7 @@ pub struct Vocabulary {
     pub initial: Vec<Fact>,
     /// By stratum.
     pub axioms: Vec<Axiom>,
+    pub numbers: Numbers,
     /// Whether each is a conjunction, and its parts. Equal formulas are kept once.
     formulas: IndexSet<(bool, Box<[Condition]>), FxBuildHasher>,
 }
@@ -41,7 +43,13 @@ pub struct Vocabulary {
 impl Default for Vocabulary {
     fn default() -> Self {
         let formulas = [true, false].map(|truth| (truth, Box::default())).into_iter().collect();
-        Self { variables: Vec::new(), initial: Vec::new(), axioms: Vec::new(), formulas }
+        Self {
+            variables: Vec::new(),
+            initial: Vec::new(),
+            axioms: Vec::new(),
+            numbers: Numbers::default(),
+            formulas,
+        }
     }
 }
 
@@ -62,9 +70,14 @@ impl Vocabulary {
         self.variables[fact as usize] as usize
     }
 
-    /// The state variables whose values follow from axioms.
+    /// The state variables whose values follow from axioms or from numbers.
     pub fn derived_variables(&self) -> FixedBitSet {
-        self.axioms.iter().map(|axiom| self.variable(axiom.head)).collect()
+        let facts = self
+            .axioms
+            .iter()
+            .map(|axiom| axiom.head)
+            .chain(self.numbers.tests().map(|it| it.fact));
+        facts.map(|fact| self.variable(fact)).collect()
     }
 
     /// How many facts and formulas there are.
@@ -149,5 +162,9 @@ impl Vocabulary {
         4 * (self.variables.len() + self.initial.len())
             + 12 * self.axioms.len()
             + 80 * self.formulas.len()
+            + 150
+                * (self.numbers.tests().count()
+                    + self.numbers.updates.len()
+                    + self.numbers.levels.len())
     }
 }

@@ -107,7 +107,7 @@ impl TaskProgression {
     ) -> Option<u32> {
         let &[state, mut network, _] = self.nodes.key(parent) else { return None };
         self.states.visit(state);
-        let state = self.states.successor(choice.action);
+        let state = self.states.successor(choice.action)?;
         let (subtasks, mut focus) = (&hierarchy.calls[choice.action as usize], 0);
         if let Some(first) = choice.first {
             network =
@@ -199,7 +199,10 @@ impl TaskProgression {
         let count = tasks.len();
         tasks.sort_unstable();
         tasks.dedup();
-        Some(relaxed.evaluate(&self.states.values, &tasks, None)? + (count - tasks.len()) as u32)
+        Some(
+            relaxed.evaluate(&self.states.values, &self.states.amounts, &tasks, None)?
+                + (count - tasks.len()) as u32,
+        )
     }
 
     /// The first task that a choice has left in the middle of being done, if there are others.
@@ -309,7 +312,9 @@ impl Engine for TaskProgression {
             self.open = OpenList::default();
             return Outcome::Running;
         } else {
-            return if self.is_complete {
+            return if self.states.has_overflowed {
+                Outcome::GaveUp(Limit::Arithmetic)
+            } else if self.is_complete {
                 Outcome::Refuted
             } else {
                 Outcome::GaveUp(Limit::Exhausted)

@@ -1,17 +1,22 @@
 //! From the choices of a search through tasks to a plan with its tree and its earliest times.
 
+use std::borrow::Cow;
+
 use super::Choice;
 use super::network::Networks;
 use crate::model::paths::{Edge, Paths};
 use crate::model::plan::{Instance, Owner, Plan, PlannedAction, TaskRef, Valuation};
 use crate::model::{MAX_TICKS, Model, PointId, Term, Ticks, Time};
-use crate::planner::forward::operators::Operators;
+use crate::planner::forward::operators::{Operators, Use};
 use crate::planner::forward::source::Hierarchy;
+use crate::planner::forward::task::States;
+use crate::planner::spacing;
 
 /// `None` if the times of the problem and its methods leave no room for that order of actions.
 /// The first choice is the problem itself.
 pub fn plan(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) -> Option<Plan> {
-    let mut plan = tree(operators, hierarchy, choices)?;
+    let shapes = shapes(operators, choices)?;
+    let mut plan = tree(operators, hierarchy, choices, &shapes)?;
     let model = &operators.source.outline().model;
     let instances: Vec<_> = plan.instances(model).collect();
     let mut firsts = vec![0];
@@ -26,7 +31,7 @@ pub fn plan(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) ->
         network.tie((owner, task.start), (Some(child), Time::START));
         network.tie((owner, task.end), (Some(child), Time::END));
     }
-    network.add_timelines(operators, choices);
+    network.add_timelines(operators, choices, &shapes);
 
     let points = network.firsts[instances.len()];
     let mut paths = Paths::new(points, network.edges.iter().copied());
@@ -38,7 +43,28 @@ pub fn plan(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) ->
         let times = paths.times[span[0]..span[1]].iter().map(|&time| time as Ticks);
         plan.valuation_mut(owner(instance)).times = times.collect();
     }
-    Some(plan)
+    // The uses of a number have waited for each other, and may not need to.
+    let outline = operators.source.outline();
+    let may_wait = !outline.vocabulary.numbers.is_empty() && !outline.is_sequential;
+    Some(may_wait.then(|| spacing::compact(model, &plan)).flatten().unwrap_or(plan))
+}
+
+/// The uses and the duration of a choice.
+type Shape<'a> = (Cow<'a, [Use]>, Ticks);
+
+fn shapes<'a>(operators: &'a Operators, choices: &[Choice]) -> Option<Vec<Shape<'a>>> {
+    let numbers = &operators.task.vocabulary.numbers;
+    let mut states = (!numbers.lengths.is_empty()).then(|| States::new(&operators.task));
+    let shape = |choice: &Choice| {
+        let shape = operators
+            .shape(choice.action, states.as_ref().map_or(&numbers.initial, |it| &it.amounts));
+        if let Some(states) = &mut states {
+            let next = states.successor(choice.action)?;
+            states.visit(next);
+        }
+        shape
+    };
+    choices.iter().map(shape).collect()
 }
 
 fn owner(instance: usize) -> Owner {
@@ -46,7 +72,12 @@ fn owner(instance: usize) -> Owner {
 }
 
 /// The actions in the order of the choices, each timed as if it started at 0.
-fn tree(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) -> Option<Plan> {
+fn tree(
+    operators: &Operators,
+    hierarchy: &Hierarchy,
+    choices: &[Choice],
+    shapes: &[Shape],
+) -> Option<Plan> {
     let (source, mut networks) = (&operators.source, Networks::default());
     let model = &source.outline().model;
     // Here each task of the network is an occurrence of its own.
@@ -68,8 +99,7 @@ fn tree(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) -> Opt
             let subtasks: Vec<_> = (known..occurrences.len() as u32).collect();
             network = networks.refine(hierarchy, network, first as usize, action, &subtasks);
         }
-        let (template, valuation) =
-            source.instance(action as usize, 0, operators.list[action as usize].duration);
+        let (template, valuation) = source.instance(action as usize, 0, shapes[instance].1);
         if let Some(TaskRef { owner, task }) = refines {
             for (arg, &value) in plan.instance(model, owner).body.tasks[task as usize]
                 .args
@@ -140,16 +170,16 @@ impl Network {
             self.order(own(delay.from.plus(instance.amount(&delay.min)?)), own(delay.to));
             self.order(own(delay.to), own(delay.from.plus(instance.amount(&delay.max)?)));
         }
-        for it in &body.assertions {
-            self.order(own(it.start.plus(it.kind.effect().is_some().into())), own(it.end));
-            self.order(own(it.end), (None, Time::END));
+        for ([start, end], length, _) in body.intervals() {
+            self.order(own(start.plus(length)), own(end));
+            self.order(own(end), (None, Time::END));
         }
         body.tasks.iter().for_each(|it| self.order(own(it.end), (None, Time::END)));
         Some(())
     }
 
     /// Each use follows the last change of its variable, and a change follows the uses since then.
-    fn add_timelines(&mut self, operators: &Operators, choices: &[Choice]) {
+    fn add_timelines(&mut self, operators: &Operators, choices: &[Choice], shapes: &[Shape]) {
         let model = &operators.source.outline().model;
         let first = |&since: &Ticks| ((None, Time::absolute(since)), Vec::new());
         let mut timelines: Vec<(Moment, Vec<Moment>)> =
@@ -159,7 +189,7 @@ impl Network {
             // A method of point events only looks, and so delays nobody beyond its own instant.
             let template = operators.source.instance(choice.action as usize, 0, 0).0;
             let looks = model.events.is_some() && template.is_none_or(|it| model.is_method(it));
-            for used in &operators.uses[choice.action as usize] {
+            for used in &*shapes[instance].0 {
                 let (since, users) = &mut timelines[used.variable as usize];
                 self.order(*since, at(used.start));
                 if used.changes() {

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Playback;
 use crate::acting::Failure;
-use crate::model::plan::Plan;
+use crate::model::events::number_text;
+use crate::model::plan::{Plan, Profile};
 use crate::model::sorting::Sort;
 use crate::model::{Model, Notation, ObjectId, Ticks, TimeScale, TypeId};
 
@@ -60,6 +61,8 @@ pub struct History {
     pub fluent: String,
     /// A position in [`RunState::types`].
     pub ty: usize,
+    /// Its values are numbers, and `ty` means nothing.
+    pub is_level: bool,
     /// The start, the end and the new value of each change, in order.
     changes: Vec<(Ticks, Ticks, String)>,
 }
@@ -164,9 +167,19 @@ fn histories(model: &Model, trace: &Plan) -> Vec<History> {
             changes.splice(..0, initial);
         }
         let ty = model.fluents[fluent.index()].value.index();
-        History { fluent: model.fluent_text(fluent, &args), ty, changes }
+        History { fluent: model.fluent_text(fluent, &args), ty, is_level: false, changes }
     });
-    let mut histories: Vec<_> = histories.collect();
+    let levels = Profile::all(model, trace).into_iter().map(|profile| {
+        let changes = profile.instants(Ticks::MIN, Ticks::MAX).filter_map(|steps| {
+            // As with a fact, the effect of a point event shows a tick after it.
+            let (last, lag) = (steps.last()?, model.derivation.effect_lag);
+            let time = if lag > 0 && last.time > 0 { last.time - lag + 1 } else { last.time };
+            Some((time - 1, time, number_text(last.value?)))
+        });
+        let fluent = model.level_text(profile.level, &profile.args);
+        History { fluent, ty: 0, is_level: true, changes: changes.collect() }
+    });
+    let mut histories: Vec<_> = levels.chain(histories).collect();
     histories.order_by_key(|history| history.changes.iter().all(|&(_, end, _)| end <= 0));
     histories
 }

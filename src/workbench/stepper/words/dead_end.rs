@@ -34,7 +34,11 @@ impl Replay {
                 );
                 Cause::new(Remark { text, span: delay.map(|delay| delay.span) })
             }
-            (DeadEnd::NoResolver(flaw), _) => inquest.no_resolver(flaw),
+            (DeadEnd::Unbalanced(id), _) => inquest.about(Flaw::Level(id), |_| {
+let (level, statement) = (inquest.names.level(id), inquest.names.level_use(id));
+format!("Whatever the order, {level} has no room for {statement}: too much must come before it, and nothing more can help.")
+}),
+(DeadEnd::NoResolver(flaw), _) => inquest.no_resolver(flaw),
             (DeadEnd::NoChain(id), _) => inquest.unsupported(id, "No chain of changes can lead to"),
             (DeadEnd::Unreachable(Flaw::OpenCondition(id)), _) => {
                 inquest.unsupported(id, "Reachability shows that nothing can ever bring about")
@@ -51,8 +55,7 @@ impl Replay {
         let conflict = self.space.chronicle.apply(failed).err().unwrap_or(conflict);
         let rejected = match failed {
             _ if self.chronicle().actions().len() > actions => None,
-            Decision::Insert { template, .. } | Decision::Refine { template, .. } => Some(template),
-            _ => None,
+            _ => failed.template(),
         };
         let inquest = Inquest { names: Names { rejected, ..self.names() }, decisions };
         let mut cause = inquest.conflict(failed, conflict);
@@ -129,6 +132,9 @@ impl Inquest<'_> {
                     cause.reasons.extend(self.why_not_before(first, second));
                 }
                 cause
+            }
+            Flaw::Level(_) => {
+                self.about(flaw, |it| format!("No order, argument or new action resolves {it}."))
             }
             Flaw::Unbound(var) => {
                 self.about(flaw, |_| format!("No value is left for {}.", self.names.variable(var)))

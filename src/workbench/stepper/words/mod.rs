@@ -2,6 +2,7 @@
 
 pub mod conclusions;
 mod dead_end;
+mod levels;
 mod moves;
 pub mod names;
 pub mod timing;

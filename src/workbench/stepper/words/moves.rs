@@ -8,7 +8,7 @@ use crate::model::{Notation, TemplateId};
 use crate::planner::Refusal;
 use crate::planner::chronicle::{Decision, EffectSource, Flaw};
 use crate::planner::plan_space::Preference;
-use crate::workbench::stepper::record::{Author, flaw_of, is_same_flaw};
+use crate::workbench::stepper::record::{Author, flaw_of, listed_flaw};
 use crate::workbench::stepper::replay::{End, Episode, Replay};
 use crate::workbench::stepper::{Standing, Step};
 
@@ -54,8 +54,7 @@ impl Replay {
 
     /// A resolver as an order, such as "link it to the initial value `r1.at := d1`".
     pub fn resolver_text(&mut self, decision: Decision) -> String {
-        let (Decision::Insert { template, .. } | Decision::Refine { template, .. }) = decision
-        else {
+        let Some(template) = decision.template() else {
             return plain_resolver(&self.names(), decision);
         };
         // An action is named best with the arguments that applying the resolver gives it.
@@ -68,6 +67,13 @@ impl Replay {
         let names = Names { rejected: (!fits).then_some(template), ..self.names() };
         let text = match decision {
             Decision::Insert { source, .. } => insertion(&names, action, source),
+            Decision::Supply { before, .. } => {
+                format!(
+                    "add a new action {}, to help {} in time",
+                    names.action(Some(action)),
+                    names.level(before.statement())
+                )
+            }
             _ => refinement(&names, action, template),
         };
         self.space.chronicle.undo(mark);
@@ -83,6 +89,7 @@ impl Replay {
             (Preference::Earliest, _) => "it is the earliest in time",
             (Preference::Kind, Flaw::Threat(..)) => "this strategy takes threats first",
             (Preference::Kind, Flaw::UnrefinedTask(_)) => "tasks go before the other flaws",
+            (Preference::Kind, Flaw::Level(_)) => "only levels are left to mend",
             (Preference::Kind, _) => "open conditions go before the other flaws",
             (Preference::WithinKind, Flaw::Threat(..)) => "both sides are surely on one fluent",
             (Preference::WithinKind, _) => "it has waited the longest",
@@ -130,8 +137,7 @@ impl Replay {
 
     fn tell_choice(&mut self, decision: Decision, author: Option<Author>, step: &mut Step) {
         let Some(flaw) = flaw_of(decision) else { return };
-        let listed = self.chronicle().flaws().into_iter().find(|&it| is_same_flaw(it, flaw));
-        let flaw = listed.unwrap_or(flaw);
+        let flaw = listed_flaw(self.chronicle(), decision).unwrap_or(flaw);
         let resolvers = self.space.resolvers(flaw);
         let taken = resolvers.iter().position(|&resolver| resolver == decision);
         let which = match (taken, resolvers.len()) {
@@ -185,6 +191,21 @@ impl Replay {
             }
             Decision::TaskNotBefore { time: at, .. } => {
                 format!("analysis shows that {subject} cannot start before {}", time(at))
+            }
+            Decision::MomentNotBefore { moment, time: at } => {
+                format!(
+                    "{} leaves no room for {} before {}",
+                    names.level(moment.statement()),
+                    names.level_moment(moment),
+                    time(at)
+                )
+            }
+            Decision::Sequence { second, .. } => {
+                format!(
+                    "{} allows only one order: {}",
+                    names.level(second.statement()),
+                    plain_resolver(&names, decision)
+                )
             }
             Decision::Follow { supporter, gap, .. } => {
                 let source = names.change(names.chronicle[supporter].source);
@@ -275,6 +296,9 @@ fn new_flaws(names: &Names, before: &Sketch, after: &Sketch) -> Vec<String> {
 
 fn plain_resolver(names: &Names, decision: Decision) -> String {
     let chronicle = names.chronicle;
+    if let Some(text) = names.level_resolver(decision) {
+        return text;
+    }
     match decision {
         Decision::Link { supporter, .. } => {
             format!("link it to {}", names.change(chronicle[supporter].source))

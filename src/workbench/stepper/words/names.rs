@@ -246,6 +246,7 @@ impl<'a> Names<'a> {
                 let [a, b] = [a.min(b), a.max(b)].map(|first| self.timeline(first));
                 format!("the threat between {a} and {b}")
             }
+            Flaw::Level(id) => self.level_flaw(id),
             Flaw::Unbound(var) => format!("the variable {}", self.variable(var)),
         }
     }
@@ -255,6 +256,7 @@ impl<'a> Names<'a> {
             Flaw::OpenCondition(id) => self.statement(id).condition_span(),
             Flaw::UnrefinedTask(id) => self.call_at(self.chronicle[id].source).span,
             Flaw::Threat(a, b) => self.statement(a.max(b)).span,
+            Flaw::Level(id) => self.chronicle.written(id).span,
             Flaw::Unbound(var) => {
                 let (owner, id) = self.declaration(var)?;
                 self.body(owner).variables[id.index()].span
@@ -273,6 +275,7 @@ impl<'a> Names<'a> {
             Flaw::UnrefinedTask(id) => {
                 self.model.derivation.hidden_actions.contains(&self.chronicle[id].action)
             }
+            Flaw::Level(_) => false,
             Flaw::Unbound(var) => {
                 self.declaration(var).is_none_or(|(owner, id)| !self.is_declared(owner, id))
             }
@@ -318,6 +321,7 @@ pub fn subject_of(decision: Decision) -> Option<Flaw> {
         Decision::ConditionNotBefore { condition: id, .. }
         | Decision::Follow { consumer: id, .. } => Some(Flaw::OpenCondition(id)),
         Decision::TaskNotBefore { task, .. } => Some(Flaw::UnrefinedTask(task)),
+        Decision::MomentNotBefore { moment, .. } => Some(Flaw::Level(moment.statement())),
         _ => flaw_of(decision),
     }
 }

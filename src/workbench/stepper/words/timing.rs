@@ -11,7 +11,7 @@ use crate::model::paths::positive_cycle;
 use crate::model::plan::{AssertionRef, Owner, TaskRef};
 use crate::model::source::Span;
 use crate::model::{Amount, Entry, PointId, Rows, Term, Ticks, Time};
-use crate::planner::chronicle::{AssertionId, Decision, EffectSource, TaskId};
+use crate::planner::chronicle::{self, AssertionId, Decision, EffectSource, TaskId, UseId};
 
 pub type Moment = (Owner, Time);
 
@@ -42,6 +42,8 @@ pub enum Ground {
     /// A threat on this statement's fluent was resolved.
     Order(AssertionRef),
     Promise(AssertionRef),
+    /// The level of this statement needs it.
+    Level(UseId),
     /// Analysis bounded this condition.
     Condition(AssertionRef),
     /// Analysis bounded an action or a task.
@@ -165,6 +167,7 @@ impl<'a> Timing<'a> {
             Ground::Link(at) => format!("it supports {}", names.condition(at)),
             Ground::Protects(at) => format!("{} must last until then", names.need(at)),
             Ground::Order(at) => format!("that order keeps them apart on {}", names.fluent(at)),
+            Ground::Level(id) => format!("{} needs that", names.level(id)),
             Ground::Promise(at) => format!("the task needs that long to give {}", names.need(at)),
             Ground::Condition(at) => format!("it takes that long to get to {}", names.need(at)),
             Ground::Reachability => "reachability shows that it cannot be sooner".to_owned(),
@@ -212,6 +215,17 @@ impl<'a> Timing<'a> {
             ground,
             next.condition_span(),
         );
+    }
+
+    /// `None` stands for time 0.
+    fn for_level(&mut self, moments: [Option<chronicle::Moment>; 2], gap: Ticks, id: UseId) {
+        let names = self.names;
+        let moments = moments.map(|it| {
+            it.map_or(ZERO, |it| {
+                (names.chronicle[it.statement()].source.owner, names.written_time(it))
+            })
+        });
+        self.require(moments, gap, Ground::Level(id), names.chronicle.written(id).span);
     }
 
     fn add_body(&mut self, owner: Owner) {
@@ -372,6 +386,24 @@ impl<'a> Timing<'a> {
                     gap,
                     Ground::Condition(self.source(id)),
                     names.statement(id).condition_span(),
+                );
+            }
+            Decision::Sequence { first, second, gap } => {
+                self.for_level([Some(first), Some(second)], gap, second.statement())
+            }
+            Decision::MomentNotBefore { moment, time } => {
+                self.for_level([None, Some(moment)], time, moment.statement())
+            }
+            Decision::Last { statement, length, is_least } => {
+                let [start, end] =
+                    [Time::START, Time::END].map(|it| (chronicle[statement].source.owner, it));
+                let (ends, gap) =
+                    if is_least { ([start, end], length) } else { ([end, start], -length) };
+                self.require(
+                    ends,
+                    gap,
+                    Ground::Level(statement),
+                    chronicle.written(statement).span,
                 );
             }
             Decision::TaskNotBefore { task, time } => {

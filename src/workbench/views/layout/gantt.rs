@@ -1,12 +1,13 @@
 //! The Gantt chart: a bar for each action, with its slack and what is uncertain about it.
+//! The levels follow below, on the same axis.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Grouping;
 use super::hierarchy::{Activity, activities, forest};
 use super::milestones::Milestones;
 use super::stack::{LANE, Stack, bar, pack, time_axis};
 use super::subject::{ACTION_COLUMNS, Subject};
+use super::{Grouping, levels};
 use crate::model::sorting::Sort;
 use crate::model::{ObjectId, Term, Ticks, Time, TypeId, VariableId};
 use crate::workbench::views::{
@@ -22,8 +23,10 @@ pub fn layout(subject: &Subject, grouping: Grouping) -> Scene {
             .map(|&it| reach(subject, it))
             .fold(subject.annotations.run_horizon.unwrap_or(0), Ticks::max),
     );
-    // Room for the windows of a partial plan to show that they go on.
-    let right = subject.x(end) * if subject.is_finished() { 1.0 } else { 1.15 };
+    // Room for the windows of a partial plan to show that they go on, and for a level's last value.
+    let profiles = levels::shown(subject);
+    let room = if profiles.is_empty() { 1.0 } else { 1.07 };
+    let right = subject.x(end) * if subject.is_finished() { room } else { 1.15 };
     let mut chart = Gantt { subject, scene, stack: Stack::default(), right };
     milestones.add(subject, &mut chart.scene, &mut chart.stack, grouping != Grouping::Action);
     match grouping {
@@ -31,7 +34,8 @@ pub fn layout(subject: &Subject, grouping: Grouping) -> Scene {
         Grouping::Object => chart.add_objects(&all),
         Grouping::Task => chart.add_forest(),
     }
-    let Gantt { mut scene, stack, .. } = chart;
+    let Gantt { mut scene, mut stack, .. } = chart;
+    profiles.iter().for_each(|it| levels::add_row(subject, it, &mut scene, &mut stack, right));
     stack.finish(&mut scene, time_axis(subject.model), right);
     scene
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::stack::{LANE, Stack, bar};
 use super::subject::{Subject, listed};
+use crate::model::plan::LevelRef;
 use crate::model::source::Span;
-use crate::model::{PointId, Precedence, Ticks, Time};
+use crate::model::{LevelKind, PointId, Precedence, Ticks, Time};
 use crate::workbench::views::{Form, Glyph, Item, Key, Label, Place, Point, Role, Scene, Swatch};
 
 /// With more milestones than this, each kind shares one row.
@@ -42,6 +43,22 @@ impl Milestones {
                 span: assertion.span,
                 text,
                 start,
+            });
+        }
+        for (it, statement) in subject.body(None).levels.iter().zip(0..) {
+            let kind = match it.kind {
+                LevelKind::Quiet => continue,
+                LevelKind::Test(_) => Kind::Goal,
+                _ => Kind::Event,
+            };
+            let written =
+                |time| if it.kind.is_change() { subject.model.effect_time(time) } else { time };
+            let Some(end) = fixed(it.end).map(written).filter(|&end| end > 0) else { continue };
+            all.entry((kind, end)).or_default().push(Statement {
+                key: Key::Level(LevelRef { owner: None, statement }, it.kind.is_change().into()),
+                span: it.span,
+                text: subject.wording(None).on_level(it),
+                start: fixed(it.start).map_or(end, written),
             });
         }
         for (precedence, index) in subject.body(None).precedences.iter().zip(0..) {

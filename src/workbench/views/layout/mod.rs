@@ -5,6 +5,7 @@ mod causal;
 mod gantt;
 mod graph;
 mod hierarchy;
+mod levels;
 mod milestones;
 mod stack;
 mod structure;

@@ -1,12 +1,13 @@
 //! A sketch read together with its model, without what compilation made.
 
 use super::Annotations;
-use crate::model::plan::{AssertionRef, Latitude, Owner, Sketch, TaskRef, Window};
+use crate::model::plan::{AssertionRef, Latitude, Owner, Plan, Profile, Sketch, TaskRef, Window};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
+use crate::model::validator::levels::first_fault;
 use crate::model::{
-    Amount, Assertion, Body, Model, ObjectId, Rows, Task, TemplateId, Term, Ticks, Time, Variable,
-    VariableId, VariableKind, Wording,
+    Amount, Assertion, Body, LevelStatement, Model, ObjectId, Rows, Task, TemplateId, Term, Ticks,
+    Time, Variable, VariableId, VariableKind, Wording,
 };
 use crate::workbench::views::{Item, Key, Role, Scene, Swatch};
 
@@ -22,6 +23,9 @@ pub struct Subject<'a> {
     pub sketch: &'a Sketch,
     pub annotations: &'a Annotations,
     filter: String,
+    /// The earliest schedule, if the model has levels.
+    schedule: Option<Plan>,
+    misses_a_level: bool,
 }
 
 /// The times between which the world picks a point.
@@ -38,7 +42,20 @@ impl<'a> Subject<'a> {
         filter: &str,
         annotations: &'a Annotations,
     ) -> Self {
-        Self { model, sketch, annotations, filter: filter.trim().to_lowercase() }
+        let (filter, schedule) =
+            (filter.trim().to_lowercase(), (!model.levels.is_empty()).then(|| sketch.earliest()));
+        let subject = Self { model, sketch, annotations, filter, schedule, misses_a_level: false };
+        let misses_a_level = subject.profiles().iter().any(|it| first_fault(model, it).is_some());
+        Self { misses_a_level, ..subject }
+    }
+
+    /// The levels in the earliest schedule, without the statements whose variables are undecided.
+    pub fn profiles(&self) -> Vec<Profile<'_>> {
+        let is_decided = |owner, it: &LevelStatement| {
+            let mut terms = it.args.iter().copied().chain(it.amount.terms());
+            terms.all(|term| self.value(owner, term).is_some())
+        };
+        self.schedule.iter().flat_map(|it| Profile::of_some(self.model, it, &is_decided)).collect()
     }
 
     pub fn matches(&self, name: &str) -> bool {
@@ -48,7 +65,10 @@ impl<'a> Subject<'a> {
     /// Whether the plan has no flaw left.
     pub fn is_finished(&self) -> bool {
         let Sketch { open_conditions, threats, unrefined_tasks, .. } = self.sketch;
-        open_conditions.is_empty() && threats.is_empty() && unrefined_tasks.is_empty()
+        open_conditions.is_empty()
+            && threats.is_empty()
+            && unrefined_tasks.is_empty()
+            && !self.misses_a_level
     }
 
     pub fn template(&self, owner: Owner) -> Option<TemplateId> {
@@ -200,6 +220,7 @@ impl<'a> Subject<'a> {
         let template = &self.model.templates[sketched.template.index()];
         let mut spans = vec![template.span, self.model.action_of(sketched.template).span];
         spans.extend(template.body.assertions.iter().flat_map(|it| [it.condition_span(), it.span]));
+        spans.extend(template.body.levels.iter().map(|it| it.span));
         spans.extend(template.body.tasks.iter().map(|it| it.span));
         spans.extend(template.body.delays.iter().map(|it| it.span));
         spans.extend(sketched.refines.map(|task| self.task(task).span));

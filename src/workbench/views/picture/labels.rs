@@ -51,7 +51,7 @@ impl Painter<'_> {
                 let after = self.viewport.to_pixels(Point::new(after, 0.0)).x;
                 beside(label, size, rect, after, plot.grown(-inset, 0.0))
             }
-            Place::Centre | Place::Start => {
+            Place::Centre | Place::Start | Place::Whole => {
                 inside(label, size, rect.intersection(plot).grown(-inset / 2.0, 0.0))
             }
         };
@@ -76,9 +76,10 @@ impl Painter<'_> {
 fn inside(label: &Label, size: f64, room: Rect) -> Option<(String, f64)> {
     let fits = width_at(&label.text, size) <= room.width() + 0.01;
     let text = if fits { &label.text } else { label.short.as_ref().unwrap_or(&label.text) };
-    let text = shortened(text, size, room.width() + 0.01)?;
+    let text = shortened(text, size, room.width() + 0.01)
+        .filter(|_| fits || label.place != Place::Whole)?;
     let spare =
-        if label.place == Place::Centre { room.width() - width_at(&text, size) } else { 0.0 };
+        if label.place != Place::Start { room.width() - width_at(&text, size) } else { 0.0 };
     Some((text, room.left + spare / 2.0))
 }
 

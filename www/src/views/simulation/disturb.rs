@@ -34,6 +34,8 @@ struct Draft {
     /// The value of a fluent, or the arguments of a task.
     objects: Vec<String>,
     delay: String,
+    /// The value of a level.
+    amount: String,
 }
 
 fn chosen(options: &[String], choice: Option<&String>) -> Option<usize> {
@@ -53,9 +55,16 @@ impl Draft {
         }
     }
 
+    fn is_on_level(&self, run: &RunState) -> bool {
+        let subject = chosen(&self.subjects(run, 0), Some(&self.subject));
+        matches!(self.kind(), Kind::Changed | Kind::Goal)
+            && subject.is_some_and(|at| run.fluents[at].is_level)
+    }
+
     /// The options for each of the objects.
     fn slots(&self, run: &RunState, now: i32) -> Vec<Vec<String>> {
         let types = match (self.kind(), chosen(&self.subjects(run, now), Some(&self.subject))) {
+            _ if self.is_on_level(run) => Vec::new(),
             (Kind::Changed | Kind::Goal, Some(at)) => vec![run.fluents[at].ty],
             (Kind::Task, Some(at)) => run.callable[at].1.clone(),
             _ => Vec::new(),
@@ -79,6 +88,7 @@ impl Draft {
         let args: Option<Vec<_>> = slots.iter().enumerate().map(object).collect();
         let (name, args) = (subjects[at].clone(), args.ok_or("One of its types has no objects.")?);
         let running = || run.running_at(now).nth(at).ok_or("That action is over.");
+        let value = if self.is_on_level(run) { self.amount.clone() } else { args.concat() };
         Ok(match self.kind() {
             Kind::Late => {
                 let delay = self
@@ -97,8 +107,8 @@ impl Draft {
                 }
             }
             Kind::Failed => Disturbance::Failed { action: running()?.id },
-            Kind::Changed => Disturbance::Changed { fluent: name, value: args.concat() },
-            Kind::Goal => Disturbance::Goal { fluent: name, value: args.concat(), by: None },
+            Kind::Changed => Disturbance::Changed { fluent: name, value },
+            Kind::Goal => Disturbance::Goal { fluent: name, value, by: None },
             Kind::Task => Disturbance::Task { name, args, by: None },
         })
     }
@@ -113,7 +123,8 @@ fn repair(player: Player, workspace: Workspace, disturbance: Option<Disturbance>
 #[component]
 pub fn Disturbances(player: Player) -> impl IntoView {
     let workspace = expect_context::<Workspace>();
-    let draft = RwSignal::new(Draft { delay: "3".to_owned(), ..Draft::default() });
+    let draft =
+        RwSignal::new(Draft { delay: "3".to_owned(), amount: "0".to_owned(), ..Draft::default() });
     let now = Memo::new(move |_| player.now());
     let kind = Memo::new(move |_| draft.read().kind());
     let subjects = Memo::new(move |_| draft.read().subjects(&player.run(), now.get()));
@@ -156,6 +167,13 @@ pub fn Disturbances(player: Player) -> impl IntoView {
                 {picker("Disturbance".to_owned(), KINDS.map(|(_, text)| text.to_owned()).into(), Field::Kind)}
                 {subject}
                 {objects}
+                <input
+                    aria-label="Level"
+                    size="6"
+                    hidden=move || !draft.read().is_on_level(&player.run())
+                    prop:value=move || draft.read().amount.clone()
+                    on:input=move |event| draft.write().amount = event_target_value(&event)
+                />
                 <label hidden=move || kind.get() != Kind::Late>
                     "Late by "
                     <input

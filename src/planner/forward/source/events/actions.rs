@@ -7,7 +7,7 @@ use super::lengths::{Length, lengths};
 use crate::model::Ticks;
 use crate::model::events::{At, Interval, Number, Rules, Schema};
 use crate::planner::forward::source::{NEVER, Reading, Role, Statement, Timing};
-use crate::planner::forward::task::{Condition, FALSE};
+use crate::planner::forward::task::{Condition, FALSE, TRUE, Term};
 
 /// The statements of an action as they are written out.
 pub struct Writer<'w, 'p> {
@@ -18,6 +18,7 @@ pub struct Writer<'w, 'p> {
     pub statements: Vec<Statement>,
     /// Whether the statements say all that the actions so far can do.
     pub is_complete: bool,
+    pub are_numbers_exact: bool,
     pub changes: Vec<Change>,
     duration: Ticks,
     pub remembers: bool,
@@ -32,6 +33,7 @@ impl<'w, 'p> Writer<'w, 'p> {
             lag,
             statements,
             is_complete: true,
+            are_numbers_exact: true,
             changes,
             duration: 0,
             remembers: false,
@@ -82,11 +84,31 @@ impl<'w, 'p> Writer<'w, 'p> {
         self.duration =
             if has_offsets && roomy <= length.longest { roomy } else { length.shortest };
         self.remembers = false;
+        if self.world.has_numbers {
+            let stretch =
+                length.stretch.map(|it| self.world.vocabulary.numbers.lengths[it as usize].clone());
+            // A stretched action is written out at a length that keeps its start and its end apart.
+            self.duration = if stretch.is_some() { 2 * lag } else { self.duration };
+            self.world.duration =
+                stretch.or(Some(Term::Constant(problem.scale.exact(self.duration))));
+            self.is_complete &= length.is_exact || !schema.reads_duration();
+            if length.stretch.is_some() && has_offsets {
+                self.is_complete = false;
+                return None;
+            }
+        }
 
         self.world.mentions.clear();
         let varying = schema.bounds().filter(|bound| !problem.is_static(&bound.value));
-        varying.for_each(|bound| drop(self.world.cases(&bound.value)));
+        varying.for_each(|bound| drop(self.world.terms_of(&bound.value)));
         self.need(length.when, Interval::point(At::START), false)?;
+        // That a rounded duration meets its other bounds is no part of a proof.
+        let role = Role::Needs(length.within_bounds, Reading::Racing);
+        self.statements.extend((length.within_bounds != TRUE).then_some(Statement {
+            role,
+            start: 0,
+            end: 0,
+        }));
         for condition in &schema.conditions {
             let Interval { from, to, open } = condition.interval;
             let is_goal =
@@ -117,6 +139,7 @@ impl<'w, 'p> Writer<'w, 'p> {
                 length.longest - self.duration
             },
             remembers: self.remembers,
+            stretch: length.stretch,
         };
         Some((timing, in_order))
     }

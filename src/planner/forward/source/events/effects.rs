@@ -79,12 +79,17 @@ impl Writer<'_, '_> {
             self.remembers |= read_at < time;
             let (function, is_relative) = (assignment.function, assignment.relative);
             let is_boolean = problem.functions[function].range == Some(BOOLEAN);
-            let outcomes = self.outcomes(assignment);
+            let is_level = problem.is_level(function);
+            let outcomes = if is_level { Cases::new() } else { self.outcomes(assignment) };
             // An effect that reads an undefined value, or leaves a type, cannot be applied.
             let mut ways: SmallVec<[_; 4]> = outcomes.iter().map(|it| it.0).collect();
             ways.push(unless);
-            let is_defined = self.world.vocabulary.junction(false, &ways);
-            self.need(is_defined, Interval::point(assignment.at), false)?;
+            if is_level {
+                self.update(assignment, [when, unless], time)?;
+            } else {
+                let is_defined = self.world.vocabulary.junction(false, &ways);
+                self.need(is_defined, Interval::point(assignment.at), false)?;
+            }
             let origin = self.changes.len();
             for (index, &(case, fact)) in outcomes.iter().enumerate() {
                 let Some(fact) = fact else { continue };
@@ -161,7 +166,16 @@ impl Writer<'_, '_> {
             add(world, TRUE, args, value);
             return outcomes;
         }
-        let values = world.cases(value);
+        let values = match world.is_computed(value) {
+            // The sum is what must be of the type.
+            true if relative => {
+                let old = Expr::new(Op::Apply(function), args.clone(), span);
+                let value = Expr::new(Op::Add, vec![old, value.clone()], span);
+                return self.outcomes(&Assignment { value, relative: false, ..assignment.clone() });
+            }
+            true => world.whole_cases(value, range),
+            false => world.cases(value),
+        };
         for (when, args) in world.tuples(args) {
             let Some(objects) = world.arguments(function, &args) else { continue };
             let olds = if relative {

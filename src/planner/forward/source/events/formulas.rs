@@ -10,7 +10,7 @@ use super::relations::{Objects, Relations, Symbol};
 use crate::model::events::{BOOLEAN, Expr, Function, Op, Problem, Value, operate};
 use crate::model::{Model, ObjectId};
 use crate::planner::analysis::{Fact, StateVariable};
-use crate::planner::forward::task::{Condition, FALSE, TRUE, Vocabulary};
+use crate::planner::forward::task::{Condition, FALSE, NumberId, TRUE, Term, Vocabulary};
 
 /// The most terms that one action, rule or goal may be written out to.
 const MOST_TERMS: usize = 4_000_000;
@@ -33,6 +33,13 @@ pub struct Instantiator<'p> {
     pub vocabulary: Vocabulary,
     /// The first fact of each state variable.
     variables: FxHashMap<(Symbol, Objects), Fact>,
+    pub numbers: FxHashMap<(Symbol, Objects), NumberId>,
+    /// Whether the problem has a level, or reads a duration.
+    pub has_numbers: bool,
+    /// By function, whether it is a level without bounds that is only ever added to, and never read.
+    pub is_tally: Vec<bool>,
+    /// That of the action which is being written out.
+    pub duration: Option<Term>,
     /// Read in place of the facts behind a derived one, and set by whatever changes one of those.
     pub derivation: Option<Fact>,
     pub values: Vec<ObjectId>,
@@ -67,6 +74,10 @@ impl<'p> Instantiator<'p> {
             reads_all: false,
             vocabulary,
             variables: FxHashMap::default(),
+            numbers: FxHashMap::default(),
+            has_numbers: problem.has_levels() || problem.schemas().any(|it| it.reads_duration()),
+            is_tally: tallies(problem),
+            duration: None,
             derivation,
             values: Vec::new(),
             bound: Vec::new(),
@@ -142,6 +153,11 @@ impl<'p> Instantiator<'p> {
                     if wanted { ObjectId::TRUE } else { ObjectId::FALSE },
                 );
             }
+            (Op::Equal | Op::Less | Op::AtMost | Op::Defined, sides)
+                if sides.iter().any(|it| self.is_computed(it)) =>
+            {
+                return self.comparison(formula, wanted);
+            }
             (Op::Equal, [a, b]) => match (a.op, self.plain(a), self.plain(b)) {
                 (_, Some(a), Some(b)) => return constant((a == b) == wanted),
                 (Op::Apply(function), _, Some(value)) if wanted && a.args.iter().all(is_plain) => {
@@ -203,7 +219,7 @@ impl<'p> Instantiator<'p> {
         if holds { TRUE } else { FALSE }
     }
 
-    fn initial(&self, (function, args): &(Symbol, Objects)) -> Option<Value> {
+    pub fn initial(&self, (function, args): &(Symbol, Objects)) -> Option<Value> {
         let args: SmallVec<[_; 4]> =
             args.iter().map(|&it| self.problem.numbering.value(it)).collect();
         self.problem.functions[*function as usize].initial(&args)
@@ -246,7 +262,12 @@ impl<'p> Instantiator<'p> {
                     .into_iter()
                     .collect();
             }
-            Op::Not | Op::And | Op::Or | Op::Forall(_) | Op::Exists(_) => {
+            // A level can have too many values to be the argument of a function.
+            _ if self.is_computed(term) => self.has_failed = true,
+            op if matches!(op, Op::Not | Op::And | Op::Or | Op::Forall(_) | Op::Exists(_))
+                || !matches!(op, Op::Apply(_))
+                    && term.args.iter().any(|it| self.is_computed(it)) =>
+            {
                 cases.extend([true, false].map(|it| (self.truth(term, it), Value::Bool(it))));
             }
             Op::Apply(function) => {
@@ -299,22 +320,46 @@ impl<'p> Instantiator<'p> {
 
     /// The combinations of values that some terms can have.
     pub fn tuples(&mut self, terms: &[Expr]) -> Cases<Vec<Value>> {
-        let mut tuples: Cases<Vec<Value>> = smallvec![(TRUE, Vec::new())];
-        for term in terms {
-            let cases = self.cases(term);
+        let cases: SmallVec<[_; 4]> = terms.iter().map(|term| self.cases(term)).collect();
+        self.product(cases)
+    }
+
+    pub fn product<T: Clone>(
+        &mut self,
+        factors: impl IntoIterator<Item = Cases<T>>,
+    ) -> Cases<Vec<T>> {
+        let mut tuples: Cases<Vec<T>> = smallvec![(TRUE, Vec::new())];
+        for cases in factors {
             if !self.count(tuples.len().saturating_mul(cases.len()).saturating_mul(4)) {
                 return Cases::new();
             }
             for (when, values) in std::mem::take(&mut tuples) {
                 let copies = std::iter::repeat_n(values, cases.len());
-                for (&(also, value), mut values) in cases.iter().zip(copies) {
-                    values.push(value);
-                    tuples.push((self.both(when, also), values));
+                for ((also, value), mut values) in cases.iter().zip(copies) {
+                    values.push(value.clone());
+                    tuples.push((self.both(when, *also), values));
                 }
             }
         }
         tuples
     }
+}
+
+fn tallies(problem: &Problem) -> Vec<bool> {
+    let is_free = |function: usize| {
+        problem.is_level(function) && problem.functions[function].numbers.bounds.is_empty()
+    };
+    let mut is_tally: Vec<_> = (0..problem.functions.len()).map(is_free).collect();
+    if !is_tally.contains(&true) {
+        return is_tally;
+    }
+    let schemas = || problem.schemas().chain([&problem.root]);
+    let read = schemas().flat_map(|it| it.expressions().chain(it.bounds().map(|it| &it.value)));
+    for expr in read.chain(problem.axioms().map(|it| &it.1.body)) {
+        expr.each_function(&mut |function| is_tally[function] = false);
+    }
+    schemas().flat_map(|it| it.assignments()).for_each(|it| is_tally[it.function] &= it.relative);
+    is_tally
 }
 
 /// Whether a term is a variable or a name. A number need not be a value of any type.

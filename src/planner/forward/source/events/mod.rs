@@ -9,6 +9,7 @@ mod formulas;
 mod join;
 mod lengths;
 mod methods;
+mod numbers;
 mod reach;
 mod relations;
 
@@ -22,7 +23,7 @@ use self::lengths::Length;
 use self::reach::Clause;
 use self::relations::Symbol;
 use super::{Hierarchy, Outline, Reading, Role, Source, Statement, Timing};
-use crate::model::events::{At, Interval, Op, Problem, Rules};
+use crate::model::events::{At, Interval, Problem, Rules};
 use crate::model::plan::Valuation;
 use crate::model::sorting::Sort;
 use crate::model::{Model, ObjectId, PointId, TemplateId, Ticks};
@@ -149,7 +150,8 @@ impl Grounder<'_> {
         self.world.reads_all = !is_sequential;
 
         let lag = if is_sequential { 1 } else { model.scale.ticks(problem.separation).max(1) };
-        let (feeds_axioms, mut is_complete) = (feeds_axioms(problem), true);
+        let (feeds_axioms, mut is_complete, mut are_numbers_exact) =
+            (feeds_axioms(problem), true, true);
         let (mut actions, mut statements, mut others) = (Vec::new(), Groups::default(), Vec::new());
         for head in 0..self.actions.len() {
             let (template, values) = self.actions.get(head);
@@ -160,6 +162,7 @@ impl Grounder<'_> {
             let variants =
                 if is_usable { writer.variants(schema, head as u32) } else { Vec::new() };
             is_complete &= writer.is_complete;
+            are_numbers_exact &= writer.are_numbers_exact;
             let size: usize = variants.iter().map(|it| it.1.len()).sum();
             let mut variants = variants.into_iter();
             // What the problem itself states is in the outline.
@@ -188,6 +191,7 @@ impl Grounder<'_> {
             None => vec![Statement { role: Role::Needs(FALSE, Reading::Alone), start: 0, end: 0 }],
         };
         is_complete &= writer.is_complete;
+        are_numbers_exact &= writer.are_numbers_exact;
         let (mut goals, mut goal_conditions) = (Vec::new(), Vec::new());
         // An action could not tell when a scheduled event changes a derived fact that it reads.
         let mut is_searchable = self.world.derivation.is_none_or(|fact| {
@@ -206,6 +210,7 @@ impl Grounder<'_> {
         }
         self.charge(0).await?;
         let (vocabulary, floating_goals) = (self.world.vocabulary, Vec::new());
+        is_complete &= !vocabulary.numbers.has_overflowed;
         let outline = Outline {
             model,
             vocabulary,
@@ -216,6 +221,7 @@ impl Grounder<'_> {
             hierarchy,
             is_searchable,
             is_complete,
+            are_numbers_exact,
             is_sequential,
             is_serial: is_sequential && is_complete,
             reads_race: problem.rules == Rules::Event,
@@ -241,12 +247,7 @@ impl Grounder<'_> {
 fn feeds_axioms(problem: &Problem) -> Vec<bool> {
     let mut is_read = vec![false; problem.functions.len()];
     for (_, rule) in problem.axioms() {
-        rule.body.any(&mut |part| {
-            if let Op::Apply(function) = part.op {
-                is_read[function] = true;
-            }
-            false
-        });
+        rule.body.each_function(&mut |function| is_read[function] = true);
     }
     is_read
 }
