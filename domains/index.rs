@@ -11,6 +11,10 @@ gallery! {
         "Catch the comet before it sets: time windows and a deadline.";
     "puppets", "puppets", "matinee", true, "The puppet theatre",
         "A candle, a curtain and three scenes: actions that must overlap.";
+    "barn", "barn", "saturday", true, "The barn",
+        "Five pairs of hands and one hoist: tasks that share resources.";
+    "drone", "drone", "survey", true, "The nest survey",
+        "A drone must recharge on the way: a level that falls and rises.";
     "breakfast", "breakfast", "sunday", true, "Breakfast",
         "The kettle takes as long as it takes: uncertain durations.";
     "souffle", "souffle", "dinner", true, "The soufflé",

@@ -4,8 +4,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use almanac::model::flexible::{FlexiblePlan, ORIGIN};
 use almanac::workbench::gallery::Example;
 use almanac::{Controllability, Model, Options, Plan, Solver, SourceFile, Status};
+use fastrand::Rng;
 
 pub fn model_of(files: &[SourceFile]) -> Arc<Model> {
     let reading = almanac::read(files);
@@ -35,6 +37,34 @@ pub fn search(model: &Arc<Model>, options: &Options) -> (Status, Option<Plan>) {
 pub fn plan(model: &Arc<Model>, controllability: Controllability) -> Plan {
     let (status, plan) = search(model, &options(controllability, 100_000));
     plan.unwrap_or_else(|| panic!("{status:?}"))
+}
+
+/// The least solution at or above `times`, by plain relaxation. `None` if it moves the origin.
+pub fn least_solution(flexible: &FlexiblePlan, mut times: Vec<i32>) -> Option<Vec<i32>> {
+    let constraints = flexible.constraints();
+    while let Some(broken) =
+        constraints.iter().find(|it| times[it.earlier] + it.gap > times[it.later])
+    {
+        if broken.later == ORIGIN {
+            return None;
+        }
+        times[broken.later] = times[broken.earlier] + broken.gap;
+    }
+    Some(times)
+}
+
+pub fn earliest(flexible: &FlexiblePlan) -> Vec<i32> {
+    (0..flexible.points().len()).map(|node| flexible.window(node).earliest).collect()
+}
+
+/// A schedule that the flexible plan allows, after three points are each delayed by less than `most`.
+pub fn random_schedule(flexible: &FlexiblePlan, most: i32, random: &mut Rng) -> Option<Plan> {
+    let mut times = earliest(flexible);
+    for _ in 0..3 {
+        let node = random.usize(1..times.len());
+        times[node] += random.i32(0..most);
+    }
+    least_solution(flexible, times).map(|times| flexible.rescheduled(|node| times[node]))
 }
 
 pub fn file(path: &Path) -> SourceFile {

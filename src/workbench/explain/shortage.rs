@@ -47,6 +47,8 @@ pub(super) async fn find(model: &Model, mut trials: Trials) -> Option<Shortage> 
                 let works = if supply.is_whole { plenty } else { plenty * PARTS };
                 let mut search = Search { model, supply: supply.clone(), plan, works, refuted: 0 };
                 search.minimise(&mut trials).await;
+                let within_bound = Supply { keeps_bound: true, ..search.supply.clone() };
+                search.supply.keeps_bound = search.suits_plan(&within_bound, search.works);
                 return Some(search.conclude());
             }
         }
@@ -142,7 +144,7 @@ impl Search<'_> {
     }
 
     fn conclude(self) -> Shortage {
-        let Supply { name, span, value, is_whole, kind } = &self.supply;
+        let Supply { name, span, value, is_whole, kind, .. } = &self.supply;
         // Floats cannot overflow, and the rounding keeps their noise out of the text.
         let plus = |old: Number, steps| {
             ((as_float(old) + as_float(self.amount(steps))) * 1e9).round() / 1e9

@@ -13,6 +13,8 @@ pub(super) struct Supply {
     /// Unless it has several.
     pub value: Option<Number>,
     pub is_whole: bool,
+    /// Whether the upper bound of a level stays, or rises with its initial value.
+    pub keeps_bound: bool,
     pub kind: SupplyKind,
 }
 
@@ -30,6 +32,7 @@ pub(super) fn supplies(model: &Model) -> Vec<Supply> {
         name: name.to_owned(),
         span,
         value: None,
+        keeps_bound: false,
         is_whole,
         kind,
     };
@@ -118,24 +121,26 @@ impl Supply {
         }
     }
 
+    /// The upper bound that rises with it.
     pub fn upper_bound(&self, model: &Model) -> Option<Number> {
         let range = match (&self.kind, &model.events) {
             (&SupplyKind::Function(id, _), Some(problem)) => &problem.functions[id].numbers,
             (SupplyKind::Level(id, _), _) => &model.levels[id.index()].range,
             _ => return None,
         };
-        ceiling(range).map(|at| range.bounds[at].1)
+        ceiling(range).filter(|_| !self.keeps_bound).map(|at| range.bounds[at].1)
     }
 }
 
-/// The model with `more` of each supply. The upper bound of a level rises with its initial value.
+/// The model with `more` of each supply.
 pub(super) fn raised(model: &Model, supplies: &[Supply], more: Number) -> Model {
     let mut variant = model.clone();
     for supply in supplies {
+        let room = if supply.keeps_bound { Number::ZERO } else { more };
         match &supply.kind {
             SupplyKind::Ceiling(id) => raise_ceiling(&mut variant.levels[id.index()].range, more),
             &SupplyKind::Level(id, only) => {
-                raise_ceiling(&mut variant.levels[id.index()].range, more);
+                raise_ceiling(&mut variant.levels[id.index()].range, room);
                 for (at, it) in variant.problem.levels.iter_mut().enumerate() {
                     if it.level == id && it.is_initial() && only.is_none_or(|only| only == at) {
                         let parts = vec![it.amount.clone(), Quantity::Number(more)];
@@ -146,7 +151,7 @@ pub(super) fn raised(model: &Model, supplies: &[Supply], more: Number) -> Model 
             SupplyKind::Function(id, only) => {
                 let Some(problem) = &mut variant.events else { continue };
                 let function = &mut std::sync::Arc::make_mut(problem).functions[*id];
-                raise_ceiling(&mut function.numbers, more);
+                raise_ceiling(&mut function.numbers, room);
                 let is_meant = |args: &Vec<Value>| only.as_ref().is_none_or(|only| only == args);
                 let listed =
                     function.listed.iter_mut().filter(|it| is_meant(it.0)).map(|it| &mut it.1.0);

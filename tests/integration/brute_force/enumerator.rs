@@ -4,7 +4,7 @@
 //! skipping only additions that cannot mend the first thing wrong, and lets the validator decide.
 
 use almanac::model::plan::{Instance, Plan, PlannedAction, TaskRef, Valuation};
-use almanac::model::validator::{check_alone, validate};
+use almanac::model::validator::{Rule, check_alone, validate};
 use almanac::model::{Body, FluentId, Model, ObjectId, PointId, TemplateId, Ticks, Time};
 use rustc_hash::FxHashMap;
 
@@ -51,6 +51,8 @@ struct Ground {
     call: Option<Call>,
     tasks: Vec<Call>,
     statements: Vec<Statement>,
+    /// The start of its first statement that changes a level.
+    first_shift: Option<Ticks>,
     last: Ticks,
 }
 
@@ -127,6 +129,7 @@ fn schedules(body: &Body, is_problem: bool) -> Option<Vec<Vec<Ticks>>> {
 fn has_timed_end(body: &Body) -> bool {
     let others = body.assertions.iter().filter(|it| (it.start, it.end) != (Time::END, Time::END));
     let times = (others.map(|it| [it.start, it.end]))
+        .chain(body.levels.iter().map(|it| [it.start, it.end]).filter(|it| *it != [Time::END; 2]))
         .chain(body.tasks.iter().map(|it| [it.start, it.end]))
         .chain(body.precedences.iter().map(|it| [it.earlier, it.later]))
         .chain(body.delays.iter().map(|it| [it.from, it.to]));
@@ -147,7 +150,10 @@ fn ground(it: Instance) -> Ground {
     });
     let action = it.template.map(|template| it.model.templates[template.index()].action.index());
     let times = it.valuation.times.iter().copied().chain(statements.iter().map(|it| it.end));
+    let times = times.chain(it.body.levels.iter().map(|level| it.time(level.end)));
+    let shifts = it.body.levels.iter().filter(|level| level.kind.is_change());
     Ground {
+        first_shift: shifts.map(|level| it.time(level.start)).min(),
         template: it.template,
         valuation: it.valuation.clone(),
         call: action
@@ -164,12 +170,14 @@ struct Index<'a> {
     refiners: FxHashMap<&'a Call, Vec<&'a Ground>>,
     callers: FxHashMap<&'a Call, Vec<&'a Ground>>,
     producers: FxHashMap<&'a (FluentId, Vec<ObjectId>), Vec<&'a Ground>>,
+    shifters: Vec<&'a Ground>,
 }
 
 impl<'a> Index<'a> {
     fn new(actions: &'a [Ground]) -> Self {
         let mut index = Self::default();
         for action in actions {
+            index.shifters.extend(action.first_shift.map(|_| action));
             action.call.iter().for_each(|it| index.refiners.entry(it).or_default().push(action));
             action.tasks.iter().for_each(|it| index.callers.entry(it).or_default().push(action));
             for change in action.statements.iter().filter(|it| it.gives.is_some()) {
@@ -227,7 +235,13 @@ impl<'a> Search<'a> {
             })
         });
         let plan = Plan { problem: self.chosen[0].0.valuation.clone(), actions: actions.collect() };
-        (validate(self.model, &plan).is_ok() && (self.accepts)(&plan)).then_some(plan)
+        match validate(self.model, &plan) {
+            Err(fault) if fault.rule == Rule::Levels => {
+                let is_in_time = |it: &&&Ground| it.first_shift <= fault.time;
+                self.add(room, None, self.index.shifters.iter().filter(is_in_time))
+            }
+            verdict => (verdict.is_ok() && (self.accepts)(&plan)).then_some(plan),
+        }
     }
 
     fn adopt(&mut self, index: usize, task: TaskRef, room: usize) -> Option<Plan> {

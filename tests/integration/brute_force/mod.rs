@@ -4,6 +4,7 @@
 
 mod enumerator;
 mod files;
+mod levels;
 mod planner;
 mod problems;
 mod runs;
@@ -20,13 +21,28 @@ const SHAPES: [Shape; 3] = [Shape::Flat, Shape::Hierarchical, Shape::Mixed];
 /// Checks `count` problems of each shape, and shows the shortest texts that fail. Returns for how
 /// many of them the check said that it had something to judge.
 fn for_problems(count: u64, check: impl Fn(&Arc<Model>, u64) -> Result<bool, String>) -> usize {
+    for_texts(count, false, check)
+}
+
+fn for_problems_with_levels(
+    count: u64,
+    check: impl Fn(&Arc<Model>, u64) -> Result<bool, String>,
+) -> usize {
+    for_texts(count, true, check)
+}
+
+fn for_texts(
+    count: u64,
+    has_levels: bool,
+    check: impl Fn(&Arc<Model>, u64) -> Result<bool, String>,
+) -> usize {
     let chosen = std::env::var("ALMANAC_SEEDS").ok().map(|range| {
         let (first, last) = range.split_once("..").expect("ALMANAC_SEEDS is FIRST..LAST");
         first.parse().unwrap()..last.parse().unwrap()
     });
     let (mut judged, mut failures) = (0, Vec::new());
     for (seed, shape) in chosen.unwrap_or(0..count).flat_map(|seed| SHAPES.map(|it| (seed, it))) {
-        let text = random_problem(shape, seed);
+        let text = random_problem(shape, seed, has_levels);
         // A random call may pass an object of the wrong type.
         let Some(model) = read(&[SourceFile::new("random.anml", &text)]).model.map(Arc::new) else {
             continue;

@@ -53,7 +53,7 @@ fn random_configuration(strategy: Strategy, random: &mut Rng) -> Configuration {
     configuration
 }
 
-fn options(configuration: Configuration, controllability: Controllability) -> Options {
+pub fn options(configuration: Configuration, controllability: Controllability) -> Options {
     let mut options = Options::default();
     options.configuration = configuration;
     options.controllability = controllability;
@@ -61,7 +61,7 @@ fn options(configuration: Configuration, controllability: Controllability) -> Op
 }
 
 /// The default, and each strategy with a random choice of techniques.
-fn configurations(seed: u64) -> Vec<Configuration> {
+pub fn configurations(seed: u64) -> Vec<Configuration> {
     let mut random = Rng::with_seed(seed);
     let mixed = STRATEGIES.map(|strategy| random_configuration(strategy, &mut random));
     [&[Configuration::default()], &mixed[..]].concat()
@@ -74,7 +74,7 @@ fn is_within_bounds(plan: &Plan) -> bool {
     plan.actions.len() <= MAX_ACTIONS && times.all(|time| (-1..=HORIZON).contains(time))
 }
 
-fn compare(model: &Arc<Model>, options: &Options, oracle: &Answer) -> Result<(), String> {
+pub fn compare(model: &Arc<Model>, options: &Options, oracle: &Answer) -> Result<(), String> {
     let strategy = options.configuration.strategy;
     // The others may descend for ever, or give up by design.
     let is_complete = matches!(strategy, Strategy::Portfolio | Strategy::General);
@@ -153,24 +153,26 @@ fn controllable_plans_are_neither_lost_nor_faked() {
     assert!(demanding > 10, "only {demanding} problems have an uncontrollable first plan");
 }
 
+pub fn check_optimum(model: &Arc<Model>, seed: u64) -> Result<bool, String> {
+    let configuration = configurations(seed)[seed as usize % 6];
+    let mut options = options(configuration, Controllability::Consistent);
+    options.anytime = true;
+    let (status, solver) = solve(model, &options, 4 * BRIEF);
+    let makespan = solver.plan().map_or(0, Plan::makespan);
+    if status != Status::Optimal || makespan == 0 {
+        return Ok(false);
+    }
+    match enumerate(model, makespan - 1, &|_| true) {
+        Answer::Plan(plan) => Err(format!(
+            "{makespan} is called optimal, with {options:?}\n/*\n{}*/",
+            plan.to_tree(model)
+        )),
+        _ => Ok(true),
+    }
+}
+
 #[test]
 fn no_plan_is_shorter_than_one_called_optimal() {
-    let claims = for_problems(400, |model, seed| {
-        let configuration = configurations(seed)[seed as usize % 6];
-        let mut options = options(configuration, Controllability::Consistent);
-        options.anytime = true;
-        let (status, solver) = solve(model, &options, 4 * BRIEF);
-        let makespan = solver.plan().map_or(0, Plan::makespan);
-        if status != Status::Optimal || makespan == 0 {
-            return Ok(false);
-        }
-        match enumerate(model, makespan - 1, &|_| true) {
-            Answer::Plan(plan) => Err(format!(
-                "{makespan} is called optimal, with {options:?}\n/*\n{}*/",
-                plan.to_tree(model)
-            )),
-            _ => Ok(true),
-        }
-    });
+    let claims = for_problems(400, check_optimum);
     assert!(claims > 150, "only {claims} claims of optimality");
 }

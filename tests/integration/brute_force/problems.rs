@@ -15,7 +15,9 @@ fluent boolean p; fluent boolean q(T x); fluent T f;
 constant T next(T x); constant boolean fit(T x); constant integer len(T x);
 ";
 
-pub fn random_problem(shape: Shape, seed: u64) -> String {
+const LEVELS: &str = "fluent integer [0, 3] r; fluent float s(T x);\n";
+
+pub fn random_problem(shape: Shape, seed: u64, has_levels: bool) -> String {
     let mut random = Rng::with_seed(seed * 3 + shape as u64);
     let arities = (0..random.usize(2..=3)).map(|_| random.usize(0..=2)).collect();
     // Half of the problems are plain, since oddities make most of the others unsolvable.
@@ -25,11 +27,15 @@ pub fn random_problem(shape: Shape, seed: u64) -> String {
         shape,
         oddness,
         is_uncertain: seed % 4 == 3,
+        has_levels,
         arities,
         variables: Vec::new(),
     };
     let actions: String = (0..writer.arities.len()).map(|index| writer.action(index)).collect();
-    format!("{DECLARATIONS}{}{actions}{}", writer.tables(), writer.problem())
+    let (tables, problem) = (writer.tables(), writer.problem());
+    let levels =
+        if has_levels { LEVELS.to_owned() + &writer.initial_levels() } else { String::new() };
+    format!("{DECLARATIONS}{levels}{tables}{actions}{problem}")
 }
 
 struct Writer {
@@ -39,6 +45,7 @@ struct Writer {
     oddness: u32,
     /// Whether the world picks most durations.
     is_uncertain: bool,
+    has_levels: bool,
     arities: Vec<usize>,
     variables: Vec<&'static str>,
 }
@@ -111,7 +118,38 @@ impl Writer {
         if self.odd() { self.pick(&odd) } else { "[all]".to_owned() }
     }
 
+    fn initial_levels(&mut self) -> String {
+        let value = |it: &mut Self, level| format!("[start] {level} := {}; ", it.random.u32(..4));
+        ["r", "s(a)", "s(b)"].map(|level| self.maybe(95, |it| value(it, level))).concat() + "\n"
+    }
+
+    fn level(&mut self) -> String {
+        if self.chance(60) { "r".to_owned() } else { format!("s({})", self.object()) }
+    }
+
+    fn level_test(&mut self) -> String {
+        let comparison = self.pick(&[">=", ">=", ">", "<=", "<", "=="]);
+        format!("{} {comparison} {}", self.level(), self.random.u32(..4))
+    }
+
+    fn level_change(&mut self) -> String {
+        let amount = match self.random.u32(..10) {
+            0 => format!("len({})", self.object()),
+            1 => "duration".to_owned(),
+            2 if self.odd() => self.pick(&["-1", "0", "0.5"]),
+            _ => self.random.u32(1..=2).to_string(),
+        };
+        match self.pick(&[":use", ":use", ":consume", ":produce", ":produce", ":lend", ":="]) {
+            set if set == ":=" => format!("{} {} := {amount}; ", self.instant(), self.level()),
+            verb => format!("{} {} {verb} {amount}; ", self.interval(), self.level()),
+        }
+    }
+
     fn condition(&mut self) -> String {
+        if self.has_levels && self.chance(60) {
+            let span = if self.random.bool() { self.interval() } else { self.instant() };
+            return format!("{span} {}; ", self.level_test());
+        }
         let [fluent, value, _] = self.fluent();
         let span = match self.random.u32(..3) {
             _ if self.odd() => "[all] contains".to_owned(),
@@ -123,6 +161,9 @@ impl Writer {
     }
 
     fn change(&mut self) -> String {
+        if self.has_levels && self.chance(75) {
+            return self.level_change();
+        }
         let [fluent, from, to] = self.fluent();
         if self.chance(60) {
             format!("{} {fluent} == {from} :-> {to}; ", self.interval())
@@ -245,7 +286,10 @@ impl Writer {
 
     fn event(&mut self) -> String {
         let ([fluent, from, to], time) = (self.fluent(), self.random.u32(1..=4));
-        if self.odd() {
+        if self.has_levels {
+            let verb = self.pick(&[":=", ":produce", ":consume"]);
+            format!("[{time}] {} {verb} {};\n", self.level(), self.random.u32(..3))
+        } else if self.odd() {
             format!("[{time}, {}] {fluent} == {from} :-> {to};\n", time + 1)
         } else {
             format!("[{time}] {fluent} := {to};\n")
@@ -269,6 +313,9 @@ impl Writer {
             1 => format!("[0, {time}] contains"),
             _ => "[end]".to_owned(),
         };
+        if self.has_levels && self.chance(75) {
+            return format!("{span} {};\n", self.level_test());
+        }
         format!("{span} {fluent} {} {value};\n", if self.odd() { "!=" } else { "==" })
     }
 }

@@ -53,33 +53,35 @@ fn check_past(before: &Dispatcher, repaired: &Repaired, now: Ticks) -> Result<()
     if found == expected { Ok(()) } else { Err(format!("the past {expected:?} became {found:?}")) }
 }
 
+pub fn check_repairs(model: &Arc<Model>, seed: u64) -> Result<bool, String> {
+    let options = options(Controllability::Consistent, 60);
+    let Some(mut dispatcher) = dispatcher(model) else { return Ok(false) };
+    let mut has_repaired = false;
+    for round in 0..2 {
+        let now = dispatcher.now() + 1 + (seed as Ticks + round) % 2;
+        let lengths = Durations::Random(seed as u32).pick(&dispatcher);
+        let (now, disturbance) = match play(&mut dispatcher, &lengths, now, |_, _| ()) {
+            Ok(()) => (now, random_disturbance(&dispatcher, now, seed + round as u64)),
+            Err(failure) => (failure.time, None),
+        };
+        let context = |fault: String| {
+            let plan = dispatcher.schedule().to_tree(dispatcher.model());
+            format!("{fault}, after {disturbance:?} at {now} in round {round} of\n/*\n{plan}*/")
+        };
+        let repair = Repair::new(&dispatcher, now, disturbance.as_slice(), &options);
+        let mut repair = repair.map_err(|error| context(error.to_string()))?;
+        repair.solve();
+        let Some(repaired) = repair.into_result() else { break };
+        check_past(&dispatcher, &repaired, now).map_err(context)?;
+        check_runs(&repaired.dispatcher, seed).map_err(context)?;
+        has_repaired |= disturbance.is_some();
+        dispatcher = repaired.dispatcher;
+    }
+    Ok(has_repaired)
+}
+
 #[test]
 fn the_past_and_the_repaired_plan_are_valid_together() {
-    let options = options(Controllability::Consistent, 60);
-    let repairs = for_problems(600, |model, seed| {
-        let Some(mut dispatcher) = dispatcher(model) else { return Ok(false) };
-        let mut has_repaired = false;
-        for round in 0..2 {
-            let now = dispatcher.now() + 1 + (seed as Ticks + round) % 2;
-            let lengths = Durations::Random(seed as u32).pick(&dispatcher);
-            let (now, disturbance) = match play(&mut dispatcher, &lengths, now, |_, _| ()) {
-                Ok(()) => (now, random_disturbance(&dispatcher, now, seed + round as u64)),
-                Err(failure) => (failure.time, None),
-            };
-            let context = |fault: String| {
-                let plan = dispatcher.schedule().to_tree(dispatcher.model());
-                format!("{fault}, after {disturbance:?} at {now} in round {round} of\n/*\n{plan}*/")
-            };
-            let repair = Repair::new(&dispatcher, now, disturbance.as_slice(), &options);
-            let mut repair = repair.map_err(|error| context(error.to_string()))?;
-            repair.solve();
-            let Some(repaired) = repair.into_result() else { break };
-            check_past(&dispatcher, &repaired, now).map_err(context)?;
-            check_runs(&repaired.dispatcher, seed).map_err(context)?;
-            has_repaired |= disturbance.is_some();
-            dispatcher = repaired.dispatcher;
-        }
-        Ok(has_repaired)
-    });
+    let repairs = for_problems(600, check_repairs);
     assert!(repairs > 120, "{repairs}");
 }

@@ -67,7 +67,7 @@ fn long_flat_formulas_are_no_nesting() {
 
 #[test]
 fn numbers() {
-    let lasting = |duration| {
+    let lasting = |duration: &str| {
         pddl(&format!("(:durative-action a :duration (= ?duration {duration}))"), "(:goal ())")
     };
     assert_limit(lasting(&"1234567890".repeat(4)), "digits");

@@ -7,6 +7,7 @@ mod errors;
 mod event;
 mod fuzz;
 mod hierarchical;
+mod levels;
 mod limits;
 mod numbers;
 mod plans;
@@ -109,6 +110,14 @@ fn solved(files: &[SourceFile]) -> String {
 fn assert_unsolvable(files: &[SourceFile]) {
     let search = search(files);
     assert_eq!(search.status, Status::Unsolvable, "{:?}", search.text());
+}
+
+/// Saves a problem with its plan where `tests/outside` will look, if the test command names a place.
+fn leave_for_outside_judge(stem: &str, files: &[SourceFile], plan: &str) {
+    let Some(folder) = std::env::var_os("ALMANAC_RANDOM_PROBLEMS") else { return };
+    for (name, text) in files.iter().map(|it| (&*it.name, &*it.text)).chain([("plan", plan)]) {
+        std::fs::write(std::path::Path::new(&folder).join(format!("{stem}.{name}")), text).unwrap();
+    }
 }
 
 /// The actions of a hierarchical plan, as a classical one.

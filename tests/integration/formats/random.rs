@@ -296,13 +296,8 @@ fn printed_temporal_plans_are_valid_as_written() {
             files[1].text
         );
         solved += 1;
-        if let Some(folder) = std::env::var_os("ALMANAC_RANDOM_PROBLEMS").filter(|_| solved <= 20) {
-            let texts =
-                files.iter().map(|it| (it.name.as_str(), &it.text)).chain([("plan", &plan)]);
-            for (name, text) in texts {
-                std::fs::write(std::path::Path::new(&folder).join(format!("{seed}.{name}")), text)
-                    .unwrap();
-            }
+        if solved <= 20 {
+            leave_for_outside_judge(&seed.to_string(), &files, &plan);
         }
     }
     assert!(solved > cases / 2, "{solved} of {cases}");

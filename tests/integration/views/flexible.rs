@@ -3,24 +3,7 @@ use almanac::model::flexible::{FlexiblePlan, ORIGIN, Reason};
 use almanac::validate;
 
 use super::plans;
-
-/// The least solution at or above `times`, by plain relaxation. `None` if it moves the origin.
-fn least_solution(flexible: &FlexiblePlan, mut times: Vec<i32>) -> Option<Vec<i32>> {
-    let constraints = flexible.constraints();
-    while let Some(broken) =
-        constraints.iter().find(|it| times[it.earlier] + it.gap > times[it.later])
-    {
-        if broken.later == ORIGIN {
-            return None;
-        }
-        times[broken.later] = times[broken.earlier] + broken.gap;
-    }
-    Some(times)
-}
-
-fn earliest(flexible: &FlexiblePlan) -> Vec<i32> {
-    (0..flexible.points().len()).map(|node| flexible.window(node).earliest).collect()
-}
+use crate::support::{earliest, least_solution, random_schedule};
 
 #[test]
 fn every_solution_of_the_network_is_a_valid_plan() {
@@ -28,16 +11,9 @@ fn every_solution_of_the_network_is_a_valid_plan() {
     for (model, plan) in plans::gallery().chain([plans::errands(5)]) {
         let flexible = FlexiblePlan::new(&model, &plan);
         validate(&model, &flexible.earliest_plan()).unwrap();
-        for _ in 0..60 {
-            let mut times = earliest(&flexible);
-            for _ in 0..3 {
-                let node = random.usize(1..times.len());
-                times[node] += random.i32(0..12);
-            }
-            if let Some(times) = least_solution(&flexible, times) {
-                validate(&model, &flexible.rescheduled(|node| times[node])).unwrap();
-                checked += 1;
-            }
+        for schedule in (0..60).filter_map(|_| random_schedule(&flexible, 12, &mut random)) {
+            validate(&model, &schedule).unwrap();
+            checked += 1;
         }
     }
     assert!(checked > 200, "only {checked} schedules were checked");

@@ -59,7 +59,9 @@ impl Ways<'_> {
 
     fn order(&mut self, first: Moment, second: Moment, gap: Ticks) {
         let (chronicle, times) = (self.chronicle, &self.chronicle.times);
-        if times.max_delay(chronicle.instant(first), chronicle.instant(second)) >= gap.into() {
+        let (from, to) = (chronicle.instant(first), chronicle.instant(second));
+        debug_assert!(times.earliest(to) - times.earliest(from) < gap.into(), "it changes nothing");
+        if times.max_delay(from, to) >= gap.into() {
             self.add(Decision::Sequence { first, second, gap });
         }
     }
@@ -174,8 +176,7 @@ impl Ways<'_> {
         let test = Some(*culprit).filter(|&id| !chronicle[id].kind.is_change());
         let mut deadlines: Vec<_> = hurting.iter().copied().chain(test.map(UseId::start)).collect();
         deadlines.extend(deadlines.is_empty().then_some(base));
-        let (firsts, deadlines) =
-            (self.outermost(&deadlines, false), self.outermost(&deadlines, true));
+        let deadlines = self.outermost(&deadlines, true);
 
         let matters = |it: &&Event| {
             it.is_assignment
@@ -190,7 +191,8 @@ impl Ways<'_> {
             self.outermost(&hurting, true).into_iter().for_each(|it| self.order(test.end(), it, 1));
         }
         if !is_initial {
-            firsts.into_iter().for_each(|first| self.order(first, base, 1));
+            self.outermost(&hurting, false).into_iter().for_each(|it| self.order(it, base, 1));
+            test.into_iter().for_each(|test| self.order(test.end(), base, 1));
             track.events[..at].iter().filter(matters).for_each(|it| self.order(base, it.moment, 1));
         }
         for id in hurting.iter().chain([&base]).map(|it| it.statement()).chain(test) {

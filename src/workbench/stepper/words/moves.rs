@@ -69,9 +69,9 @@ impl Replay {
             Decision::Insert { source, .. } => insertion(&names, action, source),
             Decision::Supply { before, .. } => {
                 format!(
-                    "add a new action {}, to help {} in time",
+                    "add a new action {}, in time for {}",
                     names.action(Some(action)),
-                    names.level(before.statement())
+                    names.level_moment(before)
                 )
             }
             _ => refinement(&names, action, template),

@@ -1,0 +1,49 @@
+//! The same properties, on problems with levels.
+
+use almanac::model::flexible::FlexiblePlan;
+use almanac::{Controllability, validate};
+
+use super::enumerator::{Answer, HORIZON, enumerate};
+use super::planner::{check_optimum, compare, configurations, options};
+use super::runs::check_repairs;
+use super::{for_problems_with_levels, quick_plan};
+use crate::support::random_schedule;
+
+#[test]
+fn every_strategy_agrees_with_the_enumerator() {
+    let solvable = for_problems_with_levels(150, |model, seed| {
+        let oracle = enumerate(model, HORIZON, &|_| true);
+        for configuration in configurations(seed) {
+            compare(model, &options(configuration, Controllability::Consistent), &oracle)?;
+        }
+        Ok(matches!(oracle, Answer::Plan(plan) if !plan.actions.is_empty()))
+    });
+    assert!(solvable > 60, "only {solvable} problems need a plan and have one");
+}
+
+#[test]
+fn no_plan_is_shorter_than_one_called_optimal() {
+    let claims = for_problems_with_levels(100, check_optimum);
+    assert!(claims > 25, "only {claims} claims of optimality");
+}
+
+#[test]
+fn every_schedule_of_a_flexible_plan_is_valid() {
+    let plans = for_problems_with_levels(300, |model, seed| {
+        let Some(plan) = quick_plan(model) else { return Ok(false) };
+        let (flexible, mut random) =
+            (FlexiblePlan::new(model, &plan), fastrand::Rng::with_seed(seed));
+        for schedule in (0..30).filter_map(|_| random_schedule(&flexible, 4, &mut random)) {
+            validate(model, &schedule)
+                .map_err(|it| format!("{it}\n/*\n{}*/", plan.to_tree(model)))?;
+        }
+        Ok(plan.size() > 1)
+    });
+    assert!(plans > 60, "{plans}");
+}
+
+#[test]
+fn the_past_and_the_repaired_plan_are_valid_together() {
+    let repairs = for_problems_with_levels(200, check_repairs);
+    assert!(repairs > 30, "{repairs}");
+}

@@ -1,0 +1,304 @@
+//! Seeded PDDL problems with numbers, against arithmetic of the test's own.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use almanac::Strategy;
+use almanac::model::flexible::FlexiblePlan;
+use fastrand::Rng;
+
+use super::*;
+use crate::support::random_schedule;
+
+const NUMBERS: [&str; 3] = ["(u)", "(v)", "(w)"];
+/// Each number, if it has a value.
+type State = [Option<i64>; 3];
+
+enum Term {
+    Constant(i64),
+    Number(usize),
+    Operation(char, Box<[Term; 2]>),
+}
+
+impl Term {
+    fn random(rng: &mut Rng, is_plain: bool) -> Self {
+        match rng.u8(..if is_plain { 1 } else { 5 }) {
+            0..=2 => Self::Constant(rng.i64(0..4)),
+            3 => Self::Number(rng.usize(..3)),
+            _ => {
+                let operands = [Self::Number(rng.usize(..3)), Self::random(rng, false)];
+                Self::Operation(rng.choice(['+', '-', '*']).unwrap(), operands.into())
+            }
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Self::Constant(value) => value.to_string(),
+            Self::Number(number) => NUMBERS[*number].to_owned(),
+            Self::Operation(op, it) => format!("({op} {} {})", it[0].text(), it[1].text()),
+        }
+    }
+
+    fn value(&self, state: &State) -> Option<i64> {
+        match self {
+            Self::Constant(value) => Some(*value),
+            Self::Number(number) => state[*number],
+            Self::Operation(op, it) => {
+                let (a, b) = (it[0].value(state)?, it[1].value(state)?);
+                Some(if *op == '+' {
+                    a + b
+                } else if *op == '-' {
+                    a - b
+                } else {
+                    a * b
+                })
+            }
+        }
+    }
+}
+
+/// A comparison or an effect: its operator, its number and its other side.
+struct Clause(&'static str, usize, Term);
+
+impl Clause {
+    fn test(rng: &mut Rng, is_plain: bool) -> Self {
+        let operator = rng.choice(["<", "<=", "=", ">=", ">=", ">"]).unwrap();
+        Self(operator, rng.usize(..3), Term::random(rng, is_plain))
+    }
+
+    fn effect(rng: &mut Rng, number: usize, is_plain: bool) -> Self {
+        let operators = ["increase", "increase", "decrease", "decrease", "assign", "scale-up"];
+        Self(
+            operators[rng.usize(..if is_plain { 5 } else { 6 })],
+            number,
+            Term::random(rng, is_plain),
+        )
+    }
+
+    fn text(&self) -> String {
+        format!("({} {} {})", self.0, NUMBERS[self.1], self.2.text())
+    }
+
+    fn holds(&self, state: &State) -> bool {
+        state[self.1].zip(self.2.value(state)).is_some_and(|(a, b)| {
+            self.0.contains(if a < b {
+                '<'
+            } else if a > b {
+                '>'
+            } else {
+                '='
+            })
+        })
+    }
+
+    fn result(&self, state: &State) -> Option<i64> {
+        let (old, amount) = (state[self.1], self.2.value(state)?);
+        Some(match self.0 {
+            "assign" => amount,
+            "increase" => old? + amount,
+            "decrease" => old? - amount,
+            _ => old? * amount,
+        })
+    }
+}
+
+struct Puzzle {
+    initial: State,
+    /// The conditions and the effects of each.
+    actions: Vec<[Vec<Clause>; 2]>,
+    goals: Vec<Clause>,
+}
+
+impl Puzzle {
+    /// Every other one has only constant amounts, which plan-space search takes too.
+    fn random(seed: u64) -> Self {
+        let (rng, is_plain) = (&mut Rng::with_seed(seed), seed.is_multiple_of(2));
+        let tests = |rng: &mut Rng, counts| {
+            (0..rng.usize(counts)).map(|_| Clause::test(rng, is_plain)).collect::<Vec<_>>()
+        };
+        let action = |first: usize| {
+            let effects =
+                (0..rng.usize(1..3)).map(|it| Clause::effect(rng, (first + it) % 3, is_plain));
+            let effects = effects.collect();
+            [tests(rng, 0..3), effects]
+        };
+        let actions = (0..3).map(action).collect();
+        Self {
+            actions,
+            goals: tests(rng, 1..3),
+            initial: [(); 3].map(|()| (rng.u8(..8) > 0).then(|| rng.i64(0..4))),
+        }
+    }
+
+    fn problem(&self) -> String {
+        let values = NUMBERS
+            .iter()
+            .zip(self.initial)
+            .filter_map(|(it, value)| Some(format!("(= {it} {})", value?)));
+        let goals: String = self.goals.iter().map(Clause::text).collect();
+        format!("(:init {}) (:goal (and {goals}))", values.collect::<String>())
+    }
+
+    fn files(&self, write: impl FnMut((usize, &[Vec<Clause>; 2])) -> String) -> Vec<SourceFile> {
+        let actions: String = self.actions.iter().enumerate().map(write).collect();
+        let requirements = "(:requirements :numeric-fluents :durative-actions)";
+        pddl(&format!("{requirements} (:functions (u) (v) (w)) {actions}"), &self.problem())
+    }
+
+    fn sequential(&self) -> Vec<SourceFile> {
+        self.files(|(index, clauses)| {
+            let [tests, effects] = clauses.each_ref().map(|it| it.iter().map(Clause::text).collect::<String>());
+            format!("\n(:action a{index} :parameters () :precondition (and {tests}) :effect (and {effects}))")
+        })
+    }
+
+    fn temporal(&self, rng: &mut Rng) -> Vec<SourceFile> {
+        self.files(|(index, [tests, effects])| {
+            let mut timed = |clauses: &[Clause], times: &[&str]| -> String {
+                clauses.iter().map(|it| format!("({} {})", rng.choice(times).unwrap(), it.text())).collect()
+            };
+            let tests = timed(tests, &["at start", "at start", "over all", "at end"]);
+            let effects = timed(effects, &["at start", "at end"]);
+            format!(
+                "\n(:durative-action a{index} :parameters () :duration (= ?duration {}) :condition (and {tests}) :effect (and {effects}))",
+                index + 1
+            )
+        })
+    }
+
+    fn after(&self, state: &State, action: usize) -> Option<State> {
+        let ([tests, effects], mut next) = (&self.actions[action], *state);
+        tests.iter().all(|it| it.holds(state)).then_some(())?;
+        for effect in effects {
+            next[effect.1] = Some(effect.result(state)?);
+        }
+        Some(next)
+    }
+
+    fn is_goal(&self, state: &State) -> bool {
+        self.goals.iter().all(|it| it.holds(state))
+    }
+
+    /// Whether there is a plan, unless the numbers grow too large to tell.
+    fn has_plan(&self) -> Option<bool> {
+        let (mut seen, mut queue) =
+            (BTreeSet::from([self.initial]), VecDeque::from([self.initial]));
+        let mut is_complete = true;
+        while let Some(state) = queue.pop_front() {
+            if self.is_goal(&state) {
+                return Some(true);
+            }
+            for next in (0..3).filter_map(|action| self.after(&state, action)) {
+                let is_small = next.iter().flatten().all(|it| it.abs() <= 8);
+                is_complete &= is_small;
+                queue.extend((is_small && seen.insert(next)).then_some(next));
+            }
+        }
+        is_complete.then_some(false)
+    }
+}
+
+fn outcome(model: &Arc<Model>, strategy: Strategy, nodes: u64) -> (Status, Option<Plan>) {
+    let mut options = crate::support::options(almanac::Controllability::Consistent, nodes);
+    options.configuration.strategy = strategy;
+    let mut solver = Solver::new(Arc::clone(model), &options);
+    let status = solver.solve();
+    assert_eq!(solver.refused_plans(), 0, "the validator refused a plan of {strategy:?}");
+    (status, solver.plan().cloned())
+}
+
+fn assert_flexible(model: &Arc<Model>, plan: &Plan, rng: &mut Rng, files: &[SourceFile]) {
+    let (flexible, reach) = (FlexiblePlan::new(model, plan), plan.makespan().max(1));
+    for trace in (0..20).filter_map(|_| random_schedule(&flexible, reach, rng)) {
+        let mut schedule = plan.clone();
+        schedule.problem.times[2] = trace.problem.end();
+        for (action, traced) in schedule.actions.iter_mut().zip(&trace.actions) {
+            let shift = traced.valuation.start() - action.valuation.start();
+            action.valuation.times[1..].iter_mut().for_each(|time| *time += shift);
+        }
+        let [found, moved] = [plan, &schedule].map(|it| it.to_text(model));
+        assert_eq!(almanac::validate(model, &schedule), Ok(()), "{files:#?}\n{found}\n{moved}");
+    }
+}
+
+#[test]
+fn the_validator_agrees_on_sequences() {
+    let mut valid = 0;
+    for seed in 0..effort(200) {
+        let (puzzle, mut rng) = (Puzzle::random(seed), Rng::with_seed(seed));
+        let files = puzzle.sequential();
+        let model = model_of(&files);
+        for length in [0, 1, 1, 2, 2, 3] {
+            let steps: Vec<_> = (0..length).map(|_| rng.usize(..3)).collect();
+            let last = steps.iter().try_fold(puzzle.initial, |state, &it| puzzle.after(&state, it));
+            let text: String = steps.iter().map(|it| format!("(a{it})\n")).collect();
+            let (verdict, is_valid) =
+                (read_plan(&model, &text), last.is_some_and(|it| puzzle.is_goal(&it)));
+            assert_eq!(verdict.is_ok(), is_valid, "{files:#?}\n{text}{:?}", verdict.err());
+            valid += u64::from(is_valid);
+        }
+    }
+    assert!(valid > effort(60), "{valid}");
+}
+
+#[test]
+fn both_engines_agree_with_a_search_of_all_states() {
+    let mut decided = [0; 3];
+    for seed in 0..effort(200) {
+        let (puzzle, mut rng) = (Puzzle::random(seed), Rng::with_seed(seed));
+        let (files, has_plan) = (puzzle.sequential(), puzzle.has_plan());
+        let model = model_of(&files);
+        let engines =
+            [(Strategy::Portfolio, 20_000), (Strategy::Exhaustive, 300), (Strategy::General, 60)];
+        for (index, (strategy, nodes)) in engines.into_iter().enumerate() {
+            let nodes = if has_plan.is_some() { nodes } else { 60 };
+            let (status, plan) = outcome(&model, strategy, nodes);
+            let answer = if plan.is_some() {
+                Some(true)
+            } else {
+                (status == Status::Unsolvable).then_some(false)
+            };
+            if has_plan.is_some() && (answer.is_some() || strategy == Strategy::Portfolio) {
+                assert_eq!(answer, has_plan, "{strategy:?} says {status:?}: {files:#?}");
+                decided[index] += 1;
+            }
+            plan.inspect(|plan| assert_flexible(&model, plan, &mut rng, &files));
+        }
+    }
+    assert!(decided.iter().all(|&count| count > effort(40)), "{decided:?}");
+}
+
+#[test]
+fn temporal_plans_are_valid_and_no_proof_is_false() {
+    let (mut solved, mut refuted) = (0, 0);
+    for seed in 0..effort(150) {
+        let mut rng = Rng::with_seed(seed);
+        let files = Puzzle::random(seed).temporal(&mut rng);
+        let model = model_of(&files);
+        let line = |rng: &mut Rng| {
+            let (action, start) =
+                (rng.usize(..3), rng.choice(["0", "0", "0.5", "1", "2.25", "4"]).unwrap());
+            format!("{start}: (a{action}) [{}]\n", action + 1)
+        };
+        let guesses =
+            (0..40).map(|count| (0..1 + count % 3).map(|_| line(&mut rng)).collect::<String>());
+        let known = guesses.filter_map(|text| read_plan(&model, &text).ok()).last();
+        known.iter().for_each(|(model, plan)| assert_flexible(model, plan, &mut rng, &files));
+        for strategy in [Strategy::Portfolio, Strategy::Exhaustive, Strategy::General] {
+            let (status, plan) = outcome(&model, strategy, 100);
+            let witness = known.as_ref().map(|(model, plan)| plan.to_text(model));
+            assert!(
+                status != Status::Unsolvable || witness.is_none(),
+                "{strategy:?}: {files:#?}\n{witness:?}"
+            );
+            refuted += u64::from(status == Status::Unsolvable);
+            let Some(plan) = plan.filter(|it| it.size() > 0) else { continue };
+            assert_flexible(&model, &plan, &mut rng, &files);
+            solved += 1;
+            if strategy == Strategy::Portfolio && seed < 100 {
+                leave_for_outside_judge(&format!("numbers-{seed}"), &files, &plan.to_text(&model));
+            }
+        }
+    }
+    assert!(solved > effort(40) && refuted > effort(40), "{solved} solved and {refuted} refuted");
+}
