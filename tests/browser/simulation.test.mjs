@@ -137,3 +137,16 @@ pageTest("a late action, a new goal and a new task are each repaired", async (op
   assert.match(await region(ide, "Repair").innerText(), /Added \d+.*bring\(dinghy, orchard\)/s);
   await holds("dinghy.at", "orchard");
 });
+
+pageTest("a level is charted, follows the run, and can be disturbed", async (open) => {
+  const ide = await open("#example=drone");
+  const time = await simulate(ide);
+  await label(ide, "battery, 0 to 100").waitFor();
+  await time.fill("1");
+  await ide.page.getByLabel("Fluent", { exact: true }).selectOption("battery");
+  await ide.page.getByLabel("Level", { exact: true }).fill("45");
+  await ide.button("Disturb and repair").click();
+  await region(ide, "Repair").getByText("At 1, battery has become 45. Repaired").waitFor();
+  await time.fill("2");
+  await fluent(ide, "battery").getByText("45", { exact: true }).waitFor();
+});

@@ -377,3 +377,32 @@ fn a_misspelt_field_of_a_disturbance_is_refused() {
     let error = read(r#"{"task": {"name": "walk", "bye": 9}}"#).unwrap_err().to_string();
     assert!(error.starts_with("unknown field `bye`"), "{error}");
 }
+
+fn survey() -> Dispatcher {
+    let text = "0: (fly camp marsh)\n 5: (photograph marsh)\n 7: (fly marsh camp)
+        12: (charge camp 5)\n 17: (fly camp cliff)\n 23: (photograph cliff)\n 25: (fly cliff camp)";
+    let model = example("drone");
+    Dispatcher::new(Arc::clone(&model), &Plan::from_text(&model, text).unwrap()).unwrap()
+}
+
+#[test]
+fn a_new_value_of_a_level_costs_only_what_it_must() {
+    let spare = try_repair(survey(), 2, changed("battery", "70")).unwrap();
+    assert_eq!(counts(&spare)[1..], [0, 0, 0]);
+    let short = try_repair(survey(), 2, changed("battery", "40")).unwrap();
+    assert_eq!((counts(&short)[3], trace(&short).matches("(charge").count()), (0, 2));
+    assert_eq!(try_repair(survey(), 2, changed("battery", "20")).err(), Some(Status::Unsolvable));
+}
+
+#[test]
+fn a_failed_action_gives_back_what_it_used_and_produces_nothing() {
+    let repaired = try_repair(survey(), 14, Disturbance::Failed { action: 3 }).unwrap();
+    assert_eq!(trace(&repaired).matches("(charge").count(), 2);
+}
+
+#[test]
+fn a_new_goal_may_test_a_level() {
+    let goal = Disturbance::Goal { fluent: "battery".into(), value: ">= 90".into(), by: None };
+    let trace = trace(&try_repair(survey(), 26, goal).unwrap());
+    assert!(trace.lines().last().unwrap().contains("(charge camp"), "{trace}");
+}

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use almanac::Strategy;
 use almanac::model::flexible::FlexiblePlan;
+use almanac::workbench::explain::{Explainer, Finding};
 use fastrand::Rng;
 
 use super::*;
@@ -301,4 +302,15 @@ fn temporal_plans_are_valid_and_no_proof_is_false() {
         }
     }
     assert!(solved > effort(40) && refuted > effort(40), "{solved} solved and {refuted} refuted");
+}
+
+#[test]
+fn a_capacity_that_is_too_small_is_named_as_it_is_written() {
+    let mut files = sample("cistern");
+    files[1].text = files[1].text.replace("(= (cans) 2)", "(= (cans) 0)");
+    let options = crate::support::options(almanac::Controllability::Consistent, 20_000);
+    let mut explainer = Explainer::new(model_of(&files), &options);
+    let Finding::NoPlan(conflict) = explainer.finish() else { panic!("it has no plan") };
+    let advice = "Raise `(cans)` from 0 to 1.";
+    assert!(conflict.obstacles.iter().any(|it| it.text.contains(advice)), "{conflict:#?}");
 }

@@ -25,7 +25,7 @@ use crate::support::model_of;
 use almanac::language::plan_files::read_plan;
 use almanac::{Language, Model, Options, Plan, PlanError, Severity, Solver, SourceFile, Status};
 
-const SAMPLES: [&str; 7] = ["orchard", "kiln", "laundry", "lock", "barrow", "dairy", "post"];
+const SAMPLES: [&str; 8] = ["orchard", "kiln", "laundry", "lock", "barrow", "dairy", "post", "cistern"];
 
 /// The files of `tests/samples` whose names begin so, the domain first.
 fn sample(name: &str) -> Vec<SourceFile> {

@@ -75,3 +75,10 @@ fn most_random_disturbances_are_repaired_twice_over() {
     }
     assert!(tried > 25 && mended * 2 > tried, "{mended} of {tried}");
 }
+
+#[test]
+fn a_leak_is_made_good_by_more_pumping() {
+    let dispatcher = running(&sample("cistern"), 50);
+    let added = added(&repair(&dispatcher, 50, changed("(water)", "0")).unwrap());
+    assert!(added.contains(&"(pump)".to_owned()), "{added:?}");
+}

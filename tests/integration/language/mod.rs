@@ -8,6 +8,7 @@ mod explain;
 mod formatter;
 mod fuzz;
 mod gallery;
+mod levels;
 mod meaning;
 mod warnings;
 

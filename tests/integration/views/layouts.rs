@@ -184,3 +184,20 @@ fn a_compiled_model_shows_the_times_and_names_of_its_text() {
         assert!(headings(&scene).iter().all(|it| ["(primed)", "(painted)"].contains(it)));
     }
 }
+
+#[test]
+fn a_level_is_drawn_in_steps_under_the_actions_that_account_for_it() {
+    let model = crate::support::model(
+        "reusable integer [0, 3] hands; fluent integer idle; [start] hands := 3; [start] idle := 1;
+         action lift() { duration := 4; [all] hands :use 2; };
+         action hold() { duration := 3; [all] hands :use 1; };",
+    );
+    let plan = Plan::from_text(&model, "0: (lift)\n2: (hold)").unwrap();
+    let scene = scene_of(&model, &plan, GANTT, "");
+    assert_eq!(headings(&scene), ["lift", "hold", "hands, 0 to 3"]);
+    let steps = scene.items.iter().filter(|it| matches!(it.key, Key::Level(..)));
+    let steps: Vec<_> = steps.map(|it| (&*it.facts[0], fact(&scene, it, "Start"))).collect();
+    assert_eq!(steps, [("hands = 1", "0"), ("hands = 0", "2"), ("hands = 2", "4"), ("hands = 3", "5")]);
+    assert_eq!(count(&scene, Role::Deadline), 2);
+    assert_eq!(named(&scene, "hands = 0").related, [Key::Action(0), Key::Action(1)]);
+}

@@ -1,0 +1,6 @@
+(define (problem drought) (:domain cistern)
+  (:objects beans leeks roses - bed)
+  (:init (pump-idle) (dry beans) (dry leeks) (dry roses)
+         (= (water) 5) (= (capacity) 10) (= (cans) 2)
+         (= (thirst beans) 4) (= (thirst leeks) 2.5) (= (thirst roses) 7))
+  (:goal (and (watered beans) (watered leeks) (watered roses))))
