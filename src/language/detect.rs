@@ -208,7 +208,6 @@ fn is_event_mark(tokens: &[Token], clause: &[&str], index: usize) -> bool {
         ["or", ..] => operand_follows && !is_declaration && clause[0] != "forall",
         ["forall", "(", ..] => index > 0,
         [":=", ..] => matches!(clause[0], "fluent" | "constant"),
-
         ["type", _, "<", _, "<", ..] => index == 0,
         _ => tokens[0].is_assignment() && tokens[0].text != ":=",
     }

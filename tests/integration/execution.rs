@@ -391,7 +391,8 @@ fn a_new_value_of_a_level_costs_only_what_it_must() {
     assert_eq!(counts(&spare)[1..], [0, 0, 0]);
     let short = try_repair(survey(), 2, changed("battery", "40")).unwrap();
     assert_eq!((counts(&short)[3], trace(&short).matches("(charge").count()), (0, 2));
-    assert_eq!(try_repair(survey(), 2, changed("battery", "20")).err(), Some(Status::Unsolvable));
+    let turned_back = try_repair(survey(), 2, changed("battery", "20")).unwrap();
+    assert_eq!(turned_back.failed, [0]);
 }
 
 #[test]

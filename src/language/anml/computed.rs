@@ -1,6 +1,7 @@
 //! Arithmetic outside amounts: each comparison or duration becomes a table over its variables.
 
 use super::Lowering;
+use crate::model::events::limits::ARITHMETIC;
 use crate::model::events::{Comparison, Number, number_text};
 use crate::model::source::{Diagnostic, Span};
 use crate::model::{
@@ -118,7 +119,7 @@ impl Lowering<'_> {
                 Ok(values) => values,
                 Err(NoValue::Undefined) => continue,
                 Err(NoValue::Overflow) => {
-                    let message = "this passes the limit of exact arithmetic, about 37 digits";
+                    let message = format!("this passes {ARITHMETIC}");
                     return self.report(Diagnostic::error(span, message));
                 }
             };

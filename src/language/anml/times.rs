@@ -249,6 +249,11 @@ impl<'s> Lowering<'s> {
             {
                 Some(Amount::Table(entry))
             }
+            Meaning::Level(..) => self.refuse(
+                term.span,
+                "a duration cannot read a level",
+                "give the action an integer parameter, and test the level against that",
+            ),
             meaning => {
                 let quantity = self.as_quantity(meaning, term.span)?;
                 self.computed_time(quantity, term.span)

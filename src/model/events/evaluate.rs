@@ -164,7 +164,7 @@ pub fn arithmetic(op: Op, a: Number, b: Number, span: Span) -> Outcome<Number> {
     let safe = |part: &i128| part.unsigned_abs() < 1 << 125;
     match result {
         Some(number) if safe(number.numer()) && safe(number.denom()) => Ok(number),
-        _ => fail(span, "this passes the limit of exact arithmetic, about 37 digits"),
+        _ => fail(span, format!("this passes {}", super::limits::ARITHMETIC)),
     }
 }
 

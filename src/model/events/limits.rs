@@ -5,6 +5,8 @@ use crate::model::source::{Diagnostic, Span};
 
 /// Digits in a number.
 pub const DIGITS: usize = 36;
+/// What a number passes when its numerator or denominator outgrows 128 bits.
+pub const ARITHMETIC: &str = "the limit of exact arithmetic, about 37 digits";
 /// Values of a bounded integer type.
 pub const INTEGER_VALUES: i128 = 1024;
 /// Parameters of an action, a task or a function.

@@ -41,7 +41,9 @@ pub fn orderings(model: &Model, profile: &Profile) -> Vec<Ordering> {
     orderer.keep_quiet();
     // A disturbance may fall inside a quiet interval, and then neither comes first.
     let time = |(statement, side): Side| profile.statements[statement].times[side];
-    orderer.found.retain(|&(a, b, gap)| a.0 != b.0 && time(a) + gap <= time(b));
+    orderer.found.retain(|&(a, b, gap)| time(a) + gap <= time(b));
+    // A statement starts before it ends anyway, but one that fits only by taking no time must not grow.
+    orderer.found.retain(|&(a, b, _)| a.0 != b.0 || a.1 > b.1);
     orderer.found.order();
     orderer.found.dedup();
     orderer.found

@@ -1,6 +1,7 @@
 //! The amounts, ranges and tests of levels.
 
 use super::{Rule, Violation};
+use crate::model::events::limits::ARITHMETIC;
 use crate::model::events::{Number, number_text};
 use crate::model::plan::{Entered, Instance, Plan, Profile, Step};
 use crate::model::{Model, NoValue, Ticks};
@@ -34,9 +35,14 @@ pub fn first_fault(model: &Model, profile: &Profile) -> Option<Violation> {
     change.into_iter().chain(tests).min_by_key(|fault| fault.time)
 }
 
+/// Such as "needs 3 hands, and there are 2".
+pub fn lack_text(needed: Number, what: &str, left: Number) -> String {
+    let verb = if left == Number::ONE { "is" } else { "are" };
+    format!("needs {} {what}, and there {verb} {}", number_text(needed), number_text(left))
+}
+
 fn overflow(what: &str) -> Violation {
-    let limit = "passes the limit of exact arithmetic, about 37 digits";
-    Violation::new(Rule::Shape, format!("the plan cannot be checked: `{what}` {limit}"))
+    Violation::new(Rule::Shape, format!("the plan cannot be checked: `{what}` passes {ARITHMETIC}"))
 }
 
 struct Judge<'a> {
@@ -88,10 +94,8 @@ impl Judge<'_> {
         let (who, name, when) = (of(step).instance.name(), self.name(), when());
         let message = match (broken, step.shift) {
             (Some(&(_, least)), Some(shift)) if is_low && least == Number::ZERO => {
-                let left = value - shift;
-                let verb = if left == Number::ONE { "is" } else { "are" };
-                let (needed, left) = (number_text(-shift), number_text(left.max(least)));
-                format!("{who} needs {needed} `{name}` at {when}, and there {verb} {left}")
+                let what = format!("`{name}` at {when}");
+                format!("{who} {}", lack_text(-shift, &what, (value - shift).max(least)))
             }
             _ => {
                 let (value, range) = (number_text(value), range.text());

@@ -9,7 +9,9 @@ use super::supplies::{Supply, SupplyKind, raised, supplies};
 use super::trials::{Trials, Verdict};
 use super::{Conflict, Remark};
 use crate::model::events::{Comparison, Number, as_float};
-use crate::model::plan::Plan;
+use crate::model::plan::{Plan, Profile};
+use crate::model::source::Span;
+use crate::model::validator::levels::lack_text;
 use crate::model::validator::validate;
 use crate::model::{LevelKind, Model};
 
@@ -63,8 +65,27 @@ pub(super) async fn find(model: &Model, mut trials: Trials) -> Option<Shortage> 
 /// Where a plan for a variant fails on the problem itself.
 fn running_out(model: &Model, plan: &Plan, change: &str) -> Option<Remark> {
     let fault = validate(model, plan).err()?;
-    let text = format!("There would be a plan with {change}. As it is, {}.", fault.message);
-    Some(Remark { text, span: fault.places.first()?.span, action: None })
+    let (message, span) = match oversized_use(model, plan) {
+        Some(found) => found,
+        None => (fault.message, fault.places.first()?.span),
+    };
+    let text = format!("There would be a plan with {change}. As it is, {message}.");
+    Some(Remark { text, span, action: None })
+}
+
+/// The largest use that is too much even alone. That says more than the first clash of a schedule.
+fn oversized_use(model: &Model, plan: &Plan) -> Option<(String, Span)> {
+    model.events.is_none().then_some(())?;
+    Profile::all(model, plan).iter().find_map(|profile| {
+        let peak = profile.steps.iter().filter_map(|step| step.value).max()?;
+        let uses = profile.statements.iter().filter(|it| it.statement.kind == LevelKind::Use);
+        let largest = uses.max_by_key(|it| it.amount).filter(|it| it.amount > peak)?;
+        let bounds = &model.levels[profile.level.index()].range.bounds;
+        bounds.contains(&(Comparison::AtLeast, Number::ZERO)).then_some(())?;
+        let (who, name) = (largest.instance.name(), model.level_text(profile.level, &profile.args));
+        let message = format!("{who} {}", lack_text(largest.amount, &format!("`{name}`"), peak));
+        Some((message, largest.statement.span))
+    })
 }
 
 /// Amounts are counted in the supply's steps.

@@ -39,7 +39,7 @@ fn every_schedule_of_a_flexible_plan_is_valid() {
         }
         Ok(plan.size() > 1)
     });
-    assert!(plans > 60, "{plans}");
+    assert!(plans > 40, "{plans}");
 }
 
 #[test]

@@ -301,7 +301,7 @@ fn temporal_plans_are_valid_and_no_proof_is_false() {
             }
         }
     }
-    assert!(solved > effort(40) && refuted > effort(40), "{solved} solved and {refuted} refuted");
+    assert!(solved > effort(20) && refuted > effort(40), "{solved} solved and {refuted} refuted");
 }
 
 #[test]

@@ -25,7 +25,8 @@ use crate::support::model_of;
 use almanac::language::plan_files::read_plan;
 use almanac::{Language, Model, Options, Plan, PlanError, Severity, Solver, SourceFile, Status};
 
-const SAMPLES: [&str; 8] = ["orchard", "kiln", "laundry", "lock", "barrow", "dairy", "post", "cistern"];
+const SAMPLES: [&str; 8] =
+    ["orchard", "kiln", "laundry", "lock", "barrow", "dairy", "post", "cistern"];
 
 /// The files of `tests/samples` whose names begin so, the domain first.
 fn sample(name: &str) -> Vec<SourceFile> {

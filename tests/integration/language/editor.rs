@@ -58,7 +58,7 @@ fn completion_offers_what_fits_the_place() {
         ),
         ("action a() { [all] l: go(pip, hall); end(§", &["l"]),
         ("action a() { :de§", &[":decomposition"]),
-("fluent integer oil; action a() { [all] oil :consume §", &["far", "duration"]),
+        ("fluent integer oil; action a() { [all] oil :consume §", &["far", "duration"]),
         ("action a() { moti§", &["motivated"]),
         ("moti§", &[]),
         ("// pip.§", &[]),
@@ -94,8 +94,8 @@ fn hover_gives_declarations_and_the_meaning_of_operators() {
     );
     assert_eq!(hover("go(pip, hall§);").code, "instance Room hall");
     assert_eq!(hover("action a(Robot x) { go(§x, hall); };").code, "Robot x");
-    assert!(hover("fluent integer [0, 3] oil; [end] o§il >= 1;").meaning.contains("from 0 to 3"));
-assert!(hover("[all] pip.at == hall :§-> ").meaning.starts_with("A transition"));
+    assert!(hover("fluent integer [0, 3] oil; [end] o§il >= 1;").meaning.contains("at most 3"));
+    assert!(hover("[all] pip.at == hall :§-> ").meaning.starts_with("A transition"));
 }
 
 #[test]

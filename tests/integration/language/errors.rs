@@ -35,7 +35,7 @@ fn one_mistake_gives_one_error_at_its_place() {
         ("far(hall) := far(kitchen);", "far(kitchen)", "expected a number"),
         ("action a() { [all] lit :use 1; };", "lit", "only a level takes an amount"),
         ("action a(Cup c) { c.home := hall; };", "c.home := hall", "cannot assign"),
-        ("action a() { duration := hall; };", "hall", "a duration is"),
+        ("action a() { duration := hall; };", "hall", "expected a number"),
         (
             "action a() { :decomposition {}; :decomposition {}; [all] lot == true; };",
             "lot",

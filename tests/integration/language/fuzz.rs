@@ -110,6 +110,8 @@ fn layout_and_comments_never_change_a_model() {
         let gaps = [" ", " ", " ", "\n", "\r\n\r\n\t", "\u{a0}", "/* a\n b */", " // c\n"];
         let scatter = |file: &SourceFile| {
             let code = tokens(&file.text).filter(|token| !token.starts_with("//"));
+            // Straight before a comment, a slash would begin one of the other kind.
+            let code = code.map(|token| if token == "/" { "/ " } else { token });
             SourceFile::new(
                 &file.name,
                 code.flat_map(|token| [token, gaps[random.usize(..gaps.len())]])

@@ -18,7 +18,8 @@ action watch() { duration := 2; [all] hands >= 1; };
 #[track_caller]
 fn verdict(rest: &str, plan: &str) -> String {
     let model = model(&file(&format!("{WORKSHOP} {rest}")));
-    Plan::from_text(&model, &plan.replace(',', "\n")).map_or_else(|it| it.to_string(), |_| "ok".into())
+    Plan::from_text(&model, &plan.replace(',', "\n"))
+        .map_or_else(|it| it.to_string(), |_| "ok".into())
 }
 
 #[test]
@@ -26,7 +27,7 @@ fn the_validator_follows_each_operator() {
     for (plan, expected) in [
         ("0: (lift), 2: (lift)", "ok"),
         ("0: (lift), 1: (lift)", "lift() needs 2 `hands` at 1, and there are 0"),
-        ("0: (visit), 1: (lift), 1: (watch)", "but `hands` is 0 at 3"),
+        ("0: (visit), 2: (lift), 1: (watch)", "but `hands` is 0 at 3"),
         ("1: (visit), 1: (lift), 1: (watch)", "ok"),
         ("0: (visit), 2: (visit)", "takes `hands` to 4 at 2"),
         ("0: (stick), 0: (stick), 0: (stick)", "ok"),
@@ -35,7 +36,10 @@ fn the_validator_follows_each_operator() {
         ("0: (wipe), 1: (stick)", "wipe() assigns `glue` at 1, just as stick() changes it"),
     ] {
         let found = verdict("[start] glue := 0.3;", plan);
-        assert!(found.contains(expected) && (found == "ok") == (expected == "ok"), "{plan}: {found}");
+        assert!(
+            found.contains(expected) && (found == "ok") == (expected == "ok"),
+            "{plan}: {found}"
+        );
     }
     assert!(verdict("", "0: (boil)").contains("changes `glue` at 2, before it has a value"));
     assert_eq!(verdict("", "0: (wipe), 0: (boil)"), "ok");
@@ -78,7 +82,7 @@ fn a_shortage_is_explained_with_the_least_that_would_do() {
     let Finding::NoPlan(conflict) = explainer.finish() else { panic!("it has no plan") };
     let remarks: String = conflict.obstacles.iter().map(|it| &*it.text).collect();
     assert!(conflict.reason.ends_with("There is too little of `hands`."), "{conflict:#?}");
-    for part in ["lift(", "needs 3 `hands`", "and there are 2", "from 2 to 4", "the smallest"] {
+    for part in ["thatch() needs 4 `hands`, and there are 2", "from 2 to 4", "the smallest"] {
         assert!(remarks.contains(part), "{part}: {remarks}");
     }
 }

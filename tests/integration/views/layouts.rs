@@ -194,10 +194,13 @@ fn a_level_is_drawn_in_steps_under_the_actions_that_account_for_it() {
     );
     let plan = Plan::from_text(&model, "0: (lift)\n2: (hold)").unwrap();
     let scene = scene_of(&model, &plan, GANTT, "");
-    assert_eq!(headings(&scene), ["lift", "hold", "hands, 0 to 3"]);
+    assert_eq!(headings(&scene), ["", "", "hands, 0 to 3"]);
     let steps = scene.items.iter().filter(|it| matches!(it.key, Key::Level(..)));
     let steps: Vec<_> = steps.map(|it| (&*it.facts[0], fact(&scene, it, "Start"))).collect();
-    assert_eq!(steps, [("hands = 1", "0"), ("hands = 0", "2"), ("hands = 2", "4"), ("hands = 3", "5")]);
+    assert_eq!(
+        steps,
+        [("hands = 1", "0"), ("hands = 0", "2"), ("hands = 2", "4"), ("hands = 3", "5")]
+    );
     assert_eq!(count(&scene, Role::Deadline), 2);
     assert_eq!(named(&scene, "hands = 0").related, [Key::Action(0), Key::Action(1)]);
 }

@@ -118,7 +118,7 @@ fn first_token(text: &str) -> Option<(TokenKind, usize)> {
             word @ ":decomposition" => (Decomposition, word.len()),
             // An amount follows after a space, which tells it from a label and a task of that name.
             word @ (":use" | ":consume" | ":produce" | ":lend")
-                if text[word.len()..].starts_with(is_blank)
+                if text[word.len()..].starts_with(|next| is_blank(next) || next == '/')
                     && !text[word.len()..]
                         .trim_start()
                         .starts_with([';', '=', '!', ':', '.', ')', ',']) =>

@@ -42,8 +42,9 @@ impl<'a> Subject<'a> {
         filter: &str,
         annotations: &'a Annotations,
     ) -> Self {
-        let (filter, schedule) =
-            (filter.trim().to_lowercase(), (!model.levels.is_empty()).then(|| sketch.earliest()));
+        let has_times = !sketch.problem.windows.is_empty();
+        let schedule = (has_times && !model.levels.is_empty()).then(|| sketch.earliest());
+        let filter = filter.trim().to_lowercase();
         let subject = Self { model, sketch, annotations, filter, schedule, misses_a_level: false };
         let misses_a_level = subject.profiles().iter().any(|it| first_fault(model, it).is_some());
         Self { misses_a_level, ..subject }
