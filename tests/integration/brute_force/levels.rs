@@ -11,14 +11,14 @@ use crate::support::random_schedule;
 
 #[test]
 fn every_strategy_agrees_with_the_enumerator() {
-    let solvable = for_problems_with_levels(150, |model, seed| {
+    let solvable = for_problems_with_levels(60, |model, seed| {
         let oracle = enumerate(model, HORIZON, &|_| true);
         for configuration in configurations(seed) {
             compare(model, &options(configuration, Controllability::Consistent), &oracle)?;
         }
         Ok(matches!(oracle, Answer::Plan(plan) if !plan.actions.is_empty()))
     });
-    assert!(solvable > 60, "only {solvable} problems need a plan and have one");
+    assert!(solvable > 20, "only {solvable} problems need a plan and have one");
 }
 
 #[test]

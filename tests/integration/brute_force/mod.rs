@@ -12,7 +12,7 @@ mod runs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use almanac::{Model, Options, Plan, Solver, SourceFile, Status, read};
+use almanac::{Language, Model, Options, Plan, Solver, SourceFile, Status, read_as};
 
 use self::problems::{Shape, random_problem};
 
@@ -44,7 +44,8 @@ fn for_texts(
     for (seed, shape) in chosen.unwrap_or(0..count).flat_map(|seed| SHAPES.map(|it| (seed, it))) {
         let text = random_problem(shape, seed, has_levels);
         // A random call may pass an object of the wrong type.
-        let Some(model) = read(&[SourceFile::new("random.anml", &text)]).model.map(Arc::new) else {
+        let files = [SourceFile::new("random.anml", &text)];
+        let Some(model) = read_as(&files, Some(Language::Anml)).model.map(Arc::new) else {
             continue;
         };
         match catch_unwind(AssertUnwindSafe(|| check(&model, seed)))

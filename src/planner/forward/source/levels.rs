@@ -59,6 +59,13 @@ impl LevelWriter<'_> {
     ) {
         let number = self.number(ground, None);
         let reads = Role::Reads(self.vocabulary.number_variable(number));
+        let numbers = &self.vocabulary.numbers;
+        // Two assignments at one instant conflict, even if they agree.
+        let is_rival = |it: &Statement| {
+            it.end == end
+                && matches!(it.role, Role::Updates(id) if numbers.update(id).number == number)
+        };
+        let clashes = ground.kind == LevelKind::Set && statements.iter().any(is_rival);
         let mut add = |role, start, end| statements.push(Statement { role, start, end });
         let Ok(amount) = ground.amount else {
             self.vocabulary.numbers.has_overflowed |= ground.amount == Err(NoValue::Overflow);
@@ -69,10 +76,12 @@ impl LevelWriter<'_> {
             Role::Updates(self.vocabulary.numbers.add_update(update))
         };
         match ground.kind {
+            _ if clashes => add(Role::Needs(FALSE, Reading::Alone), start, start),
             LevelKind::Quiet => add(reads, start, end),
             LevelKind::Set => {
                 add(update(amount, false), end - 1, end);
-                add(reads, end, end + 1);
+                // It begins with the change, so that no cut of an envelope parts the two.
+                add(reads, end - 1, end + 1);
             }
             LevelKind::Test(comparison) => {
                 add(Role::Needs(self.test(ground, comparison), Reading::Racing), start, end + 1);
