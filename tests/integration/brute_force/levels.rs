@@ -1,5 +1,6 @@
 //! The same properties, on problems with levels.
 
+use almanac::model::LevelKind;
 use almanac::model::flexible::FlexiblePlan;
 use almanac::{Controllability, validate};
 
@@ -13,8 +14,14 @@ use crate::support::random_schedule;
 fn every_strategy_agrees_with_the_enumerator() {
     let solvable = for_problems_with_levels(60, |model, seed| {
         let oracle = enumerate(model, HORIZON, &|_| true);
+        // Plan-space search assigns no level before time 0, and says that this is a limit.
+        let statements = || model.templates.iter().flat_map(|it| &it.body.levels);
+        let reaches_back = statements().any(|it| it.kind == LevelKind::Set && it.end.offset < 0);
         for configuration in configurations(seed) {
-            compare(model, &options(configuration, Controllability::Consistent), &oracle)?;
+            match compare(model, &options(configuration, Controllability::Consistent), &oracle) {
+                Err(fault) if reaches_back && fault.starts_with("no plan within") => {}
+                verdict => verdict?,
+            }
         }
         Ok(matches!(oracle, Answer::Plan(plan) if !plan.actions.is_empty()))
     });
