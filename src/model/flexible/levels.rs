@@ -156,10 +156,9 @@ impl Orderer<'_> {
         self.found.push((side(&steps[base]), (test, 0), 0));
         self.found.extend(next.map(|next| ((test, 1), side(&steps[next]), 1)));
         // The least room if nothing that the test spans helps it.
-        let losses = steps[from..to].iter().map(|it| -demand.gain(it).min(Number::ZERO));
-        let mut room = losses.fold(Some(demand.room(profile.value_at(start))), |room, loss| {
-            demand.after(room?, loss)
-        });
+        let mut losses = steps[from..to].iter().map(|it| -demand.gain(it).min(Number::ZERO));
+        let mut room = losses
+            .try_fold(demand.room(profile.value_at(start)), |room, loss| demand.after(room, loss));
         if room.is_none() || steps[from..to].iter().any(|step| step.shift.is_none()) {
             room = None;
             self.freeze(&steps[from..to].iter().collect::<Vec<_>>());

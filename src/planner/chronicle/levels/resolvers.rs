@@ -163,7 +163,7 @@ impl Ways<'_> {
         let is_over =
             |it: &Event| chronicle.times.earliest(chronicle[it.moment.statement()].end) <= *time;
         let mut hurting: Vec<_> =
-            since.iter().filter(|it| !helps(it) && !(is_hold(it) && is_over(it))).collect();
+            since.iter().filter(|it| !(helps(it) || is_hold(it) && is_over(it))).collect();
         // The smallest are left out for as long as the rest are still too much.
         hurting.sort_by_key(|it| it.amount.max(-it.amount));
         let mut value = value;

@@ -243,8 +243,10 @@ impl Vocabulary {
         else {
             return Some(condition);
         };
-        let parts = parts.to_vec().into_iter().map(|part| self.substituted(part, replace));
-        let parts: Vec<_> = parts.collect::<Option<_>>()?;
+        let mut parts = parts.to_vec();
+        for part in &mut parts {
+            *part = self.substituted(*part, replace)?;
+        }
         Some(self.junction(is_conjunction, &parts))
     }
 
