@@ -121,18 +121,21 @@ def check(almanac, paths):
     return faults
 
 
-def check_random(folder):
+def check_random(folder, pattern, kind):
     faults, checked = [], 0
-    for plan in sorted(folder.glob("*.plan")):
+    for plan in sorted(folder.glob(pattern)):
+        domain = plan.with_suffix(".domain")
+        if "scale-up" in domain.read_text():  # It cannot read that.
+            continue
         try:
-            problem = read_problem([plan.with_suffix(".domain"), plan.with_suffix(".problem")])
+            problem = read_problem([domain, plan.with_suffix(".problem")])
         except UPException:  # It has no nested `forall` effects, and refuses an effect with its opposite.
             continue
         checked += 1
         if not they_accept(problem, plan.read_text().splitlines(), fold_case=True):
             faults.append(f"{plan}: it rejects the plan")
-    print(f"{checked} plans for random problems checked")
-    return faults if checked >= 10 else [*faults, f"too few plans of {folder} were checked"]
+    print(f"{checked} plans for random {kind} problems checked")
+    return faults if checked >= 10 else [*faults, f"too few {kind} plans of {folder} were checked"]
 
 
 def main():
@@ -141,7 +144,8 @@ def main():
     results = [(paths, check(sys.argv[1], paths)) for paths in [*own, *public_problems()]]
     failures = [f"{paths[-1]}: {fault}" for paths, faults in results for fault in faults or []]
     failures += [f"{paths[-1]}: not checked" for paths, faults in results[: len(own)] if faults is None]
-    failures += check_random(Path(sys.argv[2]))
+    failures += check_random(Path(sys.argv[2]), "[0-9]*.plan", "temporal")
+    failures += check_random(Path(sys.argv[2]), "numbers-*.plan", "numeric")
     checked = sum(faults is not None for _, faults in results)
     print(*failures, f"{checked} of {len(results)} problems checked, {len(failures)} faults", sep="\n")
     sys.exit(bool(failures))

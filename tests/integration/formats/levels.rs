@@ -296,7 +296,7 @@ fn temporal_plans_are_valid_and_no_proof_is_false() {
             let Some(plan) = plan.filter(|it| it.size() > 0) else { continue };
             assert_flexible(&model, &plan, &mut rng, &files);
             solved += 1;
-            if strategy == Strategy::Portfolio && seed < 100 {
+            if strategy == Strategy::Portfolio && seed < 150 {
                 leave_for_outside_judge(&format!("numbers-{seed}"), &files, &plan.to_text(&model));
             }
         }
