@@ -12,6 +12,7 @@ use crate::model::flexible::{Contingent, FlexiblePlan};
 use crate::model::plan::Plan;
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
+use crate::model::validator::validate;
 use crate::model::{PointId, Ticks};
 use crate::planner::Controllability;
 
@@ -88,6 +89,13 @@ pub fn meets(model: &Arc<Model>, plan: &Plan, level: Controllability) -> bool {
     }
 }
 
+fn has_uncertain_delay(model: &Model) -> bool {
+    let bodies = model.templates.iter().map(|it| &it.body).chain([&model.problem]);
+    let schemas = model.events.iter().flat_map(|it| it.schemas());
+    bodies.flat_map(|it| &it.delays).any(|it| it.contingent)
+        || schemas.flat_map(|it| &it.duration).any(|it| it.contingent)
+}
+
 fn is_uncertain(model: &Model, plan: &Plan) -> bool {
     plan.instances(model).any(|instance| {
         let written = model
@@ -102,7 +110,10 @@ fn is_uncertain(model: &Model, plan: &Plan) -> bool {
 impl Assessment {
     /// Assesses a plan, unless it is invalid or has no uncertain delay.
     pub fn of(model: &Arc<Model>, plan: &Plan) -> Option<Self> {
-        if crate::model::validator::validate(model, plan).is_err() || !is_uncertain(model, plan) {
+        if !has_uncertain_delay(model)
+            || validate(model, plan).is_err()
+            || !is_uncertain(model, plan)
+        {
             return None;
         }
         let flexible = &FlexiblePlan::new(model, plan);

@@ -196,7 +196,7 @@ impl RelaxedPlanner {
     }
 
     /// Settles the next node, and gives it.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, rules: &Rules, clock: Clock) -> Option<usize> {
         let (level, node) = loop {
             let Reverse(entry) = self.queue.pop()?;
@@ -226,7 +226,7 @@ impl RelaxedPlanner {
     }
 
     /// `last` is the level of the last need that was reached.
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, rules: &Rules, rule: u32, last: i32, clock: Clock) {
         if (rule as usize) < rules.gains.len() && !rules.gains[rule as usize].is_empty() {
             self.fire_on_numbers(rules, rule, last, clock);
@@ -255,6 +255,7 @@ impl RelaxedPlanner {
     }
 
     /// Reaches the comparisons that an operator leads to if it is taken often enough.
+    #[inline(never)]
     fn fire_on_numbers(&mut self, rules: &Rules, operator: OperatorId, last: i32, clock: Clock) {
         let (level, each) = match clock {
             Some((operators, _)) => {

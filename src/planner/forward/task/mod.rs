@@ -137,6 +137,7 @@ impl GroundTask {
         self.goals.iter().all(|&goal| self.vocabulary.holds(values, goal))
     }
 
+    #[inline]
     pub fn allows(&self, values: &[Fact], operator: OperatorId) -> bool {
         self.needs[operator as usize].iter().all(|&need| self.vocabulary.holds(values, need))
     }
@@ -153,6 +154,7 @@ impl GroundTask {
     }
 
     /// The facts that an operator gives in a state. Of two for one variable, the later counts.
+    #[inline]
     pub fn effects<'a>(
         &'a self,
         values: &'a [Fact],

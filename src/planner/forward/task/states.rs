@@ -172,15 +172,16 @@ impl States {
 
     /// The state after an operator, from the one that was last visited, unless an update fails.
     pub fn successor(&mut self, operator: OperatorId) -> Option<u32> {
-        let (mut effects, updates) = (
-            self.task.effects(&self.values, operator).peekable(),
-            &self.task.updates[operator as usize],
-        );
-        if effects.peek().is_none() && updates.is_empty() {
+        let (task, updates) = (&self.task, &self.task.updates[operator as usize]);
+        let is_idle = task.gives[operator as usize].is_empty()
+            && task.conditionals[operator as usize].is_empty();
+        if is_idle && updates.is_empty() {
             return Some(self.current);
         }
         self.words.copy_from_slice(self.registry.key(self.current));
-        effects.for_each(|fact| self.packing.set(&mut self.words, fact));
+        for fact in task.effects(&self.values, operator) {
+            self.packing.set(&mut self.words, fact);
+        }
         self.work += (50 + 2 * self.words.len() + 100 * updates.len()) as u64;
         if !updates.is_empty() {
             let outcome = self.task.vocabulary.outcome(updates, &self.values, &self.amounts);

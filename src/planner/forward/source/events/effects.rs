@@ -161,8 +161,7 @@ impl Writer<'_, '_> {
             }
         };
         if is_simple {
-            let (args, value) =
-                (args.iter().filter_map(|arg| world.plain(arg)).collect(), world.plain(value));
+            let (args, value) = (world.all_plain(args), world.plain(value));
             add(world, TRUE, args, value);
             return outcomes;
         }

@@ -110,6 +110,14 @@ impl<'p> Instantiator<'p> {
         }
     }
 
+    /// Grounding does this for every atom, and `collect` takes twice as long.
+    #[inline]
+    pub fn all_plain(&self, terms: &[Expr]) -> Objects {
+        let mut objects = Objects::new();
+        terms.iter().filter_map(|term| self.plain(term)).for_each(|object| objects.push(object));
+        objects
+    }
+
     /// Counts terms, and says whether there is room for more.
     pub fn count(&mut self, terms: usize) -> bool {
         self.terms = self.terms.saturating_add(terms).min(2 * MOST_TERMS);
@@ -146,10 +154,9 @@ impl<'p> Instantiator<'p> {
                 });
             }
             (Op::Apply(function), args) if args.iter().all(is_plain) => {
-                let args = args.iter().filter_map(|arg| self.plain(arg)).collect();
                 return self.literal(
                     function,
-                    args,
+                    self.all_plain(args),
                     if wanted { ObjectId::TRUE } else { ObjectId::FALSE },
                 );
             }
@@ -161,8 +168,7 @@ impl<'p> Instantiator<'p> {
             (Op::Equal, [a, b]) => match (a.op, self.plain(a), self.plain(b)) {
                 (_, Some(a), Some(b)) => return constant((a == b) == wanted),
                 (Op::Apply(function), _, Some(value)) if wanted && a.args.iter().all(is_plain) => {
-                    let args = a.args.iter().filter_map(|arg| self.plain(arg)).collect();
-                    return self.literal(function, args, value);
+                    return self.literal(function, self.all_plain(&a.args), value);
                 }
                 _ => {}
             },
