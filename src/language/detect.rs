@@ -169,6 +169,7 @@ fn is_fape_mark(tokens: &[Token], texts: &[&str], index: usize, in_action: bool)
     let word = |at: usize| tokens.get(at).is_some_and(|token| token.kind == Kind::Word);
     match texts {
         [":->" | ":decomposition" | "=", ..] | ["motivated", ";"] | ["with" | "in", "{"] => true,
+        ["::", "(", "cost" | "minimize" | "maximize", "(", ..] => true,
         ["ordered" | "unordered", "(", ..] | [":use" | ":consume" | ":produce" | ":lend", ..] => {
             true
         }

@@ -4,7 +4,7 @@
 //! persistence lasts at least 0, a change at least 1, and nothing follows the problem's end.
 
 use super::{
-    ActionId, Atoms, FluentId, LevelStatement, ObjectId, PointId, TableId, Ticks, TypeId,
+    ActionId, Atoms, FluentId, LevelStatement, ObjectId, PointId, Quantity, TableId, Ticks, TypeId,
     VariableId,
 };
 use crate::model::source::Span;
@@ -22,6 +22,8 @@ pub struct Body {
     pub value_constraints: Vec<ValueConstraint>,
     pub precedences: Vec<Precedence>,
     pub delays: Vec<Delay>,
+    /// They add up.
+    pub costs: Vec<Quantity>,
 }
 
 impl Default for Body {
@@ -36,6 +38,7 @@ impl Default for Body {
             value_constraints: Vec::new(),
             precedences: Vec::new(),
             delays: Vec::new(),
+            costs: Vec::new(),
         }
     }
 }

@@ -109,7 +109,8 @@ impl Model {
     /// The start of a model that is derived from this one: its names, without any statement.
     pub(crate) fn derive(&self) -> Self {
         let source = Self { compiled: Compiled::default(), ..self.clone() };
-        let mut model = Self { events: None, templates: Vec::new(), ..source.clone() };
+        let mut model =
+            Self { events: None, metric: None, templates: Vec::new(), ..source.clone() };
         model.actions.iter_mut().for_each(|action| action.templates.clear());
         model.derivation.source = Some(Arc::new(source));
         model
@@ -174,6 +175,13 @@ impl Model {
 
     pub(crate) fn is_instantaneous(&self, template: TemplateId) -> bool {
         self.derivation.instantaneous.contains(&template)
+    }
+
+    /// Whether an action, or any task for `None`, may end a tick later here than in the text.
+    pub(crate) fn may_end_in_an_instant(&self, template: Option<TemplateId>) -> bool {
+        let instants = &self.derivation.instantaneous;
+        !instants.is_empty()
+            && template.is_none_or(|it| instants.contains(&it) || self.is_method(it))
     }
 
     /// The templates that share an action and a decomposition with this one, itself included.

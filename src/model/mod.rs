@@ -7,6 +7,7 @@ pub mod flexible;
 mod ids;
 mod levels;
 pub mod limits;
+mod metric;
 mod notation;
 pub mod paths;
 pub mod plan;
@@ -23,6 +24,7 @@ pub use body::*;
 pub use derivation::*;
 pub use ids::*;
 pub use levels::*;
+pub use metric::*;
 pub use notation::{Notation, PlanFormat};
 pub use time::{MAX_TICKS, Ticks, TimeScale};
 pub use wording::Wording;
@@ -50,6 +52,8 @@ pub struct Model {
     /// The conditions, effects and durations of PDDL, HDDL and the event dialect, as written. The
     /// bodies then hold only variables and tasks.
     pub(crate) events: Option<Arc<events::Problem>>,
+    /// What the text asks to optimise. A model that only states costs minimises their sum.
+    pub(crate) metric: Option<Metric>,
     pub(crate) scale: TimeScale,
     pub(crate) notation: Notation,
     pub(crate) plan_format: PlanFormat,
@@ -74,6 +78,7 @@ impl Default for Model {
             templates: Vec::new(),
             problem: Body::default(),
             events: None,
+            metric: None,
             scale: TimeScale::default(),
             notation: Notation::default(),
             plan_format: PlanFormat::default(),

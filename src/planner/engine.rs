@@ -4,7 +4,42 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::panic::UnwindSafe;
 
-use super::{GoalReport, Outcome, Stats};
+use super::{Configuration, GoalReport, Outcome, Stats};
+use crate::model::events::Number;
+use crate::model::plan::Plan;
+use crate::model::validator::Totals;
+use crate::model::{Rank, Ticks};
+
+/// What a plan must beat.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Ceiling {
+    /// The latest end that is still an improvement.
+    pub deadline: Option<Ticks>,
+    /// That of the best plan.
+    pub rank: Option<Rank>,
+}
+
+/// With the plan that sets it, if that is at hand.
+pub(super) type Rival<'a> = (Ceiling, Option<&'a Incumbent>);
+
+/// A plan as the operators that a forward search took.
+#[derive(Clone, Debug)]
+pub(super) struct Route {
+    pub operators: Vec<u32>,
+    /// What finding it took, apart from all that other searches shared in.
+    pub work: u64,
+}
+
+/// The best plan so far.
+#[derive(Debug)]
+pub(super) struct Incumbent {
+    pub plan: Plan,
+    pub totals: Totals,
+    pub rank: Rank,
+    /// The search that found it, unless it was adopted.
+    pub configuration: Option<Configuration>,
+    pub route: Option<Route>,
+}
 
 pub(super) trait Engine: Any + Debug + Send + UnwindSafe {
     /// Does a small piece of work.
@@ -19,6 +54,21 @@ pub(super) trait Engine: Any + Debug + Send + UnwindSafe {
     /// that one step cannot use up a node limit.
     fn stored(&self) -> u64 {
         self.stats().generated
+    }
+
+    /// Its last plan, if it is a forward search.
+    fn route(&self) -> Option<Route> {
+        None
+    }
+
+    /// Hears of a better plan, which may be its own. Says whether it can go on, or must start again.
+    fn heed(&mut self, _best: &Incumbent) -> bool {
+        false
+    }
+
+    /// A rank below which it has proven that there is no plan.
+    fn bound(&self) -> Option<Number> {
+        None
     }
 
     /// How far it has got with each goal, if it keeps track of that.

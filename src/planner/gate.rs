@@ -6,7 +6,7 @@ use super::Options;
 use super::controllability::meets;
 use crate::model::Model;
 use crate::model::plan::Plan;
-use crate::model::validator::validate;
+use crate::model::validator::{Totals, judge};
 
 /// Why a partial plan without flaws is still no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,20 +19,23 @@ pub enum Refusal {
     Undispatchable,
 }
 
+pub struct Accepted {
+    pub plan: Plan,
+    /// The position that each of the search's actions has in it.
+    pub positions: Vec<Option<u32>>,
+    pub totals: Totals,
+}
+
 /// The plan of a search as one of the problem that the user wrote, once the validator has accepted
-/// it there, and the position that each of the search's actions has in it.
-pub fn accept(
-    searched: &Arc<Model>,
-    options: &Options,
-    found: &Plan,
-) -> Result<(Plan, Vec<Option<u32>>), Refusal> {
+/// it there.
+pub fn accept(searched: &Arc<Model>, options: &Options, found: &Plan) -> Result<Accepted, Refusal> {
     let written = searched.derivation.source.as_ref().unwrap_or(searched);
     let (mut plan, mut positions) = found.lifted(searched);
     let sorted = plan.sort_by_start();
     positions.iter_mut().flatten().for_each(|position| *position = sorted[*position as usize]);
-    validate(written, &plan).map_err(|_| Refusal::Invalid)?;
+    let totals = judge(written, &plan).map_err(|_| Refusal::Invalid)?;
     match options.controllability {
-        level if meets(written, &plan, level) => Ok((plan, positions)),
+        level if meets(written, &plan, level) => Ok(Accepted { plan, positions, totals }),
         // The orderings that dispatch gives a level are not the only ones that would do.
         _ if !written.levels.is_empty() => Err(Refusal::Undispatchable),
         level if written.events.is_some() && meets(searched, found, level) => {

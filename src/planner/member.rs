@@ -2,11 +2,11 @@
 
 use std::any::Any;
 
+use super::engine::{Incumbent, Rival};
 use super::plan_space::PlanSpace;
 use super::portfolio::Share;
 use super::preparation::Preparation;
 use super::{Configuration, Engine, GoalReport, Outcome, Stats};
-use crate::model::Ticks;
 
 /// What any step costs beyond the operations that it counts, mostly in allocation.
 const STEP_WORK: u64 = 2000;
@@ -37,7 +37,7 @@ impl Member {
         self.share.rank(self.work, self.work - self.spent_at.unwrap_or(self.work))
     }
 
-    pub fn step(&mut self, preparation: &mut Preparation, deadline: Option<Ticks>) -> Outcome {
+    pub fn step(&mut self, preparation: &mut Preparation, rival: Rival) -> Outcome {
         let is_plan_space = self.configuration.strategy.is_plan_space();
         self.work += STEP_WORK;
         if let Some(search) = &mut self.search {
@@ -55,11 +55,22 @@ impl Member {
             }
             return outcome;
         }
-        match preparation.start(self.configuration, deadline, &mut self.work) {
+        match preparation.start(self.configuration, rival, &mut self.work) {
             Ok(search) => self.work += self.search.insert(search).work(),
             Err(outcome) => return outcome,
         }
         Outcome::Running
+    }
+
+    /// Has its search hear of a better plan, or else start again with another seed. Gives the effort
+    /// of a search that it has dropped.
+    pub fn heed(&mut self, best: &Incumbent) -> Stats {
+        let Some(dropped) = self.search.take_if(|search| !search.heed(best)) else {
+            return Stats::default();
+        };
+        self.configuration.seed = self.configuration.seed.wrapping_add(1);
+        self.refused = false;
+        dropped.stats()
     }
 
     pub fn stats(&self) -> Stats {
@@ -86,6 +97,10 @@ impl Engine for PlanSpace {
 
     fn stats(&self) -> Stats {
         Self::stats(self)
+    }
+
+    fn heed(&mut self, best: &Incumbent) -> bool {
+        self.budget.as_mut().map(|budget| budget.limit = best.rank).is_some()
     }
 
     fn goals(&self) -> Option<GoalReport> {

@@ -9,6 +9,7 @@ mod engine;
 mod forward;
 mod gate;
 mod goals;
+mod improve;
 mod member;
 mod options;
 pub mod plan_space;
@@ -17,13 +18,15 @@ mod preparation;
 mod sharing;
 mod solver;
 mod spacing;
+mod status;
 
 use engine::Engine;
 pub(crate) use gate::{Refusal, accept};
 use goals::GoalLog;
 pub use goals::GoalReport;
 pub use options::*;
-pub use solver::{Limit, Solver, Stats, Status};
+pub use solver::Solver;
+pub use status::{Limit, Stats, Status};
 
 use crate::model::plan::Plan;
 
@@ -59,9 +62,26 @@ impl Random {
         (self.next() % bound.max(1) as u64) as usize
     }
 
+    /// From 0 up to 1.
+    pub fn fraction(&mut self) -> f64 {
+        (self.next() >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
+    pub fn one_in(&mut self, count: usize) -> bool {
+        self.below(count) == 0
+    }
+
+    pub fn choose<T: Copy>(&mut self, items: &[T]) -> Option<T> {
+        items.get(self.below(items.len())).copied()
+    }
+
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));
         }
     }
+}
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
 }

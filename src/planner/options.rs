@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::model::Objective;
+
 /// How to search. The default is a portfolio that needs no tuning.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
@@ -11,10 +13,13 @@ pub struct Options {
     pub configuration: Configuration,
     /// Stop after generating this many nodes.
     pub node_limit: Option<u64>,
-    /// Go on after a plan, looking for shorter makespans.
+    /// Go on after a plan, looking for better ones.
     pub anytime: bool,
     /// How uncertain durations are read.
     pub controllability: Controllability,
+    /// What makes a plan better, in place of [the model's own](crate::Model::objective). A problem
+    /// without a metric ignores [`Objective::Metric`].
+    pub objective: Option<Objective>,
 }
 
 /// Everything that decides which nodes a search visits, so that a result can be replayed.
@@ -102,6 +107,12 @@ pub enum Strategy {
     Width,
     /// Proves that totally ordered tasks without times cannot be carried out. It finds no plan.
     Tabulation,
+    /// A* with the LM-cut heuristic. Its plan is optimal. With times it only proves bounds.
+    AStar,
+    /// Weighted A*, which starts again with a lower weight after each plan.
+    WeightedAStar,
+    /// Improves a plan by taking a part out and planning that again. A progression finds the first.
+    LocalSearch,
 }
 
 impl Strategy {
@@ -112,7 +123,12 @@ impl Strategy {
 
     /// Whether it is there for its proofs, and may end without looking for a plan.
     pub(crate) fn is_prover(self) -> bool {
-        matches!(self, Self::Exhaustive | Self::Tabulation)
+        matches!(self, Self::Exhaustive | Self::Tabulation | Self::AStar)
+    }
+
+    /// Whether it is steered by what the plans cost.
+    pub(crate) fn is_optimiser(self) -> bool {
+        matches!(self, Self::AStar | Self::WeightedAStar | Self::LocalSearch)
     }
 
     pub(crate) fn has_agenda(self) -> bool {

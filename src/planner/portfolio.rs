@@ -1,11 +1,14 @@
 //! Which searches run side by side, chosen from the shape of the problem alone.
 
 use super::chronicle::Domain;
+use super::knob;
 use super::{Configuration, Engine, Strategy, forward};
-use crate::model::Model;
+use crate::model::{Metric, Model, Total};
 
 /// The work and the states after which a search for a proof makes way for the others.
 const PROOF: Effort = Effort { work: 500_000_000, nodes: 200_000 };
+/// The same for A*, which by then is unlikely to end.
+const BOUND: Effort = Effort { work: 1_000_000_000, nodes: 2_000_000 };
 /// Where a lifted agenda is quick at all, it needs no more than this, which is less than grounding.
 const SPRINT: Effort = Effort { work: 50_000_000, nodes: u64::MAX };
 /// For each term of a problem, the head start that others get before it is compiled for plan space.
@@ -45,16 +48,30 @@ impl Share {
 }
 
 /// The searches of one lane out of `lanes`. Together the lanes always cover the whole portfolio.
-/// A problem of timed statements comes with its `domain`.
+/// A problem of timed statements comes with its `domain`. With a `metric`, they are those that go on
+/// from a first plan.
 pub(super) fn lane(
     model: &Model,
     domain: Option<&Domain>,
     base: Configuration,
+    metric: Option<&Metric>,
     (lane, lanes): (usize, usize),
 ) -> Vec<(Configuration, Share)> {
     let is_portfolio = base.strategy == Strategy::Portfolio;
-    let all = if is_portfolio { members(model, domain, base) } else { vec![(base, Share::new(1))] };
+    let all = if is_portfolio {
+        members(model, domain, base, metric)
+    } else {
+        vec![(base, Share::new(1))]
+    };
     let mut own: Vec<_> = all.iter().copied().skip(lane).step_by(lanes.max(1)).collect();
+    // Local search gains most from more time, and from other seeds.
+    let local = all.first().filter(|it| it.0.strategy == Strategy::LocalSearch && lane > 0);
+    if let Some(&(configuration, share)) = local {
+        own.insert(
+            0,
+            (Configuration { seed: base.seed.wrapping_add(lane as u32), ..configuration }, share),
+        );
+    }
     // A lane that has nothing, or only a search that soon ends, varies the seed of another.
     if is_portfolio && own.iter().all(|it| it.0.strategy.is_prover()) {
         let others: Vec<_> = all.iter().filter(|it| !it.0.strategy.is_prover()).collect();
@@ -72,6 +89,7 @@ fn members(
     model: &Model,
     domain: Option<&Domain>,
     base: Configuration,
+    metric: Option<&Metric>,
 ) -> Vec<(Configuration, Share)> {
     let compilation =
         model.events.as_ref().filter(|_| base.grounding).map_or(0, |it| COMPILATION * it.size());
@@ -93,7 +111,33 @@ fn members(
     let proof = |strategy, weight| {
         (Configuration { strategy, ..base }, Share { ample: Some(PROOF), ..Share::new(weight) })
     };
-    let mut members = if !model.problem.tasks.is_empty() {
+    let is_sequential = model.events.as_ref().is_some_and(|it| it.is_sequential());
+    let mut members = if let Some(metric) = metric {
+        let bounding = Share { ample: Some(BOUND), ..Share::new(8) };
+        let mut members = vec![
+            member(Strategy::LocalSearch, knob("SL", 16.0) as u64, 0),
+            (Configuration { strategy: Strategy::AStar, ..base }, bounding),
+        ];
+        let is_timed = metric.formula.totals().contains(&&Total::Makespan);
+        let has_tasks = !model.problem.tasks.is_empty();
+        match (is_timed, has_tasks) {
+            (true, false) => {
+                members.push(member(Strategy::TimedProgression, knob("ST", 4.0) as u64, 0))
+            }
+            (true, true) => {}
+            (false, _) => members.push(member(Strategy::WeightedAStar, knob("SW", 4.0) as u64, 0)),
+        }
+        // In a sequence, A* proves all that they could of costs.
+        if is_timed || !is_sequential {
+            members.push(ground(Strategy::General, 2));
+            members.push(lifted(Strategy::Agenda, 1));
+            if has_tasks {
+                members
+                    .extend([ground(Strategy::Hierarchical, 2), lifted(Strategy::DeepAgenda, 1)]);
+            }
+        }
+        members
+    } else if !model.problem.tasks.is_empty() {
         // Timed statements say more about methods than a progression heeds.
         let late = if model.events.is_some() { 0 } else { COURTESY };
         vec![
@@ -109,7 +153,6 @@ fn members(
             proof(Strategy::Tabulation, 8),
         ]
     } else if base.grounding && domain.is_none_or(forward::is_ground_and_timed) {
-        let is_sequential = model.events.as_ref().is_some_and(|it| it.is_sequential());
         vec![
             member(Strategy::TimedProgression, 8, 0),
             member(Strategy::Progression, 8, if is_sequential { 0 } else { COURTESY }),

@@ -7,10 +7,12 @@ use super::analysis::{Analyser, Knowledge, Progress};
 use super::chronicle::{Chronicle, Domain};
 use super::compile::compile;
 use super::constraints::Conflict;
+use super::engine::{Rival, Route};
 use super::forward::{self, Groundwork, Job};
-use super::plan_space::PlanSpace;
-use super::{Configuration, Controllability, Engine, Limit, Outcome, Strategy};
-use crate::model::{Model, Ticks};
+use super::plan_space::{Budget, PlanSpace};
+use super::{Configuration, Controllability, Engine, Limit, Outcome, Strategy, improve};
+use crate::model::plan::Plan;
+use crate::model::{Model, Objective, Total};
 
 #[derive(Debug)]
 enum Analysis {
@@ -24,6 +26,7 @@ enum Analysis {
 pub(super) struct Preparation {
     model: Arc<Model>,
     controllability: Controllability,
+    objective: Objective,
     /// The model in timed statements, once it has been compiled.
     pub compiled: Option<Arc<Model>>,
     domain: Option<Arc<Domain>>,
@@ -37,17 +40,36 @@ pub(super) struct Preparation {
 type Prepared<T = Box<dyn Engine>> = Result<T, Outcome>;
 
 impl Preparation {
-    pub fn new(model: Arc<Model>, controllability: Controllability) -> Self {
-        let groundwork = model.events.as_ref().map(|_| Groundwork::of_events(Arc::clone(&model)));
+    pub fn new(model: Arc<Model>, controllability: Controllability, objective: Objective) -> Self {
+        let groundwork =
+            model.events.as_ref().map(|_| Groundwork::of_events(Arc::clone(&model), objective));
         Self {
             model,
             controllability,
+            objective,
             compiled: None,
             domain: None,
             analysis: Analysis::NotStarted,
             pruning: None,
             groundwork,
         }
+    }
+
+    pub fn objective(&self) -> Objective {
+        self.objective
+    }
+
+    pub fn set_objective(&mut self, objective: Objective) {
+        if std::mem::replace(&mut self.objective, objective) != objective {
+            self.groundwork.iter_mut().for_each(|it| it.set_objective(objective));
+        }
+    }
+
+    /// Spends on a first plan a small part of what it took to find, and gives any better one.
+    pub fn polish(&mut self, route: &Route) -> Option<(Plan, Route)> {
+        let groundwork = self.groundwork.as_mut()?;
+        let Poll::Ready(Some(operators)) = groundwork.operators(&mut 0) else { return None };
+        improve::polish(operators, route, groundwork.work())
     }
 
     /// Has plan-space search start again from another compilation.
@@ -84,7 +106,7 @@ impl Preparation {
     pub fn start(
         &mut self,
         configuration: Configuration,
-        deadline: Option<Ticks>,
+        rival @ (ceiling, _): Rival,
         work: &mut u64,
     ) -> Prepared {
         let unsuited = || Outcome::GaveUp(Limit::Exhausted);
@@ -101,11 +123,15 @@ impl Preparation {
                 *known = Arc::clone(pruning.step(work).ok_or(Outcome::Running)?);
             }
             let domain = knowledge.as_ref().map_or(domain, |it| Arc::clone(&it.domain));
-            let chronicle = Chronicle::new(domain, configuration.delay_check, deadline)?;
+            let chronicle = Chronicle::new(domain, configuration.delay_check, ceiling.deadline)?;
             let mut search = PlanSpace::new(chronicle, knowledge, configuration);
             // A deadline binds only the earliest schedule, so what it narrows may be fine.
             search.settler.keeps_ranges =
-                self.controllability >= Controllability::Pseudo && deadline.is_none();
+                self.controllability >= Controllability::Pseudo && ceiling.deadline.is_none();
+            let metric = self.model.metric_for(self.objective);
+            let limit = ceiling.rank.filter(|_| !metric.is_least(Total::Makespan));
+            search.budget =
+                limit.and_then(|it| Budget::new(&search.chronicle.domain.model, &metric, it));
             return Ok(Box::new(search));
         } else if !configuration.grounding {
             return Err(unsuited());
@@ -113,14 +139,22 @@ impl Preparation {
             let domain = self.domain()?;
             let is_plain = forward::is_searchable(&domain);
             let has_goals = domain.problem.statements.iter().any(|it| it.condition.is_some());
-            if !(is_plain || configuration.strategy == Strategy::Exhaustive && has_goals) {
+            if !(is_plain
+                || matches!(configuration.strategy, Strategy::Exhaustive | Strategy::AStar)
+                    && has_goals)
+            {
                 return Err(unsuited());
             }
             let knowledge = self.knowledge(configuration, work)?.ok_or_else(unsuited)?;
             let chronicle = Chronicle::new(Arc::clone(&knowledge.domain), true, None)?;
-            self.groundwork = Some(Groundwork::of_statements(&knowledge, &chronicle));
+            self.groundwork =
+                Some(Groundwork::of_statements(&knowledge, &chronicle, self.objective));
         }
-        match self.groundwork.as_mut().map(|it| it.search(configuration, deadline, work)) {
+        let search = |groundwork: &mut Groundwork| match configuration.strategy.is_optimiser() {
+            true => improve::search(groundwork, configuration, rival, work),
+            false => groundwork.search(configuration, ceiling, work),
+        };
+        match self.groundwork.as_mut().map(search) {
             Some(Poll::Ready(search)) => search.ok_or_else(unsuited),
             _ => Err(Outcome::Running),
         }

@@ -7,5 +7,6 @@ pub mod link;
 pub mod project;
 pub mod report;
 pub mod session;
+pub mod standing;
 pub mod stepper;
 pub mod views;

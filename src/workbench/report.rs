@@ -5,11 +5,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::standing::Standing;
 use crate::language::plan_files::json::{FORMAT, FlexibleEntry, PlanFile, Units};
-use crate::model::Model;
 use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::Plan;
 use crate::model::source::Severity;
+use crate::model::{Model, Objective};
 use crate::planner::controllability::{Assessment, Extreme, Wait};
 use crate::planner::{Controllability, Options};
 
@@ -22,7 +23,9 @@ pub struct Report {
     reason: Option<String>,
     #[serde(flatten)]
     plan: PlanFile,
-    /// Whether it is proven that no plan is shorter.
+    #[serde(flatten)]
+    worth: Option<Worth>,
+    /// Whether it is proven that no plan is better under the objective.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimal: Option<bool>,
     /// What to give a PDDL validator, if its default will not do.
@@ -38,6 +41,22 @@ pub struct Report {
     pub stats: Effort,
     #[serde(skip_serializing_if = "Option::is_none")]
     flexible: Option<FlexibleEntry>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Worth {
+    objective: Objective,
+    metric: Value,
+    #[serde(skip_serializing_if = "Value::is_null")]
+    bound: Value,
+}
+
+/// A whole number is written without a point.
+fn number(value: Option<f64>) -> Value {
+    match value {
+        Some(whole) if whole.fract() == 0.0 && whole.abs() < 9e15 => json!(whole as i64),
+        other => json!(other),
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -106,6 +125,7 @@ impl Report {
             status,
             reason,
             plan: PlanFile::default(),
+            worth: None,
             optimal: None,
             tolerance: None,
             controllability: None,
@@ -117,8 +137,10 @@ impl Report {
     }
 
     /// The plan must be valid.
-    pub fn set_plan(&mut self, model: &Arc<Model>, plan: &Plan) {
+    pub fn set_plan(&mut self, model: &Arc<Model>, plan: &Plan, standing: &Standing) {
         self.plan = PlanFile::new(model, plan);
+        let &Standing { objective, value, bound, .. } = standing;
+        self.worth = Some(Worth { objective, metric: number(value), bound: number(bound) });
         let flexible = FlexiblePlan::new(model, plan);
         self.tolerance = flexible.tolerance();
         self.flexible = Some(FlexibleEntry::new(&flexible));

@@ -61,6 +61,7 @@ impl Host {
         let mut events = self.session.work(|| self.clock.now() < end);
         if events.is_empty() && end - self.reported >= PROGRESS_MS {
             events.extend(self.session.progress());
+            events.extend(self.session.bound());
             self.reported = end;
             if end - self.goals_reported >= GOALS_MS {
                 events.extend(self.session.goals());

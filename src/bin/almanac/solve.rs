@@ -119,7 +119,7 @@ fn report(outcome: &Outcome, setting: Option<(&Arc<Model>, &Options)>, seconds: 
     if let (Some(found), Some((model, options))) = (&outcome.found, setting) {
         let mut options = options.clone();
         options.configuration = found.configuration.unwrap_or(options.configuration);
-        report.set_plan(model, &found.plan);
+        report.set_plan(model, &found.plan, &outcome.standing(model, &options));
         report.optimal = Some(outcome.ending == Ending::Optimal);
         report.options = Some(options);
     }
@@ -156,21 +156,21 @@ pub fn summary(
     setting: Option<(&Arc<Model>, &Options)>,
     seconds: f64,
 ) -> String {
-    let model = setting.map(|(model, _)| &**model);
     let kind = match setting.map(|(_, options)| options.controllability) {
         Some(Controllability::Dynamic) => "dynamically controllable ",
         Some(Controllability::Pseudo) => "pseudo-controllable ",
         _ => "",
     };
     let effort = format!("{}, {seconds:.3} s", console::count(outcome.generated as usize, "node"));
-    let headline = match (&outcome.found, model, outcome.reason()) {
-        (Some(found), Some(model), reason) => {
+    let headline = match (&outcome.found, setting, outcome.reason()) {
+        (Some(found), Some((model, options)), reason) => {
+            let standing = outcome.standing(model, options);
             let remark = match reason {
                 Some(reason) => format!(" (the best so far: {reason})"),
-                None if outcome.ending == Ending::Optimal => " (optimal)".to_owned(),
+                None if outcome.ending == Ending::Optimal => format!(" ({})", standing.optimal()),
                 None => String::new(),
             };
-            format!("Solved: {}{remark}, {effort}", found.plan.summary(model))
+            format!("Solved: {}{remark}, {effort}", standing.beside(&found.totals.summary(model)))
         }
         (.., Some(reason)) => {
             let goals = outcome.goals.as_ref().map(search::goals::lines).unwrap_or_default();
@@ -178,12 +178,7 @@ pub fn summary(
         }
         (.., None) => format!("No {kind}plan exists ({effort})"),
     };
-    let caveat = match outcome.ending {
-        Ending::Solved | Ending::Stopped(_) | Ending::Unsolvable { has_caveat: false } => None,
-        Ending::Optimal => model.and_then(Model::makespan_caveat),
-        _ => model.and_then(Model::caveat),
-    };
-    match caveat {
+    match &outcome.caveat {
         Some(caveat) => format!("{headline}\n{caveat}"),
         None => headline,
     }

@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 use std::sync::mpsc::{SyncSender, sync_channel};
 
+use almanac::model::validator::judge;
 use almanac::workbench::stepper::{Control, Remark, Standing, Step, Stepper};
 use almanac::{Model, Options, Stats, Status};
 use anyhow::Result;
@@ -31,7 +32,7 @@ pub fn run(
 ) -> Result<Outcome> {
     let (sender, receiver) = sync_channel(BACKLOG);
     let (model, options) = (Arc::clone(model), options.clone());
-    watchdog::spawn(move || drive(Stepper::new(model, &options), &sender))?;
+    watchdog::spawn(move || drive(&model, &options, &sender))?;
     let mut stats = Stats::default();
     loop {
         let stop = match watchdog.receive(&receiver, || ()) {
@@ -51,7 +52,8 @@ pub fn run(
     }
 }
 
-fn drive(mut stepper: Stepper, sender: &SyncSender<Message>) {
+fn drive(model: &Arc<Model>, options: &Options, sender: &SyncSender<Message>) {
+    let mut stepper = Stepper::new(Arc::clone(model), options);
     stepper.perform(Control::Seek(0));
     let mut told = None;
     let (found, ending) = loop {
@@ -64,20 +66,31 @@ fn drive(mut stepper: Stepper, sender: &SyncSender<Message>) {
             if is_plan {
                 let configuration = Some(stepper.configuration());
                 let plan = stepper.picture().and_then(|picture| picture.plan);
-                break (plan.map(|plan| Found { plan, configuration }), Ending::Solved);
+                let found = plan.and_then(|plan| {
+                    let totals = judge(model, &plan).ok()?;
+                    Some(Found {
+                        plan,
+                        totals,
+                        rank: totals.rank(model, model.objective_for(options.objective)),
+                        configuration,
+                    })
+                });
+                break (found, Ending::Solved);
             }
         }
         match stepper.ending().map(|ending| ending.status) {
             Some(Status::Limit(limit)) => break (None, Ending::Limit(limit)),
-            Some(_) => break (None, Ending::Unsolvable { has_caveat: true }),
+            Some(_) => break (None, Ending::Unsolvable),
             None => {}
         }
         stepper.perform(Control::Step);
     };
     let Stats { generated, expanded, .. } = stepper.stats();
     let _ = sender.send(Message::Ended(Box::new(Outcome {
+        caveat: found.is_none().then(|| model.caveat()).flatten(),
         found,
         ending,
+        bound: None,
         generated,
         expanded,
         goals: None,

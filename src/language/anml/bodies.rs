@@ -41,6 +41,7 @@ impl<'s> Lowering<'s> {
         for (id, action) in actions {
             self.lower_action(id, action);
         }
+        self.finish_costs();
     }
 
     fn declare_global(&mut self, declared: &syntax::Function<'s>) {
@@ -227,6 +228,9 @@ impl<'s> Lowering<'s> {
                 return self.lower_duration(min, max.as_deref(), span);
             }
             ItemKind::Note { name, point, body } => return self.check_note(*name, point, body),
+            ItemKind::Valuation { name, amount } => {
+                return self.lower_valuation(*name, amount, span).unwrap_or_default();
+            }
             ItemKind::Function(function) if is_variable(function) => return,
             ItemKind::Function(function) => {
                 self.skipped_words.insert(function.name.text);

@@ -10,6 +10,7 @@ mod declarations;
 mod forall;
 mod halves;
 pub(super) mod lints;
+mod metric;
 mod numbers;
 mod scope;
 mod statements;

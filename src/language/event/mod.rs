@@ -3,6 +3,7 @@
 mod expressions;
 mod initial;
 pub mod lexer;
+mod notes;
 mod parser;
 mod statements;
 mod terms;
@@ -38,6 +39,8 @@ pub fn read(files: &[SourceFile], report: &mut Report) -> Option<Problem> {
     reader.each(&items, Reader::initial_values);
     reader.each(&items, Reader::define);
     reader.check_levels();
+    reader.each(&items, Reader::problem_note);
+    reader.finish_costs();
     (!reader.report.has_errors()).then_some(reader.problem)
 }
 
@@ -201,7 +204,6 @@ impl<'r> Reader<'r> {
         match item {
             Item::Action(action) => self.action(action)?,
             Item::Statement(statement) => self.problem_statement(statement)?,
-            Item::Note(note) => self.note(note),
             _ => {}
         }
         Ok(())
@@ -218,21 +220,12 @@ impl<'r> Reader<'r> {
         }
         let is_mark = |note: &&Note| note.title == "InstantaneousAction";
         let (marks, notes): (Vec<_>, Vec<_>) = action.notes.iter().partition(is_mark);
-        notes.into_iter().for_each(|note| self.note(note));
-        let schema = self.action_schema(action, !marks.is_empty())?;
+        let mut schema = self.action_schema(action, !marks.is_empty())?;
+        schema.costs.extend(notes.into_iter().filter_map(|note| self.action_note(note)));
         let params = schema.variables.iter().map(|param| param.ty).collect();
         let (name, kind) = (name.to_owned(), ActionKind::Primitive);
         self.problem.actions.push(Action { name, params, kind, schemas: vec![schema], span });
         Ok(())
-    }
-
-    fn note(&mut self, note: &Note) {
-        let message = match note.title {
-            "cost" => "action costs are not optimised",
-            "metric" => "the metric is not optimised, though you can ask for a shorter makespan",
-            _ => "this annotation has no effect on planning",
-        };
-        self.report.note(note.span, message);
     }
 }
 

@@ -98,7 +98,7 @@ impl<'a> Parser<'a, '_> {
     pub fn separated<T>(
         &mut self,
         separator: &str,
-        parse: impl Fn(&mut Self) -> Outcome<T>,
+        mut parse: impl FnMut(&mut Self) -> Outcome<T>,
     ) -> Outcome<Vec<T>> {
         let mut list = vec![parse(self)?];
         while self.eat(separator) {
@@ -181,12 +181,21 @@ impl<'a> Parser<'a, '_> {
         let first = self.next().span;
         self.expect("(")?;
         let title = self.peek().text.trim_matches('"');
-        self.separated(",", |parser| match parser.peek().kind {
-            Kind::Text => Ok(parser.next().span),
-            _ => Ok(parser.term()?.span),
+        let (mut words, mut terms) = (Vec::new(), Vec::new());
+        self.separated(",", |parser| {
+            match parser.peek().kind {
+                Kind::Text => words.push(parser.next().text.trim_matches('"')),
+                _ => terms.push(parser.term()?),
+            }
+            Ok(())
         })?;
         self.expect(")")?;
-        Ok(Note { title, span: self.since(first) })
+        Ok(Note {
+            title,
+            words: words.into_iter().skip(1).collect(),
+            terms,
+            span: self.since(first),
+        })
     }
 
     fn ty(&mut self) -> Outcome<Type<'a>> {

@@ -32,6 +32,9 @@ pub struct Action<'a> {
 /// `::("title", ...)`.
 pub struct Note<'a> {
     pub title: &'a str,
+    /// The strings after the title, without their quotes, and the other arguments.
+    pub words: Vec<&'a str>,
+    pub terms: Vec<Term<'a>>,
     pub span: Span,
 }
 

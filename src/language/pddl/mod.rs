@@ -5,6 +5,7 @@ mod declarations;
 mod derived;
 mod formulas;
 mod hierarchy;
+mod metric;
 mod problem;
 pub mod sexp;
 
@@ -153,7 +154,11 @@ impl<'r> Reader<'r> {
         self.stage(sections, &[":goal"], Self::goal);
         self.stage(sections, &[":htn"], Self::initial_network);
         self.stage(sections, &[":metric"], Self::metric);
-        self.check_numbers();
+        for bound in self.late_bounds.iter().filter(|it| self.problem.reads_level(it)) {
+            self.report
+                .push(unsupported(bound.span, "durations that read a changing number `at end`"));
+        }
+        self.set_costs_aside();
         self.check_tasks();
     }
 

@@ -98,6 +98,7 @@ impl Problem {
         }
         (0..self.actions.len()).for_each(|action| self.declare_action(action, &mut model));
         model.problem = self.body(&self.root, None);
+        model.metric = self.metric.take();
         model.events = Some(Arc::new(self));
         model
     }

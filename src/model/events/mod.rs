@@ -30,7 +30,7 @@ pub use types::*;
 use crate::model::sorting::topological;
 use crate::model::source::Span;
 use crate::model::source::messages::{Outcome, fail, unsupported};
-use crate::model::{Meaning, TimeScale};
+use crate::model::{Formula, Meaning, Metric, TimeScale, Total};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
@@ -51,6 +51,8 @@ pub struct Problem {
     /// Of the times and durations that it states.
     pub longest_time: Number,
     pub numbering: Numbering,
+    /// It moves to the model when that is made.
+    pub metric: Option<Metric>,
 }
 
 /// Where the languages disagree about simultaneous events.
@@ -77,6 +79,7 @@ impl Problem {
             separation: Number::ONE,
             longest_time: Number::ZERO,
             numbering: Numbering::default(),
+            metric: None,
         }
     }
 
@@ -109,6 +112,26 @@ impl Problem {
         let listed =
             self.functions.iter().map(|it| (it.listed.len() * (1 + it.params.len())) as u64);
         terms.chain(listed).sum::<u64>() + self.objects.len() as u64
+    }
+
+    /// A number or an entry of a function, as part of a metric. Every effect must have been read.
+    pub fn metric_term(&self, term: &Expr) -> Outcome<Formula> {
+        let constant = |arg: &Expr| match arg.op {
+            Op::Value(value) => Ok(value),
+            _ => fail(arg.span, "a metric takes only objects as arguments"),
+        };
+        let Op::Apply(function) = term.op else {
+            let Ok(Value::Number(number)) = constant(term) else {
+                return fail(term.span, "expected a number");
+            };
+            return Ok(Formula::number(number));
+        };
+        let args = term.args.iter().map(constant).collect::<Outcome<Vec<_>>>()?;
+        match (self.functions[function].changes, self.functions[function].initial(&args)) {
+            (true, _) => Ok(Formula::Total(Total::Fact((function, args)))),
+            (false, Some(Value::Number(number))) => Ok(Formula::number(number)),
+            _ => fail(term.span, format!("`{}` never has a value", self.goal_text(term))),
+        }
     }
 
     /// Whether an expression has the same value in every state.
@@ -242,6 +265,7 @@ pub struct Schema {
     pub duration: Option<Duration>,
     pub conditions: Vec<Condition>,
     pub effects: Vec<Effect>,
+    pub costs: Vec<Cost>,
     pub subtasks: Vec<Subtask>,
     /// Pairs of an earlier and a later subtask.
     pub ordering: Vec<(usize, usize, Span)>,
@@ -462,6 +486,18 @@ pub struct Assignment {
     /// Whether the value is added to the old one.
     pub relative: bool,
     pub span: Span,
+}
+
+/// An amount that only the metric reads, so that it is no part of the state. It is added for every
+/// value of the `forall` types that satisfies `when`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cost {
+    pub forall: Vec<usize>,
+    pub when: Vec<Condition>,
+    pub at: At,
+    /// The function that it is added to, with its arguments. The event dialect names none.
+    pub account: Option<(usize, Vec<Expr>)>,
+    pub amount: Expr,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -35,15 +35,6 @@ impl Plan {
         self.actions(model).iter().map(ScheduledAction::end).max().unwrap_or(0)
     }
 
-    /// Such as `3 actions, makespan 12`. Methods are not counted.
-    #[doc(hidden)]
-    pub fn summary(&self, model: &Model) -> String {
-        let is_primitive = |it: &&ScheduledAction| !model.is_method(it.action.template);
-        let count = self.actions(model).iter().filter(is_primitive).count();
-        let plural = if count == 1 { "" } else { "s" };
-        format!("{count} action{plural}, makespan {}", model.time_text(self.shown_makespan(model)))
-    }
-
     /// How many ids are in use, those of hidden actions included.
     #[doc(hidden)]
     pub fn size(&self) -> usize {

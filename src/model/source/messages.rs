@@ -39,6 +39,13 @@ impl Report {
         self.push(Diagnostic::new(Severity::Warning, span, message));
     }
 
+    /// Records a mistake in a metric, without which the problem can still be solved.
+    pub fn drop_metric(&mut self, mut slip: Diagnostic) {
+        slip.severity = Severity::Warning;
+        slip.message += ", so the metric is left out";
+        self.push(slip);
+    }
+
     /// Records a failure, so that reading can go on to independent errors.
     pub fn keep<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
         outcome.map_err(|error| self.push(error)).ok()

@@ -6,10 +6,12 @@ pub mod replay;
 mod shape;
 mod timelines;
 mod times;
+mod totals;
 mod values;
 mod violation;
 
 pub use shape::MAX_PLAN_TICKS;
+pub use totals::Totals;
 pub use violation::{Place, Rule, Violation};
 
 use crate::model::Model;
@@ -25,14 +27,23 @@ use crate::model::plan::Plan;
 ///
 /// The first broken rule, in the order of [`Rule`]. Among faults on fluents, it is the earliest.
 pub fn validate(model: &Model, plan: &Plan) -> Result<(), Violation> {
+    check(model, plan).map(drop)
+}
+
+/// Validates a plan, and says what it is worth.
+pub fn judge(model: &Model, plan: &Plan) -> Result<Totals, Violation> {
+    check(model, plan).map(|history| Totals::new(model, plan, history.as_ref()))
+}
+
+fn check(model: &Model, plan: &Plan) -> Result<Option<replay::History>, Violation> {
     shape::check(model, plan)?;
     plan.instances(model).try_for_each(values::check)?;
     plan.instances(model).try_for_each(|instance| times::check(instance, plan.problem.end()))?;
     refinement::check(model, plan)?;
     timelines::check(model, plan)?;
     levels::check(model, plan)?;
-    let Some(problem) = &model.events else { return Ok(()) };
-    replay::replay(problem, &replay::Step::all(model, problem, plan)).map(drop)
+    let Some(problem) = &model.events else { return Ok(None) };
+    replay::replay(problem, &replay::Step::all(model, problem, plan)).map(Some)
 }
 
 /// The rules that concern one body alone, for the tests that enumerate plans.

@@ -110,7 +110,7 @@ impl Chronicle {
             for &last in &schema.last_instants {
                 self.times.require(instance.instant(last), horizon, 0)?;
             }
-            self.meet_deadline(instance.instant(schema.end()))?;
+            self.meet_deadline(instance.instant(schema.end()), instance.template)?;
         }
         for &(a, b) in &schema.differences {
             self.bindings.separate(instance.var(schema, a), instance.var(schema, b))?;
@@ -134,9 +134,10 @@ impl Chronicle {
         Ok(())
     }
 
-    fn meet_deadline(&mut self, end: Instant) -> Consistent {
-        self.deadline
-            .map_or(Ok(()), |deadline| self.times.require(end, Instant::ORIGIN.plus(deadline), 0))
+    fn meet_deadline(&mut self, end: Instant, template: Option<TemplateId>) -> Consistent {
+        let Some(deadline) = self.deadline else { return Ok(()) };
+        let grace = Ticks::from(self.domain.model.may_end_in_an_instant(template));
+        self.times.require(end, Instant::ORIGIN.plus(deadline + grace), 0)
     }
 
     fn add_tasks(
@@ -159,7 +160,7 @@ impl Chronicle {
             if let Some(refinements) = self.domain.refinements(call.action) {
                 self.bindings.require_row(refinements, &task.args);
             }
-            self.meet_deadline(task.end)?;
+            self.meet_deadline(task.end, None)?;
             self.unrefined.set(self.tasks.len(), true);
             self.tasks.push(task);
         }

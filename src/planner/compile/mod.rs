@@ -52,12 +52,21 @@ impl Model {
         }
     }
 
-    /// The sentence to show beside "no shorter plan". In a sequence, actions that set one fact
-    /// alike may share a step of a valid plan, but never of one that a search tries.
-    #[doc(hidden)]
-    pub fn makespan_caveat(&self) -> Option<String> {
-        let scope = "This covers the plans in which no two actions of a step touch a fact that one of them sets.";
-        self.caveat().or_else(|| self.events.as_ref().map(|_| scope.to_owned()))
+    /// Which plans a proof about times covers. In a sequence, actions that set one fact alike may
+    /// share a step of a valid plan, but never of one that a search tries.
+    pub(crate) fn separation_caveat(&self) -> Option<String> {
+        let problem = self.events.as_ref()?;
+        Some(match problem.is_sequential() {
+            true => "This covers the plans in which no two actions of a step touch a fact that one of them sets.".to_owned(),
+            false => self.apart(self.scale.ticks(problem.separation).max(1)),
+        })
+    }
+
+    fn apart(&self, lag: Ticks) -> String {
+        format!(
+            "This covers the plans whose events on one fact are at least {} apart.",
+            self.time_text(lag)
+        )
     }
 
     /// A sentence to show beside "no plan" or "no shorter plan", or beside the limit that is
@@ -75,12 +84,7 @@ impl Model {
                 ))
             }
             (None, Some(reason), _) => Some(format!("Not every plan was tried: {reason}.")),
-            (None, None, lag) => (lag > 0).then(|| {
-                format!(
-                    "This covers the plans whose events on one fact are at least {} apart.",
-                    self.time_text(lag)
-                )
-            }),
+            (None, None, lag) => (lag > 0).then(|| self.apart(lag)),
         }
     }
 }

@@ -5,19 +5,21 @@
 //!                 -> proof::untimed ----------------> proof::exhaustive
 //! ```
 
-mod job;
-mod mutexes;
-mod operators;
-mod progression;
-mod proof;
-mod relaxed_plan;
-mod rules;
-mod schedule;
-mod source;
-mod state;
-mod subgoals;
-mod task;
-mod tasks;
+pub mod job;
+mod loads;
+pub mod mutexes;
+pub mod operators;
+pub mod prices;
+pub mod progression;
+pub mod proof;
+pub mod relaxed_plan;
+pub mod rules;
+pub mod schedule;
+pub mod source;
+pub mod state;
+pub mod subgoals;
+pub mod task;
+pub mod tasks;
 
 use std::sync::Arc;
 use std::task::Poll;
@@ -26,15 +28,15 @@ pub(super) use self::job::Job;
 use self::mutexes::SharedMutexes;
 use self::operators::Operators;
 use self::progression::{Progression, WidthSearch};
-use self::proof::{Exhaustive, Tabulation, impossible_actions, untimed};
+use self::proof::{Exhaustive, Tabulation, Untimed, impossible_actions, untimed};
 use self::source::{Source, Statements, ground_events};
 pub(super) use self::source::{is_ground_and_timed, is_searchable};
-use self::task::GroundTask;
 use self::tasks::TaskProgression;
 use super::analysis::Knowledge;
 use super::chronicle::Chronicle;
+use super::engine::Ceiling;
 use super::{Configuration, Engine, Strategy};
-use crate::model::{Model, Ticks};
+use crate::model::{Model, Objective};
 
 /// Plan-space search does without mutexes where the ground problem has more statements than this.
 const MOST_TO_PRUNE: usize = 30_000;
@@ -55,79 +57,111 @@ pub(super) fn prune(knowledge: &Arc<Knowledge>, chronicle: &Chronicle) -> Job<Ar
     })
 }
 
-/// What the forward searches of a lane share. Each part is made when one first asks for it.
+/// What the forward searches of a lane share. Each part is made when one first asks for it, and
+/// adds that to the `work` of whoever asks. `None` is for a problem that does not suit.
 #[derive(Debug)]
 pub(super) struct Groundwork {
+    objective: Objective,
     source: Job<Option<Arc<dyn Source>>>,
     operators: Option<Job<Option<Arc<Operators>>>>,
-    untimed: Option<Job<Option<Arc<GroundTask>>>>,
+    untimed: Option<Job<Option<Untimed>>>,
 }
 
+/// The value of a `Poll<Option<_>>`, or else the same answer from the caller.
+macro_rules! prepared {
+    ($poll:expr) => {
+        match std::task::ready!($poll) {
+            Some(value) => value,
+            None => return std::task::Poll::Ready(None),
+        }
+    };
+}
+pub(super) use prepared;
+
 impl Groundwork {
-    pub fn of_events(model: Arc<Model>) -> Self {
+    pub fn of_events(model: Arc<Model>, objective: Objective) -> Self {
+        let source = Job::new(|meter| ground_events(model, meter));
+        Self { objective, source, operators: None, untimed: None }
+    }
+
+    /// From the initial chronicle.
+    pub fn of_statements(
+        knowledge: &Knowledge,
+        chronicle: &Chronicle,
+        objective: Objective,
+    ) -> Self {
+        let source: Arc<dyn Source> = Arc::new(Statements::new(knowledge, chronicle));
         Self {
-            source: Job::new(|meter| ground_events(model, meter)),
+            objective,
+            source: Job::new(|_| async { Some(source) }),
             operators: None,
             untimed: None,
         }
     }
 
-    /// From the initial chronicle.
-    pub fn of_statements(knowledge: &Knowledge, chronicle: &Chronicle) -> Self {
-        let source: Arc<dyn Source> = Arc::new(Statements::new(knowledge, chronicle));
-        Self { source: Job::new(|_| async { Some(source) }), operators: None, untimed: None }
+    pub fn set_objective(&mut self, objective: Objective) {
+        (self.objective, self.operators) = (objective, None);
     }
 
-    /// Works towards a search, and adds that to `work`. It gives none if the problem does not suit.
+    pub fn source(&mut self, work: &mut u64) -> Poll<Option<Arc<dyn Source>>> {
+        self.source.step(work).cloned().map_or(Poll::Pending, Poll::Ready)
+    }
+
+    pub fn operators(&mut self, work: &mut u64) -> Poll<Option<Arc<Operators>>> {
+        let (source, objective) = (prepared!(self.source(work)), self.objective);
+        let job = self
+            .operators
+            .get_or_insert_with(|| Job::new(|meter| Operators::new(source, objective, meter)));
+        job.step(work).cloned().map_or(Poll::Pending, Poll::Ready)
+    }
+
+    pub fn untimed(&mut self, work: &mut u64) -> Poll<Option<&Untimed>> {
+        let source = prepared!(self.source(work));
+        let job = self.untimed.get_or_insert_with(|| Job::new(|meter| untimed(source, meter)));
+        job.step(work).map_or(Poll::Pending, |untimed| Poll::Ready(untimed.as_ref()))
+    }
+
+    /// What it took to make the operators.
+    pub fn work(&self) -> u64 {
+        self.source.work() + self.operators.as_ref().map_or(0, Job::work)
+    }
+
     pub fn search(
         &mut self,
         configuration: Configuration,
-        deadline: Option<Ticks>,
+        ceiling: Ceiling,
         work: &mut u64,
     ) -> Poll<Option<Box<dyn Engine>>> {
-        let Some(source) = self.source.step(work) else { return Poll::Pending };
-        let Some(source) = source else { return Poll::Ready(None) };
+        let source = prepared!(self.source(work));
         let (outline, strategy) = (source.outline(), configuration.strategy);
-        let has_tasks = !outline.model.problem.tasks.is_empty() || outline.hierarchy.is_some();
+        let (has_tasks, is_first) = (outline.has_tasks(), ceiling == Ceiling::default());
         let suits = match strategy {
             Strategy::Progression | Strategy::TimedProgression | Strategy::Width => !has_tasks,
             // Without its tasks, a problem that has no goals asks for nothing.
-            Strategy::Exhaustive => deadline.is_none() && !(has_tasks && outline.goals.is_empty()),
-            Strategy::Tabulation => deadline.is_none() && has_tasks && outline.is_serial,
-            _ => deadline.is_none() && has_tasks,
+            Strategy::Exhaustive => is_first && !(has_tasks && outline.goals.is_empty()),
+            Strategy::Tabulation => is_first && has_tasks && outline.is_serial,
+            _ => has_tasks,
         };
         let exhaustive = |task: Arc<_>, exact, mutexes| {
             Box::new(Exhaustive::new(task, exact, Some(mutexes).filter(|_| configuration.mutexes)))
                 as _
         };
-        let is_exact = outline.is_sequential && outline.is_complete && !has_tasks;
         if !suits {
             return Poll::Ready(None);
-        } else if strategy == Strategy::Exhaustive && !is_exact {
-            let job = self
-                .untimed
-                .get_or_insert_with(|| Job::new(|meter| untimed(Arc::clone(source), meter)));
-            let search =
-                |task: &Arc<_>| exhaustive(Arc::clone(task), None, SharedMutexes::new(task));
-            return job
-                .step(work)
-                .map_or(Poll::Pending, |task| Poll::Ready(task.as_ref().map(search)));
+        } else if strategy == Strategy::Exhaustive && !outline.is_state_space() {
+            let Untimed { task, .. } = prepared!(self.untimed(work));
+            return Poll::Ready(Some(exhaustive(Arc::clone(task), None, SharedMutexes::new(task))));
         }
-        let job = self
-            .operators
-            .get_or_insert_with(|| Job::new(|meter| Operators::new(Arc::clone(source), meter)));
-        let Some(operators) = job.step(work).cloned() else { return Poll::Pending };
-        Poll::Ready(operators.and_then(|it| {
-            Some(match strategy {
-                Strategy::Exhaustive => {
-                    exhaustive(Arc::clone(&it.task), Some(Arc::clone(&it)), it.mutexes.clone())
-                }
-                Strategy::Tabulation => Box::new(Tabulation::new(&it)?) as Box<dyn Engine>,
-                Strategy::Width => Box::new(WidthSearch::new(it, configuration, deadline)),
-                _ if has_tasks => Box::new(TaskProgression::new(it, configuration)?),
-                _ => Box::new(Progression::new(it, configuration, deadline)),
-            })
-        }))
+        let it = prepared!(self.operators(work));
+        Poll::Ready(match strategy {
+            Strategy::Exhaustive => {
+                Some(exhaustive(Arc::clone(&it.task), Some(Arc::clone(&it)), it.mutexes.clone()))
+            }
+            Strategy::Tabulation => Tabulation::new(&it).map(|it| Box::new(it) as _),
+            Strategy::Width => Some(Box::new(WidthSearch::new(it, configuration, ceiling))),
+            _ if has_tasks => TaskProgression::new(it, configuration).map(|it| Box::new(it) as _),
+            _ => Some(Box::new(Progression::new(it, configuration, ceiling))),
+        })
     }
 
     pub fn memory_bytes(&self) -> u64 {

@@ -12,14 +12,16 @@ use super::rules::{Node, Rules};
 use super::source::NEVER;
 use super::state::State;
 use super::subgoals::{MOST_REPEATS, Subgoals};
-use super::task::{Amounts, GroundTask, OperatorId};
+use super::task::{Amounts, Condition, GroundTask, OperatorId};
 use crate::planner::Random;
 use crate::planner::analysis::Fact;
 
 const UNREACHED: i32 = i32::MAX;
 const NO_RULE: u32 = u32::MAX;
 /// The cost of an operator, which leaves room below it for random tie-breaks.
-const UNIT: i32 = 16;
+const UNIT: i32 = 64;
+/// No operator weighs more than so many usual ones.
+const MOST_EFFORT: f32 = 1000.0;
 /// What an unmet goal counts for when a plan covers only the nearest.
 const GOAL_WEIGHT: u32 = 64;
 /// So many unmet needs keep a rule from ever firing.
@@ -48,12 +50,16 @@ struct Draft {
 pub type Clock<'a> = Option<(&'a Operators, &'a State)>;
 
 #[derive(Debug)]
-pub(super) struct RelaxedPlanner {
+pub struct RelaxedPlanner {
     task: Arc<GroundTask>,
     rules: Arc<Rules>,
     /// Whether a plan stops at the nearest goal. That misses how goals interact, but is cheap, and
     /// steady where a plan for all of them changes with every step.
     pub nearest_goal: bool,
+    /// The task's, unless a caller sets others.
+    pub goals: Vec<Condition>,
+    /// By operator, its cost before noise.
+    weights: Vec<i32>,
     levels: Vec<i32>,
     supporters: Vec<u32>,
     fresh_counters: Vec<Counter>,
@@ -86,6 +92,8 @@ impl RelaxedPlanner {
             task: Arc::clone(task),
             rules: Arc::clone(rules),
             nearest_goal: false,
+            goals: task.goals.clone(),
+            weights: vec![UNIT; task.len()],
             levels: vec![UNREACHED; rules.nodes()],
             supporters: vec![NO_RULE; rules.nodes()],
             noise: vec![0; task.len()],
@@ -105,16 +113,46 @@ impl RelaxedPlanner {
 
     /// Changes which of several equally good operators the plans use.
     pub fn perturb(&mut self, random: &mut Random) {
-        for (counter, noise) in self.fresh_counters.iter_mut().zip(&mut self.noise) {
+        for ((counter, noise), &weight) in
+            self.fresh_counters.iter_mut().zip(&mut self.noise).zip(&self.weights)
+        {
             *noise = random.below(UNIT as usize / 2) as u8;
-            counter.cost = UNIT + i32::from(*noise);
+            counter.cost = weight + weight * i32::from(*noise) / UNIT;
         }
+    }
+
+    /// Has plans prefer the operators of least effort. A `flat` part of each weight is the same for
+    /// all, which keeps a search from wandering among those that cost nothing.
+    pub fn weigh(&mut self, efforts: &[f32], flat: f32) {
+        for ((counter, weight), effort) in
+            self.fresh_counters.iter_mut().zip(&mut self.weights).zip(efforts)
+        {
+            let relative = flat + (1.0 - flat) * effort.min(MOST_EFFORT);
+            *weight = ((relative * UNIT as f32).round() as i32).max(1);
+            counter.cost = *weight;
+        }
+    }
+
+    pub fn weight(&self, operator: OperatorId) -> u32 {
+        self.weights[operator as usize] as u32
+    }
+
+    /// The sum of the weights in the last plan.
+    pub fn plan_weight(&self) -> u64 {
+        let weight = |&(it, _): &(OperatorId, Node)| {
+            u64::from(self.weight(it)) * u64::from(self.repeats(it).max(1))
+        };
+        self.plan.iter().map(weight).sum()
     }
 
     /// Says whether plans may use an operator from now on.
     pub fn allow(&mut self, operator: usize, is_allowed: bool) {
         let waiting = &mut self.fresh_counters[operator].waiting;
         *waiting = if is_allowed { *waiting & !BANNED } else { *waiting | BANNED };
+    }
+
+    pub fn is_allowed(&self, operator: OperatorId) -> bool {
+        self.fresh_counters[operator as usize].waiting & BANNED == 0
     }
 
     /// The additive cost of an operator in the last evaluation, as far as that went.
@@ -170,7 +208,7 @@ impl RelaxedPlanner {
         self.ready = ready;
 
         let mut goals = FixedBitSet::with_capacity(self.levels.len());
-        let unmet = task.goals.iter().filter(|&&goal| !task.vocabulary.holds(values, goal));
+        let unmet = self.goals.iter().filter(|&&goal| !task.vocabulary.holds(values, goal));
         goals.extend(unmet.map(|&goal| task.vocabulary.position(goal)));
         goals.extend(tasks.iter().map(|task| (rules.first_task + task) as usize));
         let (unmet, mut reached) = (goals.count_ones(..), Vec::new());
@@ -262,7 +300,7 @@ impl RelaxedPlanner {
                 let duration = operators.list[operator as usize].duration.max(1);
                 (last.max(0).saturating_add(duration).min(NEVER), duration)
             }
-            None => (self.counters[operator as usize].cost, UNIT),
+            None => (self.counters[operator as usize].cost, self.weights[operator as usize]),
         };
         let (task, mut subgoals) = (Arc::clone(&self.task), std::mem::take(&mut self.subgoals));
         for &gain in &rules.gains[operator as usize] {
@@ -287,7 +325,7 @@ impl RelaxedPlanner {
     ) {
         let repeats = &self.repeats;
         let steps = draft.plan.iter().map(|it| (it.1, repeats.get(&it.1).copied().unwrap_or(1)));
-        for overdraft in self.subgoals.overdrafts(task, &rules.gains, steps) {
+        for overdraft in self.subgoals.overdrafts(task, &self.goals, &rules.gains, steps) {
             while !self.subgoals.has_raiser(overdraft.form) && self.settle(rules, clock).is_some() {
             }
             let Some((operator, level, times)) = self.subgoals.refill(task, &overdraft) else {
@@ -360,7 +398,7 @@ impl RelaxedPlanner {
             let level = if used.is_count() { -NEVER } else { start + end };
             // Noise decides only who supports the fact: the level must stay a true lower bound.
             if level < known {
-                let handicap = i32::from(self.noise[operator as usize]) * (end / 64);
+                let handicap = i32::from(self.noise[operator as usize]) * (end / 256);
                 let is_better = known == UNREACHED || level.saturating_add(handicap) < known;
                 self.reach(
                     fact,
@@ -394,6 +432,6 @@ impl RelaxedPlanner {
     }
 
     pub fn memory_bytes(&self) -> usize {
-        8 * self.levels.len() + 17 * self.counters.len()
+        8 * self.levels.len() + 21 * self.counters.len()
     }
 }

@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::operators::{Operator, Operators, Part, Use};
+use super::loads::Load;
+use super::operators::{Hold, Operator, Operators, Part, Resource, Use};
+use super::prices::Cost;
 use super::source::NEVER;
 use super::task::{Amounts, GroundTask, NumberId, OperatorId};
 use crate::model::Ticks;
@@ -18,6 +20,23 @@ pub struct Timeline {
     pub free: Ticks,
 }
 
+impl Timeline {
+    /// The first start at which an operator can make a use of it.
+    #[inline]
+    pub fn allows(self, used: &Use) -> Ticks {
+        let start = self.since - used.start;
+        if used.changes() { start.max(self.free - used.change.0) } else { start }
+    }
+
+    #[inline]
+    pub fn take(&mut self, used: &Use, start: Ticks) {
+        self.free = self.free.max(start + used.end);
+        if used.changes() {
+            self.since = start + used.change.1;
+        }
+    }
+}
+
 /// What each operator changes besides the timelines.
 #[derive(Clone, Debug, Default)]
 struct Summary {
@@ -31,6 +50,8 @@ struct Summary {
     updated: u32,
     /// That of the last operator.
     duration: Ticks,
+    /// The sum of the prices.
+    paid: Cost,
 }
 
 enum Placement {
@@ -53,6 +74,10 @@ pub struct State {
     summary: Summary,
     trail: Vec<(StateVariable, Fact, Timeline)>,
     old_amounts: Vec<(NumberId, Option<Number>)>,
+    /// By number.
+    loads: Vec<Load>,
+    /// Each hold with the position of its operator, and that operator's start.
+    held: Vec<(usize, Resource, Hold, Ticks)>,
     /// For each operator applied, the length of the trail and the summary before it.
     marks: Vec<(usize, Summary)>,
 }
@@ -71,6 +96,8 @@ impl State {
             work: 0,
             summary: Summary::default(),
             trail: Vec::new(),
+            loads: vec![Load::default(); operators.resources.0.len()],
+            held: Vec::new(),
             marks: Vec::new(),
         }
     }
@@ -90,6 +117,19 @@ impl State {
 
     pub fn makespan(&self) -> Ticks {
         self.summary.horizon
+    }
+
+    pub fn paid(&self) -> Cost {
+        self.summary.paid
+    }
+
+    /// What the sequence costs under the objective.
+    pub fn cost(&self, operators: &Operators) -> Cost {
+        self.paid().saturating_add(operators.prices.of_time(self.makespan()))
+    }
+
+    pub fn operators(&self) -> Vec<OperatorId> {
+        self.sequence.iter().map(|&(operator, _)| operator).collect()
     }
 
     /// Tells apart equal states where time matters: lower is better.
@@ -129,15 +169,19 @@ impl State {
             0
         };
         for used in uses {
-            let timeline = self.timelines[used.variable as usize];
-            start = start.max(timeline.since - used.start);
-            if used.changes() {
-                start = start.max(timeline.free - used.change.0);
+            start = start.max(self.timelines[used.variable as usize].allows(used));
+        }
+        let mut start = operators.fit(operator, start)?;
+        loop {
+            let holds = operators.holds(operator);
+            match holds.fold(start, |start, (it, hold)| {
+                self.loads[hold.resource as usize].fit(it, hold, start)
+            }) {
+                later if later > start => start = operators.fit(operator, later)?,
+                _ => break,
             }
         }
-        let start = operators
-            .fit(operator, start)
-            .filter(|start| start + duration <= self.deadline.unwrap_or(NEVER))?;
+        (start + duration <= self.deadline.unwrap_or(NEVER)).then_some(())?;
         if operators.has_deadlines && action.is_some() {
             for used in uses {
                 if let Some(next) = operators.timetable.next(&self.values, used.variable)
@@ -250,14 +294,18 @@ impl State {
             updates => Some(task.vocabulary.outcome(updates, &self.values, &self.amounts).ok()?),
         };
         self.marks.push((self.trail.len(), self.summary.clone()));
+        let price = operators.prices.of(operator, &task.vocabulary, &self.values, &self.amounts);
+        self.summary.paid = self.summary.paid.saturating_add(price);
+        for (resource, hold) in operators.holds(operator) {
+            self.loads[hold.resource as usize].add(resource, hold, start, 1);
+            self.held.push((self.len(), resource, hold, start));
+            self.work += 150;
+        }
         self.sequence.push((operator, start));
         for used in &*uses {
             let timeline = &mut self.timelines[used.variable as usize];
             self.trail.push((used.variable, self.values[used.variable as usize], *timeline));
-            timeline.free = timeline.free.max(start + used.end);
-            if used.changes() {
-                timeline.since = start + used.change.1;
-            }
+            timeline.take(used, start);
         }
         let key = |fact: Fact| {
             if task.wanted.contains(fact as usize) { Random::new(fact.into()).next() } else { 0 }
@@ -333,6 +381,9 @@ impl State {
         }
         for (number, old) in self.old_amounts.drain(summary.updated as usize..).rev() {
             self.amounts.set(number, old);
+        }
+        while let Some((_, resource, hold, start)) = self.held.pop_if(|it| it.0 >= length) {
+            self.loads[hold.resource as usize].add(resource, hold, start, -1);
         }
         self.summary = summary;
         self.sequence.truncate(length);

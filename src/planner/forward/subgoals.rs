@@ -3,7 +3,7 @@
 //! As in Scala, Haslum and Thiébaux's subgoaling, a comparison is reached by any operator that moves
 //! its form the right way, taken often enough. What a whole plan then overspends is added at the end.
 
-use super::task::{Amounts, GroundTask, NumberId, OperatorId, TRUE, calculate};
+use super::task::{Amounts, Condition, GroundTask, NumberId, OperatorId, TRUE, calculate};
 use crate::model::events::{Number, Op, as_float};
 use crate::planner::analysis::Fact;
 use crate::planner::constraints::Groups;
@@ -200,6 +200,7 @@ impl Subgoals {
     pub fn overdrafts(
         &mut self,
         task: &GroundTask,
+        goals: &[Condition],
         gains: &Groups<Gain>,
         steps: impl Iterator<Item = (OperatorId, u32)>,
     ) -> Vec<Overdraft> {
@@ -225,7 +226,7 @@ impl Subgoals {
                 self.work += 40;
             }
         }
-        let goals = task.goals.iter().flat_map(|goal| task.vocabulary.conjuncts(goal));
+        let goals = goals.iter().flat_map(|goal| task.vocabulary.conjuncts(goal));
         for (form, test) in goals.filter_map(|&goal| task.vocabulary.numbers.test(goal)) {
             let floor = &mut accounts[form].1;
             *floor = if floor.is_finite() { floor.max(test.rough) } else { test.rough };

@@ -4,6 +4,7 @@
 //! chronicle is undone to the common ancestor and the decisions below that are replayed.
 
 mod agenda;
+mod budget;
 mod estimate;
 mod flaw_order;
 mod frontier;
@@ -14,6 +15,7 @@ mod tree;
 
 use std::sync::Arc;
 
+pub use budget::Budget;
 pub use flaw_order::Preference;
 pub use settle::{DeadEnd, Settler};
 pub use tree::{Node, NodeId, NodeState, Tree};
@@ -42,6 +44,8 @@ pub struct PlanSpace {
     pub chronicle: Chronicle,
     pub tree: Tree,
     pub settler: Settler,
+    /// With it, only better plans than some other are sought.
+    pub budget: Option<Budget>,
     configuration: Configuration,
     flaw_order: FlawOrder,
     agenda: Option<Agenda>,
@@ -76,6 +80,7 @@ impl PlanSpace {
                 .then(|| Agenda::new(&chronicle, (configuration.seed != 0).then_some(&mut random))),
             frontier: Frontier::new(depth_first, configuration.epsilon),
             expansion: None,
+            budget: None,
             restarts,
             opened: None,
             truncated: chronicle.domain.truncated,
@@ -158,6 +163,10 @@ impl PlanSpace {
         }
         if let Err(dead_end) = self.visit(node) {
             self.bury(node, dead_end);
+            return Outcome::Running;
+        }
+        if self.budget.as_ref().is_some_and(|budget| budget.is_spent(&self.chronicle)) {
+            self.tree[node].state = NodeState::Dead;
             return Outcome::Running;
         }
         self.stats.expanded += 1;

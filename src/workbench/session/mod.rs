@@ -10,6 +10,7 @@ mod playback;
 mod protocol;
 mod race;
 mod rehearsal;
+mod search;
 mod study;
 mod viewer;
 
@@ -19,23 +20,23 @@ pub use desk::*;
 pub use plan_files::text_cell;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
-pub use race::{Race, Reaction};
+pub use race::{Race, Reaction, Sample};
 pub use rehearsal::rehearse;
 pub use study::{Ask, Inquiry, Stepped, StudyReply, Why};
 pub use viewer::Guarantee;
 
+use self::search::{News, Search};
 use self::study::Study;
 use self::viewer::Viewer;
+use crate::language::read_as;
+use crate::model::Model;
 use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::{Plan, Sketch};
-use crate::model::{Model, Ticks};
-use crate::planner::compile::compile;
-
-use crate::language::read_as;
 use crate::model::source::{Diagnostic, Severity, SourceFile};
-use crate::model::validator::validate;
+use crate::model::validator::{Totals, judge, validate};
+use crate::planner::compile::compile;
 use crate::planner::controllability::Assessment;
-use crate::planner::{Controllability, Options, Solver, Status};
+use crate::planner::{Controllability, Options};
 use crate::workbench::stepper::Picture;
 use crate::workbench::views::{Annotations, Aspect, Scene, View, layout};
 
@@ -51,13 +52,6 @@ pub struct Session {
     viewer: Option<Viewer>,
     origin: Option<Origin>,
     study: Study,
-}
-
-struct Search {
-    solver: Solver,
-    options: Options,
-    memory_limit: u64,
-    is_running: bool,
 }
 
 /// What the views draw.
@@ -98,10 +92,7 @@ impl Session {
                 None => Answer::Nothing,
             },
             Query::ReadPlan(text) => match plan_files::read(model, &text) {
-                Ok((own, plan)) => {
-                    let makespan = makespan_in(model, &own, &plan);
-                    Answer::Solution(Box::new(Solution { makespan, ..solution(&own, plan, None) }))
-                }
+                Ok((own, plan)) => Answer::Solution(Box::new(solution(&own, plan, None, None))),
                 Err(refusal) => Answer::Refusal(refusal),
             },
             Query::Scene { view, filter } => {
@@ -128,29 +119,17 @@ impl Session {
             }
             return Vec::new();
         };
-        let mut status = search.solver.step();
-        while status == Status::Running && has_time() {
-            status = search.solver.step();
+        match search.work(has_time) {
+            News::None => Vec::new(),
+            News::Unled => vec![Event::Unled],
+            News::Plan => self.progress().into_iter().chain(self.found()).collect(),
+            News::Ended(has_plan, ending) => has_plan
+                .then(|| self.found())
+                .flatten()
+                .into_iter()
+                .chain(self.end(ending))
+                .collect(),
         }
-        let is_full = search.solver.stats().memory_bytes > search.memory_limit;
-        let caveat = || search.solver.caveat();
-        let ending = match status {
-            Status::Running if is_full => Ending::Limit("the memory limit was reached".to_owned()),
-            Status::Running => return Vec::new(),
-            Status::Improved => return self.progress().into_iter().chain(self.found()).collect(),
-            Status::Solved => {
-                return self.found().into_iter().chain(self.end(Ending::Solved)).collect();
-            }
-            Status::Optimal => {
-                Ending::Optimal { caveat: self.model.as_ref().and_then(|it| it.makespan_caveat()) }
-            }
-            Status::Unsolvable => Ending::Unsolvable { caveat: caveat() },
-            Status::Limit(limit) => Ending::Limit(match caveat() {
-                Some(caveat) => format!("{limit}. {}", caveat.trim_end_matches('.')),
-                None => limit.to_string(),
-            }),
-        };
-        self.end(ending)
     }
 
     /// Whether [`work`](Self::work) has anything to do.
@@ -162,6 +141,11 @@ impl Session {
     pub fn progress(&self) -> Option<Event> {
         let stats = self.search.as_ref().filter(|search| search.is_running)?.solver.stats();
         Some(Event::Progress(stats))
+    }
+
+    /// The bound of a running search, if that has risen since it was last given.
+    pub fn bound(&mut self) -> Option<Event> {
+        self.search.as_mut().filter(|search| search.is_running)?.new_bound().map(Event::Standing)
     }
 
     /// How far a search without a plan has got with each goal. It takes longer than the counters.
@@ -246,55 +230,69 @@ impl Session {
             });
             return vec![Event::Ended(ending)];
         };
-        let mut solver = Solver::lane(Arc::clone(model), &lane.options, lane.index, lane.count);
+        let search = self.search.insert(Search::new(model, lane));
+        let mut standing = search.standing.clone();
         if let Some((own, plan)) = &self.plan {
-            solver.tighten(makespan_in(model, own, plan));
+            search.rival(model, own, plan);
+            standing.value = plan.value(own, standing.objective);
         }
-        let (options, memory_limit) = (lane.options.clone(), lane.memory_limit);
-        self.search = Some(Search { solver, options, memory_limit, is_running: true });
-        Vec::new()
+        let unled = (lane.index == 0 && !search.leads()).then_some(Event::Unled);
+        [Event::Standing(standing)].into_iter().chain(unled).collect()
     }
 
-    fn adopt(&mut self, Solution { plan, scale, makespan, origin, .. }: Solution) {
-        let model = self.model.as_ref().map(|model| model.with_scale(scale));
-        let Some(model) = model.filter(|model| validate(model, &plan).is_ok()) else { return };
-        if let Some(search) = self.search.as_mut().filter(|search| search.is_running) {
-            search.solver.tighten(makespan);
+    fn adopt(&mut self, Solution { plan, scale, origin, .. }: Solution) {
+        let Some(model) = &self.model else { return };
+        let own = model.with_scale(scale);
+        if validate(&own, &plan).is_err() {
+            return;
         }
-        (self.plan, self.origin) = (Some((model, plan)), origin);
+        if let Some(search) = self.search.as_mut().filter(|search| search.is_running) {
+            search.rival(model, &own, &plan);
+        }
+        (self.plan, self.origin) = (Some((own, plan)), origin);
     }
 
     fn found(&self) -> Option<Event> {
         let Search { solver, options, .. } = self.search.as_ref()?;
-
         let origin = Origin {
             options: Options { configuration: solver.configuration()?, ..options.clone() },
             stats: solver.stats(),
             seconds: 0.0,
         };
-        let solution = solution(self.model.as_ref()?, solver.plan()?.clone(), Some(origin));
+        let solution =
+            solution(self.model.as_ref()?, solver.plan()?.clone(), solver.totals(), Some(origin));
         Some(Event::Found(Box::new(solution)))
     }
 
     fn end(&mut self, ending: Ending) -> Vec<Event> {
         let Some(progress) = self.progress() else { return Vec::new() };
         let goals = matches!(ending, Ending::Limit(_)).then(|| self.goals()).flatten();
+        let bound = self.bound();
         self.search.iter_mut().for_each(|search| search.is_running = false);
-        [progress].into_iter().chain(goals).chain([Event::Ended(ending)]).collect()
+        [progress].into_iter().chain(goals).chain(bound).chain([Event::Ended(ending)]).collect()
     }
 }
 
-/// The makespan of a plan for `own` in the ticks of `model`, rounded up.
-fn makespan_in(model: &Model, own: &Model, plan: &Plan) -> Ticks {
-    -model.scale.floor(own.scale.exact(-plan.makespan())) as Ticks
-}
-
-fn solution(model: &Arc<Model>, plan: Plan, origin: Option<Origin>) -> Solution {
-    let (scale, makespan, summary) = (model.scale, plan.makespan(), plan.summary(model));
+/// The plan must be valid.
+fn solution(
+    model: &Arc<Model>,
+    plan: Plan,
+    totals: Option<Totals>,
+    origin: Option<Origin>,
+) -> Solution {
+    let totals = totals.or_else(|| judge(model, &plan).ok());
+    let objective = model.objective_for(origin.as_ref().and_then(|it| it.options.objective));
     let guarantee = Assessment::of(model, &plan).map(|assessment| match assessment.level {
         Controllability::Dynamic => "dynamically controllable".to_owned(),
         Controllability::Pseudo => "pseudo-controllable only".to_owned(),
         Controllability::Consistent => "consistent only".to_owned(),
     });
-    Solution { plan, scale, makespan, summary, guarantee, origin }
+    Solution {
+        value: totals.and_then(|it| it.value(model, objective)),
+        summary: totals.map(|it| it.summary(model)).unwrap_or_default(),
+        scale: model.scale,
+        plan,
+        guarantee,
+        origin,
+    }
 }

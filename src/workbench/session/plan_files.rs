@@ -7,6 +7,7 @@ use crate::language::plan_files::{PlanError, read_plan};
 use crate::model::Model;
 use crate::model::plan::Plan;
 use crate::workbench::report::{Effort, Report, Verdict};
+use crate::workbench::standing::Standing;
 
 pub fn write(
     model: &Arc<Model>,
@@ -38,7 +39,8 @@ pub fn read(model: &Arc<Model>, text: &str) -> Result<(Arc<Model>, Plan), Refusa
 /// What `almanac solve --json` prints.
 fn json(model: &Arc<Model>, plan: &Plan, origin: Option<&Origin>) -> String {
     let mut report = Report::new(Verdict::Solved, None);
-    report.set_plan(model, plan);
+    let objective = origin.and_then(|it| it.options.objective);
+    report.set_plan(model, plan, &Standing::of(model, objective, plan));
     if let Some(&Origin { ref options, stats, seconds }) = origin {
         report.options = Some(options.clone());
         report.stats = Effort {

@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Ask, Cue, Guarantee, RunState, StudyReply};
 use crate::language::Language;
+use crate::model::TimeScale;
 use crate::model::plan::Plan;
-use crate::model::{Ticks, TimeScale};
-
 use crate::model::source::{Diagnostic, SourceFile, Span};
 use crate::planner::{GoalReport, Options, Stats};
+use crate::workbench::standing::Standing;
 use crate::workbench::views::{Scene, View};
 
 /// The files of one problem, in the order that spans count them.
@@ -29,11 +29,11 @@ pub struct Sources {
 pub enum Command {
     /// Reads a problem, and forgets the search and the plan.
     Load(Sources),
-    /// Forgets the plan and searches.
+    /// Forgets the plan and searches. The first lane leads: see [`Event::Unled`].
     Solve(Lane),
-    /// Searches for plans shorter than the one held.
+    /// Searches for plans better than the one held.
     Improve(Lane),
-    /// Holds the host's best plan, if it is valid, and looks only for shorter ones.
+    /// Holds the host's best plan, if it is valid, and looks only for better ones.
     Adopt(Box<Solution>),
     Stop,
 }
@@ -52,6 +52,11 @@ pub struct Lane {
 pub enum Event {
     Progress(Stats),
     Goals(GoalReport),
+    /// The first lane has stopped leading. Until then it runs the whole portfolio, and the plans of
+    /// the others wait. So an easy problem gets the same plan with any number of lanes.
+    Unled,
+    /// The objective of a search that improves, with the value to beat and the bound so far.
+    Standing(Standing),
     /// The session shows it only once the host has it adopted, since another lane may do better.
     Found(Box<Solution>),
     Ended(Ending),
@@ -63,8 +68,8 @@ pub struct Solution {
     pub plan: Plan,
     /// The plan's own ticks, which for one from a file may be finer than the model's.
     pub scale: TimeScale,
-    /// In the model's ticks.
-    pub makespan: Ticks,
+    /// Under the objective of the search that found it, or else the model's.
+    pub value: Option<f64>,
     /// Such as "12 actions, makespan 38".
     pub summary: String,
     /// What the plan promises about uncertain durations, if it has any.
@@ -88,7 +93,7 @@ pub struct Origin {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Ending {
     Solved,
-    /// Proven: no plan is shorter than the best one known.
+    /// Proven: no plan is better than the best one known.
     Optimal {
         caveat: Option<String>,
     },

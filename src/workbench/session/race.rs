@@ -2,6 +2,7 @@
 
 use super::{Ending, Event, Solution};
 use crate::planner::{GoalReport, Stats};
+use crate::workbench::standing::Standing;
 
 /// A search as its host sees it.
 #[derive(Clone, Debug, PartialEq)]
@@ -9,19 +10,35 @@ pub struct Race {
     counters: Vec<Stats>,
     at_limit: Vec<bool>,
     best: Option<Solution>,
-    /// The plans found so far, each shorter than the one before.
+    /// The plans found so far, each better than the one before.
     plans: usize,
     goals: Option<GoalReport>,
     ending: Option<Ending>,
+    /// The plans and endings of the other lanes, for as long as the first one leads.
+    withheld: Option<Vec<(usize, Event)>>,
+    /// Known once a lane has started.
+    standing: Option<Standing>,
+    history: Vec<Sample>,
 }
 
+/// The best value and the bound, from a time on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    pub seconds: f64,
+    pub value: f64,
+    pub bound: Option<f64>,
+}
+
+/// Past this many, every second sample is dropped.
+const MOST_SAMPLES: usize = 1000;
+
 /// What an event asks of the host.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reaction {
     None,
     /// Give [`Race::best`] to the other lanes.
     Spread,
-    /// Stop all lanes.
+    /// Stop all lanes, and give them a plan that they do not have yet.
     Finish,
 }
 
@@ -32,6 +49,9 @@ impl Race {
             counters: vec![Stats::default(); lanes],
             at_limit: vec![false; lanes],
             plans: usize::from(best.is_some()),
+            withheld: best.is_none().then(Vec::new),
+            standing: None,
+            history: Vec::new(),
             best,
             goals: None,
             ending: None,
@@ -52,8 +72,22 @@ impl Race {
             Event::Goals(own) => {
                 self.goals = self.goals.take().into_iter().chain([own]).reduce(GoalReport::merged)
             }
+            Event::Standing(told) => match (&mut self.standing, told.bound) {
+                (Some(known), bound) => bound.into_iter().for_each(|bound| _ = known.raise(bound)),
+                (unknown, _) => *unknown = Some(told),
+            },
+            Event::Unled => return self.release(),
+            Event::Found(_) | Event::Ended(Ending::Solved | Ending::Limit(_))
+                if let Some(withheld) = self.withheld.as_mut().filter(|_| lane > 0) =>
+            {
+                withheld.push((lane, event));
+            }
             Event::Found(found) => {
-                if self.best.as_ref().is_none_or(|best| found.makespan < best.makespan) {
+                let standing = self.standing.as_mut();
+                if self.best.is_none()
+                    || standing.as_ref().is_some_and(|it| it.prefers(found.value, it.value))
+                {
+                    standing.into_iter().for_each(|it| it.value = found.value);
                     self.best = Some(*found);
                     self.plans += 1;
                     return Reaction::Spread;
@@ -66,13 +100,53 @@ impl Race {
                     self.end(ending);
                     return Reaction::Finish;
                 }
+                return self.release();
             }
         }
         Reaction::None
     }
 
+    fn release(&mut self) -> Reaction {
+        let withheld = self.withheld.take().unwrap_or_default();
+        withheld
+            .into_iter()
+            .map(|(lane, event)| self.hear(lane, event))
+            .max()
+            .unwrap_or(Reaction::None)
+    }
+
+    /// Notes the standing at a time of the host's clock.
+    pub fn sample(&mut self, seconds: f64) {
+        let Some(Standing { value: Some(value), bound, .. }) = self.standing() else { return };
+        if self.history.last().is_none_or(|last| (last.value, last.bound) != (value, bound)) {
+            if self.history.len() == MOST_SAMPLES {
+                self.history = self.history.iter().copied().step_by(2).collect();
+            }
+            self.history.push(Sample { seconds, value, bound });
+        }
+    }
+
+    pub fn history(&self) -> &[Sample] {
+        &self.history
+    }
+
+    pub fn standing(&self) -> Option<Standing> {
+        let standing = self.standing.clone()?;
+        let is_optimal = matches!(self.ending, Some(Ending::Optimal { .. }));
+        Some(if is_optimal { Standing { bound: standing.value, ..standing } } else { standing })
+    }
+
+    /// How many plans it has had.
+    pub fn plans(&self) -> usize {
+        self.plans
+    }
+
     /// Ends the race for a reason of the host's, unless it is over already.
     pub fn end(&mut self, ending: Ending) {
+        // A plan that has been withheld is better than none.
+        if self.best.is_none() && matches!(ending, Ending::Stopped | Ending::Limit(_)) {
+            self.release();
+        }
         self.ending.get_or_insert(ending);
     }
 
@@ -103,11 +177,7 @@ impl Race {
     }
 
     pub fn total(&self) -> Stats {
-        self.counters.iter().fold(Stats::default(), |sum, lane| Stats {
-            generated: sum.generated + lane.generated,
-            expanded: sum.expanded + lane.expanded,
-            memory_bytes: sum.memory_bytes + lane.memory_bytes,
-        })
+        self.counters.iter().copied().fold(Stats::default(), Stats::plus)
     }
 
     /// The state in a sentence. After a search it begins "Solved", "No plan" or "Stopped".
@@ -120,17 +190,20 @@ impl Race {
 
     fn sentence_with_plan(&self, best: &Solution) -> String {
         let guarantee = best.guarantee.as_ref().map_or(String::new(), |text| format!(", {text}"));
-        let plan = format!("{}, valid{guarantee}", best.summary);
+        let standing = self.standing();
+        let summary = standing.as_ref().map_or(best.summary.clone(), |it| it.beside(&best.summary));
+        let plan = format!("{summary}, valid{guarantee}");
         match &self.ending {
-            None => format!("Improving: plan {} has {}…", self.plans, best.summary),
+            None => format!("Improving: plan {} has {summary}…", self.plans),
             Some(Ending::Solved) if best.origin.is_none() => {
                 format!("Solved by the plan file: {plan}")
             }
             Some(Ending::Optimal { caveat }) => {
-                with_caveat(format!("Solved: {plan}, proven shortest"), caveat)
+                let optimal = standing.map(|it| it.optimal()).unwrap_or_default();
+                with_caveat(format!("Solved: {plan}, proven {optimal}"), caveat)
             }
             Some(Ending::Limit(limit)) => {
-                format!("Solved: {plan}. A shorter plan may exist: {limit}")
+                format!("Solved: {plan}. A better plan may exist: {limit}")
             }
             Some(Ending::Stopped | Ending::Crashed(_)) => {
                 format!("Stopped, keeping the best plan: {plan}")

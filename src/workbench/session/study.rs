@@ -216,7 +216,7 @@ impl Session {
             Origin { options: stepper.options().clone(), stats: stepper.stats(), seconds: 0.0 };
         // An exported plan records a search only if that search would find it again.
         self.origin = (self.plan.is_some() && stepper.is_unsteered()).then(|| origin.clone());
-        let solution = plan.map(|plan| solution(model, plan, Some(origin)));
+        let solution = plan.map(|plan| solution(model, plan, None, Some(origin)));
         let ending = frame.ending.as_ref().and_then(|ending| match ending.status {
             Status::Unsolvable => Some(Ending::Unsolvable { caveat: model.caveat() }),
             Status::Limit(limit) if !ending.is_local => Some(Ending::Limit(limit.reason(model))),

@@ -160,7 +160,7 @@ impl Replay {
         };
         let model = &self.space.chronicle.domain.model;
         accept(model, &self.options, &plan)
-            .map_or_else(End::Refused, |(plan, positions)| End::Plan(plan, positions))
+            .map_or_else(End::Refused, |it| End::Plan(it.plan, it.positions))
     }
 
     /// Values ruled out of one variable in a row are one move, and what compilation made is none.

@@ -230,7 +230,7 @@ impl Walk {
                 let model = &follower.search.chronicle.domain.model;
                 let verdict = accept(model, &self.options, &plan);
                 is_refused = verdict.is_err();
-                follower.refused |= verdict == Err(Refusal::Invalid);
+                follower.refused |= verdict.err() == Some(Refusal::Invalid);
                 follower.solved |= !is_refused;
             }
             Outcome::Running => {}

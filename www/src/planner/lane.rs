@@ -90,7 +90,7 @@ impl Owner for Listener {
         let event: Event = wire::unpack(event);
         match &event {
             Event::Progress(counters) => self.state.memory_bytes.set(counters.memory_bytes),
-            Event::Goals(_) | Event::Found(_) => {}
+            Event::Goals(_) | Event::Found(_) | Event::Unled | Event::Standing(_) => {}
             Event::Ended(_) => {
                 self.rest();
                 if self.index > 0 && self.state.memory_bytes.take() > RECYCLE_BYTES {

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use almanac::{Configuration, Controllability, Options, Reachability, Strategy};
-use anyhow::{Context, Result};
+use almanac::{Configuration, Controllability, Objective, Options, Reachability, Strategy};
+use anyhow::{Context, Result, ensure};
 
 use crate::input::{self, Input, Problem};
 use crate::watchdog::{Stop, Watchdog};
@@ -20,9 +20,12 @@ pub struct SearchFlags {
     /// Stop each thread after this many nodes. With one thread, the run is exactly repeatable
     #[arg(long, value_name = "N")]
     node_limit: Option<u64>,
-    /// Go on after the first plan, looking for shorter ones until stopped
+    /// Go on after the first plan, looking for better ones until one is proven optimal
     #[arg(long)]
     anytime: bool,
+    /// What makes a plan better [default: the metric; else the makespan, or without durations the actions]
+    #[arg(long)]
+    objective: Option<Objective>,
     /// What the plan must guarantee about durations that the world picks [default: consistent]
     #[arg(long, value_name = "LEVEL")]
     controllability: Option<Controllability>,
@@ -81,6 +84,12 @@ impl SearchFlags {
     /// Reads a problem, and the options to solve it with.
     pub fn load(&self, input: &Input) -> Result<(Options, Problem)> {
         let problem = input.read()?;
+        let lacks_metric =
+            problem.reading.model.as_ref().is_some_and(|it| it.objective() != Objective::Metric);
+        ensure!(
+            !(lacks_metric && self.objective == Some(Objective::Metric)),
+            "`--objective metric` needs a problem that states a metric or costs, and this one does not"
+        );
         Ok((self.options_over(problem.options.clone())?, problem))
     }
 
@@ -101,6 +110,7 @@ impl SearchFlags {
         let mut options = self.replay.as_deref().map_or(Ok(base), recorded)?;
         (options.node_limit, options.anytime) = (node_limit, anytime);
         options.controllability = self.controllability.unwrap_or(options.controllability);
+        options.objective = self.objective.or(options.objective);
         self.techniques.apply(&mut options.configuration);
         Ok(options)
     }

@@ -4,13 +4,15 @@ mod flags;
 pub mod goals;
 mod progress;
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::sync::mpsc::{Sender, channel};
-
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
+use almanac::model::Rank;
+use almanac::model::validator::Totals;
+use almanac::workbench::standing::Standing;
 use almanac::{Configuration, GoalReport, Limit, Model, Options, Plan, Solver, Status};
 pub use flags::SearchFlags;
 
@@ -22,14 +24,21 @@ use crate::watchdog::{self, Stop, Watchdog};
 pub struct Outcome {
     pub found: Option<Found>,
     pub ending: Ending,
+    /// No plan has a better value than this.
+    pub bound: Option<f64>,
+    /// Which plans a proof covers, or what kept the search from one.
+    pub caveat: Option<String>,
     pub generated: u64,
     pub expanded: u64,
     /// How far it got with each goal.
     pub goals: Option<GoalReport>,
 }
 
+#[derive(Clone)]
 pub struct Found {
     pub plan: Plan,
+    pub totals: Totals,
+    pub rank: Rank,
     pub configuration: Option<Configuration>,
 }
 
@@ -37,23 +46,24 @@ pub struct Found {
 pub enum Ending {
     Solved,
     Optimal,
-    Unsolvable {
-        /// Whether the proof is of the compiled problem, to which the model's caveat applies.
-        has_caveat: bool,
-    },
+    Unsolvable,
     Limit(Limit),
     Stopped(Stop),
 }
 
 enum Message {
-    Found(Found),
-    Ended(Ending),
+    /// [`Shared::best`] has changed.
+    Found(Totals),
+    Bound(f64),
+    Ended(Ending, Option<String>),
 }
 
 /// What the lanes and the main thread tell each other without waiting.
+#[derive(Default)]
 struct Shared {
-    best_makespan: AtomicI32,
-    is_anytime: bool,
+    best: Mutex<Option<Arc<Found>>>,
+    /// How often that has changed.
+    plans: AtomicU32,
     is_over: AtomicBool,
     /// The nodes generated and expanded by each lane.
     counts: Vec<[AtomicU64; 2]>,
@@ -61,19 +71,22 @@ struct Shared {
 }
 
 pub fn run(model: &Arc<Model>, options: &Options, lanes: usize, watchdog: &Watchdog) -> Outcome {
-    let shared = Arc::new(Shared {
-        best_makespan: AtomicI32::new(i32::MAX),
-        is_anytime: options.anytime,
-        is_over: AtomicBool::new(false),
-        counts: (0..lanes).map(|_| Default::default()).collect(),
-        goals: goals::Board::default(),
-    });
-    let mut found = None;
-    let ending =
-        race(model, options, &shared, watchdog, &mut found).unwrap_or_else(Ending::Stopped);
+    let counts = (0..lanes).map(|_| Default::default()).collect();
+    let shared = Arc::new(Shared { counts, ..Shared::default() });
+    let mut standing = Standing::new(model, options.objective);
+    let (ending, caveat) = race(model, options, &shared, watchdog, &mut standing)
+        .unwrap_or_else(|stop| (Ending::Stopped(stop), None));
     shared.is_over.store(true, Relaxed);
-    let [generated, expanded] = shared.totals();
-    Outcome { found, ending, generated, expanded, goals: shared.goals.report() }
+    let ([generated, expanded], found) = (shared.totals(), shared.best().map(|it| (*it).clone()));
+    Outcome {
+        found,
+        ending,
+        bound: standing.bound,
+        caveat,
+        generated,
+        expanded,
+        goals: shared.goals.report(),
+    }
 }
 
 fn race(
@@ -81,16 +94,16 @@ fn race(
     options: &Options,
     shared: &Arc<Shared>,
     watchdog: &Watchdog,
-    best: &mut Option<Found>,
-) -> Result<Ending, Stop> {
+    standing: &mut Standing,
+) -> Result<(Ending, Option<String>), Stop> {
     let (sender, receiver) = channel();
     let mut running = shared.counts.len();
     for lane in 0..running {
         let (model, options) = (Arc::clone(model), options.clone());
         let (shared, sender) = (Arc::clone(shared), sender.clone());
         watchdog::spawn(move || {
-            let mut solver = Solver::lane(model, &options, lane, shared.counts.len());
-            drive(&mut solver, lane, &shared, &sender);
+            let mut solver = Solver::lane(Arc::clone(&model), &options, lane, shared.counts.len());
+            drive(&model, &options, &mut solver, lane, &shared, &sender);
             // Freeing millions of nodes would only compete with printing the answer.
             if shared.is_over.load(Relaxed) {
                 std::mem::forget(solver);
@@ -102,73 +115,105 @@ fn race(
     let (mut limit, mut notes) = (None, goals::Notes::default());
     loop {
         let idle = || {
-            progress.show(shared.totals()[0]);
-            let note = best.is_none().then(|| notes.next(&shared.goals, watchdog.elapsed()));
+            progress.show(shared.totals()[0], standing);
+            let is_open = shared.plans.load(Relaxed) == 0;
+            let note = is_open.then(|| notes.next(&shared.goals, watchdog.elapsed()));
             note.flatten().iter().for_each(|note| progress.note(note));
         };
         match watchdog.receive(&receiver, idle)? {
-            Message::Found(found) => {
-                let makespan = found.plan.makespan();
-                if makespan < shared.best_makespan.fetch_min(makespan, Relaxed) {
-                    if options.anytime {
-                        progress.announce(&model.time_text(found.plan.shown_makespan(model)));
-                    }
-                    *best = Some(found);
+            Message::Found(totals) => {
+                standing.value = totals.value(model, standing.objective);
+                if options.anytime {
+                    progress.announce_plan(standing);
                 }
             }
-            Message::Ended(Ending::Limit(reached)) => {
+            Message::Bound(bound) => {
+                if standing.raise(bound) && options.anytime && standing.has_gap() {
+                    progress.announce_bound(standing);
+                }
+            }
+            Message::Ended(Ending::Limit(reached), caveat) => {
                 running -= 1;
                 // More nodes might help, which is worth more than hearing that a lane ran dry.
                 let reached =
                     *limit.insert(limit.filter(|&it| it == Limit::Nodes).unwrap_or(reached));
                 if running == 0 {
-                    return Ok(Ending::Limit(reached));
+                    return Ok((Ending::Limit(reached), caveat));
                 }
             }
-            Message::Ended(ending) => return Ok(ending),
+            Message::Ended(ending, caveat) => return Ok((ending, caveat)),
         }
     }
 }
 
-fn drive(solver: &mut Solver, lane: usize, shared: &Shared, sender: &Sender<Message>) {
-    let (mut makespan, mut posted) = (i32::MAX, Instant::now());
+fn drive(
+    model: &Model,
+    options: &Options,
+    solver: &mut Solver,
+    lane: usize,
+    shared: &Shared,
+    sender: &Sender<Message>,
+) {
+    let (mut plans, mut bound, mut posted) = (0, None, Instant::now());
+    let send = |message| drop(sender.send(message));
     for steps in (0_u64..).take_while(|_| !shared.is_over.load(Relaxed)) {
-        if shared.is_anytime && shared.best_makespan.load(Relaxed) < makespan {
-            makespan = shared.best_makespan.load(Relaxed);
-            solver.tighten(makespan);
+        if options.anytime && shared.plans.load(Relaxed) > plans {
+            plans = shared.plans.load(Relaxed);
+            let own = solver.totals().map(|totals| totals.rank(model, solver.objective()));
+            let best = shared.best().filter(|it| own.is_none_or(|own| it.rank < own));
+            best.inspect(|best| _ = solver.adopt(&best.plan));
         }
         let status = solver.step();
+        if let (Status::Solved | Status::Improved, Some(plan), Some(totals)) =
+            (status, solver.plan(), solver.totals())
+        {
+            let rank = totals.rank(model, solver.objective());
+            let found = Arc::new(Found {
+                plan: plan.clone(),
+                totals,
+                rank,
+                configuration: solver.configuration(),
+            });
+            // Nothing is allocated under the lock, since the memory limit could halt this thread there.
+            let mut best = shared.best.lock().unwrap_or_else(PoisonError::into_inner);
+            if best.as_ref().is_none_or(|it| rank < it.rank) {
+                *best = Some(found);
+                drop(best);
+                shared.plans.fetch_add(1, Relaxed);
+                send(Message::Found(totals));
+            }
+        }
         // A step can take less time than counting does.
         if status != Status::Running || steps < 1024 || steps.is_multiple_of(16) {
             let stats = solver.stats();
             shared.counts[lane][0].store(stats.generated, Relaxed);
             shared.counts[lane][1].store(stats.expanded, Relaxed);
             shared.goals.refresh(solver, &mut posted);
-        }
-        if status == Status::Running {
-            continue;
-        }
-        if let Some(plan) = solver.plan().filter(|plan| plan.makespan() < makespan) {
-            makespan = plan.makespan();
-            let found = Found { plan: plan.clone(), configuration: solver.configuration() };
-            let _ = sender.send(Message::Found(found));
+            if solver.bound() != bound {
+                bound = solver.bound();
+                bound.inspect(|&bound| send(Message::Bound(bound)));
+            }
         }
         let ending = match status {
-            Status::Solved => Ending::Solved,
+            Status::Solved => return send(Message::Ended(Ending::Solved, None)),
             Status::Optimal => Ending::Optimal,
-            Status::Unsolvable => Ending::Unsolvable { has_caveat: solver.caveat().is_some() },
+            Status::Unsolvable => Ending::Unsolvable,
             Status::Limit(limit) => {
                 shared.goals.post(solver);
                 Ending::Limit(limit)
             }
             _ => continue,
         };
-        let _ = sender.send(Message::Ended(ending));
-        return;
+        let is_moot = matches!(ending, Ending::Limit(_)) && solver.plan().is_some();
+        return send(Message::Ended(ending, (!is_moot).then(|| solver.caveat()).flatten()));
     }
 }
 
 impl Shared {
+    fn best(&self) -> Option<Arc<Found>> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     fn totals(&self) -> [u64; 2] {
         [0, 1].map(|kind| self.counts.iter().map(|lane| lane[kind].load(Relaxed)).sum())
     }
@@ -176,13 +221,31 @@ impl Shared {
 
 impl Outcome {
     pub fn stopped(stop: Stop) -> Self {
-        Self { found: None, ending: Ending::Stopped(stop), generated: 0, expanded: 0, goals: None }
+        Self {
+            found: None,
+            ending: Ending::Stopped(stop),
+            bound: None,
+            caveat: None,
+            generated: 0,
+            expanded: 0,
+            goals: None,
+        }
+    }
+
+    pub fn standing(&self, model: &Model, options: &Options) -> Standing {
+        let standing = Standing::new(model, options.objective);
+        let value = self.found.as_ref().and_then(|it| it.totals.value(model, standing.objective));
+        Standing {
+            value,
+            bound: if self.ending == Ending::Optimal { value } else { self.bound },
+            ..standing
+        }
     }
 
     pub fn exit(&self) -> Exit {
         match (&self.found, self.ending) {
             (Some(_), _) => Exit::Success,
-            (None, Ending::Unsolvable { .. }) => Exit::Refuted,
+            (None, Ending::Unsolvable) => Exit::Refuted,
             (None, Ending::Limit(_)) => Exit::Limit,
             (None, Ending::Stopped(stop)) => stop.exit(),
             (None, _) => Exit::Bug,
@@ -194,7 +257,7 @@ impl Outcome {
         match self.ending {
             Ending::Limit(limit) => Some(limit.to_string()),
             Ending::Stopped(stop) => Some(stop.to_string()),
-            Ending::Solved | Ending::Optimal | Ending::Unsolvable { .. } => None,
+            Ending::Solved | Ending::Optimal | Ending::Unsolvable => None,
         }
     }
 }

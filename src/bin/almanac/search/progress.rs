@@ -1,7 +1,9 @@
-//! A line that shows the search at work, on a terminal only.
+//! The search at work: a line for each better plan, and on a terminal one that moves.
 
+use std::cell::Cell;
 use std::time::Duration;
 
+use almanac::workbench::standing::Standing;
 use indicatif::{HumanCount, ProgressBar, ProgressFinish};
 
 use crate::watchdog::Watchdog;
@@ -13,20 +15,29 @@ const QUIET_START: Duration = Duration::from_millis(300);
 pub struct Progress<'a> {
     line: ProgressBar,
     watchdog: &'a Watchdog,
+    /// When the last line on a plan or a bound was written.
+    announced: Cell<Duration>,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(watchdog: &'a Watchdog) -> Self {
-        Self { line: ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear), watchdog }
+        Self {
+            line: ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear),
+            watchdog,
+            announced: Cell::default(),
+        }
     }
 
-    pub fn show(&self, nodes: u64) {
+    pub fn show(&self, nodes: u64, standing: &Standing) {
         let elapsed = self.watchdog.elapsed();
         if elapsed > QUIET_START && !self.line.is_hidden() {
             let (seconds, megabytes) = (elapsed.as_secs_f64(), memory::used_megabytes());
             let nodes = HumanCount(nodes);
+            let doing = standing
+                .value
+                .map_or("Searching".to_owned(), |_| format!("Improving {}", standing.text()));
             self.line
-                .set_message(format!("Searching: {nodes} nodes, {megabytes} MB, {seconds:.1} s"));
+                .set_message(format!("{doing}: {nodes} nodes, {megabytes} MB, {seconds:.1} s"));
             self.line.tick();
         }
     }
@@ -35,9 +46,19 @@ impl<'a> Progress<'a> {
         self.line.suspend(|| console::note(text));
     }
 
-    /// Reports a plan that is shorter than any before it.
-    pub fn announce(&self, makespan: &str) {
-        let seconds = self.watchdog.elapsed().as_secs_f64();
-        self.note(&format!("Found makespan {makespan} at {seconds:.3} s"));
+    /// Reports a plan that is better than any before it.
+    pub fn announce_plan(&self, standing: &Standing) {
+        let now = self.watchdog.elapsed();
+        self.announced.set(now);
+        self.note(&format!("Found {} at {:.3} s", standing.text(), now.as_secs_f64()));
+    }
+
+    /// A bound can rise thousands of times, so it gets a line only now and then.
+    pub fn announce_bound(&self, standing: &Standing) {
+        let now = self.watchdog.elapsed();
+        if now > QUIET_START + 2 * self.announced.get() {
+            self.announced.set(now);
+            self.note(&format!("Still {} at {:.3} s", standing.text(), now.as_secs_f64()));
+        }
     }
 }

@@ -203,6 +203,12 @@ impl<'s> Parser<'s> {
         self.expect(OpenParen, "`(`")?;
         let name = self.name("the note's name")?;
         self.expect(OpenParen, "`(`")?;
+        if matches!(name.text, "cost" | "minimize" | "maximize") {
+            let amount = Box::new(self.term()?);
+            self.expect(CloseParen, "`)`")?;
+            self.expect(CloseParen, "`)`")?;
+            return Ok(ItemKind::Valuation { name, amount });
+        }
         let point = self.point()?;
         self.expect(CloseParen, "`)`")?;
         let body = if self.at(OpenBrace) { self.items()? } else { Vec::new() };

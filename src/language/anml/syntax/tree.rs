@@ -93,6 +93,11 @@ pub enum ItemKind<'s> {
         point: Time<'s>,
         body: Vec<Item<'s>>,
     },
+    /// `::(cost(amount))`, `::(minimize(amount))` or `::(maximize(amount))`.
+    Valuation {
+        name: Name<'s>,
+        amount: Box<Term<'s>>,
+    },
 }
 
 impl<'s> Item<'s> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{Checked, Replay};
 use crate::model::events::{
-    Assignment, At, Bound, Condition, Domain, Expr, Interval, Number, Op, Value, arithmetic,
+    Assignment, At, Bound, Condition, Cost, Domain, Expr, Interval, Number, Op, Value, arithmetic,
 };
 use crate::model::source::Span;
 
@@ -20,6 +20,9 @@ pub(super) struct Happening<'p> {
     /// These begin with a position in `Replay::effects` instead.
     pub guards: Vec<(usize, At, &'p Expr)>,
     pub assignments: Vec<(usize, &'p Assignment)>,
+    /// The same for costs, which no rule of validity concerns.
+    pub cost_guards: Vec<(usize, &'p Expr)>,
+    pub costs: Vec<(usize, &'p Cost)>,
 }
 
 /// A condition that lasts until a time, or for ever.
@@ -66,13 +69,9 @@ impl<'p> Replay<'p> {
             }
         }
         for effect in &schema.effects {
-            let domains = self.problem.types.domains(&effect.forall);
-            let weight = 4 * (1 + effect.when.len() + effect.assignments.len()) as u64;
-            self.budget
-                .spend(Domain::count_tuples(&domains).saturating_mul(weight), schema.span)?;
-            Domain::each_tuple(&domains, |bound| {
-                let index = self.effects.len();
-                self.effects.push(Quantified { step, bound: bound.to_vec(), is_enabled: true });
+            for index in
+                self.quantify(step, &effect.forall, effect.when.len() + effect.assignments.len())?
+            {
                 for Condition { interval, formula } in &effect.when {
                     let time = self.time(step, interval.from, formula.span)?.unwrap_or_default();
                     agenda.entry(time).or_default().guards.push((index, interval.from, formula));
@@ -81,9 +80,30 @@ impl<'p> Replay<'p> {
                     let time = self.time(step, assignment.at, assignment.span)?.unwrap_or_default();
                     agenda.entry(time).or_default().assignments.push((index, assignment));
                 }
-                Checked::Ok(())
-            })?;
+            }
+        }
+        for cost in &schema.costs {
+            for index in self.quantify(step, &cost.forall, cost.when.len() + 1)? {
+                for Condition { interval, formula } in &cost.when {
+                    let time = self.time(step, interval.from, formula.span)?.unwrap_or_default();
+                    agenda.entry(time).or_default().cost_guards.push((index, formula));
+                }
+                let time = self.time(step, cost.at, cost.amount.span)?.unwrap_or_default();
+                agenda.entry(time).or_default().costs.push((index, cost));
+            }
         }
         Ok(())
+    }
+
+    /// Adds to `effects` one entry for each value of some variables, and gives their positions.
+    fn quantify(&mut self, step: usize, forall: &[usize], parts: usize) -> Checked<Range<usize>> {
+        let (domains, first) = (self.problem.types.domains(forall), self.effects.len());
+        let size = Domain::count_tuples(&domains).saturating_mul(4 * (1 + parts) as u64);
+        self.budget.spend(size, self.steps[step].schema.span)?;
+        Domain::each_tuple(&domains, |bound| {
+            self.effects.push(Quantified { step, bound: bound.to_vec(), is_enabled: true });
+            Checked::Ok(())
+        })?;
+        Ok(first..self.effects.len())
     }
 }

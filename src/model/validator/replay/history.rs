@@ -13,6 +13,8 @@ pub struct History {
     pub values: BTreeMap<Fact, Vec<(Number, Value)>>,
     /// In order of time.
     pub uses: Vec<Use>,
+    /// The sum on each account, unless an amount had no value.
+    pub costs: BTreeMap<Option<Fact>, Option<Number>>,
     /// For each step, what its duration was compared with.
     pub limits: BTreeMap<usize, Vec<(Comparison, Number)>>,
 }

@@ -2,6 +2,7 @@
 
 mod agenda;
 mod changes;
+mod costs;
 mod history;
 
 use std::collections::BTreeMap;
@@ -140,6 +141,7 @@ impl Replay<'_> {
     fn happen(&mut self, happening: &Happening, time: Number) -> Checked {
         let first = self.history.uses.len();
         let mut changes = self.read_state(happening)?;
+        self.add_costs(happening);
         if self.is_sequential && happening.actions > 1 {
             self.history.uses.truncate(first);
             self.unsettled = Some(changes);

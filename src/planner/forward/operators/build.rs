@@ -8,15 +8,16 @@ use smallvec::SmallVec;
 
 use super::arithmetic::compose;
 use super::uses::{Use, Uses};
-use super::{Operator, Operators, Part, Timetable, WindowUse};
-use crate::model::Ticks;
+use super::{Hold, Operator, Operators, Part, Resources, Timetable, WindowUse};
+use crate::model::{Objective, Ticks};
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
 use crate::planner::forward::mutexes::SharedMutexes;
+use crate::planner::forward::prices::{Prices, UNVALUED};
 use crate::planner::forward::rules::Rules;
 use crate::planner::forward::source::{NEVER, Reading, Role, Source, Statement, Timing};
 use crate::planner::forward::task::{
-    Condition, Conditional, FALSE, GroundTask, OperatorId, TRUE, is_fact,
+    Condition, Conditional, FALSE, GroundTask, OperatorId, TRUE, Watched, is_fact,
 };
 
 /// An operator before it has its number.
@@ -27,6 +28,7 @@ struct Draft {
     formulas: SmallVec<[Condition; 2]>,
     conditionals: Vec<Conditional>,
     updates: Vec<u32>,
+    holds: SmallVec<[Hold; 4]>,
 }
 
 struct Builder {
@@ -34,6 +36,9 @@ struct Builder {
     list: Vec<Operator>,
     uses: Groups<Use>,
     window_uses: Groups<WindowUse>,
+    resources: Resources,
+    /// `None` without resources.
+    holds: Option<Groups<Hold>>,
     timetable: Timetable,
     stretches: FxHashMap<OperatorId, u32>,
     /// The state variables that actions change or formulas read.
@@ -44,7 +49,11 @@ struct Builder {
 
 impl Operators {
     /// `None` if the problem asks for what no sequence of operators can give.
-    pub async fn new(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<Self>> {
+    pub async fn new(
+        source: Arc<dyn Source>,
+        objective: Objective,
+        meter: Meter,
+    ) -> Option<Arc<Self>> {
         let outline = source.outline();
         let numbers = &outline.vocabulary.numbers;
         let is_plain = |it: &Statement| match it.role {
@@ -68,7 +77,11 @@ impl Operators {
         for action in 0..source.actions() {
             statements.clear();
             let timing = source.read(action, &mut statements);
-            let whole = timing.and_then(|_| builder.draft(&statements));
+            let holds = builder.take_holds(&mut statements);
+            let timing = timing.filter(|_| holds.is_some());
+            let whole = timing
+                .and(holds)
+                .and_then(|holds| Some(Draft { holds, ..builder.draft(&statements)? }));
             if let Some(timing) = timing.filter(|it| {
                 !it.remembers
                     && it.stretch.is_none()
@@ -91,7 +104,8 @@ impl Operators {
         for (action, timing, cut) in envelopes {
             statements.clear();
             source.read(action, &mut statements);
-            builder.add_envelope(action, timing, cut, &statements);
+            let holds = builder.take_holds(&mut statements).unwrap_or_default();
+            builder.add_envelope(action, timing, cut, &statements, holds);
             meter.spend(200 + 80 * statements.len()).await;
         }
         for uses in builder.timetable.appointments.clone() {
@@ -106,8 +120,27 @@ impl Operators {
             );
         }
 
-        let Builder { mut task, list, uses, window_uses, mut timetable, stretches, .. } = builder;
+        let Builder {
+            mut task,
+            list,
+            uses,
+            window_uses,
+            mut timetable,
+            stretches,
+            resources,
+            holds,
+            ..
+        } = builder;
         timetable.cover(&task);
+        let begun =
+            list.iter().map(|it| it.action.filter(|_| !matches!(it.part, Part::Closes { .. })));
+        let prices = Prices::new(&*source, &task, objective, begun);
+        let charges = (0..list.len() as OperatorId).flat_map(|it| prices.charges(it));
+        task.watched = Watched {
+            operators: prices.rewarding.clone(),
+            conditions: charges.clone().map(|it| it.when).collect(),
+            numbers: charges.flat_map(|it| it.term.numbers()).collect(),
+        };
         let is_possible = |action: usize| task.needs[action].first() != Some(&FALSE);
         task.index(outline.hierarchy.as_ref().map(|it| it.usable(is_possible)));
         meter.spend(20 * uses.total()).await;
@@ -125,6 +158,10 @@ impl Operators {
         let leads = (0..list.len()).map(|operator| lead(&uses[operator])).collect();
         let mutexes = SharedMutexes::new(&task);
         let operators = Self {
+            efforts: efforts(&task, &list, &prices),
+            prices,
+            resources,
+            holds: holds.unwrap_or_default(),
             source,
             task,
             rules,
@@ -140,6 +177,23 @@ impl Operators {
         meter.hold(operators.memory_bytes());
         Some(Arc::new(operators))
     }
+}
+
+/// Only some of an action's duration adds to the makespan, since actions overlap.
+fn efforts(task: &GroundTask, list: &[Operator], prices: &Prices) -> Vec<f32> {
+    let (values, amounts) = (&task.vocabulary.initial, &task.vocabulary.numbers.initial);
+    let effort = |(it, operator): (&Operator, OperatorId)| {
+        let price = Some(prices.of(operator, &task.vocabulary, values, amounts))
+            .filter(|&it| it != UNVALUED);
+        let is_timed = it.action.is_some() && !matches!(it.part, Part::Closes { .. });
+        let time = if is_timed { prices.of_time(it.duration) / 2 } else { 0 };
+        price.unwrap_or(prices.fixed[operator as usize]).saturating_add(time).max(0) as f32
+    };
+    let mut efforts: Vec<_> = list.iter().zip(0..).map(effort).collect();
+    let dear = || task.useful.ones().map(|it| f64::from(efforts[it])).filter(|&it| it > 0.0);
+    let mean = (dear().sum::<f64>() / dear().count().max(1) as f64) as f32;
+    efforts.iter_mut().for_each(|it| *it = if mean > 0.0 { *it / mean } else { 1.0 });
+    efforts
 }
 
 impl Draft {
@@ -202,7 +256,35 @@ impl Builder {
         );
         let timetable = Timetable::new(&mut task, &outline.timetable, &tracked, &needed);
         let (list, uses, window_uses, stretches) = Default::default();
-        Self { task, list, uses, window_uses, timetable, stretches, tracked, needed }
+        let resources = match outline.hierarchy {
+            None => Resources::find(source, meter).await,
+            Some(_) => Resources::default(),
+        };
+        let holds = (!resources.is_empty()).then(Groups::default);
+        Self {
+            task,
+            list,
+            uses,
+            window_uses,
+            resources,
+            holds,
+            timetable,
+            stretches,
+            tracked,
+            needed,
+        }
+    }
+
+    /// `None` if one is more than there ever is.
+    fn take_holds(&self, statements: &mut Vec<Statement>) -> Option<SmallVec<[Hold; 4]>> {
+        if self.holds.is_none() {
+            return Some(SmallVec::new());
+        }
+        let holds = self.resources.extract(&self.task.vocabulary, statements);
+        let fits = |it: &Hold| {
+            self.resources.get(it.resource).is_some_and(|own| it.amount <= own.capacity)
+        };
+        holds.iter().all(fits).then_some(holds)
     }
 
     /// `None` if the statements contradict each other, or do not fit into one operator.
@@ -299,6 +381,9 @@ impl Builder {
         self.task.push(&needs, &gives, &draft.conditionals, &draft.updates);
         self.uses.push(draft.uses);
         self.window_uses.push(draft.window_uses);
+        if let Some(holds) = &mut self.holds {
+            holds.push(draft.holds);
+        }
     }
 
     /// Where to cut an action in two, if something may have to happen inside it: it takes back a
@@ -336,6 +421,7 @@ impl Builder {
         timing: Timing,
         cut: Ticks,
         statements: &[Statement],
+        holds: SmallVec<[Hold; 4]>,
     ) -> Option<()> {
         let lasts = |it: &&Statement| match it.role {
             Role::Needs(_, reading) => it.end > cut || it.end == cut && reading == Reading::After,
@@ -353,8 +439,9 @@ impl Builder {
         self.task.goals.push(idle);
         opening.uses.push(Use::new(running, idle, idle + 1, 0, 0));
         closing.uses.push(Use::new(running, idle + 1, idle, 0, timing.duration));
-        let slack =
-            if closing.window_uses.is_empty() && cut == timing.duration { timing.slack } else { 0 };
+        let may_wait = closing.window_uses.is_empty() && holds.is_empty() && cut == timing.duration;
+        let slack = if may_wait { timing.slack } else { 0 };
+        opening.holds = holds;
         self.push(Some(action), timing, Part::Opens, opening);
         self.push(Some(action), timing, Part::Closes { cut, slack }, closing);
         Some(())

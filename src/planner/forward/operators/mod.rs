@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod build;
+mod resources;
 mod timetable;
 mod uses;
 
@@ -13,9 +14,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::resources::{Hold, Resource, Resources};
 use self::timetable::{Next, Timetable};
 pub use self::uses::Use;
 use super::mutexes::SharedMutexes;
+use super::prices::Prices;
 use super::rules::Rules;
 use super::source::{Hierarchy, NEVER, Source};
 use super::task::{Amounts, GroundTask, OperatorId};
@@ -69,6 +72,12 @@ pub struct Operators {
     pub window_uses: Groups<WindowUse>,
     /// For the operators that stretch, the vocabulary's term for the duration.
     stretches: FxHashMap<OperatorId, u32>,
+    pub resources: Resources,
+    /// By operator, unless there are no resources.
+    holds: Groups<Hold>,
+    pub prices: Prices,
+    /// By operator, what an estimate takes it to cost, in time or otherwise. The usual one has 1.
+    pub efforts: Vec<f32>,
     pub timetable: Timetable,
     /// Whether being late can make a state fail.
     pub has_deadlines: bool,
@@ -99,6 +108,16 @@ impl Operators {
         Some((uses.iter().map(|it| it.stretched(duration, ticks - duration)).collect(), ticks))
     }
 
+    #[inline]
+    pub fn holds(&self, operator: OperatorId) -> impl Iterator<Item = (Resource, Hold)> + Clone {
+        let holds = if self.holds.is_empty() { &[] } else { &self.holds[operator as usize] };
+        holds.iter().filter_map(|&hold| Some((self.resources.get(hold.resource)?, hold)))
+    }
+
+    pub fn has_envelopes(&self) -> bool {
+        self.list.len() > self.source.actions() + self.timetable.appointments.len()
+    }
+
     pub fn appointment(&self, next: Next) -> OperatorId {
         (self.list.len() - self.timetable.appointments.len() + next.position) as OperatorId
     }
@@ -123,6 +142,7 @@ impl Operators {
 
     pub fn memory_bytes(&self) -> usize {
         size_of_val(&self.list[..])
+            + 16 * self.list.len()
             + self.uses.memory_bytes()
             + self.task.memory_bytes()
             + self.rules.memory_bytes()

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::lookahead;
 use super::open_list::OpenList;
 use super::walker::Walker;
-use crate::model::Ticks;
 use crate::planner::constraints::Groups;
+use crate::planner::engine::{Ceiling, Route};
 
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::task::OperatorId;
@@ -26,13 +26,9 @@ pub struct Progression {
 }
 
 impl Progression {
-    pub fn new(
-        operators: Arc<Operators>,
-        configuration: Configuration,
-        deadline: Option<Ticks>,
-    ) -> Self {
+    pub fn new(operators: Arc<Operators>, configuration: Configuration, ceiling: Ceiling) -> Self {
         let (walker, (preferred, open)) =
-            (Walker::new(operators, configuration, deadline), Default::default());
+            (Walker::new(operators, configuration, ceiling), Default::default());
         Self { walker, preferred, open, leap: Some((0, Vec::new())) }
     }
 
@@ -108,6 +104,10 @@ impl Engine for Progression {
 
     fn stats(&self) -> Stats {
         self.walker.stats(self.preferred.memory_bytes())
+    }
+
+    fn route(&self) -> Option<Route> {
+        self.walker.route()
     }
 
     fn goals(&self) -> Option<GoalReport> {

@@ -12,7 +12,7 @@ use crate::planner::forward::state::State;
 use crate::planner::forward::task::{Condition, OperatorId};
 
 /// The operators that could be appended. The state is left as it was.
-pub(super) fn follow(
+pub fn follow(
     operators: &Operators,
     state: &mut State,
     relaxed: &RelaxedPlanner,
@@ -22,7 +22,7 @@ pub(super) fn follow(
     let mut walk =
         Walk { operators, relaxed, steps: relaxed.plan.clone(), wanted: vec![0; rules.nodes()] };
     let needs = relaxed.plan.iter().flat_map(|&(operator, _)| &rules.needs[operator as usize]);
-    let goals = task.goals.iter().map(|&goal| task.vocabulary.position(goal));
+    let goals = relaxed.goals.iter().map(|&goal| task.vocabulary.position(goal));
     for node in needs.chain(&relaxed.also_needed).map(|&node| node as usize).chain(goals) {
         walk.wanted[node] += 1;
     }
@@ -146,8 +146,11 @@ impl Walk<'_> {
             let mut missing = task.needs[operator as usize].iter().filter(lacking);
             missing.next().filter(|_| missing.next().is_none())
         };
-        let conditions =
-            self.steps.iter().filter_map(only_lack).chain(task.goals.iter().filter(lacking));
+        let conditions = self
+            .steps
+            .iter()
+            .filter_map(only_lack)
+            .chain(self.relaxed.goals.iter().filter(lacking));
         conditions.map(|&condition| task.vocabulary.position(condition)).collect()
     }
 }

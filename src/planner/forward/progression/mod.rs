@@ -5,11 +5,12 @@
 
 mod greedy;
 mod landmarks;
-mod lookahead;
+pub mod lookahead;
 mod open_list;
 mod tree;
 mod walker;
 mod width;
 
 pub use greedy::Progression;
+pub use tree::Tree;
 pub use width::WidthSearch;

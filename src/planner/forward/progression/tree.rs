@@ -6,7 +6,9 @@ use crate::planner::forward::state::State;
 use crate::planner::forward::task::OperatorId;
 
 #[derive(Debug, Default)]
-pub(super) struct Tree {
+pub struct Tree {
+    /// How many operators of the state come before the root.
+    base: usize,
     /// By node, its parent; the root is node 0.
     parents: Vec<u32>,
     /// By node, the operators that lead to it from its parent.
@@ -16,6 +18,10 @@ pub(super) struct Tree {
 }
 
 impl Tree {
+    pub fn after(base: usize) -> Self {
+        Self { base, ..Self::default() }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.parents.is_empty()
     }
@@ -45,7 +51,7 @@ impl Tree {
             descent.push(id);
             ancestor = (id != 0).then(|| self.parents[id as usize]);
         }
-        state.truncate(self.path.last().map_or(0, |&(_, length)| length));
+        state.truncate(self.path.last().map_or(self.base, |&(_, length)| length));
         for id in descent.into_iter().rev() {
             for &operator in &self.steps[id as usize] {
                 state.apply(operators, operator);

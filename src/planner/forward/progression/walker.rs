@@ -6,8 +6,9 @@ use std::task::Poll;
 use rustc_hash::FxHashMap;
 
 use super::tree::Tree;
-use crate::model::Ticks;
 use crate::model::plan::Plan;
+use crate::planner::engine::{Ceiling, Route};
+use crate::planner::forward::prices::Cost;
 
 use crate::planner::forward::mutexes::Mutexes;
 use crate::planner::forward::operators::Operators;
@@ -26,6 +27,10 @@ pub(super) struct Walker {
     pub relaxed: RelaxedPlanner,
     pub attempts: u32,
     pub stats: Stats,
+    /// The operators of the last plan.
+    found: Option<Vec<OperatorId>>,
+    /// No better plan goes through a state of this cost.
+    too_dear: Option<Cost>,
     /// By hash of a state's values, the lowest lateness that it was reached with.
     seen: FxHashMap<[u32; 2], f32>,
     /// They are sought only once the search has stalled, since most problems do without.
@@ -40,18 +45,17 @@ pub(super) struct Walker {
 }
 
 impl Walker {
-    pub fn new(
-        operators: Arc<Operators>,
-        configuration: Configuration,
-        deadline: Option<Ticks>,
-    ) -> Self {
+    pub fn new(operators: Arc<Operators>, configuration: Configuration, ceiling: Ceiling) -> Self {
         let mut relaxed = RelaxedPlanner::new(&operators.task, &operators.rules);
+        relaxed.weigh(&operators.efforts, crate::planner::knob("FLAT", 0.5) as f32);
         let mut random = Random::new(configuration.seed.into());
         if configuration.seed != 0 {
             relaxed.perturb(&mut random);
         }
         Self {
-            state: State::new(&operators, deadline),
+            state: State::new(&operators, ceiling.deadline),
+            too_dear: operators.prices.cut_off(ceiling.rank),
+            found: None,
             operators,
             configuration,
             tree: Tree::default(),
@@ -92,7 +96,12 @@ impl Walker {
         if !step.iter().all(|&operator| self.state.apply(&self.operators, operator)) {
             return false;
         }
-        let (hash, lateness) = (self.state.hash(), self.state.lateness(&self.operators) as f32);
+        let lateness = match self.too_dear {
+            Some(limit) if self.state.cost(&self.operators) >= limit => return false,
+            Some(_) if self.operators.prices.per_tick == 0 => self.state.paid(),
+            _ => self.state.lateness(&self.operators),
+        };
+        let (hash, lateness) = (self.state.hash(), lateness as f32);
         let known = self.seen.entry([hash as u32, (hash >> 32) as u32]).or_insert(f32::INFINITY);
         let is_new = lateness < *known;
         *known = lateness.min(*known);
@@ -103,8 +112,16 @@ impl Walker {
     pub fn plan(&mut self) -> Option<Plan> {
         self.state.finish(&self.operators).then(|| {
             self.tree.forget_path();
-            schedule::plan(&self.operators, &mut self.state)
+            schedule::drop_detours(&self.operators, &mut self.state);
+            self.found = Some(self.state.operators());
+            let plan = schedule::plan(&self.operators, &self.state);
+            self.state.truncate(0);
+            plan
         })
+    }
+
+    pub fn route(&self) -> Option<Route> {
+        Some(Route { operators: self.found.clone()?, work: self.searched() })
     }
 
     pub fn note_goals(&mut self) {

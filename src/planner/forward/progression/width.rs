@@ -14,8 +14,8 @@ use rustc_hash::FxHashMap;
 use super::landmarks::Landmarks;
 use super::lookahead;
 use super::walker::Walker;
-use crate::model::Ticks;
 use crate::planner::analysis::Fact;
+use crate::planner::engine::{Ceiling, Route};
 
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::task::{Condition, OperatorId};
@@ -83,11 +83,7 @@ pub struct WidthSearch {
 }
 
 impl WidthSearch {
-    pub fn new(
-        operators: Arc<Operators>,
-        configuration: Configuration,
-        deadline: Option<Ticks>,
-    ) -> Self {
+    pub fn new(operators: Arc<Operators>, configuration: Configuration, ceiling: Ceiling) -> Self {
         let task = &operators.task;
         let mut bits = vec![0; task.vocabulary.variables.len()];
         let wanted = task.wanted.ones().take_while(|&fact| fact < task.vocabulary.variables.len());
@@ -107,7 +103,7 @@ impl WidthSearch {
         );
         let (open, milestones, novelty, landmarks) = Default::default();
         Self {
-            walker: Walker::new(operators, configuration, deadline),
+            walker: Walker::new(operators, configuration, ceiling),
             bits,
             goals,
             open,
@@ -251,6 +247,10 @@ impl Engine for WidthSearch {
 
     fn stats(&self) -> Stats {
         self.walker.stats(self.novelty.bytes + self.milestones.len() * (48 + self.bits.len() / 8))
+    }
+
+    fn route(&self) -> Option<Route> {
+        self.walker.route()
     }
 
     fn goals(&self) -> Option<GoalReport> {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::task::Poll;
 
+use crate::planner::engine::Route;
 use crate::planner::forward::mutexes::{Mutexes, SharedMutexes};
 use crate::planner::forward::operators::Operators;
 use crate::planner::forward::relaxed_plan::RelaxedPlanner;
@@ -31,6 +32,7 @@ pub struct Exhaustive {
     relaxed: RelaxedPlanner,
     /// How many more states are tried for being dead ends.
     tries: u64,
+    found: Option<Vec<OperatorId>>,
     work: u64,
 }
 
@@ -53,6 +55,7 @@ impl Exhaustive {
             next: 0,
             applicable: Vec::new(),
             tries: TRIES_FOR_A_DEAD_END,
+            found: None,
             work: 0,
         }
     }
@@ -88,7 +91,10 @@ impl Exhaustive {
         }
         let mut state = State::new(&operators, None);
         match sequence.iter().rev().all(|&operator| state.apply(&operators, operator)) {
-            true => Outcome::Plan(schedule::plan(&operators, &mut state)),
+            true => {
+                self.found = Some(state.operators());
+                Outcome::Plan(schedule::plan(&operators, &state))
+            }
             false => Outcome::GaveUp(Limit::Size),
         }
     }
@@ -132,6 +138,10 @@ impl Engine for Exhaustive {
 
     fn work(&self) -> u64 {
         self.work + self.states.work + self.relaxed.work
+    }
+
+    fn route(&self) -> Option<Route> {
+        Some(Route { operators: self.found.clone()?, work: self.states.work + self.relaxed.work })
     }
 
     fn stored(&self) -> u64 {

@@ -8,4 +8,4 @@ mod untimed;
 
 pub use exhaustive::Exhaustive;
 pub use tabulation::Tabulation;
-pub use untimed::{impossible_actions, untimed};
+pub use untimed::{Untimed, impossible_actions, untimed};

@@ -18,15 +18,22 @@ use crate::planner::forward::mutexes::Mutexes;
 use crate::planner::forward::source::{Outline, Source};
 use crate::planner::forward::task::{Condition, GroundTask, NO_FACT, TRUE, Vocabulary, is_fact};
 
+#[derive(Debug)]
+pub struct Untimed {
+    pub task: Arc<GroundTask>,
+    /// By operator, the action of the source that it begins.
+    pub begun: Vec<Option<u32>>,
+}
+
 /// `None` if it cannot be built, or is too large.
-pub async fn untimed(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<GroundTask>> {
+pub async fn untimed(source: Arc<dyn Source>, meter: Meter) -> Option<Untimed> {
     let (outline, mut chains) = (source.outline(), chains(&*source, &meter).await?);
-    let (task, waiting) = assemble(outline, &chains);
-    meter.hold(task.memory_bytes());
+    let (untimed, waiting) = assemble(outline, &chains);
+    meter.hold(untimed.task.memory_bytes());
     if waiting.iter().all(Vec::is_empty) {
-        return Some(task);
+        return Some(untimed);
     }
-    let mutexes = Mutexes::new(task, false, meter.clone()).await;
+    let mutexes = Mutexes::new(untimed.task, false, meter.clone()).await;
     join_events(&outline.vocabulary, &mut chains, &waiting, &mutexes, &meter).await;
     Some(assemble(outline, &chains).0)
 }
@@ -34,15 +41,16 @@ pub async fn untimed(source: Arc<dyn Source>, meter: Meter) -> Option<Arc<Ground
 /// The actions that need two facts at once which never hold together.
 pub async fn impossible_actions(source: &dyn Source, meter: &Meter) -> Option<Vec<usize>> {
     let chains = chains(source, meter).await?;
-    let mutexes = Mutexes::new(assemble(source.outline(), &chains).0, false, meter.clone()).await;
+    let mutexes =
+        Mutexes::new(assemble(source.outline(), &chains).0.task, false, meter.clone()).await;
     let impossible =
         chains.iter().filter(|chain| chain.events.iter().any(|it| mutexes.exclude(&it.needs)));
     Some(impossible.filter_map(|chain| chain.action).collect())
 }
 
 /// Also gives, for each chain, the facts that say that one or many wait after each of its events.
-fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[Fact; 2]>>) {
-    let (mut task, mut waiting) = (GroundTask::default(), Vec::new());
+fn assemble(outline: &Outline, chains: &[Chain]) -> (Untimed, Vec<Vec<[Fact; 2]>>) {
+    let (mut task, mut waiting, mut begun) = (GroundTask::default(), Vec::new(), Vec::new());
     (task.vocabulary, task.goals) = (outline.vocabulary.clone(), outline.goals.clone());
     task.goals.retain(|&goal| outline.are_numbers_exact || !outline.vocabulary.has_tests(goal));
     if !outline.is_sequential {
@@ -92,11 +100,13 @@ fn assemble(outline: &Outline, chains: &[Chain]) -> (Arc<GroundTask>, Vec<Vec<[F
             {
                 add(&mut task, event, &a.into_iter().chain(b).collect::<Vec<_>>());
             }
+            begun.resize(task.len(), action.filter(|_| index == 0).map(|it| it as u32));
         }
+        begun.resize(task.len(), None);
         waiting.push(own);
     }
     task.index(None);
-    (Arc::new(task), waiting)
+    (Untimed { task: Arc::new(task), begun }, waiting)
 }
 
 /// Joins to the first event of an action those that can as well follow it at once.

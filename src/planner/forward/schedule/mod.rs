@@ -2,7 +2,7 @@
 
 mod round_trips;
 
-use self::round_trips::without_round_trips;
+pub use self::round_trips::without_round_trips;
 use super::operators::{Operator, Operators, Part};
 use super::state::State;
 use super::task::OperatorId;
@@ -13,9 +13,8 @@ use crate::planner::spacing;
 /// Tidying stops after about a tenth of a second's work.
 const TIDYING_WORK: u64 = 100_000_000;
 
-/// Tidies the state's sequence and reads it out. The state is left empty.
-pub(super) fn plan(operators: &Operators, state: &mut State) -> Plan {
-    drop_detours(operators, state);
+/// Reads out a sequence that meets the goals.
+pub fn plan(operators: &Operators, state: &State) -> Plan {
     let (source, mut actions, mut has_envelopes) = (&operators.source, Vec::new(), false);
     for (position, &(operator, start)) in state.sequence.iter().enumerate() {
         let Operator { action: Some(action), part, .. } = operators.list[operator as usize] else {
@@ -44,26 +43,28 @@ pub(super) fn plan(operators: &Operators, state: &mut State) -> Plan {
             .chain(it.valuation.times.iter().copied())
     });
     plan.problem = source.problem(times.fold(state.makespan(), Ticks::max));
-    state.truncate(0);
     // An envelope has waited for all that came before it, and the uses of a number for each other.
-    let may_wait = has_envelopes
-        || !source.outline().vocabulary.numbers.is_empty() && !source.outline().is_sequential;
+    let may_wait =
+        has_envelopes || !operators.task.live_numbers.is_empty() && !source.outline().is_sequential;
     may_wait.then(|| spacing::compact(model, &plan)).flatten().unwrap_or(plan)
 }
 
 /// Greedy search wanders. This removes its round trips, then tries the sequence without each
-/// operator in turn, and keeps it that way if the goal is still reached, no later.
-fn drop_detours(operators: &Operators, state: &mut State) {
-    let mut best: Vec<OperatorId> = state.sequence.iter().map(|&(operator, _)| operator).collect();
-    let deadline = state.deadline;
-    state.deadline = Some(state.makespan());
+/// operator in turn, and keeps it that way if the goal is still reached, no later and at no
+/// greater cost.
+pub fn drop_detours(operators: &Operators, state: &mut State) {
+    let (mut best, deadline) = (state.operators(), state.deadline);
+    let is_timed = operators.prices.per_tick != 0 || !operators.source.outline().is_sequential;
+    let mut paid = state.paid();
+    state.deadline = Some(state.makespan()).filter(|_| is_timed).or(deadline);
     state.truncate(0);
     let direct = without_round_trips(operators, &best);
     if direct.iter().all(|&operator| state.append(operators, operator))
         && operators.task.is_goal(&state.values)
+        && state.paid() <= paid
     {
-        best = direct;
-        state.deadline = Some(state.makespan());
+        (best, paid) = (direct, state.paid());
+        state.deadline = Some(state.makespan()).filter(|_| is_timed).or(deadline);
     }
     state.truncate(0);
     let stop = state.work + TIDYING_WORK;
@@ -75,9 +76,9 @@ fn drop_detours(operators: &Operators, state: &mut State) {
                     apply_shortcut(operators, state, operator);
                 }
             }
-            if operators.task.is_goal(&state.values) {
-                best = state.sequence.iter().map(|&(operator, _)| operator).collect();
-                state.deadline = Some(state.makespan());
+            if operators.task.is_goal(&state.values) && state.paid() <= paid {
+                (best, paid) = (state.operators(), state.paid());
+                state.deadline = Some(state.makespan()).filter(|_| is_timed).or(deadline);
                 state.truncate(kept);
                 continue;
             }

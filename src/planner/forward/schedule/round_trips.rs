@@ -25,10 +25,7 @@ struct Step {
     is_kept: bool,
 }
 
-pub(super) fn without_round_trips(
-    operators: &Operators,
-    sequence: &[OperatorId],
-) -> Vec<OperatorId> {
+pub fn without_round_trips(operators: &Operators, sequence: &[OperatorId]) -> Vec<OperatorId> {
     let first = |&fact| vec![Visit { fact, giver: None, readers: 0 }];
     let mut visits: Vec<Vec<Visit>> = operators.task.vocabulary.initial.iter().map(first).collect();
     let mut steps: Vec<Step> = Vec::new();

@@ -9,10 +9,12 @@ use crate::model::{
 };
 use crate::planner::forward::task::{Condition, FALSE, NumberId, TRUE, Term, Update, Vocabulary};
 
+pub type LevelNumbers = FxHashMap<(LevelId, Vec<ObjectId>), NumberId>;
+
 pub struct LevelWriter<'a> {
     pub model: &'a Model,
     pub vocabulary: &'a mut Vocabulary,
-    pub numbers: FxHashMap<(LevelId, Vec<ObjectId>), NumberId>,
+    pub numbers: LevelNumbers,
 }
 
 /// A statement whose arguments and amount have values.

@@ -4,6 +4,7 @@ mod events;
 mod hierarchy;
 mod levels;
 mod statements;
+mod tariff;
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
@@ -12,10 +13,11 @@ use std::sync::Arc;
 pub use events::ground_events;
 pub use hierarchy::{Hierarchy, Order};
 pub use statements::{Statements, is_ground_and_timed, is_searchable};
+pub use tariff::{Charge, Tariff};
 
 use super::task::{Condition, Vocabulary};
 use crate::model::plan::Valuation;
-use crate::model::{Model, TemplateId, Ticks};
+use crate::model::{Model, ObjectId, TemplateId, Ticks};
 use crate::planner::analysis::{Fact, StateVariable};
 
 /// Before and after every time of a plan, yet safe to add delays to.
@@ -73,6 +75,22 @@ impl Timing {
         Self { earliest: 0, latest: NEVER, duration: 0, slack: 0, remembers: false, stretch: None };
 }
 
+/// How long an action lasts in any plan, also in one that no search would make.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    /// The duration at which its statements are written, and the least that it can have.
+    pub written: Ticks,
+    pub shortest: Ticks,
+    /// Whether each statement is always that far from the start.
+    pub is_rigid: bool,
+}
+
+impl Extent {
+    pub const NONE: Self = Self { written: 0, shortest: 0, is_rigid: true };
+}
+
+pub type Arguments = smallvec::SmallVec<[ObjectId; 8]>;
+
 /// The problem apart from its actions.
 #[derive(Debug)]
 pub struct Outline {
@@ -87,6 +105,7 @@ pub struct Outline {
     /// How long an effect at an instant takes.
     pub lag: Ticks,
     pub hierarchy: Option<Hierarchy>,
+    pub tariff: Tariff,
     /// Whether a sequence of whole actions can meet all that the problem asks.
     pub is_searchable: bool,
     /// Whether the actions and the timetable leave out no change that a plan can make.
@@ -112,9 +131,19 @@ impl dyn Source {
 }
 
 impl Outline {
+    pub fn has_tasks(&self) -> bool {
+        !self.model.problem.tasks.is_empty() || self.hierarchy.is_some()
+    }
+
+    /// Whether the plans are exactly the paths through the states of its operators.
+    pub fn is_state_space(&self) -> bool {
+        self.is_sequential && self.is_complete && !self.has_tasks()
+    }
+
     pub fn goals_met<'a>(&'a self, values: &'a [Fact]) -> impl Iterator<Item = usize> + 'a {
         (0..self.goals.len()).filter(|&goal| self.vocabulary.holds(values, self.goals[goal]))
     }
+
     /// Whether the timetable begins with initial values.
     pub fn has_initial_event(&self) -> bool {
         let first = self.timetable.iter().map(|it| it.start).min();
@@ -134,6 +163,12 @@ pub trait Source: Debug + Send + Sync + RefUnwindSafe {
     /// Adds all of an action's changes and some of its conditions, which then begin in the same
     /// order in every plan. Says whether that could be done.
     fn read_in_order(&self, action: usize, statements: &mut Vec<Statement>) -> bool;
+
+    /// `None` if a statement may lie any time before the start.
+    fn extent(&self, action: usize) -> Option<Extent>;
+
+    /// What an action is an instance of, and the values of its variables.
+    fn head(&self, action: usize) -> (Option<TemplateId>, Arguments);
 
     /// An action at its place in a plan. With tasks, the problem is an action without a template.
     fn instance(&self, action: usize, start: Ticks, end: Ticks) -> (Option<TemplateId>, Valuation);

@@ -4,16 +4,19 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::levels::LevelWriter;
-use super::{Hierarchy, NEVER, Order, Outline, Reading, Role, Source, Statement, Timing};
+use super::levels::{LevelNumbers, LevelWriter};
+use super::{
+    Arguments, Extent, Hierarchy, NEVER, Order, Outline, Reading, Role, Source, Statement, Tariff,
+    Timing,
+};
 use crate::model::events::Comparison;
 use crate::model::plan::Valuation;
 use crate::model::sorting::Sort;
-use crate::model::{Body, LevelKind, ObjectId, TemplateId, Term, Ticks};
+use crate::model::{Body, LevelKind, ObjectId, TemplateId, Term, Ticks, Total};
 use crate::planner::analysis::{Fact, GroundAction, Grounding, Knowledge};
 use crate::planner::chronicle::{self, Chronicle, Domain, Schema};
 use crate::planner::constraints::{Groups, Instant, TemporalNetwork, UNBOUNDED, Var};
-use crate::planner::forward::task::{NO_FACT, TRUE, Vocabulary};
+use crate::planner::forward::task::{self, NO_FACT, TRUE, Vocabulary};
 
 type Offsets = SmallVec<[Ticks; 4]>;
 
@@ -37,6 +40,8 @@ struct Layout {
     /// Each point's earliest delay from the start.
     offsets: Offsets,
     timing: Timing,
+    /// Whether each point has no other delay than that.
+    is_rigid: bool,
     /// Whether each statement always begins in the same order with the changes, unless the changes
     /// themselves do not.
     in_order: Option<Vec<bool>>,
@@ -138,7 +143,11 @@ impl Layout {
             in_order &= fits || !kept[index];
             kept[index] |= fits;
         }
-        Some(Self { timing, in_order: in_order.then_some(kept), offsets })
+        let is_rigid = schema.times.iter().all(|&it| {
+            it.point == 0
+                || network.min_delay(schema.start(), it) == network.max_delay(schema.start(), it)
+        });
+        Some(Self { timing, is_rigid, in_order: in_order.then_some(kept), offsets })
     }
 
     fn at(&self, instant: Instant) -> Ticks {
@@ -163,6 +172,7 @@ impl Statements {
             floating_goals: Vec::new(),
             lag: 0,
             hierarchy: None,
+            tariff: Tariff::new(&domain.model),
             is_searchable: is_searchable(domain),
             is_complete: !domain.truncated,
             are_numbers_exact: true,
@@ -182,9 +192,12 @@ impl Statements {
             grounding,
         };
         source.add_problem(chronicle);
-        if !domain.model.levels.is_empty() {
-            source.add_levels();
-        }
+        let numbers = if domain.model.levels.is_empty() {
+            LevelNumbers::default()
+        } else {
+            source.add_levels()
+        };
+        source.add_charges(&numbers);
         if has_tasks && source.outline.is_searchable {
             source.outline.hierarchy = source.hierarchy(chronicle);
             source.outline.is_searchable = source.outline.hierarchy.is_some();
@@ -218,7 +231,7 @@ impl Statements {
         }
     }
 
-    fn add_levels(&mut self) {
+    fn add_levels(&mut self) -> LevelNumbers {
         let (grounding, outline) = (&self.grounding, &mut self.outline);
         let (model, problem) = (&*grounding.domain.model, &grounding.domain.problem);
         let mut writer =
@@ -280,20 +293,15 @@ impl Statements {
             || !problem.calls.is_empty() && !has_plain_methods(&grounding.domain);
         let mut statements = Vec::new();
         for action in self.ground_actions.iter().map(|&it| it as usize) {
-            let (GroundAction { template, timing, .. }, (schema, network)) =
+            let (GroundAction { template, timing, .. }, (schema, _)) =
                 (grounding.actions[action], grounding.timing(action));
             let object = |term| match term {
                 Term::Object(object) => object,
                 Term::Variable(id) => grounding.value(action, schema.variables[id.index()]),
             };
-            let is_rigid = |&it: &Instant| {
-                it.point == 0
-                    || network.min_delay(schema.start(), it)
-                        == network.max_delay(schema.start(), it)
-            };
             let layout = self.layouts[timing as usize].as_ref();
             outline.are_numbers_exact &=
-                schema.levels.is_empty() || layout.is_some() && schema.times.iter().all(is_rigid);
+                schema.levels.is_empty() || layout.is_some_and(|it| it.is_rigid);
             for (written, times) in model.body(Some(template)).levels.iter().zip(&schema.levels) {
                 let Some(layout) = layout else { break };
                 let ground = writer.ground(written, &object, layout.timing.duration);
@@ -305,7 +313,50 @@ impl Statements {
             }
             self.on_levels.push(statements.drain(..));
         }
-        outline.are_numbers_exact &= !outline.vocabulary.numbers.has_overflowed;
+        outline.are_numbers_exact &= !writer.vocabulary.numbers.has_overflowed;
+        writer.numbers
+    }
+
+    fn add_charges(&mut self, numbers: &LevelNumbers) {
+        let mut tariff = std::mem::take(&mut self.outline.tariff);
+        let (Outline { model, vocabulary, timetable, .. }, mut weights) =
+            (&self.outline, Vec::new());
+        for (total, weight) in tariff.sum.weights.clone() {
+            let Total::Level(level, args) = total else { continue };
+            let number = numbers.get(&(level, args)).filter(|_| self.outline.are_numbers_exact);
+            let first = number.and_then(|&it| vocabulary.numbers.initial.exact[it as usize]);
+            tariff.charge(weight, TRUE, first.map(task::Term::Constant));
+            weights.extend(number.map(|&number| (number, weight)));
+        }
+        let charge_updates = |tariff: &mut Tariff, statements: &[Statement]| {
+            let updates = statements.iter().filter_map(|it| match it.role {
+                Role::Updates(update) => Some(vocabulary.numbers.update(update)),
+                _ => None,
+            });
+            tariff.charge_updates(updates, |number| {
+                Some(weights.iter().find(|it| it.0 == number)?.1)
+            });
+        };
+        charge_updates(&mut tariff, timetable);
+        tariff.end_problem();
+        let weight = tariff.sum.weight(&Total::Cost);
+        for action in 0..self.ground_actions.len() * usize::from(tariff.is_charged()) {
+            let ((template, values), extent) = (self.head(action), self.extent(action));
+            let object = |term| match term {
+                Term::Object(object) => object,
+                Term::Variable(id) => values[id.index()],
+            };
+            let duration = model.scale.exact(extent.map_or(1, |it| it.written));
+            for cost in &model.body(template).costs {
+                let is_certain = !cost.reads_duration() || extent.is_some_and(|it| it.is_rigid);
+                tariff.base = tariff.base.filter(|_| is_certain);
+                let amount = cost.value(model, &object, duration).ok();
+                tariff.charge(weight, TRUE, amount.map(task::Term::Constant));
+            }
+            charge_updates(&mut tariff, self.on_levels(action));
+            tariff.end_action();
+        }
+        self.outline.tariff = tariff;
     }
 
     fn on_levels(&self, action: usize) -> &[Statement] {
@@ -466,17 +517,38 @@ impl Source for Statements {
         true
     }
 
+    fn extent(&self, action: usize) -> Option<Extent> {
+        let Some(&action) = self.ground_actions.get(action) else { return Some(Extent::NONE) };
+        let (schema, layout) =
+            (self.grounding.timing(action as usize).0, self.layout(action as usize)?);
+        // A statement at a time of the clock has no one distance from the start.
+        let is_anchored =
+            schema.statements.iter().any(|it| it.start.point == 0 || it.end.point == 0);
+        let (written, is_rigid) = (layout.timing.duration, layout.is_rigid);
+        (!is_anchored).then_some(Extent { written, shortest: written, is_rigid })
+    }
+
+    fn head(&self, action: usize) -> (Option<TemplateId>, Arguments) {
+        let Some(action) = self.ground_actions.get(action).map(|&it| it as usize) else {
+            return (None, Arguments::new());
+        };
+        let variables = self.grounding.timing(action).0.variables.iter();
+        let values = variables.map(|&var| self.grounding.value(action, var)).collect();
+        (Some(self.grounding.actions[action].template), values)
+    }
+
     fn instance(&self, action: usize, start: Ticks, end: Ticks) -> (Option<TemplateId>, Valuation) {
+        let (template, values) = self.head(action);
         let Some(action) = self.ground_actions.get(action).map(|&it| it as usize) else {
             return (None, self.problem(end));
         };
         let schema = self.grounding.timing(action).0;
         let layout = self.layout(action).expect("an action without a layout is never applied");
         let time = |&at: &Instant| if at.point == 0 { at.offset } else { start + layout.at(at) };
-        let values =
-            schema.variables.iter().map(|&var| self.grounding.value(action, var)).collect();
-        let valuation = Valuation { values, times: schema.times.iter().map(time).collect() };
-        (Some(self.grounding.actions[action].template), valuation)
+        (
+            template,
+            Valuation { values: values.to_vec(), times: schema.times.iter().map(time).collect() },
+        )
     }
 
     fn problem(&self, horizon: Ticks) -> Valuation {

@@ -26,6 +26,14 @@ pub struct Conditional {
     pub gives: Fact,
 }
 
+/// What matters to the objective, though it may not to any goal.
+#[derive(Debug, Default)]
+pub struct Watched {
+    pub operators: Vec<OperatorId>,
+    pub conditions: Vec<Condition>,
+    pub numbers: Vec<NumberId>,
+}
+
 #[derive(Debug, Default)]
 pub struct GroundTask {
     pub vocabulary: Vocabulary,
@@ -37,6 +45,7 @@ pub struct GroundTask {
     /// By operator, among the vocabulary's. Indexing drops those that matter to no goal.
     pub updates: Groups<u32>,
     pub goals: Vec<Condition>,
+    pub watched: Watched,
 
     /// The operators that can help with a goal. This and all below come from [`Self::index`].
     pub useful: FixedBitSet,

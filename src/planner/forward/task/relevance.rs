@@ -47,9 +47,15 @@ pub(super) fn find(
         let is_new = |&&it: &&Condition| !seen[interest as usize].put(vocabulary.position(it));
         pending.extend(conditions.iter().filter(is_new).map(|&it| (it, interest)));
     };
+    let rewarding = task.watched.operators.iter().map(|&it| it as usize).filter(is_possible);
+    let rewarding: Vec<_> = rewarding.collect();
     let mut useful = required.unwrap_or_else(|| FixedBitSet::with_capacity(task.len()));
+    useful.extend(rewarding);
+    read.extend(&task.watched.numbers);
     let (mut operators, mut pending) = (useful.ones().collect::<Vec<_>>(), Vec::new());
     note(&mut pending, &task.goals, Interest::Wanted);
+    note(&mut pending, &task.watched.conditions, Interest::Wanted);
+    note(&mut pending, &task.watched.conditions, Interest::Sensed);
     loop {
         for operator in operators.drain(..) {
             note(&mut pending, &task.needs[operator], Interest::Wanted);

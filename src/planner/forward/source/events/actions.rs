@@ -6,7 +6,7 @@ use super::formulas::Instantiator;
 use super::lengths::{Length, lengths};
 use crate::model::Ticks;
 use crate::model::events::{At, Interval, Number, Rules, Schema};
-use crate::planner::forward::source::{NEVER, Reading, Role, Statement, Timing};
+use crate::planner::forward::source::{Extent, NEVER, Reading, Role, Statement, Timing};
 use crate::planner::forward::task::{Condition, FALSE, TRUE, Term};
 
 /// The statements of an action as they are written out.
@@ -47,8 +47,13 @@ impl<'w, 'p> Writer<'w, 'p> {
             let (timing, in_order) = self.write(schema, length)?;
             let (timing, is_instant) =
                 ((!length.is_doubtful).then_some(timing), length.longest == 0);
+            let extent = Extent {
+                written: self.duration,
+                shortest: (length.shortest - Ticks::from(length.is_rounded)).max(0),
+                is_rigid: length.is_exact,
+            };
             Some((
-                Action { head, timing, is_instant, in_order },
+                Action { head, timing, is_instant, in_order, extent },
                 std::mem::take(&mut self.statements),
             ))
         };

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::relations::{Objects, Relations, Symbol};
 use crate::model::events::{BOOLEAN, Expr, Function, Op, Problem, Value, operate};
-use crate::model::{Model, ObjectId};
+use crate::model::{Model, ObjectId, Total};
 use crate::planner::analysis::{Fact, StateVariable};
 use crate::planner::forward::task::{Condition, FALSE, NumberId, TRUE, Term, Vocabulary};
 
@@ -76,7 +76,7 @@ impl<'p> Instantiator<'p> {
             variables: FxHashMap::default(),
             numbers: FxHashMap::default(),
             has_numbers: problem.has_levels() || problem.schemas().any(|it| it.reads_duration()),
-            is_tally: tallies(problem),
+            is_tally: tallies(model, problem),
             duration: None,
             derivation,
             values: Vec::new(),
@@ -351,7 +351,7 @@ impl<'p> Instantiator<'p> {
     }
 }
 
-fn tallies(problem: &Problem) -> Vec<bool> {
+fn tallies(model: &Model, problem: &Problem) -> Vec<bool> {
     let is_free = |function: usize| {
         problem.is_level(function) && problem.functions[function].numbers.bounds.is_empty()
     };
@@ -363,6 +363,15 @@ fn tallies(problem: &Problem) -> Vec<bool> {
     let read = schemas().flat_map(|it| it.expressions().chain(it.bounds().map(|it| &it.value)));
     for expr in read.chain(problem.axioms().map(|it| &it.1.body)) {
         expr.each_function(&mut |function| is_tally[function] = false);
+    }
+    let costs = schemas().flat_map(|it| &it.costs);
+    for expr in costs.flat_map(|it| it.when.iter().map(|it| &it.formula).chain([&it.amount])) {
+        expr.each_function(&mut |function| is_tally[function] = false);
+    }
+    for total in model.metric.iter().flat_map(|it| it.formula.totals()) {
+        if let Total::Fact((function, _)) = total {
+            is_tally[*function] = false;
+        }
     }
     schemas().flat_map(|it| it.assignments()).for_each(|it| is_tally[it.function] &= it.relative);
     is_tally

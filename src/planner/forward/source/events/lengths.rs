@@ -18,6 +18,8 @@ pub struct Length {
     pub longest: Ticks,
     /// Whether it has just one length, and that is a whole number of ticks.
     pub is_exact: bool,
+    /// Whether a plan in exact times could make it shorter, by less than a tick.
+    pub is_rounded: bool,
     /// Whether a plan is valid with it only by the tolerance of the rules, so that no search takes it.
     pub is_doubtful: bool,
     /// The vocabulary's term for it, if it depends on a level, and what its other bounds ask of that.
@@ -31,6 +33,7 @@ impl Length {
         shortest: 0,
         longest: 0,
         is_exact: true,
+        is_rounded: false,
         is_doubtful: false,
         stretch: None,
         within_bounds: TRUE,
@@ -95,6 +98,7 @@ fn stretches(
                 shortest: lag,
                 longest: lag,
                 is_exact: false,
+                is_rounded: true,
                 is_doubtful: false,
                 stretch,
                 within_bounds,
@@ -118,10 +122,11 @@ pub fn lengths(world: &mut Instantiator, schema: &Schema, lag: Ticks) -> SmallVe
     let tolerance = if problem.rules == Rules::Pddl { problem.separation } else { Number::ZERO };
     for (when, limits) in world.tuples(&terms) {
         let (mut shortest, mut longest, mut may_be_zero) = (1, MAX_TICKS, true);
-        let mut is_exact = false;
+        let (mut is_exact, mut is_rounded) = (false, false);
         for (bound, limit) in schema.bounds().zip(limits) {
-            is_exact |= bound.comparison == Comparison::Equal
-                && matches!(limit, Value::Number(it) if problem.scale.is_whole(it));
+            let is_whole = matches!(limit, Value::Number(it) if problem.scale.is_whole(it));
+            is_exact |= bound.comparison == Comparison::Equal && is_whole;
+            is_rounded |= !is_whole || bound.comparison == Comparison::Greater;
             let ticks = problem.scale.bound(limit, bound.comparison).unwrap_or(0);
             if bound.comparison.is_lower_bound() {
                 shortest = shortest.max(ticks);
@@ -140,6 +145,7 @@ pub fn lengths(world: &mut Instantiator, schema: &Schema, lag: Ticks) -> SmallVe
                 shortest: shortest.max(lag.min(longest)),
                 longest,
                 is_exact,
+                is_rounded: is_rounded || shortest < lag,
                 is_doubtful,
                 ..Length::NONE
             };

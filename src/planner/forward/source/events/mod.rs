@@ -4,6 +4,7 @@
 //! over the atoms that were reached, at a cost that grows with its size.
 
 mod actions;
+mod costs;
 mod effects;
 mod formulas;
 mod join;
@@ -17,19 +18,22 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use self::actions::Writer;
+use self::costs::Accountant;
 use self::formulas::Instantiator;
 use self::join::Join;
 use self::lengths::Length;
 use self::reach::Clause;
 use self::relations::Symbol;
-use super::{Hierarchy, Outline, Reading, Role, Source, Statement, Timing};
+use super::{
+    Arguments, Extent, Hierarchy, Outline, Reading, Role, Source, Statement, Tariff, Timing,
+};
 use crate::model::events::{At, Interval, Problem, Rules};
 use crate::model::plan::Valuation;
 use crate::model::sorting::Sort;
 use crate::model::{Model, ObjectId, PointId, TemplateId, Ticks};
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
-use crate::planner::forward::task::{Axiom, FALSE, TRUE};
+use crate::planner::forward::task::{Axiom, FALSE, TRUE, Term};
 
 /// Past this many instances, atoms, conditions and statements, or this much work, grounding stops.
 const MAX_SIZE: usize = 12_000_000;
@@ -74,6 +78,7 @@ struct Action {
     timing: Option<Timing>,
     is_instant: bool,
     in_order: bool,
+    extent: Extent,
 }
 
 #[derive(Debug)]
@@ -167,7 +172,13 @@ impl Grounder<'_> {
             let mut variants = variants.into_iter();
             // What the problem itself states is in the outline.
             let timing = template.is_none().then_some(Timing::NONE);
-            let bare = Action { head: head as u32, timing, is_instant: false, in_order: true };
+            let bare = Action {
+                head: head as u32,
+                timing,
+                is_instant: false,
+                in_order: true,
+                extent: Extent::NONE,
+            };
             let (first, own) = variants.next().unwrap_or((bare, Vec::new()));
             actions.push(first);
             statements.push(own);
@@ -192,6 +203,7 @@ impl Grounder<'_> {
         };
         is_complete &= writer.is_complete;
         are_numbers_exact &= writer.are_numbers_exact;
+        let tariff = self.tariff(&actions, &statements, &timetable).await?;
         let (mut goals, mut goal_conditions) = (Vec::new(), Vec::new());
         // An action could not tell when a scheduled event changes a derived fact that it reads.
         let mut is_searchable = self.world.derivation.is_none_or(|fact| {
@@ -219,6 +231,7 @@ impl Grounder<'_> {
             floating_goals,
             lag,
             hierarchy,
+            tariff,
             is_searchable,
             is_complete,
             are_numbers_exact,
@@ -227,6 +240,42 @@ impl Grounder<'_> {
             reads_race: problem.rules == Rules::Event,
         };
         Some(Events { outline, heads: self.actions, actions, statements, goal_conditions })
+    }
+
+    async fn tariff(
+        &mut self,
+        actions: &[Action],
+        statements: &Groups<Statement>,
+        timetable: &[Statement],
+    ) -> Option<Tariff> {
+        let (model, problem) = (self.world.model, self.world.problem);
+        let mut accountant = Accountant::new(&mut self.world);
+        if !accountant.tariff.is_charged() {
+            return Some(accountant.tariff);
+        }
+        accountant.charge(&mut self.world, &problem.root, timetable, (Term::ZERO, false));
+        accountant.tariff.end_problem();
+        for (index, &Action { head, timing, extent, .. }) in actions.iter().enumerate() {
+            if let (template @ Some(_), values) = self.actions.get(head as usize) {
+                self.world.values.clear();
+                self.world.values.extend_from_slice(values);
+                let duration = match timing.and_then(|it| it.stretch) {
+                    Some(term) => self.world.vocabulary.numbers.lengths[term as usize].clone(),
+                    None => Term::Constant(model.scale.exact(extent.written)),
+                };
+                let schema = problem.schema_of(model, template);
+                accountant.charge(
+                    &mut self.world,
+                    schema,
+                    &statements[index],
+                    (duration, extent.is_rigid),
+                );
+            }
+            accountant.tariff.end_action();
+            self.charge(100).await?;
+        }
+        self.world.values.clear();
+        Some(accountant.tariff)
     }
 
     fn add_axiom(&mut self, clause: &Clause, values: &[ObjectId]) {
@@ -283,6 +332,15 @@ impl Source for Events {
     fn read_in_order(&self, action: usize, statements: &mut Vec<Statement>) -> bool {
         statements.extend(&self.statements[action]);
         self.actions[action].in_order
+    }
+
+    fn extent(&self, action: usize) -> Option<Extent> {
+        Some(self.actions[action].extent)
+    }
+
+    fn head(&self, action: usize) -> (Option<TemplateId>, Arguments) {
+        let (template, values) = self.heads.get(self.actions[action].head as usize);
+        (template, values.into())
     }
 
     fn instance(&self, action: usize, start: Ticks, end: Ticks) -> (Option<TemplateId>, Valuation) {

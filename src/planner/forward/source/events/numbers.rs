@@ -21,8 +21,8 @@ impl Instantiator<'_> {
             }
     }
 
-    fn number(&mut self, function: usize, args: Objects) -> NumberId {
-        let atom = (function as Symbol, args);
+    pub fn number(&mut self, function: Symbol, args: Objects) -> NumberId {
+        let (atom, function) = ((function, args), function as usize);
         if let Some(&number) = self.numbers.get(&atom) {
             return number;
         }
@@ -39,7 +39,7 @@ impl Instantiator<'_> {
         let tuples = self.tuples(args);
         let entry = |(when, args): (_, Vec<_>)| {
             let args = self.arguments(function, &args)?;
-            Some((when, self.number(function, args)))
+            Some((when, self.number(function as Symbol, args)))
         };
         tuples.into_iter().filter_map(entry).collect()
     }
