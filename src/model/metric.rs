@@ -165,6 +165,10 @@ impl Metric {
         *self == Self::least(total)
     }
 
+    pub fn reads_makespan(&self) -> bool {
+        self.formula.totals().contains(&&Total::Makespan)
+    }
+
     /// `None` if it is not linear.
     pub fn weighted_sum(&self, model: &Model) -> Option<WeightedSum> {
         let sign = WeightedSum { constant: self.turned(Number::ONE), ..Default::default() };

@@ -1,5 +1,11 @@
 //! The engines, what they are built from, and the portfolio that runs them side by side.
 
+macro_rules! knob {
+    ($n:expr, $d:expr) => {{
+        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($n).ok().and_then(|it| it.parse().ok()).unwrap_or($d))
+    }};
+}
 pub mod analysis;
 pub mod chronicle;
 pub mod compile;
@@ -80,8 +86,4 @@ impl Random {
             items.swap(last, self.below(last + 1));
         }
     }
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
 }

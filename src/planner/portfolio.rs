@@ -1,9 +1,8 @@
 //! Which searches run side by side, chosen from the shape of the problem alone.
 
 use super::chronicle::Domain;
-use super::knob;
 use super::{Configuration, Engine, Strategy, forward};
-use crate::model::{Metric, Model, Total};
+use crate::model::{Metric, Model};
 
 /// The work and the states after which a search for a proof makes way for the others.
 const PROOF: Effort = Effort { work: 500_000_000, nodes: 200_000 };
@@ -48,21 +47,18 @@ impl Share {
 }
 
 /// The searches of one lane out of `lanes`. Together the lanes always cover the whole portfolio.
-/// A problem of timed statements comes with its `domain`. With a `metric`, they are those that go on
-/// from a first plan.
+/// A problem of timed statements comes with its `domain`. The `aim` is the metric, and whether there
+/// is a plan to improve on.
 pub(super) fn lane(
     model: &Model,
     domain: Option<&Domain>,
     base: Configuration,
-    metric: Option<&Metric>,
+    aim: (&Metric, bool),
     (lane, lanes): (usize, usize),
 ) -> Vec<(Configuration, Share)> {
     let is_portfolio = base.strategy == Strategy::Portfolio;
-    let all = if is_portfolio {
-        members(model, domain, base, metric)
-    } else {
-        vec![(base, Share::new(1))]
-    };
+    let all =
+        if is_portfolio { members(model, domain, base, aim) } else { vec![(base, Share::new(1))] };
     let mut own: Vec<_> = all.iter().copied().skip(lane).step_by(lanes.max(1)).collect();
     // Local search gains most from more time, and from other seeds.
     let local = all.first().filter(|it| it.0.strategy == Strategy::LocalSearch && lane > 0);
@@ -89,7 +85,7 @@ fn members(
     model: &Model,
     domain: Option<&Domain>,
     base: Configuration,
-    metric: Option<&Metric>,
+    (metric, is_improving): (&Metric, bool),
 ) -> Vec<(Configuration, Share)> {
     let compilation =
         model.events.as_ref().filter(|_| base.grounding).map_or(0, |it| COMPILATION * it.size());
@@ -112,20 +108,20 @@ fn members(
         (Configuration { strategy, ..base }, Share { ample: Some(PROOF), ..Share::new(weight) })
     };
     let is_sequential = model.events.as_ref().is_some_and(|it| it.is_sequential());
-    let mut members = if let Some(metric) = metric {
+    let is_timed = metric.reads_makespan();
+    let mut members = if is_improving {
         let bounding = Share { ample: Some(BOUND), ..Share::new(8) };
         let mut members = vec![
-            member(Strategy::LocalSearch, knob("SL", 16.0) as u64, 0),
+            member(Strategy::LocalSearch, knob!("SL", 16.0) as u64, 0),
             (Configuration { strategy: Strategy::AStar, ..base }, bounding),
         ];
-        let is_timed = metric.formula.totals().contains(&&Total::Makespan);
         let has_tasks = !model.problem.tasks.is_empty();
         match (is_timed, has_tasks) {
             (true, false) => {
-                members.push(member(Strategy::TimedProgression, knob("ST", 4.0) as u64, 0))
+                members.push(member(Strategy::TimedProgression, knob!("ST", 4.0) as u64, 0))
             }
             (true, true) => {}
-            (false, _) => members.push(member(Strategy::WeightedAStar, knob("SW", 4.0) as u64, 0)),
+            (false, _) => members.push(member(Strategy::WeightedAStar, knob!("SW", 4.0) as u64, 0)),
         }
         // In a sequence, A* proves all that they could of costs.
         if is_timed || !is_sequential {
@@ -154,8 +150,12 @@ fn members(
         ]
     } else if base.grounding && domain.is_none_or(forward::is_ground_and_timed) {
         vec![
-            member(Strategy::TimedProgression, 8, 0),
-            member(Strategy::Progression, 8, if is_sequential { 0 } else { COURTESY }),
+            member(
+                Strategy::TimedProgression,
+                8,
+                if is_timed { 0 } else { knob!("TH", 2e6) as u64 },
+            ),
+            member(Strategy::Progression, 8, if is_timed { knob!("PH", 2e6) as u64 } else { 0 }),
             proof(Strategy::Exhaustive, 12),
             member(Strategy::Width, 8, COURTESY),
             ground(Strategy::General, 1),

@@ -202,7 +202,7 @@ impl Solver {
     /// The sentence to show beside "no plan", "optimal" or a limit, which says what plans a proof
     /// covers. Without a plan it is [`Model::caveat`], unless the proof needed no compilation.
     pub fn caveat(&self) -> Option<String> {
-        let is_timed = self.metric.formula.totals().contains(&&Total::Makespan);
+        let is_timed = self.metric.reads_makespan();
         match self.status {
             Status::Optimal if is_timed || !self.is_proven_as_written => {
                 self.model.separation_caveat()
@@ -307,8 +307,8 @@ impl Solver {
         let domain = self.model.events.is_none().then(|| self.preparation.domain().ok()).flatten();
         let base = self.options.configuration;
         let base = Configuration { seed: base.seed.wrapping_add(self.restarts), ..base };
-        let metric = self.is_improving().then_some(&self.metric);
-        let shares = portfolio::lane(&self.model, domain.as_deref(), base, metric, self.lane);
+        let aim = (&self.metric, self.is_improving());
+        let shares = portfolio::lane(&self.model, domain.as_deref(), base, aim, self.lane);
         shares.into_iter().map(|(configuration, share)| Member::new(configuration, share)).collect()
     }
 
@@ -420,7 +420,7 @@ impl Solver {
             || !strategy.is_plan_space()
             || self.metric.is_least(Total::Makespan)
             || member.plan_space().is_some_and(|search| search.budget.is_some());
-        let is_timed = is_improving && self.metric.formula.totals().contains(&&Total::Makespan);
+        let is_timed = is_improving && self.metric.reads_makespan();
         let is_proof =
             searched.supports_proofs() && is_bounded && !(is_timed && searched.pads_makespan());
         match self.draw_closer() {

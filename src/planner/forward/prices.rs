@@ -120,6 +120,10 @@ impl Prices {
         price
     }
 
+    pub fn varies(&self) -> bool {
+        !self.varying.is_empty()
+    }
+
     /// Those that depend on the state.
     #[inline]
     pub fn charges(&self, operator: OperatorId) -> &[Charge] {

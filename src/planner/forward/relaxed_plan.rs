@@ -398,7 +398,7 @@ impl RelaxedPlanner {
             let level = if used.is_count() { -NEVER } else { start + end };
             // Noise decides only who supports the fact: the level must stay a true lower bound.
             if level < known {
-                let handicap = i32::from(self.noise[operator as usize]) * (end / 256);
+                let handicap = i32::from(self.noise[operator as usize] / 4) * (end / 64);
                 let is_better = known == UNREACHED || level.saturating_add(handicap) < known;
                 self.reach(
                     fact,

@@ -31,7 +31,7 @@ pub struct Builder {
 impl Builder {
     pub fn new(operators: Arc<Operators>, seed: u64) -> Self {
         let mut relaxed = RelaxedPlanner::new(&operators.task, &operators.rules);
-        relaxed.weigh(&operators.efforts, crate::planner::knob("LFLAT", FLAT.into()) as f32);
+        relaxed.weigh(&operators.efforts, knob!("LFLAT", FLAT.into()) as f32);
         Self { state: State::new(&operators, None), operators, relaxed, random: Random::new(seed) }
     }
 

@@ -15,6 +15,7 @@ pub(super) use self::local::polish;
 
 use self::a_star::AStar;
 use self::local::LocalSearch;
+use self::tasks::{SubtreeSearch, TaskAStar};
 use self::weighted::WeightedAStar;
 use super::engine::Rival;
 use super::forward::{Groundwork, prepared};
@@ -30,7 +31,17 @@ pub(super) fn search(
     let operators = prepared!(groundwork.operators(work));
     let has_tasks = operators.source.outline().has_tasks();
     let mut search: Box<dyn Engine> = match configuration.strategy {
+        Strategy::AStar | Strategy::WeightedAStar
+            if let Some(search) = TaskAStar::new(&operators, configuration) =>
+        {
+            Box::new(search)
+        }
         Strategy::AStar => Box::new(prepared!(AStar::new(groundwork, operators, work))),
+        Strategy::LocalSearch
+            if let Some(search) = SubtreeSearch::new(&operators, configuration) =>
+        {
+            Box::new(search)
+        }
         _ if has_tasks => return Poll::Ready(None),
         Strategy::WeightedAStar => Box::new(WeightedAStar::new(operators, configuration, ceiling)),
         _ => Box::new(LocalSearch::new(operators, configuration)),

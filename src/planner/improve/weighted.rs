@@ -32,9 +32,7 @@ impl WeightedAStar {
     ) -> Self {
         let mut builder = Builder::new(operators, configuration.seed.into());
         builder.state.deadline = ceiling.deadline;
-        builder
-            .relaxed
-            .weigh(&builder.operators.efforts, crate::planner::knob("WFLAT", 0.25) as f32);
+        builder.relaxed.weigh(&builder.operators.efforts, knob!("WFLAT", 0.25) as f32);
         Self { builder, search: None, attempts: 0, too_dear: None, found: None, opened: 0 }
     }
 

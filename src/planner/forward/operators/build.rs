@@ -101,6 +101,8 @@ impl Operators {
             );
             meter.spend(100 + 40 * statements.len()).await;
         }
+        // Of two that give a fact equally soon, the first is taken, and more fits into a long one.
+        envelopes.sort_by_key(|(_, timing, _): &(_, Timing, _)| std::cmp::Reverse(timing.duration));
         for (action, timing, cut) in envelopes {
             statements.clear();
             source.read(action, &mut statements);

@@ -47,7 +47,7 @@ pub(super) struct Walker {
 impl Walker {
     pub fn new(operators: Arc<Operators>, configuration: Configuration, ceiling: Ceiling) -> Self {
         let mut relaxed = RelaxedPlanner::new(&operators.task, &operators.rules);
-        relaxed.weigh(&operators.efforts, crate::planner::knob("FLAT", 0.5) as f32);
+        relaxed.weigh(&operators.efforts, knob!("FLAT", 0.2) as f32);
         let mut random = Random::new(configuration.seed.into());
         if configuration.seed != 0 {
             relaxed.perturb(&mut random);

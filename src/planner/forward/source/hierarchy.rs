@@ -1,5 +1,8 @@
 //! Ground tasks, and the ground actions and methods that refine them.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use fixedbitset::FixedBitSet;
 
 use crate::model::sorting::topological;
@@ -81,6 +84,32 @@ impl Hierarchy {
         usable.extend(self.free.iter().map(|&it| it as usize).filter(|&it| viable[it]));
         self.descend(&[self.root], &viable, |action| usable.insert(action));
         usable
+    }
+
+    /// By task, the least that its refinement costs in all, or `i64::MAX` if it has none. An action
+    /// without a price is left out. No price may be negative.
+    pub fn least_costs(&self, price: impl Fn(usize) -> Option<i64>) -> Vec<i64> {
+        let (tasks, actions) = (self.refiners.len(), self.calls.len());
+        let (callers, refined) = (self.calls.inverted(tasks), self.refiners.inverted(actions));
+        let mut sums: Vec<_> = (0..actions).map(|it| (self.calls[it].len(), price(it))).collect();
+        let leaves = (0..actions)
+            .filter(|&it| sums[it].0 == 0)
+            .filter_map(|it| Some(Reverse((sums[it].1?, it))));
+        let (mut queue, mut least) = (leaves.collect::<BinaryHeap<_>>(), vec![i64::MAX; tasks]);
+        while let Some(Reverse((cost, action))) = queue.pop() {
+            for task in refined[action].iter().map(|&task| task as usize) {
+                if least[task] < i64::MAX {
+                    continue;
+                }
+                least[task] = cost.min(i64::MAX - 1);
+                for caller in callers[task].iter().map(|&it| it as usize) {
+                    let (waiting, sum) = &mut sums[caller];
+                    (*waiting, *sum) = (*waiting - 1, sum.map(|sum| sum.saturating_add(cost)));
+                    queue.extend(sum.filter(|_| *waiting == 0).map(|sum| Reverse((sum, caller))));
+                }
+            }
+        }
+        least
     }
 
     /// Visits the actions that some tasks lead to, among those that are `allowed`.

@@ -4,9 +4,11 @@
 //! method puts its subtasks in its place, and a primitive action changes the state. Nodes are told
 //! apart exactly, so recursion that changes nothing comes to an end.
 
-mod network;
+pub mod network;
 mod open_list;
-mod schedule;
+pub mod refinement;
+pub mod schedule;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -15,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 use self::network::{EMPTY, Network, Networks};
 use self::open_list::{OpenList, Successor};
-
+use self::refinement::{Choice, refinements};
 use super::operators::Operators;
 use super::relaxed_plan::RelaxedPlanner;
 use super::source::Hierarchy;
@@ -29,13 +31,6 @@ use crate::planner::{
 const MOST_NESTING: usize = 100;
 /// A node with one successor is not estimated, unless so many nodes have come since the last.
 const MOST_UNESTIMATED: u32 = 64;
-
-#[derive(Clone, Copy, Debug)]
-struct Choice {
-    /// Which of the first tasks it refines; `None` for a free action.
-    first: Option<u16>,
-    action: u32,
-}
 
 #[derive(Debug)]
 pub struct TaskProgression {
@@ -324,7 +319,7 @@ impl Engine for TaskProgression {
         if self.nodes.key(node)[1] == EMPTY && operators.task.is_goal(&self.states.values) {
             let choices = self.choices_to(node);
             (self.is_complete, self.work) = (false, self.work + 2000 * choices.len() as u64);
-            return schedule::plan(&operators, hierarchy, &choices)
+            return schedule::plan(&operators, hierarchy, &refinements(hierarchy, &choices))
                 .map_or(Outcome::Running, Outcome::Plan);
         }
         self.expand(hierarchy, node, arrival, estimate);

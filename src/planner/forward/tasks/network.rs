@@ -178,6 +178,22 @@ impl Networks {
         self.prepend_group(hierarchy.order_of[action as usize], &parts, rest)
     }
 
+    /// Brings up to date, for each network, the sum of what its tasks are worth.
+    pub fn add_up(&self, tasks: &[i64], sums: &mut Vec<i64>) {
+        for network in sums.len() as Network..self.cells.len() {
+            let sum = self.split(network).map_or(0, |(item, rest)| {
+                let own = match self.group(item) {
+                    Some((_, parts)) => {
+                        parts.iter().map(|&it| sums[it as usize]).fold(0, i64::saturating_add)
+                    }
+                    None => tasks.get(item as usize).copied().unwrap_or(0),
+                };
+                own.saturating_add(sums[rest as usize])
+            });
+            sums.push(sum);
+        }
+    }
+
     pub fn of_task(&mut self, task: u32) -> Network {
         self.prepend(task, EMPTY)
     }

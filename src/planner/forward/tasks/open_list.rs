@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Choice;
+use super::refinement::Choice;
 
 /// A choice that is yet to be made at a node.
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,8 @@
-//! From the choices of a search through tasks to a plan with its tree and its earliest times.
+//! From a refinement of the problem to a plan with its tree and its earliest times.
 
 use std::borrow::Cow;
 
-use super::Choice;
-use super::network::Networks;
+use super::refinement::Refinement;
 use crate::model::paths::{Edge, Paths};
 use crate::model::plan::{Instance, Owner, Plan, PlannedAction, TaskRef, Valuation};
 use crate::model::{MAX_TICKS, Model, PointId, Term, Ticks, Time};
@@ -13,17 +12,17 @@ use crate::planner::forward::task::States;
 use crate::planner::spacing;
 
 /// `None` if the times of the problem and its methods leave no room for that order of actions.
-/// The first choice is the problem itself.
-pub fn plan(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) -> Option<Plan> {
-    let shapes = shapes(operators, choices)?;
-    let mut plan = tree(operators, hierarchy, choices, &shapes)?;
+/// The first step is the problem itself.
+pub fn plan(operators: &Operators, hierarchy: &Hierarchy, steps: &[Refinement]) -> Option<Plan> {
+    let shapes = shapes(operators, steps)?;
+    let mut plan = tree(operators, hierarchy, steps, &shapes)?;
     let model = &operators.source.outline().model;
     let instances: Vec<_> = plan.instances(model).collect();
     let mut firsts = vec![0];
     instances.iter().for_each(|it| firsts.push(firsts[firsts.len() - 1] + it.body.points.len()));
     let mut network = Network { firsts, edges: Vec::new() };
-    for (instance, choice) in instances.iter().zip(choices) {
-        network.add_body(instance, hierarchy.calls[choice.action as usize].is_empty())?;
+    for (instance, step) in instances.iter().zip(steps) {
+        network.add_body(instance, hierarchy.calls[step.action as usize].is_empty())?;
     }
     for (action, child) in plan.actions.iter().zip(0..) {
         let Some(TaskRef { owner, task }) = action.refines else { continue };
@@ -31,7 +30,7 @@ pub fn plan(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) ->
         network.tie((owner, task.start), (Some(child), Time::START));
         network.tie((owner, task.end), (Some(child), Time::END));
     }
-    network.add_timelines(operators, choices, &shapes);
+    network.add_timelines(operators, steps, &shapes);
 
     let points = network.firsts[instances.len()];
     let mut paths = Paths::new(points, network.edges.iter().copied());
@@ -49,56 +48,43 @@ pub fn plan(operators: &Operators, hierarchy: &Hierarchy, choices: &[Choice]) ->
     Some(may_wait.then(|| spacing::compact(model, &plan)).flatten().unwrap_or(plan))
 }
 
-/// The uses and the duration of a choice.
+/// The uses and the duration of a step.
 type Shape<'a> = (Cow<'a, [Use]>, Ticks);
 
-fn shapes<'a>(operators: &'a Operators, choices: &[Choice]) -> Option<Vec<Shape<'a>>> {
+fn shapes<'a>(operators: &'a Operators, steps: &[Refinement]) -> Option<Vec<Shape<'a>>> {
     let numbers = &operators.task.vocabulary.numbers;
     let mut states = (!numbers.lengths.is_empty()).then(|| States::new(&operators.task));
-    let shape = |choice: &Choice| {
+    let shape = |step: &Refinement| {
         let shape = operators
-            .shape(choice.action, states.as_ref().map_or(&numbers.initial, |it| &it.amounts));
+            .shape(step.action, states.as_ref().map_or(&numbers.initial, |it| &it.amounts));
         if let Some(states) = &mut states {
-            let next = states.successor(choice.action)?;
+            let next = states.successor(step.action)?;
             states.visit(next);
         }
         shape
     };
-    choices.iter().map(shape).collect()
+    steps.iter().map(shape).collect()
 }
 
 fn owner(instance: usize) -> Owner {
     instance.checked_sub(1).map(|action| action as u32)
 }
 
-/// The actions in the order of the choices, each timed as if it started at 0.
+/// The actions in the order of the steps, each timed as if it started at 0.
 fn tree(
     operators: &Operators,
     hierarchy: &Hierarchy,
-    choices: &[Choice],
+    steps: &[Refinement],
     shapes: &[Shape],
 ) -> Option<Plan> {
-    let (source, mut networks) = (&operators.source, Networks::default());
-    let model = &source.outline().model;
-    // Here each task of the network is an occurrence of its own.
-    let (mut network, mut occurrences) = (networks.of_task(0), vec![None]);
+    let (source, model) = (&operators.source, &operators.source.outline().model);
     let mut plan =
         Plan { problem: Valuation { values: Vec::new(), times: Vec::new() }, actions: Vec::new() };
-    for (instance, &Choice { first, action }) in choices.iter().enumerate() {
-        let mut refines = None;
-        if let Some(first) = first {
-            let mut firsts = Vec::new();
-            networks.firsts(hierarchy, network, &mut firsts);
-            refines = occurrences[firsts[first as usize] as usize];
-            let (known, sequence) = (occurrences.len() as u32, &hierarchy.order(action).sequence);
-            occurrences.extend(
-                sequence
-                    .iter()
-                    .map(|&task| Some(TaskRef { owner: owner(instance), task: task as u32 })),
-            );
-            let subtasks: Vec<_> = (known..occurrences.len() as u32).collect();
-            network = networks.refine(hierarchy, network, first as usize, action, &subtasks);
-        }
+    for (instance, &Refinement { action, parent }) in steps.iter().enumerate() {
+        let refines = parent.map(|(parent, place)| TaskRef {
+            owner: owner(parent),
+            task: hierarchy.order(steps[parent].action).sequence[place] as u32,
+        });
         let (template, valuation) = source.instance(action as usize, 0, shapes[instance].1);
         if let Some(TaskRef { owner, task }) = refines {
             for (arg, &value) in plan.instance(model, owner).body.tasks[task as usize]
@@ -179,15 +165,15 @@ impl Network {
     }
 
     /// Each use follows the last change of its variable, and a change follows the uses since then.
-    fn add_timelines(&mut self, operators: &Operators, choices: &[Choice], shapes: &[Shape]) {
+    fn add_timelines(&mut self, operators: &Operators, steps: &[Refinement], shapes: &[Shape]) {
         let model = &operators.source.outline().model;
         let first = |&since: &Ticks| ((None, Time::absolute(since)), Vec::new());
         let mut timelines: Vec<(Moment, Vec<Moment>)> =
             operators.timetable.since.iter().map(first).collect();
-        for (instance, choice) in choices.iter().enumerate() {
+        for (instance, step) in steps.iter().enumerate() {
             let at = |offset| (owner(instance), Time::START.plus(offset));
             // A method of point events only looks, and so delays nobody beyond its own instant.
-            let template = operators.source.instance(choice.action as usize, 0, 0).0;
+            let template = operators.source.instance(step.action as usize, 0, 0).0;
             let looks = model.events.is_some() && template.is_none_or(|it| model.is_method(it));
             for used in &*shapes[instance].0 {
                 let (since, users) = &mut timelines[used.variable as usize];

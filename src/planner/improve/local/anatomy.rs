@@ -138,6 +138,10 @@ impl Step {
     /// Notes that its effect on a variable is used.
     fn serve(&mut self, operators: &Operators, variable: u32, is_goal: bool) {
         let (task, operator) = (&operators.task, self.operator as usize);
+        // The later variables only count envelopes and appointments.
+        if variable as usize >= operators.source.outline().vocabulary.initial.len() {
+            return;
+        }
         let effects = task.gives[operator]
             .iter()
             .copied()

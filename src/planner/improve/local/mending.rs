@@ -53,9 +53,10 @@ impl Builder {
     pub fn grant(&mut self, wishes: &[Wish], style: Style, stop: u64) -> bool {
         let operators = std::sync::Arc::clone(&self.operators);
         wishes.iter().all(|&Wish { operator, purpose, need }| {
-            let is_whole = operators.list[operator as usize].part == Part::Whole;
+            let part = operators.list[operator as usize].part;
+            let (is_whole, is_closing) = (part == Part::Whole, matches!(part, Part::Closes { .. }));
             let is_done =
-                need != Need::Exact && purpose != NO_FACT && is_whole && self.holds(purpose);
+                need != Need::Exact && purpose != NO_FACT && !is_closing && self.holds(purpose);
             if is_done || self.state.apply(&operators, operator) {
                 return style.too_dear.is_none_or(|limit| self.state.cost(&operators) < limit);
             }

@@ -21,7 +21,7 @@ use crate::planner::forward::prices::Cost;
 use crate::planner::forward::progression::Progression;
 use crate::planner::forward::schedule;
 use crate::planner::forward::task::OperatorId;
-use crate::planner::{Configuration, Engine, Outcome, Stats, Strategy, knob};
+use crate::planner::{Configuration, Engine, Outcome, Stats, Strategy};
 
 /// The most work of one attempt.
 const MOST_WORK: u64 = 30_000_000;
@@ -69,9 +69,9 @@ pub struct LocalSearch {
 
 /// Improves a first plan for a part of the work that it and its operators took.
 pub fn polish(operators: Arc<Operators>, route: &Route, prepared: u64) -> Option<(Plan, Route)> {
-    let budget = (knob("PF", 0.3e6)
-        + knob("PA", 0.25) * prepared as f64
-        + knob("PB", 0.4) * route.work as f64)
+    let budget = (knob!("PF", 0.3e6)
+        + knob!("PA", 0.25) * prepared as f64
+        + knob!("PB", 0.4) * route.work as f64)
         .min(1e8) as u64;
     let mut search =
         LocalSearch { anneals: false, ..LocalSearch::new(operators, Configuration::default()) };
@@ -104,7 +104,7 @@ impl LocalSearch {
             accounts: kinds
                 .into_iter()
                 .filter(suits)
-                .filter(|&it| knob("OFF", -1.0) != it as i32 as f64)
+                .filter(|&it| knob!("OFF", -1.0) != it as i32 as f64)
                 .map(account)
                 .collect(),
             builder: Builder::new(operators, configuration.seed.into()),
@@ -187,11 +187,11 @@ impl LocalSearch {
     fn attempt(&mut self, stop: u64) -> Option<Candidate> {
         (self.attempts, self.away) = (self.attempts + 1, self.away + 1);
         let length = self.best.as_ref()?.sequence.len() as u64;
-        if self.anneals && self.away > knob("AWAY", 30.0) as u64 * (10 + length) {
+        if self.anneals && self.away > knob!("AWAY", 30.0) as u64 * (10 + length) {
             self.builder.replay(&self.best.as_ref()?.sequence);
             self.begin();
             self.heat =
-                self.builder.random.choose(&[0.25, 0.5, 1.0, 2.0, 4.0])? * knob("HEAT", 1.0);
+                self.builder.random.choose(&[0.25, 0.5, 1.0, 2.0, 4.0])? * knob!("HEAT", 1.0);
         } else if self.attempts.is_multiple_of(8) {
             self.reorder();
         }
@@ -233,12 +233,12 @@ impl LocalSearch {
         let account = &mut self.accounts[index];
         let spent = (self.builder.work() - before + 500) as f64;
         self.lent += 500;
-        account.successes *= 1.0 / (1.0 + spent / knob("MEMORY", 1e8));
+        account.successes *= 1.0 / (1.0 + spent / knob!("MEMORY", 1e8));
         let gains = candidate.as_ref().is_some_and(|it| it.energy < energy - 1e-6 * step_cost);
         account.successes += if better.is_some() {
             3.0
         } else if gains {
-            knob("GAIN", 0.1)
+            knob!("GAIN", 0.1)
         } else {
             0.0
         };
@@ -248,7 +248,7 @@ impl LocalSearch {
         account.debug.2 += u64::from(candidate.is_some());
         account.debug.3 += u64::from(gains);
         account.debug.4 += u64::from(better.is_some());
-        if self.attempts.is_power_of_two() && knob("DEBUG", 0.0) > 0.0 {
+        if self.attempts.is_power_of_two() && knob!("DEBUG", 0.0) > 0.0 {
             for it in &self.accounts {
                 eprint!(
                     "{:?} {} {}M ok{} g{} b{} | ",

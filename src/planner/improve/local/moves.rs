@@ -118,7 +118,21 @@ impl<'a> Attempt<'a> {
     }
 
     fn any_step(&mut self) -> Option<usize> {
-        (!self.wishes.is_empty()).then(|| self.builder.random.below(self.wishes.len()))
+        self.pick(&Vec::from_iter(0..self.wishes.len()))
+    }
+
+    /// The position of one of some steps. Half of the time, the heavier is the likelier.
+    fn pick(&mut self, steps: &[usize]) -> Option<usize> {
+        let Builder { relaxed, random, .. } = &mut *self.builder;
+        let weight =
+            |&step: &usize| u64::from(relaxed.weight(self.plan.steps[step].operator)).pow(2);
+        if steps.is_empty() || random.one_in(2) {
+            return (!steps.is_empty()).then(|| random.below(steps.len()));
+        }
+        let mut left = random.next() % steps.iter().map(weight).sum::<u64>();
+        steps
+            .iter()
+            .position(|step| left.checked_sub(weight(step)).map(|rest| left = rest).is_none())
     }
 
     fn keys(&self) -> Vec<usize> {
@@ -181,9 +195,15 @@ impl<'a> Attempt<'a> {
         };
         let mut needs: Vec<_> = needs.map(state).collect();
         let mut best = (0, 0, range.start);
+        // An action that is appended early never waits for a later one.
+        let is_eager = self.builder.operators.prices.per_tick > 0 && random.one_in(3);
         for position in 0..range.end {
             if position >= range.start {
-                best = best.max((needs.iter().filter(|it| it.2).count(), random.next(), position));
+                best = best.max((
+                    needs.iter().filter(|it| it.2).count(),
+                    if is_eager { !(position as u64) } else { random.next() },
+                    position,
+                ));
             }
             let Some(step) = self.plan.steps.get(position) else { break };
             for &fact in &task.gives[step.operator as usize] {
@@ -285,7 +305,8 @@ impl<'a> Attempt<'a> {
 
     fn relocate(&mut self) -> Option<()> {
         let keys = self.keys();
-        let run = self.span(keys.len(), 3);
+        let first = self.pick(&keys)?;
+        let run = first..keys.len().min(first + self.size(3));
         let moved: Vec<_> = keys
             .get(run)?
             .iter()
