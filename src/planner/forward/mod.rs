@@ -6,7 +6,6 @@
 //! ```
 
 pub mod job;
-mod loads;
 pub mod mutexes;
 pub mod operators;
 pub mod prices;

@@ -2,8 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::loads::Load;
-use super::operators::{Hold, Operator, Operators, Part, Resource, Use};
+use super::operators::{Hold, Load, Operator, Operators, Part, Use};
 use super::prices::Cost;
 use super::source::NEVER;
 use super::task::{Amounts, GroundTask, NumberId, OperatorId};
@@ -74,10 +73,10 @@ pub struct State {
     summary: Summary,
     trail: Vec<(StateVariable, Fact, Timeline)>,
     old_amounts: Vec<(NumberId, Option<Number>)>,
-    /// By number.
+    /// By resource.
     loads: Vec<Load>,
     /// Each hold with the position of its operator, and that operator's start.
-    held: Vec<(usize, Resource, Hold, Ticks)>,
+    held: Vec<(usize, Hold, Ticks)>,
     /// For each operator applied, the length of the trail and the summary before it.
     marks: Vec<(usize, Summary)>,
 }
@@ -96,7 +95,7 @@ impl State {
             work: 0,
             summary: Summary::default(),
             trail: Vec::new(),
-            loads: vec![Load::default(); operators.resources.0.len()],
+            loads: operators.resources.loads(),
             held: Vec::new(),
             marks: Vec::new(),
         }
@@ -173,10 +172,8 @@ impl State {
         }
         let mut start = operators.fit(operator, start)?;
         loop {
-            let holds = operators.holds(operator);
-            match holds.fold(start, |start, (it, hold)| {
-                self.loads[hold.resource as usize].fit(it, hold, start)
-            }) {
+            let fit = |start, it: &Hold| self.loads[it.resource as usize].fit(it.kind, start);
+            match operators.holds(operator).iter().fold(start, fit) {
                 later if later > start => start = operators.fit(operator, later)?,
                 _ => break,
             }
@@ -296,10 +293,10 @@ impl State {
         self.marks.push((self.trail.len(), self.summary.clone()));
         let price = operators.prices.of(operator, &task.vocabulary, &self.values, &self.amounts);
         self.summary.paid = self.summary.paid.saturating_add(price);
-        for (resource, hold) in operators.holds(operator) {
-            self.loads[hold.resource as usize].add(resource, hold, start, 1);
-            self.held.push((self.len(), resource, hold, start));
-            self.work += 150;
+        for &hold in operators.holds(operator) {
+            self.loads[hold.resource as usize].add(hold.kind, start, 1);
+            self.held.push((self.len(), hold, start));
+            self.work += 60;
         }
         self.sequence.push((operator, start));
         for used in &*uses {
@@ -382,8 +379,8 @@ impl State {
         for (number, old) in self.old_amounts.drain(summary.updated as usize..).rev() {
             self.amounts.set(number, old);
         }
-        while let Some((_, resource, hold, start)) = self.held.pop_if(|it| it.0 >= length) {
-            self.loads[hold.resource as usize].add(resource, hold, start, -1);
+        while let Some((_, hold, start)) = self.held.pop_if(|it| it.0 >= length) {
+            self.loads[hold.resource as usize].add(hold.kind, start, -1);
         }
         self.summary = summary;
         self.sequence.truncate(length);

@@ -90,13 +90,10 @@ impl AStar {
             })
         };
         let makespan = (prices.per_tick > 0)
-            .then(|| Job::new(|meter| least_makespan(Arc::clone(&operators), meter)));
-        // In point events, a ground task knows only one of the lengths that its action may have.
-        let has_one_price =
-            source.outline().model.events.is_none() || !source.outline().tariff.is_charged();
+            .then(|| Job::new(|meter| least_makespan(Arc::clone(source), meter)));
         let tasks = operators
             .hierarchy()
-            .filter(|_| has_one_price)
+            .filter(|_| source.has_one_length())
             .map(|it| it.least_costs(|action| Some(prices.fixed[action]))[it.root as usize]);
         Poll::Ready(Some(Self {
             is_bounded: prices.is_monotone,

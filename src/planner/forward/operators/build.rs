@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::arithmetic::compose;
 use super::uses::{Use, Uses};
-use super::{Hold, Operator, Operators, Part, Resources, Timetable, WindowUse};
+use super::{Hold, HoldKind, Operator, Operators, Part, Resources, Timetable, WindowUse};
 use crate::model::{Objective, Ticks};
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
@@ -211,7 +211,7 @@ impl Builder {
         (task.vocabulary, task.goals) = (vocabulary.clone(), outline.goals.clone());
         let mut tracked = FixedBitSet::with_capacity(vocabulary.initial.len());
         let mut needed = FixedBitSet::with_capacity(vocabulary.variables.len());
-        let mut statements = Vec::new();
+        let (mut statements, mut reads) = (Vec::new(), false);
         for action in 0..source.actions() {
             statements.clear();
             let stretches =
@@ -225,7 +225,10 @@ impl Builder {
                     }
                     Role::Updates(_) => {}
                     Role::Needs(fact, _) => needed.extend(is_fact(fact).then_some(fact as usize)),
-                    Role::Reads(variable) => tracked.insert(variable as usize),
+                    Role::Reads(variable) => {
+                        tracked.insert(variable as usize);
+                        reads |= vocabulary.numbers.of_variable(variable).is_none();
+                    }
                     Role::Gives { fact, when } => {
                         tracked.insert(vocabulary.variable(fact));
                         needed.extend(is_fact(when).then_some(when as usize));
@@ -259,7 +262,7 @@ impl Builder {
         let timetable = Timetable::new(&mut task, &outline.timetable, &tracked, &needed);
         let (list, uses, window_uses, stretches) = Default::default();
         let resources = match outline.hierarchy {
-            None => Resources::find(source, meter).await,
+            None => Resources::find(source, reads, meter).await,
             Some(_) => Resources::default(),
         };
         let holds = (!resources.is_empty()).then(Groups::default);
@@ -283,8 +286,9 @@ impl Builder {
             return Some(SmallVec::new());
         }
         let holds = self.resources.extract(&self.task.vocabulary, statements);
-        let fits = |it: &Hold| {
-            self.resources.get(it.resource).is_some_and(|own| it.amount <= own.capacity)
+        let fits = |it: &Hold| match (it.kind, self.resources.get(it.resource)) {
+            (HoldKind::Share { amount, .. }, Some(resource)) => amount <= resource.capacity,
+            _ => true,
         };
         holds.iter().all(fits).then_some(holds)
     }

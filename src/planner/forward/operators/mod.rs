@@ -5,6 +5,8 @@
 
 mod arithmetic;
 mod build;
+mod glances;
+mod load;
 mod resources;
 mod timetable;
 mod uses;
@@ -14,7 +16,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use self::resources::{Hold, Resource, Resources};
+pub use self::load::{Hold, HoldKind, Load};
+pub use self::resources::Resources;
 use self::timetable::{Next, Timetable};
 pub use self::uses::Use;
 use super::mutexes::SharedMutexes;
@@ -109,9 +112,8 @@ impl Operators {
     }
 
     #[inline]
-    pub fn holds(&self, operator: OperatorId) -> impl Iterator<Item = (Resource, Hold)> + Clone {
-        let holds = if self.holds.is_empty() { &[] } else { &self.holds[operator as usize] };
-        holds.iter().filter_map(|&hold| Some((self.resources.get(hold.resource)?, hold)))
+    pub fn holds(&self, operator: OperatorId) -> &[Hold] {
+        if self.holds.is_empty() { &[] } else { &self.holds[operator as usize] }
     }
 
     pub fn has_envelopes(&self) -> bool {

@@ -6,6 +6,8 @@
 use num_integer::Integer;
 use smallvec::SmallVec;
 
+use super::glances::Glances;
+use super::load::{Hold, HoldKind, Load};
 use crate::model::Ticks;
 use crate::model::events::{Comparison, Number};
 use crate::planner::forward::job::Meter;
@@ -15,26 +17,21 @@ use crate::planner::forward::task::{Condition, NumberId, TRUE, Term, Vocabulary,
 /// Amounts are counted in parts of which at most this many make 1.
 const FINEST: i128 = 1 << 20;
 
-/// An operator has some of a resource over `from..until`.
-#[derive(Clone, Copy, Debug)]
-pub struct Hold {
-    pub resource: NumberId,
-    pub amount: i64,
-    pub from: Ticks,
-    pub until: Ticks,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Resource {
     pub capacity: i64,
-    /// Where actions test it as they take, so far from a test every other change must keep.
-    pub spacing: Ticks,
+    /// Whether actions test it, where a range would do.
+    pub is_tested: bool,
     parts: i128,
 }
 
-/// By number.
+/// One more after the numbers stands for all the facts that are glanced at.
 #[derive(Debug, Default)]
-pub struct Resources(pub Vec<Option<Resource>>);
+pub struct Resources {
+    by_number: Vec<Option<Resource>>,
+    glances: Glances,
+    lag: Ticks,
+}
 
 /// What one action does with a number that it gives back.
 struct Loan {
@@ -47,11 +44,20 @@ struct Loan {
 }
 
 impl Resources {
-    pub async fn find(source: &dyn Source, meter: &Meter) -> Self {
+    /// Glances are sought only where some statement `reads` a fact.
+    pub async fn find(source: &dyn Source, reads: bool, meter: &Meter) -> Self {
+        Self {
+            by_number: Self::borrowed(source, meter).await,
+            glances: if reads { Glances::find(source, meter).await } else { Glances::default() },
+            lag: source.outline().lag,
+        }
+    }
+
+    async fn borrowed(source: &dyn Source, meter: &Meter) -> Vec<Option<Resource>> {
         let (outline, mut statements) = (source.outline(), Vec::new());
         let (vocabulary, numbers) = (&outline.vocabulary, &outline.vocabulary.numbers);
         if numbers.is_empty() || outline.is_sequential {
-            return Self::default();
+            return Vec::new();
         }
         let mut loans: Vec<_> = numbers.levels.iter().map(|_| Some(Vec::new())).collect();
         let mut read: Vec<_> = numbers.lengths.iter().flat_map(Term::numbers).collect();
@@ -63,8 +69,11 @@ impl Resources {
         read.extend(outline.timetable.iter().flat_map(|it| concerned(vocabulary, it)));
         for action in 0..source.actions() {
             statements.clear();
-            let is_plain =
-                source.read(action, &mut statements).is_some_and(|it| it.stretch.is_none());
+            let timing = source.read(action, &mut statements);
+            if timing.is_none() {
+                source.read_in_order(action, &mut statements);
+            }
+            let is_plain = timing.is_none_or(|it| it.stretch.is_none());
             let mut own: SmallVec<[_; 8]> =
                 statements.iter().flat_map(|it| concerned(vocabulary, it)).collect();
             own.sort_unstable();
@@ -85,18 +94,26 @@ impl Resources {
             read.drain(..).for_each(|number| loans[number as usize] = None);
             meter.spend(50 + 30 * statements.len()).await;
         }
-        let resource = |(loans, number): (Option<Vec<_>>, _)| {
-            resource(vocabulary, number, &loans?, outline.lag)
-        };
-        Self(loans.into_iter().zip(0..).map(resource).collect())
+        let resource = |(loans, number): (Option<Vec<_>>, _)| resource(vocabulary, number, &loans?);
+        loans.into_iter().zip(0..).map(resource).collect()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.iter().all(Option::is_none)
+        self.by_number.iter().all(Option::is_none) && self.glances.is_empty()
+    }
+
+    /// An empty load for each.
+    pub fn loads(&self) -> Vec<Load> {
+        let capacities =
+            self.by_number.iter().chain([&None]).map(|it| it.map_or(0, |it| it.capacity));
+        capacities
+            .filter(|_| !self.is_empty())
+            .map(|capacity| Load::new(capacity, self.lag))
+            .collect()
     }
 
     pub fn get(&self, number: NumberId) -> Option<Resource> {
-        self.0.get(number as usize).copied().flatten()
+        self.by_number.get(number as usize).copied().flatten()
     }
 
     /// Takes from an action's statements those on resources.
@@ -113,11 +130,23 @@ impl Resources {
                     loan(vocabulary, statements, number)
             {
                 let amount = (shift * resource.parts).to_integer().abs() as i64;
-                let from = if resource.spacing > 0 { taken.0 } else { taken.1 };
-                holds.push(Hold { resource: number, amount, from, until: given.1 });
+                let from = if resource.is_tested { taken.0 } else { taken.1 };
+                let instants =
+                    [HoldKind::Test(taken.0), HoldKind::Change(taken.0), HoldKind::Change(given.0)];
+                let kinds = instants
+                    .into_iter()
+                    .filter(|_| resource.is_tested)
+                    .chain([HoldKind::Share { amount, from, until: given.1 }]);
+                holds.extend(kinds.map(|kind| Hold { resource: number, kind }));
             }
         }
         statements.retain(|it| concerned(vocabulary, it).iter().all(|&it| self.get(it).is_none()));
+        let [glances, changes] = self.glances.extract(vocabulary, statements, self.lag);
+        let kinds = glances
+            .into_iter()
+            .map(HoldKind::Test)
+            .chain(changes.into_iter().map(HoldKind::Change));
+        holds.extend(kinds.map(|kind| Hold { resource: self.by_number.len() as NumberId, kind }));
         holds
     }
 }
@@ -179,12 +208,7 @@ fn is_small(number: Number) -> bool {
 }
 
 /// All must take from the same side, and be content to leave the same least amount.
-fn resource(
-    vocabulary: &Vocabulary,
-    number: NumberId,
-    loans: &[Loan],
-    lag: Ticks,
-) -> Option<Resource> {
+fn resource(vocabulary: &Vocabulary, number: NumberId, loans: &[Loan]) -> Option<Resource> {
     let first = vocabulary.numbers.initial.exact[number as usize].filter(|&it| is_small(it))?;
     let range = &vocabulary.numbers.levels[number as usize].range;
     let falls = loans.iter().find(|it| it.shift != Number::ZERO)?.shift < Number::ZERO;
@@ -212,7 +236,7 @@ fn resource(
         floor(&loans[0]).filter(|&common| loans.iter().all(|it| floor(it) == Some(common)))?;
     Some(Resource {
         capacity: ((first * side * parts).to_integer() - common) as i64,
-        spacing: if loans.iter().all(|it| it.floors.is_empty()) { 0 } else { lag },
+        is_tested: loans.iter().any(|it| !it.floors.is_empty()),
         parts,
     })
 }

@@ -7,6 +7,7 @@ mod greedy;
 mod landmarks;
 pub mod lookahead;
 mod open_list;
+mod shortfall;
 mod tree;
 mod walker;
 mod width;

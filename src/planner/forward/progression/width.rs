@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::landmarks::Landmarks;
 use super::lookahead;
+use super::shortfall::Shortfalls;
 use super::walker::Walker;
 use crate::planner::analysis::Fact;
 use crate::planner::engine::{Ceiling, Route};
@@ -76,6 +77,8 @@ pub struct WidthSearch {
     goals: Vec<Condition>,
     /// By novelty and unmet goals: each node with its last milestone.
     open: BTreeMap<(u8, u32), VecDeque<(u32, u32)>>,
+    /// It has the same entries, and every second turn.
+    shortfalls: Option<Shortfalls<(u32, u32)>>,
     milestones: Vec<Milestone>,
     novelty: Novelty,
     /// From the second attempt on, those that are still ahead count as unmet goals.
@@ -103,6 +106,7 @@ impl WidthSearch {
         );
         let (open, milestones, novelty, landmarks) = Default::default();
         Self {
+            shortfalls: Shortfalls::new(task, &goals),
             walker: Walker::new(operators, configuration, ceiling),
             bits,
             goals,
@@ -210,6 +214,9 @@ impl WidthSearch {
                 (100 + 2 * self.goals.len() + gained.len() * (40 + width / 64)) as u64;
             let child = self.walker.tree.add(node, step);
             self.open.entry((novelty, unmet)).or_default().push_back((child, milestone));
+            if let Some(shortfalls) = &mut self.shortfalls {
+                shortfalls.push(task, &self.goals, &mut self.walker.state, (child, milestone));
+            }
         }
         None
     }
@@ -223,6 +230,7 @@ impl Engine for WidthSearch {
             }
             (self.open, self.milestones, self.novelty) = Default::default();
             let Walker { operators, state, .. } = &mut self.walker;
+            self.shortfalls = Shortfalls::new(&operators.task, &self.goals);
             self.landmarks.get_or_insert_with(|| Landmarks::new(operators, &mut state.work));
         }
         if self.walker.tree.is_empty() {
@@ -230,6 +238,12 @@ impl Engine for WidthSearch {
             self.walker.take(&[]);
             self.open.insert((1, 0), [(self.walker.tree.add(0, &[]), u32::MAX)].into());
             return self.walker.plan().map_or(Outcome::Running, Outcome::Plan);
+        }
+        let is_due = self.walker.stats.generated.is_multiple_of(2);
+        if let Some((node, milestone)) =
+            self.shortfalls.as_mut().filter(|_| is_due).and_then(Shortfalls::pop)
+        {
+            return self.expand(node, milestone).unwrap_or(Outcome::Running);
         }
         let Some(mut bucket) = self.open.first_entry() else {
             return Outcome::GaveUp(Limit::Exhausted);
@@ -246,7 +260,10 @@ impl Engine for WidthSearch {
     }
 
     fn stats(&self) -> Stats {
-        self.walker.stats(self.novelty.bytes + self.milestones.len() * (48 + self.bits.len() / 8))
+        let shortfalls = self.shortfalls.as_ref().map_or(0, Shortfalls::memory_bytes);
+        self.walker.stats(
+            shortfalls + self.novelty.bytes + self.milestones.len() * (48 + self.bits.len() / 8),
+        )
     }
 
     fn route(&self) -> Option<Route> {

@@ -167,6 +167,11 @@ pub trait Source: Debug + Send + Sync + RefUnwindSafe {
     /// `None` if a statement may lie any time before the start.
     fn extent(&self, action: usize) -> Option<Extent>;
 
+    /// Whether no instance is several actions, one for each length. Only the first of those refines a task.
+    fn has_one_length(&self) -> bool {
+        true
+    }
+
     /// What an action is an instance of, and the values of its variables.
     fn head(&self, action: usize) -> (Option<TemplateId>, Arguments);
 

@@ -338,6 +338,10 @@ impl Source for Events {
         Some(self.actions[action].extent)
     }
 
+    fn has_one_length(&self) -> bool {
+        self.actions.len() == self.heads.len()
+    }
+
     fn head(&self, action: usize) -> (Option<TemplateId>, Arguments) {
         let (template, values) = self.heads.get(self.actions[action].head as usize);
         (template, values.into())
