@@ -1,11 +1,5 @@
 //! The engines, what they are built from, and the portfolio that runs them side by side.
 
-macro_rules! knob {
-    ($n:expr, $d:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($n).ok().and_then(|it| it.parse().ok()).unwrap_or($d))
-    }};
-}
 pub mod analysis;
 pub mod chronicle;
 pub mod compile;

@@ -112,16 +112,14 @@ fn members(
     let mut members = if is_improving {
         let bounding = Share { ample: Some(BOUND), ..Share::new(8) };
         let mut members = vec![
-            member(Strategy::LocalSearch, knob!("SL", 16.0) as u64, 0),
+            member(Strategy::LocalSearch, 16, 0),
             (Configuration { strategy: Strategy::AStar, ..base }, bounding),
         ];
         let has_tasks = !model.problem.tasks.is_empty();
         match (is_timed, has_tasks) {
-            (true, false) => {
-                members.push(member(Strategy::TimedProgression, knob!("ST", 4.0) as u64, 0))
-            }
+            (true, false) => members.push(member(Strategy::TimedProgression, 4, 0)),
             (true, true) => {}
-            (false, _) => members.push(member(Strategy::WeightedAStar, knob!("SW", 4.0) as u64, 0)),
+            (false, _) => members.push(member(Strategy::WeightedAStar, 4, 0)),
         }
         // In a sequence, A* proves all that they could of costs.
         if is_timed || !is_sequential {
@@ -150,12 +148,8 @@ fn members(
         ]
     } else if base.grounding && domain.is_none_or(forward::is_ground_and_timed) {
         vec![
-            member(
-                Strategy::TimedProgression,
-                8,
-                if is_timed { 0 } else { knob!("TH", 2e6) as u64 },
-            ),
-            member(Strategy::Progression, 8, if is_timed { knob!("PH", 2e6) as u64 } else { 0 }),
+            member(Strategy::TimedProgression, 8, if is_timed { 0 } else { COURTESY }),
+            member(Strategy::Progression, 8, if is_timed { COURTESY } else { 0 }),
             proof(Strategy::Exhaustive, 12),
             member(Strategy::Width, 8, COURTESY),
             ground(Strategy::General, 1),

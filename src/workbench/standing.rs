@@ -65,7 +65,8 @@ impl Standing {
         )
     }
 
-    fn gap(&self) -> Option<String> {
+    /// Such as `at least 48`.
+    pub fn gap(&self) -> Option<String> {
         let side = if self.is_maximised { "most" } else { "least" };
         self.bound
             .filter(|_| self.has_gap())

@@ -47,10 +47,12 @@ impl Host {
 
     fn hear(&mut self, lane: usize, events: Vec<Event>) {
         for event in events {
-            match self.race.hear(lane, posted(&event)) {
-                Reaction::Spread => self.adopt(self.race.best().unwrap().clone()),
-                Reaction::Finish => self.tell_all(&Command::Stop),
-                Reaction::None => {}
+            let (plans, reaction) = (self.race.plans(), self.race.hear(lane, posted(&event)));
+            if self.race.plans() > plans {
+                self.adopt(self.race.best().unwrap().clone());
+            }
+            if reaction == Reaction::Finish {
+                self.tell_all(&Command::Stop);
             }
         }
     }
@@ -109,7 +111,7 @@ fn three_lanes_answer_the_gallery_and_the_first_shows_the_plan() {
         assert_eq!(host.sessions[0].shown().unwrap().plan, best.as_ref());
         if let Some(best) = best {
             let json = host.export(PlanFormat::Json);
-            assert_eq!(host.read_plan(&json).unwrap().makespan, best.makespan());
+            assert_eq!(host.read_plan(&json).unwrap().plan.makespan(), best.makespan());
         }
     }
 }

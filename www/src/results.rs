@@ -67,6 +67,7 @@ pub fn Results() -> impl IntoView {
             <div id="view" class="pane-body" role="tabpanel" aria-label=move || TABS[selected.get()].label>
                 {view}
             </div>
+            <views::ImprovementChart />
         </section>
     }
 }

@@ -31,7 +31,7 @@ pub struct Builder {
 impl Builder {
     pub fn new(operators: Arc<Operators>, seed: u64) -> Self {
         let mut relaxed = RelaxedPlanner::new(&operators.task, &operators.rules);
-        relaxed.weigh(&operators.efforts, knob!("LFLAT", FLAT.into()) as f32);
+        relaxed.weigh(&operators.efforts, FLAT);
         Self { state: State::new(&operators, None), operators, relaxed, random: Random::new(seed) }
     }
 
@@ -151,11 +151,11 @@ impl BestFirst {
         }
         (*known, self.opened) = (weight, self.opened + 1);
         let is_met = |&goal: &Condition| operators.task.vocabulary.holds(&state.values, goal);
-        if if self.is_for_goals {
-            state.finish(operators)
-        } else {
-            relaxed.goals.iter().all(is_met)
-        } {
+        let is_reached = match self.is_for_goals {
+            true => state.finish(operators),
+            false => relaxed.goals.iter().all(is_met),
+        };
+        if is_reached {
             return Progress::Reached;
         }
         let clock = self.style.is_timed.then_some((&**operators, &*state));

@@ -12,6 +12,8 @@ use crate::planner::{Configuration, Engine, Limit, Outcome, Stats};
 
 /// In tenths.
 const GREEDS: [u64; 5] = [50, 30, 20, 15, 10];
+/// The part of an operator's weight that does not depend on its effort.
+const FLAT: f32 = 0.25;
 
 #[derive(Debug)]
 pub struct WeightedAStar {
@@ -32,7 +34,7 @@ impl WeightedAStar {
     ) -> Self {
         let mut builder = Builder::new(operators, configuration.seed.into());
         builder.state.deadline = ceiling.deadline;
-        builder.relaxed.weigh(&builder.operators.efforts, knob!("WFLAT", 0.25) as f32);
+        builder.relaxed.weigh(&builder.operators.efforts, FLAT);
         Self { builder, search: None, attempts: 0, too_dear: None, found: None, opened: 0 }
     }
 

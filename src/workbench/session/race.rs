@@ -18,7 +18,8 @@ pub struct Race {
     withheld: Option<Vec<(usize, Event)>>,
     /// Known once a lane has started.
     standing: Option<Standing>,
-    history: Vec<Sample>,
+    /// Kept only by a race that began with a plan.
+    history: Option<Vec<Sample>>,
 }
 
 /// The best value and the bound, from a time on.
@@ -38,7 +39,7 @@ pub enum Reaction {
     None,
     /// Give [`Race::best`] to the other lanes.
     Spread,
-    /// Stop all lanes, and give them a plan that they do not have yet.
+    /// Stop all lanes. If [`Race::plans`] has grown, spread the best one first.
     Finish,
 }
 
@@ -51,7 +52,7 @@ impl Race {
             plans: usize::from(best.is_some()),
             withheld: best.is_none().then(Vec::new),
             standing: None,
-            history: Vec::new(),
+            history: best.is_some().then(Vec::new),
             best,
             goals: None,
             ending: None,
@@ -118,16 +119,17 @@ impl Race {
     /// Notes the standing at a time of the host's clock.
     pub fn sample(&mut self, seconds: f64) {
         let Some(Standing { value: Some(value), bound, .. }) = self.standing() else { return };
-        if self.history.last().is_none_or(|last| (last.value, last.bound) != (value, bound)) {
-            if self.history.len() == MOST_SAMPLES {
-                self.history = self.history.iter().copied().step_by(2).collect();
+        let Some(history) = &mut self.history else { return };
+        if history.last().is_none_or(|last| (last.value, last.bound) != (value, bound)) {
+            if history.len() == MOST_SAMPLES {
+                *history = history.iter().copied().step_by(2).collect();
             }
-            self.history.push(Sample { seconds, value, bound });
+            history.push(Sample { seconds, value, bound });
         }
     }
 
     pub fn history(&self) -> &[Sample] {
-        &self.history
+        self.history.as_deref().unwrap_or_default()
     }
 
     pub fn standing(&self) -> Option<Standing> {

@@ -1,11 +1,12 @@
 //! Names for the things on view, which are the same in every view.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Item;
-use crate::model::plan::{AssertionRef, LevelRef, Sketch, TaskRef};
+use crate::model::plan::{AssertionRef, LevelRef, Plan, PlannedAction, Sketch, TaskRef};
 use crate::model::source::Span;
 use crate::model::{ActionId, FluentId, Model, TemplateId, TypeId};
 
@@ -50,10 +51,9 @@ impl Key {
             }
             _ => [None, None],
         };
-        owners
-            .into_iter()
-            .flatten()
-            .all(|action| positions[*action as usize].map(|it| *action = it).is_some())
+        owners.into_iter().flatten().all(|action| {
+            positions.get(*action as usize).copied().flatten().map(|it| *action = it).is_some()
+        })
     }
 }
 
@@ -82,6 +82,15 @@ impl Selection {
         }
     }
 
+    /// The same thing in a plan that has taken the place of its own, if that has it.
+    pub fn followed(self, before: &Plan, after: &Plan) -> Self {
+        let Self::Item { mut key, mut related } = self else { return self };
+        let positions = counterparts(before, after);
+        let follow = |key: &mut Key| !matches!(key, Key::Other(_)) && key.renumber(&positions);
+        related.retain_mut(follow);
+        if follow(&mut key) { Self::Item { key, related } } else { Self::Nothing }
+    }
+
     pub fn lights(&self, item: &Item) -> bool {
         match self {
             Self::Nothing => false,
@@ -93,6 +102,16 @@ impl Selection {
             }),
         }
     }
+}
+
+/// For each action of one plan, its position in another. Repeats pair up in their order.
+fn counterparts(before: &Plan, after: &Plan) -> Vec<Option<u32>> {
+    let identity = |it: &PlannedAction| (it.template, it.valuation.values.clone());
+    let mut positions = FxHashMap::<_, VecDeque<u32>>::default();
+    for (action, position) in after.actions.iter().zip(0..) {
+        positions.entry(identity(action)).or_default().push_back(position);
+    }
+    before.actions.iter().map(|it| positions.get_mut(&identity(it))?.pop_front()).collect()
 }
 
 /// What a step of the search added to a partial plan, or bound, or moved.

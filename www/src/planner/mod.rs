@@ -32,6 +32,8 @@ pub struct Planner {
     /// Ticks when the first session has something new to show, at a bounded rate.
     pub revision: RwSignal<u32>,
     pub searching: Memo<bool>,
+    /// It is searching, and has no plan yet.
+    pub seeking: Memo<bool>,
     pub has_plan: Memo<bool>,
     /// The first session is stepping. `race` then holds only what the step on show concludes.
     pub stepping: RwSignal<bool>,
@@ -59,6 +61,7 @@ impl Planner {
             milliseconds: RwSignal::new(0.0),
             revision: RwSignal::new(0),
             searching: Memo::new(move |_| holds(Race::is_running)),
+            seeking: Memo::new(move |_| holds(|race| race.is_running() && race.best().is_none())),
             has_plan: Memo::new(move |_| holds(|race| race.best().is_some())),
             stale: Memo::new(move |_| {
                 (holds(|_| true) || stepping.get())
@@ -83,7 +86,7 @@ impl Planner {
         self.revise();
     }
 
-    /// Looks for plans shorter than the one on show.
+    /// Looks for plans better than the one on show.
     pub fn improve(self) {
         if let Some(best) = self.best().filter(|_| !self.stale.get_untracked()) {
             self.stop();
@@ -191,7 +194,7 @@ impl Planner {
         self.revision.update(|revision| *revision += 1);
     }
 
-    fn best(self) -> Option<Solution> {
+    pub fn best(self) -> Option<Solution> {
         self.race.read_untracked().as_ref().and_then(|race| race.best().cloned())
     }
 
@@ -237,19 +240,37 @@ impl Planner {
         if !self.race.read_untracked().as_ref().is_some_and(Race::is_running) {
             return;
         }
-        self.milliseconds.set(browser::now() - self.started.get_value());
         if let Event::Found(solution) = &mut event
             && let Some(origin) = &mut solution.origin
         {
-            origin.seconds = self.milliseconds.get_untracked().round() / 1000.0;
+            origin.seconds = self.elapsed().round() / 1000.0;
         }
         let is_progress = matches!(event, Event::Progress(_));
-        let reaction = self.race.write().as_mut().map(|race| race.hear(index, event));
-        match reaction {
-            Some(Reaction::Spread) => self.spread(),
-            Some(Reaction::Finish) => self.finish(),
-            _ if is_progress && index == 0 && !self.has_plan.get_untracked() => self.revise(),
-            _ => {}
+        self.advance(|race| race.hear(index, event));
+        if is_progress && index == 0 && self.seeking.get_untracked() {
+            self.revise();
+        }
+    }
+
+    fn elapsed(self) -> f64 {
+        browser::now() - self.started.get_value()
+    }
+
+    /// Changes the race, and does what follows from that.
+    fn advance(self, change: impl FnOnce(&mut Race) -> Reaction) {
+        let milliseconds = self.elapsed();
+        self.milliseconds.set(milliseconds);
+        let outcome = self.race.write().as_mut().map(|race| {
+            let (plans, reaction) = (race.plans(), change(race));
+            race.sample(milliseconds / 1000.0);
+            (race.plans() > plans, reaction)
+        });
+        let Some((has_new_plan, reaction)) = outcome else { return };
+        if has_new_plan {
+            self.spread();
+        }
+        if reaction == Reaction::Finish {
+            self.finish();
         }
     }
 
@@ -265,9 +286,10 @@ impl Planner {
 
     fn end(self, ending: Ending) {
         if self.race.read_untracked().as_ref().is_some_and(Race::is_running) {
-            self.milliseconds.set(browser::now() - self.started.get_value());
-            self.race.update(|race| race.iter_mut().for_each(|race| race.end(ending.clone())));
-            self.finish();
+            self.advance(|race| {
+                race.end(ending);
+                Reaction::Finish
+            });
         }
     }
 

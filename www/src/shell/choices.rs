@@ -1,6 +1,6 @@
 //! What the options can be, in words.
 
-use almanac::{Controllability, Language, Reachability, Strategy};
+use almanac::{Controllability, Language, Objective, Reachability, Strategy};
 
 use crate::planner::MAX_WORKERS;
 
@@ -11,7 +11,7 @@ pub const STRATEGIES: &[Choice<Strategy>] = &[
     (
         Strategy::Portfolio,
         "Automatic",
-        "Runs several strategies side by side, and takes the first plan.",
+        "Runs several strategies side by side, and improves a quick plan for a moment.",
     ),
     (
         Strategy::General,
@@ -68,6 +68,40 @@ pub const STRATEGIES: &[Choice<Strategy>] = &[
         "Tabulation",
         "Proves that totally ordered tasks cannot be carried out. Finds no plan.",
     ),
+    (
+        Strategy::AStar,
+        "A*",
+        "Finds an optimal plan, with the LM-cut heuristic. With times it only proves bounds.",
+    ),
+    (
+        Strategy::WeightedAStar,
+        "Weighted A*",
+        "Trusts its estimate less after each plan. Proves nothing.",
+    ),
+    (
+        Strategy::LocalSearch,
+        "Local search",
+        "Improves a plan by taking a part out and planning that again.",
+    ),
+];
+
+pub const OBJECTIVES: &[Choice<Option<Objective>>] = &[
+    (
+        None,
+        "Automatic",
+        "The problem's metric, or else the makespan, or without durations the number of actions.",
+    ),
+    (Some(Objective::Makespan), "Makespan", "A plan is better if its last action ends sooner."),
+    (
+        Some(Objective::Actions),
+        "Number of actions",
+        "A plan is better if it has fewer primitive actions.",
+    ),
+    (
+        Some(Objective::Metric),
+        "Metric",
+        "The metric or the costs that the problem states. Without any, as Automatic.",
+    ),
 ];
 
 pub const CONTROLLABILITIES: &[Choice<Controllability>] = &[
@@ -105,7 +139,7 @@ pub const REACHABILITIES: &[Choice<Reachability>] = &[
 ];
 
 const WORKERS_HELP: &str =
-    "Each worker searches on a core of its own. With one, every run gives the same plan.";
+    "Each worker searches on a core of its own. A quick plan is the same with any number.";
 
 pub const WORKERS: &[Choice<Option<u8>>] = &[
     (None, "Automatic", WORKERS_HELP),

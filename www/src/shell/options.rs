@@ -3,7 +3,9 @@
 use almanac::workbench::project::Settings;
 use leptos::prelude::*;
 
-use super::choices::{CONTROLLABILITIES, Choice, REACHABILITIES, STRATEGIES, WORKERS, languages};
+use super::choices::{
+    CONTROLLABILITIES, Choice, OBJECTIVES, REACHABILITIES, STRATEGIES, WORKERS, languages,
+};
 use crate::widgets::{Icon, Popover};
 use crate::work::Page;
 
@@ -29,6 +31,7 @@ pub fn OptionsPanel() -> impl IntoView {
 fn main_options() -> Vec<AnyView> {
     vec![
         select("Strategy", |s| &mut s.options.configuration.strategy, STRATEGIES),
+        select("Objective", |s| &mut s.options.objective, OBJECTIVES),
         select("Uncertain durations", |s| &mut s.options.controllability, CONTROLLABILITIES),
         select("Language", |s| &mut s.language, &languages()),
         select("Workers", |s| &mut s.workers, WORKERS),

@@ -83,7 +83,7 @@ fn SearchControls() -> impl IntoView {
             </button>
             <button
                 class="outlined"
-                title=format!("Look for shorter plans, and keep the best ({key}+Shift+Enter)")
+                title=format!("Look for better plans, and for a proof that there are none ({key}+Shift+Enter)")
                 disabled=move || !can_improve()
                 on:click=improve
             >

@@ -3,15 +3,17 @@
 mod controls;
 mod export;
 mod gestures;
+mod improvement;
 mod scene_view;
 mod simulation;
 mod stage;
 mod table;
 mod tabs;
 
-use almanac::Span;
 use almanac::workbench::views::{Item, Selection as Lit};
+use almanac::{Plan, Span};
 pub use controls::{Choice, Setting, options};
+pub use improvement::ImprovementChart;
 use leptos::prelude::*;
 pub use scene_view::SceneView;
 pub use tabs::{CausalTab, GanttTab, ModelTab, TasksTab, TimelinesTab};
@@ -31,24 +33,35 @@ pub struct Spotlight {
     pub lit: RwSignal<Lit>,
     /// The text that picking an item has moved the editor's cursor to.
     revealed: StoredValue<Option<Span>>,
+    /// The plan whose actions the picked item's keys count.
+    plan: StoredValue<Option<Plan>>,
     editor: Selection,
+    planner: Planner,
 }
 
 impl Spotlight {
     fn new(editor: Selection, planner: Planner) -> Self {
-        let spotlight = Self { lit: RwSignal::default(), revealed: StoredValue::new(None), editor };
+        let spotlight = Self {
+            lit: RwSignal::default(),
+            revealed: StoredValue::new(None),
+            plan: StoredValue::new(None),
+            editor,
+            planner,
+        };
         Effect::watch(
             move || editor.cursor.get(),
             move |line, _, _| spotlight.follow(*line),
             false,
         );
-        // Keys number the actions of one plan, and mean nothing in the next.
-        Effect::watch(move || planner.searching.get(), move |_, _, _| spotlight.clear(), false);
+        // The keys of a partial plan mean nothing in a whole one.
+        Effect::watch(move || planner.seeking.get(), move |_, _, _| spotlight.clear(), false);
+        Effect::watch(move || planner.revision.get(), move |_, _, _| spotlight.keep_up(), false);
         spotlight
     }
 
     pub fn pick(self, item: &Item) {
         self.lit.set(Lit::of(item));
+        self.plan.set_value(self.planner.best().map(|best| best.plan));
         let span = item.spans.first().copied().filter(|span| span.start < span.end);
         self.revealed.set_value(span);
         if let Some(span) = span {
@@ -59,6 +72,20 @@ impl Spotlight {
     pub fn clear(self) {
         self.revealed.set_value(None);
         self.lit.set(Lit::Nothing);
+    }
+
+    /// Finds what was picked in a better plan.
+    fn keep_up(self) {
+        let before = self.plan.try_update_value(Option::take).flatten();
+        let Some((before, after)) = before.and_then(|it| Some((it, self.planner.best()?.plan)))
+        else {
+            return;
+        };
+        if before != after {
+            // Views see it once they have the new plan, and do not pan to it.
+            self.lit.update_untracked(|lit| *lit = std::mem::take(lit).followed(&before, &after));
+        }
+        self.plan.set_value(Some(after));
     }
 
     fn follow(self, line: Option<Span>) {

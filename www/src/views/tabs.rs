@@ -122,7 +122,7 @@ impl Feed {
         let rewind = Memo::new(move |count: Option<&u32>| {
             self.view.track();
             self.filter.value.track();
-            planner.searching.track();
+            planner.seeking.track();
             count.map_or(0, |count| count + 1)
         });
         let scene = Signal::derive(move || self.scene.get().unwrap_or_default());

@@ -8,15 +8,17 @@ use rustc_hash::FxHashMap;
 use super::tree::Tree;
 use crate::model::plan::Plan;
 use crate::planner::engine::{Ceiling, Route};
-use crate::planner::forward::prices::Cost;
-
 use crate::planner::forward::mutexes::Mutexes;
 use crate::planner::forward::operators::Operators;
+use crate::planner::forward::prices::Cost;
 use crate::planner::forward::relaxed_plan::RelaxedPlanner;
 use crate::planner::forward::schedule;
 use crate::planner::forward::state::State;
 use crate::planner::forward::task::OperatorId;
 use crate::planner::{Configuration, GoalLog, GoalReport, Random, Stats};
+
+/// The part of an operator's weight that does not depend on its effort.
+const FLAT: f32 = 0.2;
 
 #[derive(Debug)]
 pub(super) struct Walker {
@@ -35,7 +37,6 @@ pub(super) struct Walker {
     seen: FxHashMap<[u32; 2], f32>,
     /// They are sought only once the search has stalled, since most problems do without.
     mutexes: Option<Arc<Mutexes>>,
-
     /// The work that went into the mutexes.
     lent: u64,
     /// The best estimate of this attempt, and the work done when it was reached.
@@ -47,7 +48,7 @@ pub(super) struct Walker {
 impl Walker {
     pub fn new(operators: Arc<Operators>, configuration: Configuration, ceiling: Ceiling) -> Self {
         let mut relaxed = RelaxedPlanner::new(&operators.task, &operators.rules);
-        relaxed.weigh(&operators.efforts, knob!("FLAT", 0.2) as f32);
+        relaxed.weigh(&operators.efforts, FLAT);
         let mut random = Random::new(configuration.seed.into());
         if configuration.seed != 0 {
             relaxed.perturb(&mut random);
@@ -63,9 +64,7 @@ impl Walker {
             attempts: 0,
             stats: Stats::default(),
             seen: FxHashMap::default(),
-
             mutexes: None,
-
             lent: 0,
             best: (u32::MAX, 0),
             random,

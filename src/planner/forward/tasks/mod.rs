@@ -28,7 +28,7 @@ use crate::planner::{
 };
 
 /// Groups of unordered tasks inside each other. A deeper network is dropped.
-const MOST_NESTING: usize = 100;
+pub const MOST_NESTING: usize = 100;
 /// A node with one successor is not estimated, unless so many nodes have come since the last.
 const MOST_UNESTIMATED: u32 = 64;
 

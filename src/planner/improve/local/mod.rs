@@ -25,6 +25,15 @@ use crate::planner::{Configuration, Engine, Outcome, Stats, Strategy};
 
 /// The most work of one attempt.
 const MOST_WORK: u64 = 30_000_000;
+/// The work of an attempt that no part of it counts.
+const OVERHEAD: u64 = 500;
+/// The work that goes into a first plan, however little or much it took to find.
+const LEAST_POLISH: u64 = 300_000;
+const MOST_POLISH: u64 = 100_000_000;
+/// The work after which a move's successes count half.
+const MEMORY: f64 = 1e8;
+/// For each step of the best plan, the attempts after which the search returns to it.
+const PATIENCE: u64 = 30;
 
 /// A plan with its cost.
 #[derive(Clone, Debug, Default)]
@@ -42,7 +51,13 @@ struct Account {
     rank: f64,
     /// How often it has lately lowered the energy.
     successes: f64,
-    debug: (u64, u64, u64, u64, u64),
+}
+
+impl Account {
+    fn charge(&mut self, work: u64, success: f64) {
+        self.successes = self.successes / (1.0 + work as f64 / MEMORY) + success;
+        self.rank += work as f64 / (1.0 + self.successes.min(5.0));
+    }
 }
 
 #[derive(Debug)]
@@ -69,10 +84,7 @@ pub struct LocalSearch {
 
 /// Improves a first plan for a part of the work that it and its operators took.
 pub fn polish(operators: Arc<Operators>, route: &Route, prepared: u64) -> Option<(Plan, Route)> {
-    let budget = (knob!("PF", 0.3e6)
-        + knob!("PA", 0.25) * prepared as f64
-        + knob!("PB", 0.4) * route.work as f64)
-        .min(1e8) as u64;
+    let budget = (LEAST_POLISH + prepared / 4 + route.work * 2 / 5).min(MOST_POLISH);
     let mut search =
         LocalSearch { anneals: false, ..LocalSearch::new(operators, Configuration::default()) };
     search.builder.replay(&route.operators).then(|| search.begin())?;
@@ -99,14 +111,9 @@ impl LocalSearch {
         };
         use Move::*;
         let kinds = [Drop, Promote, Object, Relocate, Replace, Window, Reverse, Reward, Tail];
-        let account = |kind| Account { kind, rank: 0.0, successes: 0.0, debug: Default::default() };
+        let account = |kind| Account { kind, rank: 0.0, successes: 0.0 };
         Self {
-            accounts: kinds
-                .into_iter()
-                .filter(suits)
-                .filter(|&it| knob!("OFF", -1.0) != it as i32 as f64)
-                .map(account)
-                .collect(),
+            accounts: kinds.into_iter().filter(suits).map(account).collect(),
             builder: Builder::new(operators, configuration.seed.into()),
             scout: None,
             configuration,
@@ -148,6 +155,7 @@ impl LocalSearch {
 
     /// Makes the builder's plan the best and the current one.
     fn begin(&mut self) {
+        // An energy is measured against the best plan, which this one is about to be.
         self.best = Some(self.candidate());
         let candidate = self.candidate();
         self.best = Some(candidate.clone());
@@ -187,11 +195,10 @@ impl LocalSearch {
     fn attempt(&mut self, stop: u64) -> Option<Candidate> {
         (self.attempts, self.away) = (self.attempts + 1, self.away + 1);
         let length = self.best.as_ref()?.sequence.len() as u64;
-        if self.anneals && self.away > knob!("AWAY", 30.0) as u64 * (10 + length) {
+        if self.anneals && self.away > PATIENCE * (10 + length) {
             self.builder.replay(&self.best.as_ref()?.sequence);
             self.begin();
-            self.heat =
-                self.builder.random.choose(&[0.25, 0.5, 1.0, 2.0, 4.0])? * knob!("HEAT", 1.0);
+            self.heat = self.builder.random.choose(&[0.25, 0.5, 1.0, 2.0, 4.0])?;
         } else if self.attempts.is_multiple_of(8) {
             self.reorder();
         }
@@ -230,38 +237,10 @@ impl LocalSearch {
                     && it.energy < energy + step_cost
         };
         let better = candidate.as_ref().filter(is_news).cloned();
-        let account = &mut self.accounts[index];
-        let spent = (self.builder.work() - before + 500) as f64;
-        self.lent += 500;
-        account.successes *= 1.0 / (1.0 + spent / knob!("MEMORY", 1e8));
         let gains = candidate.as_ref().is_some_and(|it| it.energy < energy - 1e-6 * step_cost);
-        account.successes += if better.is_some() {
-            3.0
-        } else if gains {
-            knob!("GAIN", 0.1)
-        } else {
-            0.0
-        };
-        account.rank += spent / (1.0 + account.successes.min(5.0));
-        account.debug.0 += 1;
-        account.debug.1 += spent as u64;
-        account.debug.2 += u64::from(candidate.is_some());
-        account.debug.3 += u64::from(gains);
-        account.debug.4 += u64::from(better.is_some());
-        if self.attempts.is_power_of_two() && knob!("DEBUG", 0.0) > 0.0 {
-            for it in &self.accounts {
-                eprint!(
-                    "{:?} {} {}M ok{} g{} b{} | ",
-                    it.kind,
-                    it.debug.0,
-                    it.debug.1 / 1000000,
-                    it.debug.2,
-                    it.debug.3,
-                    it.debug.4
-                );
-            }
-            eprintln!("cur {} best {}", self.current.as_ref()?.0.cost, best.cost);
-        }
+        let success = if better.is_some() { 3.0 } else { 0.1 * f64::from(gains) };
+        self.accounts[index].charge(self.builder.work() - before + OVERHEAD, success);
+        self.lent += OVERHEAD;
         let chance = self.builder.random.fraction();
         let tolerance =
             if self.anneals { self.heat * step_cost * chance * chance * chance } else { 0.0 };

@@ -171,11 +171,11 @@ impl<'a> Attempt<'a> {
             }
         }
         // A way that is left is found anew from where the plan then is.
-        for step in 0..self.wishes.len() {
+        for (step, users) in users.into_iter().enumerate() {
             let is_cut_off =
                 self.plan.supporters[step].iter().any(|&it| self.wishes[it as usize].is_none());
             let is_loose = |it: &mut Wish| it.need == Need::Loose && it.purpose != NO_FACT;
-            self.wishes[step].take_if(|it| is_cut_off && is_loose(it) && users[step] == [false; 2]);
+            self.wishes[step].take_if(|it| is_cut_off && is_loose(it) && users == [false; 2]);
         }
     }
 

@@ -10,12 +10,10 @@ use crate::planner::forward::prices::Cost;
 use crate::planner::forward::rules::Node;
 use crate::planner::forward::source::Hierarchy;
 use crate::planner::forward::task::{Registry, States};
+use crate::planner::forward::tasks::MOST_NESTING;
 use crate::planner::forward::tasks::network::{EMPTY, Networks};
 use crate::planner::forward::tasks::refinement::{Choice, Refinement, refinements};
 use crate::planner::improve::landmark_cut::LandmarkCut;
-
-/// Groups of unordered tasks inside each other. A deeper network is dropped.
-const MOST_NESTING: usize = 100;
 
 /// What all searches of one engine share.
 #[derive(Debug)]
