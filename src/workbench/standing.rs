@@ -57,12 +57,17 @@ impl Standing {
 
     /// Such as `cost 54, at least 48`.
     pub fn text(&self) -> String {
-        let value = self.value.map_or("undefined".to_owned(), value_text);
-        format!(
-            "{} {value}{}",
-            self.name,
-            self.gap().map(|it| format!(", {it}")).unwrap_or_default()
-        )
+        let value = self.value.map_or(format!("{} undefined", self.name), |it| self.named(it));
+        self.gap().map_or(value.clone(), |gap| format!("{value}, {gap}"))
+    }
+
+    /// Such as `cost 54` or `12 actions`.
+    pub fn named(&self, value: f64) -> String {
+        match self.name.strip_prefix("number of ") {
+            Some(things) if value == 1.0 => format!("1 {}", things.trim_end_matches('s')),
+            Some(things) => format!("{value} {things}"),
+            None => format!("{} {}", self.name, value_text(value)),
+        }
     }
 
     /// Such as `at least 48`.

@@ -2,6 +2,7 @@
 mod analysis;
 mod brute_force;
 mod cases;
+mod claims;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
@@ -12,6 +13,7 @@ mod formats;
 mod language;
 mod layers;
 mod links;
+mod objectives;
 mod plan_files;
 mod projects;
 mod search;

@@ -51,6 +51,7 @@ impl Host {
             if self.race.plans() > plans {
                 self.adopt(self.race.best().unwrap().clone());
             }
+            self.race.sample(0.0);
             if reaction == Reaction::Finish {
                 self.tell_all(&Command::Stop);
             }
@@ -117,10 +118,23 @@ fn three_lanes_answer_the_gallery_and_the_first_shows_the_plan() {
 }
 
 #[test]
+fn the_gallery_settles_on_one_optimum_with_any_number_of_lanes() {
+    for example in EXAMPLES.iter().filter(|it| it.has_plan) {
+        let plans = [1, 2, 4].map(|lanes| {
+            let mut host = Host::new(example.files(), lanes);
+            let sentence = host.solve();
+            assert!(sentence.contains("proven optimal"), "{}: {sentence}", example.id);
+            host.export(PlanFormat::Text)
+        });
+        assert!(plans.iter().all(|it| *it == plans[0]), "{plans:#?}");
+    }
+}
+
+#[test]
 fn a_plan_with_uncertain_durations_says_what_it_promises() {
     let mut host = Host::new(Example::find("breakfast").unwrap().files(), 1);
     host.options.controllability = almanac::Controllability::Dynamic;
-    assert!(host.solve().ends_with("valid, dynamically controllable"));
+    assert!(host.solve().contains("valid, dynamically controllable"));
 }
 
 #[test]
@@ -159,8 +173,10 @@ fn improve_shortens_a_plan_from_a_file() {
     host.adopt(slow.clone());
     host.race = Race::new(2, Some(slow));
     let sentence = host.run(Command::Improve, 100_000);
-    assert_eq!(sentence, "Solved: 1 action, makespan 2, valid, proven shortest");
+    assert_eq!(sentence, "Solved: 1 action, makespan 2, valid, proven optimal makespan");
     assert_eq!(host.export(PlanFormat::Text), "0: (dash) [2]\n");
+    let [first, .., last] = host.race.history() else { panic!("no chart") };
+    assert_eq!((first.value, last.value, last.bound), (10.0, 2.0, Some(2.0)));
     assert_eq!(host.export(PlanFormat::Csv).lines().nth(1), Some("0,0,2,2,dash,,,"));
 }
 

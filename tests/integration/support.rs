@@ -9,6 +9,11 @@ use almanac::workbench::gallery::Example;
 use almanac::{Controllability, Model, Options, Plan, Solver, SourceFile, Status};
 use fastrand::Rng;
 
+/// How many random cases a property test tries: `ALMANAC_EFFORT` times the usual number.
+pub fn effort(usual: u64) -> u64 {
+    usual * std::env::var("ALMANAC_EFFORT").map_or(1, |factor| factor.parse().unwrap())
+}
+
 pub fn model_of(files: &[SourceFile]) -> Arc<Model> {
     let reading = almanac::read(files);
     Arc::new(reading.model.unwrap_or_else(|| panic!("{:#?}", reading.diagnostics)))

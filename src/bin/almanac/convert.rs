@@ -1,6 +1,7 @@
 //! `almanac convert`
 
-use almanac::Language;
+use almanac::model::Total;
+use almanac::{Language, Objective};
 use anyhow::Result;
 
 use crate::diagnostics::Sources;
@@ -18,7 +19,14 @@ pub fn run(input: &Input) -> Result<Exit> {
             lines.flat_map(|line| [line, "\n"]).collect()
         }
         _ => match to_anml(model) {
-            Ok(text) => text,
+            Ok(text) => {
+                if !model.metric_for(model.objective()).is_least(Total::Makespan)
+                    && model.objective() == Objective::Metric
+                {
+                    console::note("The metric and the costs are left out.");
+                }
+                text
+            }
             Err(obstacle) => {
                 console::note(&Sources::new(&problem.files).diagnostic(&obstacle));
                 return Ok(Exit::BadInput);

@@ -91,7 +91,7 @@ impl Printer<'_> {
         let closes_block = closed.is_some_and(|open| open.bracket == Bracket::Block);
         let breaks = if closes_block {
             1
-        } else if self.is_between_items {
+        } else if self.is_between_items && (token.kind != Semicolon || previous.kind.is_comment()) {
             let most = if previous.kind == OpenBrace { 1 } else { 2 };
             written.clamp(usize::from(!token.kind.is_comment()), most)
         } else if !previous.kind.is_comment() && matches!(token.kind, Semicolon | Comma | OpenBrace)

@@ -13,8 +13,8 @@ pub(super) const TOP_LEVEL: &[Snippet] = &[
         "action ${name}(${}) {\n\tduration := ${time};\n\t${}\n};",
     ),
     ("forall", "a statement for every instance", "forall(${Type} ${x}) {\n\t${}\n};"),
-    ("minimize", "what a better plan has less of", "::(minimize(${cost + makespan}))"),
-    ("maximize", "what a better plan has more of", "::(maximize(${level}))"),
+    ("minimize", "what a better plan has less of", "::(minimize(${cost + makespan}));"),
+    ("maximize", "what a better plan has more of", "::(maximize(${level}));"),
 ];
 
 pub(super) const FUNCTIONS: &[Snippet] = &[
@@ -38,7 +38,7 @@ pub(super) const FUNCTIONS: &[Snippet] = &[
 pub(super) const ACTION: &[Snippet] = &[
     ("duration", "a fixed duration", "duration := ${time};"),
     ("duration :in", "a duration that the world picks", "duration :in [${least}, ${most}];"),
-    ("cost", "what this action costs", "::(cost(${amount}))"),
+    ("cost", "what this action costs", "::(cost(${amount}));"),
     ("motivated", "used only to refine a task", "motivated;"),
     (":decomposition", "one way to do this action", ":decomposition {\n\t${}\n};"),
 ];

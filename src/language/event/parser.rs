@@ -297,6 +297,12 @@ impl<'a> Parser<'a, '_> {
         let (token, next) = (self.peek(), self.ahead(1));
         match token.text {
             "{" => return Ok(Body::Block(self.block()?)),
+            "::" => {
+                let help = "as in `action go() ::(\"cost\", 2) { … };`";
+                let error =
+                    Diagnostic::error(token.span, "an action's annotation goes before its `{`");
+                return Err(error.with_help(help));
+            }
             "motivated" | "ordered" | "unordered" => return Err(other_dialect(token)),
             "constant" if next.kind == Kind::Word => return Err(other_dialect(token)),
             "contains" if next.kind == Kind::Word || next.text == "{" => {

@@ -57,7 +57,11 @@ impl LandmarkCut {
             let tests = tests.map(|it| it.fact).filter(|&fact| task.wanted[fact as usize]);
             gives.push(rules.gives[rule].iter().copied().chain(tests));
             let is_free = rules.needs[rule].is_empty() && !gives[rule].is_empty();
-            needs.push(rules.needs[rule].iter().copied().chain(is_free.then_some(origin)));
+            // A rule that is in a cut twice would pay twice.
+            let mut own = rules.needs[rule].to_vec();
+            own.sort_unstable();
+            own.dedup();
+            needs.push(own.into_iter().chain(is_free.then_some(origin)));
         }
         let rule = |rule: usize| Rule {
             cost: prices.get(rule).copied().unwrap_or(0),

@@ -171,11 +171,12 @@ struct Index<'a> {
     callers: FxHashMap<&'a Call, Vec<&'a Ground>>,
     producers: FxHashMap<&'a (FluentId, Vec<ObjectId>), Vec<&'a Ground>>,
     shifters: Vec<&'a Ground>,
+    all: Vec<&'a Ground>,
 }
 
 impl<'a> Index<'a> {
     fn new(actions: &'a [Ground]) -> Self {
-        let mut index = Self::default();
+        let mut index = Self { all: actions.iter().collect(), ..Self::default() };
         for action in actions {
             index.shifters.extend(action.first_shift.map(|_| action));
             action.call.iter().for_each(|it| index.refiners.entry(it).or_default().push(action));
@@ -240,7 +241,13 @@ impl<'a> Search<'a> {
                 let is_in_time = |it: &&&Ground| it.first_shift <= fault.time;
                 self.add(room, None, self.index.shifters.iter().filter(is_in_time))
             }
-            verdict => (verdict.is_ok() && (self.accepts)(&plan)).then_some(plan),
+            Err(_) => None,
+            Ok(()) if (self.accepts)(&plan) => Some(plan),
+            // An action that no goal needs may still serve the metric.
+            Ok(()) => {
+                let is_rewarded = self.model.metric_for(self.model.objective()).is_maximised;
+                self.add(room, None, self.index.all.iter().filter(|_| is_rewarded))
+            }
         }
     }
 

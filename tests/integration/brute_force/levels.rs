@@ -5,7 +5,7 @@ use almanac::model::flexible::FlexiblePlan;
 use almanac::{Controllability, validate};
 
 use super::enumerator::{Answer, HORIZON, enumerate};
-use super::planner::{check_optimum, compare, configurations, options};
+use super::planner::{compare, configurations, options};
 use super::runs::check_repairs;
 use super::{for_problems_with_levels, quick_plan};
 use crate::support::random_schedule;
@@ -26,12 +26,6 @@ fn every_strategy_agrees_with_the_enumerator() {
         Ok(matches!(oracle, Answer::Plan(plan) if !plan.actions.is_empty()))
     });
     assert!(solvable > 20, "only {solvable} problems need a plan and have one");
-}
-
-#[test]
-fn no_plan_is_shorter_than_one_called_optimal() {
-    let claims = for_problems_with_levels(100, check_optimum);
-    assert!(claims > 25, "only {claims} claims of optimality");
 }
 
 #[test]

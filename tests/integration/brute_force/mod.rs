@@ -5,6 +5,7 @@
 mod enumerator;
 mod files;
 mod levels;
+mod optima;
 mod planner;
 mod problems;
 mod runs;
@@ -21,19 +22,19 @@ const SHAPES: [Shape; 3] = [Shape::Flat, Shape::Hierarchical, Shape::Mixed];
 /// Checks `count` problems of each shape, and shows the shortest texts that fail. Returns for how
 /// many of them the check said that it had something to judge.
 fn for_problems(count: u64, check: impl Fn(&Arc<Model>, u64) -> Result<bool, String>) -> usize {
-    for_texts(count, false, check)
+    for_texts(count, |shape, seed| random_problem(shape, seed, false), check)
 }
 
 fn for_problems_with_levels(
     count: u64,
     check: impl Fn(&Arc<Model>, u64) -> Result<bool, String>,
 ) -> usize {
-    for_texts(count, true, check)
+    for_texts(count, |shape, seed| random_problem(shape, seed, true), check)
 }
 
 fn for_texts(
     count: u64,
-    has_levels: bool,
+    write: impl Fn(Shape, u64) -> String,
     check: impl Fn(&Arc<Model>, u64) -> Result<bool, String>,
 ) -> usize {
     let chosen = std::env::var("ALMANAC_SEEDS").ok().map(|range| {
@@ -42,7 +43,7 @@ fn for_texts(
     });
     let (mut judged, mut failures) = (0, Vec::new());
     for (seed, shape) in chosen.unwrap_or(0..count).flat_map(|seed| SHAPES.map(|it| (seed, it))) {
-        let text = random_problem(shape, seed, has_levels);
+        let text = write(shape, seed);
         // A random call may pass an object of the wrong type.
         let files = [SourceFile::new("random.anml", &text)];
         let Some(model) = read_as(&files, Some(Language::Anml)).model.map(Arc::new) else {

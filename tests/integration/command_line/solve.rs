@@ -118,6 +118,25 @@ fn anytime_proves_the_shortest_makespan() {
 }
 
 #[test]
+fn the_value_is_said_with_its_objective() {
+    let problem = "predicate done();
+        action slow() { duration := 9; ::(cost(1.5)); [all] done == false :-> true; };
+        action fast() { duration := 2; ::(cost(8)); [all] done == false :-> true; };
+        [start] done := false; [end] done == true;";
+    let solve = |flags: &[&str]| {
+        almanac_with(&[&["solve", "-", "--anytime"], flags].concat(), problem).exits(0)
+    };
+    let plan = solve(&[]).says("Found cost 1.5").says("makespan 9, cost 1.5 (optimal cost)").out;
+    solve(&["--objective=makespan"]).says("makespan 2, cost 8 (optimal makespan)");
+    let json = solve(&["--json"]).json();
+    assert_eq!([&json["metric"], &json["bound"]], [1.5; 2]);
+    assert_eq!((&json["objective"], &json["optimal"]), (&"metric".into(), &true.into()));
+    let file = write(&scratch("value"), "problem.anml", problem);
+    almanac_with(&["validate", &file, "--plan=-"], plan).exits(0).says("cost 1.5");
+    almanac(&["solve", TEATIME, "--objective=metric"]).exits(2).says("states a metric or costs");
+}
+
+#[test]
 fn an_uncertain_plan_is_labelled() {
     let problem = "domains/souffle.dinner.pb.anml";
     let lucky =
@@ -147,8 +166,8 @@ fn the_fewest_steps_are_claimed_with_their_scope() {
         (:action a :effect (and (p) (used))) (:action b :effect (and (q) (used)))
         (:action c :precondition (used) :effect (not (used))))
         (define (problem x) (:domain d) (:goal (and (p) (q))))";
-    almanac_with(&["solve", "-", "--anytime"], problem)
+    almanac_with(&["solve", "-", "--anytime", "--objective=makespan"], problem)
         .exits(0)
-        .says("makespan 2 (optimal)")
+        .says("makespan 2 (optimal makespan)")
         .says("no two actions of a step touch a fact that one of them sets");
 }

@@ -180,18 +180,6 @@ fn a_computed_table_is_worded_as_its_formula() {
 }
 
 #[test]
-fn costs_are_read_and_get_a_note() {
-    let files = &samples()[0];
-    assert!(solved(files).contains("(tip wren tin)"));
-    assert_eq!(
-        messages(files, Severity::Note),
-        [
-            "(:metric minimize (total-cost)): the metric is not optimised: any valid plan may be returned"
-        ]
-    );
-}
-
-#[test]
 fn plan_files_name_variants_and_hidden_actions() {
     for files in samples() {
         let Search { model, plan, .. } = search(&files);

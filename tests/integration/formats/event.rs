@@ -100,7 +100,7 @@ fn names_may_begin_with_a_keyword_and_a_comment_may_end_the_file() {
 }
 
 #[test]
-fn doubtful_text_gets_a_warning_or_a_note() {
+fn doubtful_text_gets_a_warning() {
     let files =
         anml("fluent boolean f; f := true; f := false; goal f or f and f; ::(\"metric\", \"x\");");
     let warnings = messages(&files, Severity::Warning);
@@ -108,7 +108,7 @@ fn doubtful_text_gets_a_warning_or_a_note() {
         warnings[0].starts_with("f := false: this replaces") && warnings[1].starts_with("and: "),
         "{warnings:?}"
     );
-    assert!(messages(&files, Severity::Note)[0].contains("the metric is not optimised"));
+    assert!(warnings[2].contains("no known metric"), "{warnings:?}");
 }
 
 #[test]

@@ -107,7 +107,7 @@ fn a_call_of_a_task_without_methods_gets_a_warning() {
 }
 
 #[test]
-fn no_plan_is_called_shortest_if_empty_methods_could_make_a_shorter_one() {
+fn empty_methods_cost_nothing() {
     let ending = |skip: &str| {
         let domain = format!(
             "(:task go) (:task skip) (:action hop) (:method nothing :task (skip) :subtasks {skip})
@@ -116,8 +116,9 @@ fn no_plan_is_called_shortest_if_empty_methods_could_make_a_shorter_one() {
         );
         let mut options = Options::default();
         options.anytime = true;
-        Solver::new(model_of(&pddl(&domain, "(:htn :subtasks (go))")), &options).solve()
+        let mut solver = Solver::new(model_of(&pddl(&domain, "(:htn :subtasks (go))")), &options);
+        (solver.solve(), solver.value())
     };
-    assert_eq!(ending("(hop)"), Status::Optimal);
-    assert_eq!(ending("()"), Status::Limit(almanac::Limit::Exhausted));
+    assert_eq!(ending("(hop)"), (Status::Optimal, Some(2.0)));
+    assert_eq!(ending("()"), (Status::Optimal, Some(1.0)));
 }

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use almanac::Strategy;
 use almanac::model::flexible::FlexiblePlan;
 use almanac::workbench::explain::{Explainer, Finding};
+use almanac::{Objective, Strategy};
 use fastrand::Rng;
 
 use super::*;
+use crate::claims::{Claims, OPTIMISERS, anytime};
 use crate::support::random_schedule;
 
 const NUMBERS: [&str; 3] = ["(u)", "(v)", "(w)"];
@@ -197,6 +198,27 @@ impl Puzzle {
         }
         is_complete.then_some(false)
     }
+
+    /// The least that `worth` makes of the last state and the costs paid, over plans of a few steps.
+    fn least(
+        &self,
+        costs: &[Term],
+        worth: impl Fn(&State, i64, i64) -> Option<i64>,
+    ) -> Option<i64> {
+        let (mut layer, mut values) = (BTreeSet::from([(self.initial, 0)]), Vec::new());
+        for steps in 0..6 {
+            let goals = layer.iter().filter(|it| self.is_goal(&it.0));
+            values.extend(goals.filter_map(|(state, paid)| worth(state, *paid, steps)));
+            let successors = layer.iter().flat_map(|(state, paid)| {
+                (0..3).filter_map(move |it| {
+                    Some((self.after(state, it)?, paid + costs[it].value(state)?))
+                })
+            });
+            layer =
+                successors.filter(|it| it.0.iter().flatten().all(|it| it.abs() < 1000)).collect();
+        }
+        values.into_iter().min()
+    }
 }
 
 fn outcome(model: &Arc<Model>, strategy: Strategy, nodes: u64) -> (Status, Option<Plan>) {
@@ -269,6 +291,50 @@ fn both_engines_agree_with_a_search_of_all_states() {
     assert!(decided.iter().all(|&count| count > effort(40)), "{decided:?}");
 }
 
+/// A metric, and its value, negated if it is maximised, from the last state, the costs and the steps.
+type Metric = (&'static str, fn(&State, i64, i64) -> Option<i64>);
+
+const METRICS: [Metric; 6] = [
+    ("minimize (total-cost)", |_, paid, _| Some(paid)),
+    ("minimize (total-time)", |_, _, steps| Some(steps)),
+    ("minimize (+ (* 3 (total-time)) (total-cost) 4)", |_, paid, steps| Some(3 * steps + paid + 4)),
+    ("maximize (- (u) (* 2 (total-cost)))", |state, paid, _| Some(2 * paid - state[0]?)),
+    ("minimize (+ (v) (total-cost))", |state, paid, _| Some(state[1]? + paid)),
+    ("minimize (* (w) (total-cost))", |state, paid, _| Some(state[2]? * paid)),
+];
+
+#[test]
+fn no_sequence_beats_a_bound_on_a_metric() {
+    let mut optimal = 0;
+    for seed in 0..effort(400) {
+        let (puzzle, mut rng) = (Puzzle::random(seed), Rng::with_seed(!seed));
+        let costs = [(); 3].map(|()| Term::random(&mut rng, seed % 4 < 3));
+        let (metric, worth) = METRICS[rng.usize(..METRICS.len())];
+        let Some(least) = puzzle.least(&costs, worth) else { continue };
+        let mut files = puzzle.sequential();
+        let parts = files[0].text.split(":effect (and ").enumerate();
+        let priced = parts.map(|(index, part)| match index.checked_sub(1) {
+            Some(action) => {
+                format!(":effect (and (increase (total-cost) {}) {part}", costs[action].text())
+            }
+            None => part.replace("(:functions", "(:functions (total-cost)"),
+        });
+        files[0].text = priced.collect();
+        files[1].text = files[1]
+            .text
+            .replace("(:init", "(:init (= (total-cost) 0)")
+            .replace("(:goal", &format!("(:metric {metric}) (:goal"));
+        let model = model_of(&files);
+        for strategy in [Strategy::AStar, OPTIMISERS[seed as usize % 5]] {
+            let claims = Claims::of(&model, &anytime(strategy, Objective::Metric, 60));
+            let is_sound = claims.as_ref().is_ok_and(|it| it.floor <= least as f64);
+            assert!(is_sound, "{strategy:?}: {claims:?}, but {least} will do: {files:#?}");
+            optimal += u64::from(claims.unwrap().is_optimal);
+        }
+    }
+    assert!(optimal > effort(80), "{optimal}");
+}
+
 #[test]
 fn temporal_plans_are_valid_and_no_proof_is_false() {
     let (mut solved, mut refuted) = (0, 0);
@@ -283,7 +349,16 @@ fn temporal_plans_are_valid_and_no_proof_is_false() {
         };
         let guesses =
             (0..40).map(|count| (0..1 + count % 3).map(|_| line(&mut rng)).collect::<String>());
-        let known = guesses.filter_map(|text| read_plan(&model, &text).ok()).last();
+        let valid: Vec<_> = guesses.filter_map(|text| read_plan(&model, &text).ok()).collect();
+        let known = valid.last();
+        if known.is_some() {
+            let objective = [Objective::Makespan, Objective::Actions][seed as usize / 5 % 2];
+            let claims =
+                Claims::of(&model, &anytime(OPTIMISERS[seed as usize % 5], objective, 100));
+            let is_refuted =
+                |it: &Claims| valid.iter().any(|(own, plan)| it.are_refuted_by(own, plan));
+            assert!(claims.as_ref().is_ok_and(|it| !is_refuted(it)), "{claims:?}: {files:#?}");
+        }
         known.iter().for_each(|(model, plan)| assert_flexible(model, plan, &mut rng, &files));
         for strategy in [Strategy::Portfolio, Strategy::Exhaustive, Strategy::General] {
             let (status, plan) = outcome(&model, strategy, 100);

@@ -21,7 +21,7 @@ mod words;
 
 use std::sync::Arc;
 
-use crate::support::model_of;
+use crate::support::{effort, model_of};
 use almanac::language::plan_files::read_plan;
 use almanac::{Language, Model, Options, Plan, PlanError, Severity, Solver, SourceFile, Status};
 
@@ -52,11 +52,6 @@ fn pddl(domain: &str, problem: &str) -> Vec<SourceFile> {
 
 fn anml(text: &str) -> Vec<SourceFile> {
     vec![SourceFile::new("problem.anml", text)]
-}
-
-/// How many random cases a property test tries: `ALMANAC_EFFORT` times the usual number.
-fn effort(usual: u64) -> u64 {
-    usual * std::env::var("ALMANAC_EFFORT").map_or(1, |factor| factor.parse().unwrap())
 }
 
 struct Search {

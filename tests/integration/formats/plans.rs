@@ -46,11 +46,13 @@ fn a_temporal_plan_is_judged_rule_by_rule() {
 fn a_classical_plan_may_be_numbered_or_not() {
     let files = &samples()[0];
     let plan = solved(files);
+    let (model, unnumbered) = read_plan(&model_of(files), &plan).unwrap();
+    let cost = unnumbered.value(&model, almanac::Objective::Metric);
     let numbered: String =
         plan.lines().zip(0..).map(|(line, step)| format!("{step}: {line} [1]\n")).collect();
     assert_eq!(
         verdict(files, &numbered),
-        format!("valid: {0} actions, makespan {0}", plan.lines().count())
+        format!("valid: {0} actions, makespan {0}, cost {1}", plan.lines().count(), cost.unwrap())
     );
     for dropped in 0..plan.lines().count() {
         let kept = plan

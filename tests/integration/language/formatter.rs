@@ -51,6 +51,13 @@ k(a) := -3;
 }
 
 #[test]
+fn a_cost_keeps_its_semicolon() {
+    let tidy =
+        "action go() {\n  ::(cost(2));\n  duration := 1;\n};\n::(minimize(cost + 2 * makespan))\n";
+    assert_eq!(format(&tidy.replace("));", ")) ;")).unwrap(), tidy);
+}
+
+#[test]
 fn text_with_a_syntax_error_is_left_alone() {
     assert_eq!(format("type A;\ntype B\n").unwrap_err().message, "missing `;`");
 }

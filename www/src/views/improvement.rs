@@ -68,7 +68,7 @@ impl Curves {
         let (first, last) = (self.samples[0].value, self.samples[self.samples.len() - 1].value);
         let was =
             if first == last { String::new() } else { format!(", was {}", value_text(first)) };
-        format!("{} {}{was}", self.standing.name, value_text(last))
+        self.standing.named(last) + &was
     }
 
     fn bound(&self) -> String {

@@ -35,7 +35,7 @@ impl<'a> Progress<'a> {
             let nodes = HumanCount(nodes);
             let doing = standing
                 .value
-                .map_or("Searching".to_owned(), |_| format!("Improving {}", standing.text()));
+                .map_or("Searching".to_owned(), |_| format!("Improving on {}", standing.text()));
             self.line
                 .set_message(format!("{doing}: {nodes} nodes, {megabytes} MB, {seconds:.1} s"));
             self.line.tick();

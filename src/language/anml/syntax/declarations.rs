@@ -207,6 +207,8 @@ impl<'s> Parser<'s> {
             let amount = Box::new(self.term()?);
             self.expect(CloseParen, "`)`")?;
             self.expect(CloseParen, "`)`")?;
+            // Other notes take none, but this one reads like a statement.
+            self.eat(Semicolon);
             return Ok(ItemKind::Valuation { name, amount });
         }
         let point = self.point()?;

@@ -114,8 +114,9 @@ pub struct SubtreeSearch {
 
 impl SubtreeSearch {
     pub fn new(operators: &Arc<Operators>, configuration: Configuration) -> Option<Self> {
-        let is_method =
-            |action: usize| operators.hierarchy().is_some_and(|it| !it.calls[action].is_empty());
+        // Scheduled events follow the actions in the list of operators.
+        let calls = &operators.hierarchy()?.calls;
+        let is_method = |action: usize| action < calls.len() && !calls[action].is_empty();
         // A step that is free could be taken for ever.
         let weight = |(action, effort): (usize, &f32)| {
             if is_method(action) && operators.prices.fixed[action] == 0 {

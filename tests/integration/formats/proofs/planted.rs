@@ -1,12 +1,15 @@
 //! Random problems whose goal is the whole state that some valid plan ends in.
 //!
 //! The plans are drawn at random, with events that coincide and actions that overlap themselves,
-//! and only the validator has seen them. Few other plans end in just that state.
+//! and only the validator has seen them. Few other plans end in just that state. No bound may be
+//! above the value of such a plan.
 
+use almanac::Objective;
 use fastrand::Rng;
 
 use super::super::random::{Kind, atoms, ground_actions, random_problem};
 use super::*;
+use crate::claims::{Claims, OPTIMISERS, anytime};
 
 fn with_goal(files: &[SourceFile], goal: &str) -> Arc<Model> {
     let mut files = files.to_vec();
@@ -42,7 +45,7 @@ fn random_plan(model: &Arc<Model>, kind: Kind, rng: &mut Rng) -> String {
 }
 
 fn plant(kind: Kind, cases: u64) {
-    let (mut planted, mut found) = (0, 0);
+    let (mut planted, mut found, mut optimal) = (0, 0, 0);
     for seed in 0..cases {
         let (files, mut rng) = (random_problem(kind, seed), Rng::with_seed(seed));
         let plan =
@@ -78,10 +81,21 @@ fn plant(kind: Kind, cases: u64) {
             );
             found += u64::from(status == Status::Solved && strategy == greedy);
         }
+        let (own, witness) = read_plan(&model, &plan).unwrap();
+        let objective = [Objective::Makespan, Objective::Actions][seed as usize / 5 % 2];
+        for strategy in [Strategy::AStar, OPTIMISERS[seed as usize % 5]] {
+            let claims = Claims::of(&model, &anytime(strategy, objective, 150));
+            let is_sound = claims.as_ref().is_ok_and(|it| !it.are_refuted_by(&own, &witness));
+            assert!(is_sound, "{strategy:?}: {claims:?}, {case}");
+            optimal += u64::from(claims.unwrap().is_optimal);
+        }
         planted += 1;
     }
     println!("{kind:?}: {planted} plans planted in {cases} problems, {found} found again");
-    assert!(planted > cases / 3 && found > planted / 2, "{planted}, {found}");
+    assert!(
+        planted > cases / 3 && found > planted / 2 && optimal > planted / 8,
+        "{planted}, {found}, {optimal}"
+    );
 }
 
 #[test]

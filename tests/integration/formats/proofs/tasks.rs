@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use almanac::Objective;
 use fastrand::Rng;
 
 use super::*;
+use crate::claims::{Claims, OPTIMISERS, anytime};
 
 const ACTIONS: usize = 3;
 const TASKS: usize = 2;
@@ -97,31 +99,37 @@ fn refine((state, network): &Node, at: usize, body: &Body, values: [usize; 4]) -
     Some((state, network))
 }
 
-/// Whether a plan is among the first few thousand ways to refine the problem.
-fn has_plan(bodies: &[Body], problem: &Body, initial: &[Literal], goal: &[Literal]) -> bool {
+/// The fewest actions of a plan among the first few thousand ways to refine the problem.
+fn fewest_actions(
+    bodies: &[Body],
+    problem: &Body,
+    initial: &[Literal],
+    goal: &[Literal],
+) -> Option<usize> {
     let start =
         (initial.iter().map(|it| (it.0, it.1)).collect(), vec![((0, 0), 0, BTreeSet::new())]);
-    let mut nodes: Vec<_> =
-        (0..4).filter_map(|it| refine(&start, 0, problem, [0, 1, it / 2, it % 2])).collect();
-    let (mut seen, mut next) = (HashSet::new(), 0);
-    while let Some(node) = nodes.get(next).cloned().filter(|_| nodes.len() < 2000) {
-        next += 1;
+    let roots = (0..4).filter_map(|it| refine(&start, 0, problem, [0, 1, it / 2, it % 2]));
+    let (mut open, mut seen): (BTreeSet<_>, _) =
+        (roots.map(|it| (0, it.1.len(), it)).collect(), HashSet::new());
+    while let Some((actions, _, node)) = open.pop_first().filter(|_| seen.len() < 2000) {
         if node.1.is_empty() && goal.iter().all(|it| node.0.contains(&(it.0, it.1)) == it.2) {
-            return true;
+            return Some(actions);
         }
         for (at, ((name, x), ..)) in node.1.iter().enumerate().filter(|it| it.1.2.is_empty()) {
             for body in bodies.iter().filter(|body| body.refines == *name) {
                 let successors = (0..2).filter_map(|y| refine(&node, at, body, [0, 1, *x, y]));
-                nodes.extend(successors.filter(|it| it.1.len() < 7 && seen.insert(it.clone())));
+                let successors =
+                    successors.map(|it| (actions + usize::from(*name < ACTIONS), it.1.len(), it));
+                open.extend(successors.filter(|it| it.1 < 7 && seen.insert(it.clone())));
             }
         }
     }
-    false
+    None
 }
 
 #[test]
 fn searches_through_tasks_agree_with_an_enumeration() {
-    let (cases, mut solved, mut refuted) = (effort(300), 0, 0);
+    let (cases, mut solved, mut refuted, mut optimal) = (effort(300), 0, 0, 0);
     for seed in 0..cases {
         let (rng, is_total) = (&mut Rng::with_seed(seed), seed % 2 == 0);
         let mut bodies = Vec::new();
@@ -171,10 +179,16 @@ fn searches_through_tasks_agree_with_an_enumeration() {
         }
         let [is_solved, is_refuted] =
             [Status::Solved, Status::Unsolvable].map(|status| runs.iter().any(|it| it.0 == status));
-        assert!(
-            !(is_refuted && (is_solved || has_plan(&bodies, &problem, &initial, &goal))),
-            "{case}"
-        );
+        let fewest = fewest_actions(&bodies, &problem, &initial, &goal);
+        assert!(!(is_refuted && (is_solved || fewest.is_some())), "{case}");
+        if let Some(fewest) = fewest {
+            for strategy in [Strategy::AStar, OPTIMISERS[seed as usize % 5]] {
+                let claims = Claims::of(&model, &anytime(strategy, Objective::Actions, 300));
+                let is_sound = claims.as_ref().is_ok_and(|it| it.floor <= fewest as f64);
+                assert!(is_sound, "{strategy:?}: {claims:?}, but {fewest} will do: {case}");
+                optimal += u64::from(claims.unwrap().is_optimal);
+            }
+        }
         assert!(
             is_solved || is_refuted || !is_total || runs[2].0 == Status::Limit(Limit::Exhausted),
             "{case}"
@@ -186,4 +200,5 @@ fn searches_through_tasks_agree_with_an_enumeration() {
         solved > cases / 5 && refuted > cases / 5 && solved + refuted > cases * 9 / 10,
         "{solved}, {refuted}"
     );
+    assert!(optimal > solved, "{optimal}");
 }
