@@ -16,6 +16,8 @@ pub type Cost = i64;
 
 /// The price of a charge that has no value. No other comes near it.
 pub const UNVALUED: Cost = 1 << 50;
+/// A charge is cut to this either way. A reward that was cut makes a sum no lower bound.
+pub const MOST_CHARGE: Cost = UNVALUED / 2;
 const MOST_PRICE: f64 = (1_u64 << 36) as f64;
 /// Room for the decimals of a charge that is known only in a state.
 const VARYING_SCALE: i128 = 10_000;
@@ -160,7 +162,7 @@ impl Prices {
         let cost = calculate(Op::Subtract, rank, base)
             .and_then(|it| calculate(Op::Multiply, it, self.scale));
         cost.map_or(Cost::MAX, |it| {
-            it.ceil().to_integer().clamp(Cost::MIN.into(), Cost::MAX.into()) as Cost
+            it.numer().div_ceil(it.denom()).clamp(Cost::MIN.into(), Cost::MAX.into()) as Cost
         })
     }
 }
@@ -184,11 +186,11 @@ fn scaled(number: Number, scale: Number) -> Cost {
     let floor = match number {
         _ if scale == Number::ONE && number.is_integer() => *number.numer(),
         _ => match calculate(Op::Multiply, number, scale) {
-            Ok(exact) => exact.floor().to_integer(),
-            Err(_) => (as_float(number) * as_float(scale)) as i128 - 1,
+            Ok(exact) => exact.numer().div_floor(exact.denom()),
+            Err(_) => ((as_float(number) * as_float(scale)) as i128).saturating_sub(1),
         },
     };
-    floor.clamp((-UNVALUED / 2).into(), (UNVALUED / 2).into()) as Cost
+    floor.clamp((-MOST_CHARGE).into(), MOST_CHARGE.into()) as Cost
 }
 
 /// By number, whether it is never below 0.

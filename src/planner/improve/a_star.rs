@@ -14,7 +14,7 @@ use crate::model::Ticks;
 use crate::model::events::Number;
 use crate::planner::engine::{Incumbent, Route};
 use crate::planner::forward::operators::Operators;
-use crate::planner::forward::prices::Cost;
+use crate::planner::forward::prices::{Cost, MOST_CHARGE};
 use crate::planner::forward::rules::Rules;
 use crate::planner::forward::state::State;
 use crate::planner::forward::task::{GroundTask, OperatorId, States};
@@ -163,6 +163,7 @@ impl Space {
                 Some(prices) => prices[operator as usize],
                 None => operators.prices.of(operator, &self.task.vocabulary, values, amounts),
             };
+            self.states.has_overflowed |= price <= -MOST_CHARGE / 2;
             let cost = self.paths[parent as usize].cost.saturating_add(price);
             let is_too_dear = self.heuristic.is_some() && cost >= ceiling;
             let Some(state) = (!is_too_dear).then(|| self.states.successor(operator)).flatten()
