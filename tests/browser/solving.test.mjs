@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { almanac, eventually, fixture, pageTest } from "./harness.mjs";
+import { centreOf, showErrands } from "./drawing.mjs";
+import { almanac, assertAccessible, eventually, fixture, pageTest } from "./harness.mjs";
 import { GALLERY } from "./ide.mjs";
 
 async function startEndlessSearch(ide) {
@@ -24,11 +25,12 @@ pageTest("every gallery problem gets its answer, and the same one as natively", 
   for (const { title, path, hasPlan } of GALLERY) {
     await ide.choose("Examples", title);
     await ide.outcome(/^Ready/);
-    assert.match(await ide.solve(), hasPlan ? /^Solved/ : /^No plan/, title);
+    const sentence = await ide.solve();
+    assert.match(sentence, hasPlan ? /^Solved.*proven optimal/ : /^No plan/, title);
 
     await ide.setOption("Workers", "1");
-    await ide.solve();
-    const native = JSON.parse(almanac("solve", path, "--threads", "1", "--json"));
+    assert.equal(await ide.solve(), sentence);
+    const native = JSON.parse(almanac("solve", path, "--threads", "1", "--anytime", "--json"));
     const { generated, expanded } = native.stats;
     const counters = (await ide.page.locator(".counters").textContent()).replaceAll(",", "");
     assert.match(counters, new RegExp(`^${generated} nodes? · ${expanded} expanded`), title);
@@ -112,13 +114,43 @@ pageTest("a plan file is validated and shown, and Improve shortens it", async (o
   await ide.outcome(/^Solved by the plan file: 1 action, makespan 10/);
 
   await ide.button("Improve").click();
-  await ide.outcome(/^Solved: 1 action, makespan 2, valid, proven shortest/);
+  await ide.outcome(/^Solved: 1 action, makespan 2, valid, proven optimal makespan/);
   assert.deepEqual(await ide.download(() => ide.choose("Export", "Plan as text")), {
     name: "two-ways.plan.txt",
     text: "0: (dash) [2]\n",
   });
   const { text } = await ide.download(() => ide.choose("Export", "Plan as CSV"));
   assert.match(text, /^id,start,end,.*\r\n0,0,2,2,dash,,,\r\n$/);
+});
+
+pageTest("Improve charts its progress, and what was selected stays selected", async (open) => {
+  const ide = await open();
+  await showErrands(ide, 8);
+  const picked = "serve(moss, d1, garden)";
+  await ide.page.mouse.click(...(await centreOf(ide, picked)));
+  await ide.button("Table").click();
+  await ide.button("Improve").click();
+  const chart = ide.page.getByRole("figure", { name: /best plan and the bound/ });
+  await chart.getByText(/^makespan \d+, was 76$/).waitFor();
+  await chart.getByText(/^at least \d+$/).waitFor();
+  await ide.button("Stop").click();
+  await ide.outcome(/^Stopped, keeping the best plan.*at least/);
+  await eventually(async () => {
+    assert.ok((await ide.page.locator("tbody tr").count()) < 40);
+    assert.deepEqual(await ide.page.locator("tr[aria-current] th").allTextContents(), [picked]);
+  });
+  await assertAccessible(ide, ".improvement");
+  await ide.button("Close the chart").click();
+  await chart.waitFor({ state: "detached" });
+});
+
+pageTest("the objective is the problem's metric, unless the options name another", async (open) => {
+  const ide = await open();
+  const text = fixture("two-ways.anml").replace(/(dash\(\) \{)/, "$1 ::(cost(7));");
+  await ide.openFiles({ "fares.anml": text });
+  await ide.solve(/makespan 10, cost 0, valid, proven optimal cost/);
+  await ide.setOption("Objective", "Makespan");
+  await ide.solve(/makespan 2, cost 7, valid, proven optimal makespan/);
 });
 
 pageTest("the options decide what a plan must guarantee", async (open) => {
