@@ -261,6 +261,8 @@ pub fn value_text(value: f64) -> String {
     match text.trim_end_matches('0').trim_end_matches('.') {
         "0" | "-0" if value != 0.0 => format!("{value:.2e}"),
         "-0" => "0".to_owned(),
+        // A float has no more digits than these.
+        _ if value.abs() >= 1e15 => format!("{value:e}"),
         short => short.to_owned(),
     }
 }
