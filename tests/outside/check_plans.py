@@ -32,8 +32,9 @@ LINE = re.compile(r"(?:([\d.]+): )?\((.*)\)(?: \[([\d.]+)\])?")
 
 class StrictTimeValidator(TimeTriggeredPlanValidator):
     """Version 1.3.0 skips the first state of an open interval unless an effect happens at its
-    start, so it accepts an action whose `over all` condition is never true. This adds that state,
-    and so accepts only plans that the original accepts.
+    start, so it accepts an action whose `over all` condition is never true. This adds that state.
+    It also looks up the old value of what is assigned, and fails if there is none, though it
+    never uses that value.
     """
 
     def _states_in_interval(self, trace, start, end, open_interval):
@@ -41,6 +42,11 @@ class StrictTimeValidator(TimeTriggeredPlanValidator):
         if open_interval and start != end:
             latest = max(time for time in trace if time <= start)
             yield latest, trace[latest]
+
+    def _apply_effect(self, state, se, ai, effect, updates, problem):
+        if effect.is_assignment():
+            updates = {effect.fluent: None, **updates}
+        return super()._apply_effect(state, se, ai, effect, updates, problem)
 
 
 def samples():
@@ -125,7 +131,8 @@ def check_random(folder, pattern, kind):
     faults, checked = [], 0
     for plan in sorted(folder.glob(pattern)):
         domain = plan.with_suffix(".domain")
-        if "scale-up" in domain.read_text():  # It cannot read that.
+        # It cannot read the first, and of a `when` in a `when` it drops the outer condition.
+        if re.search(r"scale-up|\(when .*\(when ", domain.read_text()):
             continue
         try:
             problem = read_problem([domain, plan.with_suffix(".problem")])
