@@ -102,6 +102,13 @@ pub enum Term {
     Variable(VariableId),
 }
 
+impl Term {
+    /// `None` for a variable.
+    pub fn object(self) -> Option<ObjectId> {
+        if let Self::Object(object) = self { Some(object) } else { None }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Point {
     /// Unique in its body and unaffected by layout, since plan files use it as a key: `t`,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::compile::{Settings, compile_with};
+use super::controllability::meets;
 use super::engine::{Ceiling, Incumbent};
 use super::gate::{Accepted, Refusal, accept};
 use super::member::Member;
@@ -161,10 +162,8 @@ impl Solver {
     /// Says whether it did: the plan must be valid, controllable as the options ask, and better than
     /// [the best](Self::plan).
     pub fn adopt(&mut self, plan: &Plan) -> bool {
-        let Ok(Accepted { totals, .. }) = judge(&self.model, plan)
-            .map_err(|_| Refusal::Invalid)
-            .and_then(|_| accept(&self.model, &self.options, plan))
-        else {
+        let is_controllable = |_: &Totals| meets(&self.model, plan, self.options.controllability);
+        let Some(totals) = judge(&self.model, plan).ok().filter(is_controllable) else {
             return false;
         };
         let rank = totals.rank(&self.model, self.objective());

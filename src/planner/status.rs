@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::model::Model;
+use crate::model::events::limits::ARITHMETIC;
 
 /// Where a [`Solver`](crate::Solver) stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,7 +62,7 @@ impl fmt::Display for Limit {
             Self::Nodes => "the node limit was reached",
             Self::Exhausted => "the search tried all that it can, which is not every plan",
             Self::Size => "a partial plan grew past the planner's limits on time or size",
-            Self::Arithmetic => "a number passed the limit of exact arithmetic, about 37 digits",
+            Self::Arithmetic => return write!(formatter, "a number passed {ARITHMETIC}"),
             Self::Compilation => "no search that was tried can take this problem",
         })
     }

@@ -3,8 +3,8 @@
 use almanac::language::editor::Edit;
 use almanac::workbench::gallery::{EXAMPLES, Example};
 use almanac::workbench::session::{
-    Answer, Ask, Change, Command, Desk, Ending, Event, Lane, PlanFormat, Point, Query, Race,
-    Reaction, Reply, Request, Session, Solution, Sources, StudyReply, apply_edit, text_cell,
+    Answer, Ask, Change, Command, Desk, Ending, Event, Lane, PlanFormat, Point, Query, Race, Reply,
+    Request, Session, Solution, Sources, StudyReply, apply_edit, text_cell,
 };
 use almanac::workbench::stepper::Control;
 use almanac::workbench::views::{Grouping, Key, View};
@@ -47,12 +47,13 @@ impl Host {
 
     fn hear(&mut self, lane: usize, events: Vec<Event>) {
         for event in events {
-            let (plans, reaction) = (self.race.plans(), self.race.hear(lane, posted(&event)));
+            let (plans, was_running) = (self.race.plans(), self.race.is_running());
+            self.race.hear(lane, posted(&event));
             if self.race.plans() > plans {
                 self.adopt(self.race.best().unwrap().clone());
             }
             self.race.sample(0.0);
-            if reaction == Reaction::Finish {
+            if was_running && !self.race.is_running() {
                 self.tell_all(&Command::Stop);
             }
         }

@@ -59,15 +59,14 @@ impl<'s> Lowering<'s> {
             }
             _ => {}
         }
-        let object = |term| if let Term::Object(object) = term { Some(object) } else { None };
         let formula = match self.resolve(term)? {
             Meaning::Level(level, args) => {
-                let args = args.into_iter().map(object).collect::<Option<_>>();
+                let args = args.into_iter().map(Term::object).collect::<Option<_>>();
                 args.map(|args| Formula::Total(Total::Level(level, args)))
             }
             other => {
                 let quantity = self.as_quantity(other, term.span)?;
-                let is_ground = quantity.terms().all(|term| object(term).is_some());
+                let is_ground = quantity.terms().all(|term| term.object().is_some());
                 is_ground.then_some(Formula::Fixed(quantity))
             }
         };

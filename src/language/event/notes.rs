@@ -3,8 +3,8 @@
 use super::Reader;
 use super::tree::{Form, Item, Note, Term};
 use crate::model::events::{At, Cost, Expr, Number, Op};
+use crate::model::source::Diagnostic;
 use crate::model::source::messages::{Outcome, fail};
-use crate::model::source::{Diagnostic, Severity};
 use crate::model::{Formula, Metric, Total};
 
 const METRICS: &str = "write `\"minimize-makespan\"`, `\"minimize-action-cost\"`, \
@@ -26,12 +26,7 @@ impl Reader<'_> {
                 return None;
             }
         };
-        let warn = |mut slip: Diagnostic| {
-            slip.severity = Severity::Warning;
-            slip.message += ", so this cost is left out";
-            self.report.push(slip);
-        };
-        amount.map(cost).map_err(warn).ok()
+        amount.map(cost).map_err(|slip| self.report.leave_out("this cost", slip)).ok()
     }
 
     fn ignore(&mut self, note: &Note) {
@@ -45,7 +40,7 @@ impl Reader<'_> {
                     self.report.warn(note.span, "this replaces an earlier metric");
                 }
                 Ok(_) => {}
-                Err(slip) => self.report.drop_metric(slip),
+                Err(slip) => self.report.leave_out("the metric", slip),
             },
             Item::Note(note) => self.ignore(note),
             _ => {}

@@ -22,7 +22,7 @@ impl Reader<'_> {
                     self.report.warn(section.span, "this replaces an earlier metric");
                 }
             }
-            Err(slip) => self.report.drop_metric(slip),
+            Err(slip) => self.report.leave_out("the metric", slip),
         }
         self.read_numbers = read_numbers;
         Ok(())

@@ -39,10 +39,10 @@ impl Report {
         self.push(Diagnostic::new(Severity::Warning, span, message));
     }
 
-    /// Records a mistake in a metric, without which the problem can still be solved.
-    pub fn drop_metric(&mut self, mut slip: Diagnostic) {
+    /// Records a mistake in a `part` without which the problem can still be solved.
+    pub fn leave_out(&mut self, part: &str, mut slip: Diagnostic) {
         slip.severity = Severity::Warning;
-        slip.message += ", so the metric is left out";
+        slip.message += &format!(", so {part} is left out");
         self.push(slip);
     }
 

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::plan::Plan;
+use crate::model::plan::{Plan, PlannedAction};
+use crate::model::sorting::Sort;
 use crate::planner::engine::Incumbent;
 use crate::planner::forward::operators::{Operators, Part};
 use crate::planner::forward::source::Arguments;
@@ -23,10 +24,9 @@ pub fn adopt(operators: &Operators, state: &mut State, best: &Incumbent) -> bool
 }
 
 /// By action of the plan, the operators that are instances of it, or open it.
-pub fn candidates(operators: &Operators, plan: &Plan, work: &mut u64) -> Vec<Vec<OperatorId>> {
-    let head = |it: &crate::model::plan::PlannedAction| {
-        (Some(it.template), Arguments::from_slice(&it.valuation.values))
-    };
+fn candidates(operators: &Operators, plan: &Plan, work: &mut u64) -> Vec<Vec<OperatorId>> {
+    let head =
+        |it: &PlannedAction| (Some(it.template), Arguments::from_slice(&it.valuation.values));
     let mut found: FxHashMap<_, Vec<_>> =
         plan.actions.iter().map(|it| (head(it), Vec::new())).collect();
     for (it, operator) in
@@ -61,7 +61,7 @@ fn follow(
             events.push((start, -end, is(Part::Whole).collect::<Vec<_>>()));
         }
     }
-    events.sort_by_key(|it| (it.0, it.1));
+    events.order_by_key(|it| (it.0, it.1));
     state.truncate(0);
     let mut waiting = Vec::new();
     for (.., choices) in events {

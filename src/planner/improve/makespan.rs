@@ -11,6 +11,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::model::Ticks;
+use crate::model::sorting::Sort;
 use crate::planner::analysis::Fact;
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
@@ -72,10 +73,6 @@ impl Work {
     }
 }
 
-fn gives(statement: &Statement) -> Option<Fact> {
-    if let Role::Gives { fact, .. } = statement.role { Some(fact) } else { None }
-}
-
 impl<'a> Actions<'a> {
     async fn new(source: &'a dyn Source, meter: &Meter) -> Option<Self> {
         let outline = source.outline();
@@ -86,7 +83,7 @@ impl<'a> Actions<'a> {
         for action in 0..source.actions() {
             source.read_in_order(action, &mut own).then_some(())?;
             extents.push(source.extent(action).or(own.is_empty().then_some(Extent::NONE))?);
-            effects.push(own.iter().filter_map(gives));
+            effects.push(own.iter().filter_map(Statement::given));
             meter.spend(100 + 20 * own.len()).await;
             statements.push(own.drain(..));
         }
@@ -96,7 +93,7 @@ impl<'a> Actions<'a> {
                 || derived.contains(vocabulary.variable(fact))
         };
         let mut given = FixedBitSet::with_capacity(vocabulary.variables.len());
-        let scheduled = outline.timetable.iter().filter_map(gives);
+        let scheduled = outline.timetable.iter().filter_map(Statement::given);
         given.extend(
             (0..given.len() as Fact).filter(is_given).chain(scheduled).map(|it| it as usize),
         );
@@ -164,7 +161,7 @@ impl<'a> Actions<'a> {
             for action in pending.drain(..) {
                 let Extent { written, shortest, .. } = self.extents[action];
                 for it in &self.statements[action] {
-                    let Some(fact) = gives(it).filter(|&it| times[it as usize] == NEVER) else {
+                    let Some(fact) = it.given().filter(|&it| times[it as usize] == NEVER) else {
                         continue;
                     };
                     let offset = (it.end - (written - shortest)).max(it.end.min(0));
@@ -192,7 +189,7 @@ impl<'a> Actions<'a> {
             let mut least = None::<Vec<(Work, Ticks)>>;
             let achievers = self.achievers[goal as usize].iter().map(|&it| it as usize);
             for action in achievers.filter(|&it| starts[it] < NEVER) {
-                let served = self.statements[action].iter().filter_map(gives);
+                let served = self.statements[action].iter().filter_map(Statement::given);
                 let served =
                     served.filter(|it| self.goals.binary_search(it).is_ok()).count() as i64;
                 let share =
@@ -233,7 +230,7 @@ impl<'a> Actions<'a> {
             total.amount = total.amount.saturating_add(work.amount);
         }
         let (mut totals, mut bound) = (Vec::from_iter(totals.into_values()), 0);
-        totals.sort_by_key(|it| Reverse(it.length(0)));
+        totals.order_by_key(|it| Reverse(it.length(0)));
         for total in totals.into_iter().take(MOST_RESOURCES) {
             let own = |action: usize| {
                 self.work[action]
@@ -328,7 +325,7 @@ impl<'a> Actions<'a> {
         let vocabulary = &self.outline.vocabulary;
         let holds = |action: usize, fact: Fact| {
             let on_variable = |it: &&Statement| {
-                gives(it).is_some_and(|it| vocabulary.variable(it) == vocabulary.variable(fact))
+                it.given().is_some_and(|it| vocabulary.variable(it) == vocabulary.variable(fact))
             };
             let mut changes = self.statements[action].iter().filter(on_variable);
             let (first, second) = (changes.next(), changes.next());
@@ -348,7 +345,7 @@ impl<'a> Actions<'a> {
         self.outline
             .timetable
             .iter()
-            .filter_map(gives)
+            .filter_map(Statement::given)
             .for_each(|fact| locks.remove(fact as usize));
         locks
     }

@@ -59,10 +59,7 @@ impl Budget {
                     };
                     changes.all(is_steady).then_some(())?;
                     for it in model.problem.levels.iter().filter(is_own) {
-                        let object = |term| {
-                            if let Term::Object(object) = term { Some(object) } else { None }
-                        };
-                        let (own, amount) = ground(model, it, &object)
+                        let (own, amount) = ground(model, it, &Term::object)
                             .filter(|_| it.is_initial() || it.kind != LevelKind::Set)?;
                         let sign = if it.is_initial() { weight } else { weight * net(it) };
                         let part = if own == *args { times(sign, amount)? } else { Number::ZERO };
@@ -79,7 +76,7 @@ impl Budget {
                     .tasks
                     .iter()
                     .map(|it| budget.tasks[it.action.index()]);
-                calls.fold(budget.own_cost(model, template, &|_| None), add)
+                calls.fold(budget.own_cost(model, template, &Term::object), add)
             };
             let tasks = model
                 .actions
@@ -94,7 +91,7 @@ impl Budget {
         Some(budget)
     }
 
-    /// What is certain of an action's cost, given the variables that have values.
+    /// What is certain of an action's cost, given the terms that have values.
     fn own_cost(
         &self,
         model: &Model,
@@ -102,8 +99,6 @@ impl Budget {
         value: &dyn Fn(Term) -> Option<ObjectId>,
     ) -> Number {
         let Body { costs, levels, .. } = model.body(Some(template));
-        let value =
-            &|term| if let Term::Object(object) = term { Some(object) } else { value(term) };
         let is_counted = !model.is_method(template) && !model.is_hidden_template(template);
         let stated = costs
             .iter()

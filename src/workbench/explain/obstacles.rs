@@ -322,12 +322,12 @@ fn may_equal(left: &[Term], right: &[Term]) -> bool {
 
 /// The variables of the problem that can have no value, whatever it asks for.
 fn impossible_variables(model: &Model) -> impl Iterator<Item = Remark> {
-    let object = |term: &Term| if let Term::Object(object) = term { Some(*object) } else { None };
     model.problem.variables.iter().filter_map(move |variable| {
         let ty = &model.types[variable.ty.index()];
         let text = match &variable.kind {
             VariableKind::Lookup(entry) => {
-                let args: Vec<_> = entry.args.iter().map(object).collect::<Option<_>>()?;
+                let args: Vec<_> =
+                    entry.args.iter().map(|it| it.object()).collect::<Option<_>>()?;
                 let is_unlisted = model.tables[entry.table.index()].rows.object(&args).is_none();
                 is_unlisted.then(|| {
                     format!(

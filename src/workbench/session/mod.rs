@@ -20,7 +20,7 @@ pub use desk::*;
 pub use plan_files::text_cell;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
-pub use race::{Race, Reaction, Sample};
+pub use race::{Race, Sample};
 pub use rehearsal::rehearse;
 pub use study::{Ask, Inquiry, Stepped, StudyReply, Why};
 pub use viewer::Guarantee;

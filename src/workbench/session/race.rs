@@ -33,16 +33,6 @@ pub struct Sample {
 /// Past this many, every second sample is dropped.
 const MOST_SAMPLES: usize = 1000;
 
-/// What an event asks of the host.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reaction {
-    None,
-    /// Give [`Race::best`] to the other lanes.
-    Spread,
-    /// Stop all lanes. If [`Race::plans`] has grown, spread the best one first.
-    Finish,
-}
-
 impl Race {
     /// A race of `lanes` lanes, which has to beat `best`.
     pub fn new(lanes: usize, best: Option<Solution>) -> Self {
@@ -64,9 +54,11 @@ impl Race {
         Self { ending: Some(Ending::Solved), ..Self::new(0, Some(solution)) }
     }
 
-    pub fn hear(&mut self, lane: usize, event: Event) -> Reaction {
+    /// If [`plans`](Self::plans) grows by it, the host gives the best to all lanes. If the race has
+    /// ended, it then stops them.
+    pub fn hear(&mut self, lane: usize, event: Event) {
         if !self.is_running() || lane >= self.counters.len() {
-            return Reaction::None;
+            return;
         }
         match event {
             Event::Progress(counters) => self.counters[lane] = counters,
@@ -77,7 +69,7 @@ impl Race {
                 (Some(known), bound) => bound.into_iter().for_each(|bound| _ = known.raise(bound)),
                 (unknown, _) => *unknown = Some(told),
             },
-            Event::Unled => return self.release(),
+            Event::Unled => self.release(),
             Event::Found(_) | Event::Ended(Ending::Solved | Ending::Limit(_))
                 if let Some(withheld) = self.withheld.as_mut().filter(|_| lane > 0) =>
             {
@@ -91,7 +83,6 @@ impl Race {
                     standing.into_iter().for_each(|it| it.value = found.value);
                     self.best = Some(*found);
                     self.plans += 1;
-                    return Reaction::Spread;
                 }
             }
             Event::Ended(ending) => {
@@ -99,21 +90,17 @@ impl Race {
                 self.at_limit[lane] = true;
                 if !matches!(ending, Ending::Limit(_)) || !self.at_limit.contains(&false) {
                     self.end(ending);
-                    return Reaction::Finish;
+                } else {
+                    self.release();
                 }
-                return self.release();
             }
         }
-        Reaction::None
     }
 
-    fn release(&mut self) -> Reaction {
-        let withheld = self.withheld.take().unwrap_or_default();
-        withheld
-            .into_iter()
-            .map(|(lane, event)| self.hear(lane, event))
-            .max()
-            .unwrap_or(Reaction::None)
+    fn release(&mut self) {
+        for (lane, event) in self.withheld.take().unwrap_or_default() {
+            self.hear(lane, event);
+        }
     }
 
     /// Notes the standing at a time of the host's clock.

@@ -5,7 +5,7 @@ mod live;
 
 use almanac::Strategy;
 use almanac::workbench::session::{
-    Answer, Command, Ending, Event, Lane, Query, Race, Reaction, Solution, Sources,
+    Answer, Command, Ending, Event, Lane, Query, Race, Solution, Sources,
 };
 use gloo_timers::callback::Timeout;
 use leptos::prelude::*;
@@ -256,20 +256,21 @@ impl Planner {
         browser::now() - self.started.get_value()
     }
 
-    /// Changes the race, and does what follows from that.
-    fn advance(self, change: impl FnOnce(&mut Race) -> Reaction) {
+    /// Changes a running race, and does what follows from that.
+    fn advance(self, change: impl FnOnce(&mut Race)) {
         let milliseconds = self.elapsed();
         self.milliseconds.set(milliseconds);
         let outcome = self.race.write().as_mut().map(|race| {
-            let (plans, reaction) = (race.plans(), change(race));
+            let plans = race.plans();
+            change(race);
             race.sample(milliseconds / 1000.0);
-            (race.plans() > plans, reaction)
+            (race.plans() > plans, race.is_running())
         });
-        let Some((has_new_plan, reaction)) = outcome else { return };
+        let Some((has_new_plan, is_running)) = outcome else { return };
         if has_new_plan {
             self.spread();
         }
-        if reaction == Reaction::Finish {
+        if !is_running {
             self.finish();
         }
     }
@@ -286,10 +287,7 @@ impl Planner {
 
     fn end(self, ending: Ending) {
         if self.race.read_untracked().as_ref().is_some_and(Race::is_running) {
-            self.advance(|race| {
-                race.end(ending);
-                Reaction::Finish
-            });
+            self.advance(|race| race.end(ending));
         }
     }
 

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::arithmetic::compose;
 use super::uses::{Use, Uses};
 use super::{Hold, HoldKind, Operator, Operators, Part, Resources, Timetable, WindowUse};
+use crate::model::sorting::Sort;
 use crate::model::{Objective, Ticks};
 use crate::planner::constraints::Groups;
 use crate::planner::forward::job::Meter;
@@ -102,7 +103,8 @@ impl Operators {
             meter.spend(100 + 40 * statements.len()).await;
         }
         // Of two that give a fact equally soon, the first is taken, and more fits into a long one.
-        envelopes.sort_by_key(|(_, timing, _): &(_, Timing, _)| std::cmp::Reverse(timing.duration));
+        envelopes
+            .order_by_key(|(_, timing, _): &(_, Timing, _)| std::cmp::Reverse(timing.duration));
         for (action, timing, cut) in envelopes {
             statements.clear();
             source.read(action, &mut statements);

@@ -15,11 +15,7 @@ use crate::planner::forward::task::{TRUE, Vocabulary};
 pub struct Glances(FixedBitSet);
 
 fn changed(vocabulary: &Vocabulary, statement: &Statement) -> Option<usize> {
-    if let Role::Gives { fact, .. } = statement.role {
-        Some(vocabulary.variable(fact))
-    } else {
-        None
-    }
+    statement.given().map(|fact| vocabulary.variable(fact))
 }
 
 /// The state variables that an action only glances at.

@@ -31,6 +31,12 @@ pub struct Statement {
     pub end: Ticks,
 }
 
+impl Statement {
+    pub fn given(&self) -> Option<Fact> {
+        if let Role::Gives { fact, .. } = self.role { Some(fact) } else { None }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// A fact or a disjunction.

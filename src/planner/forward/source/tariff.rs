@@ -1,9 +1,14 @@
 //! What each ground action adds to the problem's metric.
 
+use rustc_hash::FxHashMap;
+
+use super::{Role, Statement};
 use crate::model::events::{Number, Op};
 use crate::model::{Model, Total, WeightedSum};
 use crate::planner::constraints::Groups;
-use crate::planner::forward::task::{Condition, NumberId, TRUE, Term, Update, calculate};
+use crate::planner::forward::task::{
+    Condition, NumberId, TRUE, Term, Update, Vocabulary, calculate,
+};
 
 /// It is due if a condition holds before the action, and its term is read then too.
 #[derive(Clone, Debug)]
@@ -58,14 +63,17 @@ impl Tariff {
     }
 
     /// Charges an action's updates of the numbers that have a weight.
-    pub fn charge_updates<'a>(
+    pub fn charge_updates(
         &mut self,
-        updates: impl Iterator<Item = &'a Update>,
-        weight: impl Fn(NumberId) -> Option<Number>,
+        vocabulary: &Vocabulary,
+        statements: &[Statement],
+        weights: &FxHashMap<NumberId, Number>,
     ) {
         let mut assigned = Vec::new();
-        for &Update { number, ref term, is_relative, when } in updates {
-            let Some(weight) = weight(number) else { continue };
+        for statement in statements {
+            let Role::Updates(update) = statement.role else { continue };
+            let &Update { number, ref term, is_relative, when } = vocabulary.numbers.update(update);
+            let Some(&weight) = weights.get(&number) else { continue };
             // Two assignments that agree move the number only once.
             self.base = self.base.filter(|_| !assigned.contains(&number));
             assigned.extend((!is_relative).then_some(number));

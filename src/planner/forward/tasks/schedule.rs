@@ -173,7 +173,7 @@ impl Network {
         for (instance, step) in steps.iter().enumerate() {
             let at = |offset| (owner(instance), Time::START.plus(offset));
             // A method of point events only looks, and so delays nobody beyond its own instant.
-            let template = operators.source.instance(step.action as usize, 0, 0).0;
+            let template = operators.source.head(step.action as usize).0;
             let looks = model.events.is_some() && template.is_none_or(|it| model.is_method(it));
             for used in &*shapes[instance].0 {
                 let (since, users) = &mut timelines[used.variable as usize];

@@ -304,13 +304,9 @@ impl Engine for LocalSearch {
     }
 
     fn stats(&self) -> Stats {
-        let scout = self.scout.as_ref().map(|it| it.stats()).unwrap_or_default();
-        let memory_bytes = scout.memory_bytes + self.builder.relaxed.memory_bytes() as u64;
-        Stats {
-            generated: self.attempts + scout.generated,
-            expanded: self.attempts + scout.expanded,
-            memory_bytes,
-        }
+        let memory_bytes = self.builder.relaxed.memory_bytes() as u64;
+        let own = Stats { generated: self.attempts, expanded: self.attempts, memory_bytes };
+        self.scout.iter().map(|it| it.stats()).fold(own, Stats::plus)
     }
 
     fn route(&self) -> Option<Route> {

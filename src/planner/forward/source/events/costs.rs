@@ -6,7 +6,7 @@ use super::formulas::Instantiator;
 use super::relations::Symbol;
 use crate::model::Total;
 use crate::model::events::{Cost, Number, Schema, Value};
-use crate::planner::forward::source::{Role, Statement, Tariff};
+use crate::planner::forward::source::{Statement, Tariff};
 use crate::planner::forward::task::{FALSE, NumberId, TRUE, Term};
 
 pub struct Accountant {
@@ -61,13 +61,7 @@ impl Accountant {
         }
         world.has_numbers = had_numbers;
         world.mentions.clear();
-        if !self.weights.is_empty() {
-            let updates = statements.iter().filter_map(|it| match it.role {
-                Role::Updates(update) => Some(world.vocabulary.numbers.update(update)),
-                _ => None,
-            });
-            self.tariff.charge_updates(updates, |number| self.weights.get(&number).copied());
-        }
+        self.tariff.charge_updates(&world.vocabulary, statements, &self.weights);
     }
 
     fn add(&mut self, world: &mut Instantiator, cost: &Cost) {

@@ -1,12 +1,14 @@
 //! What the ground actions do to levels, and what they cost.
 
+use rustc_hash::FxHashMap;
+
 use super::{Statements, has_plain_methods, is_ground_and_timed};
 use crate::model::events::Comparison;
 use crate::model::sorting::Sort;
 use crate::model::{LevelKind, ObjectId, Term, Total};
 use crate::planner::analysis::GroundAction;
 use crate::planner::forward::source::levels::{LevelNumbers, LevelWriter};
-use crate::planner::forward::source::{Outline, Role, Source, Statement, Tariff};
+use crate::planner::forward::source::{Outline, Source};
 use crate::planner::forward::task::{self, TRUE};
 
 impl Statements {
@@ -99,7 +101,7 @@ impl Statements {
     pub(super) fn add_charges(&mut self, numbers: &LevelNumbers) {
         let mut tariff = std::mem::take(&mut self.outline.tariff);
         let (Outline { model, vocabulary, timetable, .. }, mut weights) =
-            (&self.outline, Vec::new());
+            (&self.outline, FxHashMap::default());
         for (total, weight) in tariff.sum.weights.clone() {
             let Total::Level(level, args) = total else { continue };
             let number = numbers.get(&(level, args)).filter(|_| self.outline.are_numbers_exact);
@@ -107,16 +109,7 @@ impl Statements {
             tariff.charge(weight, TRUE, first.map(task::Term::Constant));
             weights.extend(number.map(|&number| (number, weight)));
         }
-        let charge_updates = |tariff: &mut Tariff, statements: &[Statement]| {
-            let updates = statements.iter().filter_map(|it| match it.role {
-                Role::Updates(update) => Some(vocabulary.numbers.update(update)),
-                _ => None,
-            });
-            tariff.charge_updates(updates, |number| {
-                Some(weights.iter().find(|it| it.0 == number)?.1)
-            });
-        };
-        charge_updates(&mut tariff, timetable);
+        tariff.charge_updates(vocabulary, timetable, &weights);
         tariff.end_problem();
         let weight = tariff.sum.weight(&Total::Cost);
         for action in 0..self.ground_actions.len() * usize::from(tariff.is_charged()) {
@@ -132,7 +125,7 @@ impl Statements {
                 let amount = cost.value(model, &object, duration).ok();
                 tariff.charge(weight, TRUE, amount.map(task::Term::Constant));
             }
-            charge_updates(&mut tariff, self.on_levels(action));
+            tariff.charge_updates(vocabulary, self.on_levels(action), &weights);
             tariff.end_action();
         }
         self.outline.tariff = tariff;
