@@ -155,6 +155,11 @@ impl Model {
         self.derivation.hidden_actions.contains(&self.templates[template.index()].action)
     }
 
+    /// Whether it adds to a plan's number of actions.
+    pub(crate) fn is_counted(&self, template: TemplateId) -> bool {
+        !self.is_method(template) && !self.is_hidden_template(template)
+    }
+
     /// Whether it is what a repair recorded of an action that failed.
     pub(crate) fn is_failed_template(&self, template: TemplateId) -> bool {
         self.derivation.failed_actions.contains(&self.templates[template.index()].action)

@@ -66,10 +66,7 @@ impl Prices {
         for (action, operator) in actions.zip(0..) {
             let is_counted = |&action: &u32| {
                 each != Number::ZERO
-                    && source
-                        .head(action as usize)
-                        .0
-                        .is_some_and(|it| !model.is_method(it) && !model.is_hidden_template(it))
+                    && source.head(action as usize).0.is_some_and(|it| model.is_counted(it))
             };
             let mut sum = action.filter(is_counted).map_or(Number::ZERO, |_| each);
             for charge in tariff.zip(action).map_or(&[][..], |(it, action)| it.of(action as usize))

@@ -29,11 +29,9 @@ fn candidates(operators: &Operators, plan: &Plan, work: &mut u64) -> Vec<Vec<Ope
         |it: &PlannedAction| (Some(it.template), Arguments::from_slice(&it.valuation.values));
     let mut found: FxHashMap<_, Vec<_>> =
         plan.actions.iter().map(|it| (head(it), Vec::new())).collect();
-    for (it, operator) in
-        operators.list.iter().zip(0..).filter(|it| !matches!(it.0.part, Part::Closes { .. }))
-    {
+    for (it, operator) in operators.list.iter().zip(0..) {
         let own =
-            it.action.and_then(|action| found.get_mut(&operators.source.head(action as usize)));
+            it.begun().and_then(|action| found.get_mut(&operators.source.head(action as usize)));
         own.into_iter().for_each(|own| own.push(operator));
     }
     *work += 40 * operators.list.len() as u64;

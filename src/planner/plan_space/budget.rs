@@ -99,7 +99,7 @@ impl Budget {
         value: &dyn Fn(Term) -> Option<ObjectId>,
     ) -> Number {
         let Body { costs, levels, .. } = model.body(Some(template));
-        let is_counted = !model.is_method(template) && !model.is_hidden_template(template);
+        let is_counted = model.is_counted(template);
         let stated = costs
             .iter()
             .filter_map(|it| times(self.sum.weight(&Total::Cost), known(model, it, value)?));

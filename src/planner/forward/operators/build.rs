@@ -136,9 +136,7 @@ impl Operators {
             ..
         } = builder;
         timetable.cover(&task);
-        let begun =
-            list.iter().map(|it| it.action.filter(|_| !matches!(it.part, Part::Closes { .. })));
-        let prices = Prices::new(&*source, &task, objective, begun);
+        let prices = Prices::new(&*source, &task, objective, list.iter().map(Operator::begun));
         let charges = (0..list.len() as OperatorId).flat_map(|it| prices.charges(it));
         task.watched = Watched {
             operators: prices.rewarding.clone(),
@@ -189,8 +187,7 @@ fn efforts(task: &GroundTask, list: &[Operator], prices: &Prices) -> Vec<f32> {
     let effort = |(it, operator): (&Operator, OperatorId)| {
         let price = Some(prices.of(operator, &task.vocabulary, values, amounts))
             .filter(|&it| it != UNVALUED);
-        let is_timed = it.action.is_some() && !matches!(it.part, Part::Closes { .. });
-        let time = if is_timed { prices.of_time(it.duration) / 2 } else { 0 };
+        let time = if it.begun().is_some() { prices.of_time(it.duration) / 2 } else { 0 };
         price.unwrap_or(prices.fixed[operator as usize]).saturating_add(time).max(0) as f32
     };
     let mut efforts: Vec<_> = list.iter().zip(0..).map(effort).collect();

@@ -27,7 +27,10 @@ fn glanced(vocabulary: &Vocabulary, statements: &[Statement]) -> FixedBitSet {
         _ => None,
     });
     let mut idle: FixedBitSet = read.collect();
-    for it in statements.iter().take(if idle.is_empty() { 0 } else { usize::MAX }) {
+    if idle.is_empty() {
+        return idle;
+    }
+    for it in statements {
         let condition = match it.role {
             Role::Needs(condition, _) | Role::Gives { when: condition, .. } => condition,
             Role::Updates(update) => vocabulary.numbers.update(update).when,

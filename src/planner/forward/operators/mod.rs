@@ -41,6 +41,13 @@ pub struct Operator {
     pub stretches: bool,
 }
 
+impl Operator {
+    /// The action of the source that it is, or opens.
+    pub fn begun(&self) -> Option<u32> {
+        self.action.filter(|_| !matches!(self.part, Part::Closes { .. }))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Whole,

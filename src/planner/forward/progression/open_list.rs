@@ -22,6 +22,16 @@ struct Bucket {
 /// By whether a state is stale, and by its estimate.
 type Queue = BTreeMap<(bool, u32), Bucket>;
 
+/// The oldest entry under the least key. No bucket is left empty.
+pub(super) fn pop_least<K: Ord, T>(buckets: &mut BTreeMap<K, VecDeque<T>>) -> Option<T> {
+    let mut bucket = buckets.first_entry()?;
+    let entry = bucket.get_mut().pop_front();
+    if bucket.get().is_empty() {
+        bucket.remove();
+    }
+    entry
+}
+
 /// Two queues take turns. One has the operators of relaxed plans, by estimate. The other has all,
 /// and puts first the states that hold a fact never seen with their estimate: that is what gets a
 /// greedy search off a plateau.

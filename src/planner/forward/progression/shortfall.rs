@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashSet;
 
+use super::open_list::pop_least;
 use crate::planner::forward::state::State;
 use crate::planner::forward::task::{Condition, GroundTask};
 
@@ -48,12 +49,7 @@ impl<T> Shortfalls<T> {
     }
 
     pub fn pop(&mut self) -> Option<T> {
-        let mut bucket = self.open.first_entry()?;
-        let entry = bucket.get_mut().pop_front();
-        if bucket.get().is_empty() {
-            bucket.remove();
-        }
-        entry
+        pop_least(&mut self.open)
     }
 
     pub fn memory_bytes(&self) -> usize {

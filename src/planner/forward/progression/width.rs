@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::landmarks::Landmarks;
 use super::lookahead;
+use super::open_list::pop_least;
 use super::shortfall::Shortfalls;
 use super::walker::Walker;
 use crate::planner::analysis::Fact;
@@ -240,19 +241,11 @@ impl Engine for WidthSearch {
             return self.walker.plan().map_or(Outcome::Running, Outcome::Plan);
         }
         let is_due = self.walker.stats.generated.is_multiple_of(2);
-        if let Some((node, milestone)) =
-            self.shortfalls.as_mut().filter(|_| is_due).and_then(Shortfalls::pop)
-        {
-            return self.expand(node, milestone).unwrap_or(Outcome::Running);
-        }
-        let Some(mut bucket) = self.open.first_entry() else {
+        let nearest = self.shortfalls.as_mut().filter(|_| is_due).and_then(Shortfalls::pop);
+        let Some((node, milestone)) = nearest.or_else(|| pop_least(&mut self.open)) else {
             return Outcome::GaveUp(Limit::Exhausted);
         };
-        let next = bucket.get_mut().pop_front();
-        if bucket.get().is_empty() {
-            bucket.remove();
-        }
-        next.and_then(|(node, milestone)| self.expand(node, milestone)).unwrap_or(Outcome::Running)
+        self.expand(node, milestone).unwrap_or(Outcome::Running)
     }
 
     fn work(&self) -> u64 {

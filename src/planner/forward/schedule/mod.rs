@@ -55,8 +55,9 @@ pub fn plan(operators: &Operators, state: &State) -> Plan {
 pub fn drop_detours(operators: &Operators, state: &mut State) {
     let (mut best, deadline) = (state.operators(), state.deadline);
     let is_timed = operators.prices.per_tick != 0 || !operators.source.outline().is_sequential;
+    let no_later = |state: &State| if is_timed { Some(state.makespan()) } else { deadline };
     let mut paid = state.paid();
-    state.deadline = Some(state.makespan()).filter(|_| is_timed).or(deadline);
+    state.deadline = no_later(state);
     state.truncate(0);
     let direct = without_round_trips(operators, &best);
     if direct.iter().all(|&operator| state.append(operators, operator))
@@ -64,7 +65,7 @@ pub fn drop_detours(operators: &Operators, state: &mut State) {
         && state.paid() <= paid
     {
         (best, paid) = (direct, state.paid());
-        state.deadline = Some(state.makespan()).filter(|_| is_timed).or(deadline);
+        state.deadline = no_later(state);
     }
     state.truncate(0);
     let stop = state.work + TIDYING_WORK;
@@ -78,7 +79,7 @@ pub fn drop_detours(operators: &Operators, state: &mut State) {
             }
             if operators.task.is_goal(&state.values) && state.paid() <= paid {
                 (best, paid) = (state.operators(), state.paid());
-                state.deadline = Some(state.makespan()).filter(|_| is_timed).or(deadline);
+                state.deadline = no_later(state);
                 state.truncate(kept);
                 continue;
             }

@@ -281,7 +281,7 @@ impl Engine for LocalSearch {
         // A plan that was not heeded is not controllable, or no better by the real metric.
         if let Some(refused) = self.offered.take() {
             match &mut self.best {
-                Some(best) if self.scout.is_none() && self.is_alone => *best = refused,
+                Some(best) if self.is_alone => *best = refused,
                 Some(best) => {
                     let best = best.clone();
                     self.go_on_from(best);

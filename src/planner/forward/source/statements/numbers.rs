@@ -112,7 +112,8 @@ impl Statements {
         tariff.charge_updates(vocabulary, timetable, &weights);
         tariff.end_problem();
         let weight = tariff.sum.weight(&Total::Cost);
-        for action in 0..self.ground_actions.len() * usize::from(tariff.is_charged()) {
+        let charged = if tariff.is_charged() { self.ground_actions.len() } else { 0 };
+        for action in 0..charged {
             let ((template, values), extent) = (self.head(action), self.extent(action));
             let object = |term| match term {
                 Term::Object(object) => object,
