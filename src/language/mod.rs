@@ -4,6 +4,7 @@ pub mod anml;
 mod detect;
 pub mod editor;
 mod event;
+mod lints;
 mod names;
 mod pddl;
 pub mod plan_files;

@@ -46,7 +46,9 @@ pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
             let parse = if language == Language::EventAnml { event::read } else { pddl::read };
             let model = parse(files, &mut report).and_then(|mut problem| {
                 let clock = problem.set_clock(&mut report);
-                report.keep(clock).map(|()| problem.into_model())
+                report.keep(clock)?;
+                super::lints::lint(&problem, files, true, &mut report);
+                Some(problem.into_model())
             });
             Reading::new(model, report.diagnostics, language)
         }

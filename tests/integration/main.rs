@@ -13,6 +13,7 @@ mod formats;
 mod language;
 mod layers;
 mod links;
+mod mistakes;
 mod objectives;
 mod plan_files;
 mod projects;

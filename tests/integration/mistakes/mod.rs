@@ -1,0 +1,1 @@
+//! From a wrong model to its mistake: warnings, root causes and fixes.
