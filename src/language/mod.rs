@@ -12,7 +12,7 @@ mod read;
 
 pub(crate) use detect::detect;
 
-pub use read::{Reading, read, read_as};
+pub use read::{Reading, check_as, read, read_as};
 
 use serde::{Deserialize, Serialize};
 

@@ -30,6 +30,16 @@ pub fn read(files: &[SourceFile]) -> Reading {
 
 /// Reads `files` as one problem in `language`, or for `None` in the one that they appear to use.
 pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
+    read_files(files, language, Severity::Error)
+}
+
+/// Like [`read_as`], for `almanac check` and editors: a domain without a problem earns only a note.
+/// Its model has no goal, and is not for solving.
+pub fn check_as(files: &[SourceFile], language: Option<Language>) -> Reading {
+    read_files(files, language, Severity::Note)
+}
+
+fn read_files(files: &[SourceFile], language: Option<Language>, lone_domain: Severity) -> Reading {
     if let Some(index) = files.iter().position(|file| file.text.len() > MAX_FILE_BYTES) {
         let error =
             Diagnostic::error(Span::new(index as u32, 0, 0), ReadError::TooLarge.to_string());
@@ -43,11 +53,21 @@ pub fn read_as(files: &[SourceFile], language: Option<Language>) -> Reading {
         }
         Language::EventAnml | Language::Pddl | Language::Hddl => {
             let mut report = Report::default();
-            let parse = if language == Language::EventAnml { event::read } else { pddl::read };
-            let model = parse(files, &mut report).and_then(|mut problem| {
+            let parsed = match language {
+                Language::EventAnml => event::read(files, &mut report).map(|it| (it, None)),
+                _ => pddl::read(files, &mut report),
+            };
+            let model = parsed.and_then(|(mut problem, domain_name)| {
+                if let Some(name) = domain_name {
+                    let remark =
+                        Diagnostic::new(lone_domain, name, "this is a domain without a problem");
+                    report.push(
+                        remark.with_help("to plan, add a file that begins `(define (problem ...)`"),
+                    );
+                }
                 let clock = problem.set_clock(&mut report);
                 report.keep(clock)?;
-                super::lints::lint(&problem, files, true, &mut report);
+                super::lints::lint(&problem, files, domain_name.is_none(), &mut report);
                 Some(problem.into_model())
             });
             Reading::new(model, report.diagnostics, language)

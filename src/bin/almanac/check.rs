@@ -7,7 +7,7 @@ use crate::input::Input;
 use crate::{Exit, console};
 
 pub fn run(input: &Input) -> Result<Exit> {
-    let problem = input.read()?;
+    let problem = input.read_with(almanac::language::check_as)?;
     let exit = if problem.report().is_some() { Exit::Success } else { Exit::BadInput };
     let count = |severity, noun| {
         let matching = problem.reading.diagnostics.iter().filter(|it| it.severity == severity);

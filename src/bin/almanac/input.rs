@@ -35,8 +35,15 @@ pub struct Problem {
 
 impl Input {
     pub fn read(&self) -> Result<Problem> {
+        self.read_with(almanac::read_as)
+    }
+
+    pub fn read_with(
+        &self,
+        read: fn(&[SourceFile], Option<Language>) -> Reading,
+    ) -> Result<Problem> {
         let Shared { files, settings, .. } = self.shared()?;
-        let reading = almanac::read_as(&files, settings.language);
+        let reading = read(&files, settings.language);
         Ok(Problem { files, reading, options: settings.options })
     }
 

@@ -1,6 +1,7 @@
 //! PDDL and HDDL, read into the intermediate form.
 
 mod actions;
+mod brackets;
 mod declarations;
 mod derived;
 mod formulas;
@@ -18,8 +19,9 @@ use crate::model::events::{Expr, Problem, Rules};
 use crate::model::source::messages::{Outcome, Report, declared_twice, fail, unknown, unsupported};
 use crate::model::source::{Diagnostic, SourceFile, Span};
 
-/// Reads a domain and a problem, in any order and in any number of files.
-pub fn read(files: &[SourceFile], report: &mut Report) -> Option<Problem> {
+/// Reads a domain and a problem, in any order and in any number of files. With the problem comes
+/// the place of the domain's name, if the domain stands alone.
+pub fn read(files: &[SourceFile], report: &mut Report) -> Option<(Problem, Option<Span>)> {
     let parse = |(index, file): (usize, _)| sexp::parse(file, index as u32, report);
     let texts = files.iter().map(|file| file.text.as_str());
     let nodes: Vec<_> = texts.enumerate().flat_map(parse).collect();
@@ -31,14 +33,11 @@ pub fn read(files: &[SourceFile], report: &mut Report) -> Option<Problem> {
     let sections: Vec<_> =
         domain.sections.iter().chain(problem.iter().flat_map(|p| p.sections)).collect();
     reader.sections(&sections);
-    match problem {
-        Some(problem) => reader.check_pair(&domain, &problem),
-        None => reader.report.push(
-            Diagnostic::error(domain.name.span, "this is a domain without a problem")
-                .with_help("add the file that begins `(define (problem ...)`"),
-        ),
+    if let Some(problem) = &problem {
+        reader.check_pair(&domain, problem);
     }
-    (!reader.report.has_errors()).then_some(reader.problem)
+    let lone_domain = problem.is_none().then_some(domain.name.span);
+    (!reader.report.has_errors()).then_some((reader.problem, lone_domain))
 }
 
 /// `(define (domain name) sections...)`, or the same for a problem.

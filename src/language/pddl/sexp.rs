@@ -1,10 +1,11 @@
 //! The words and nested lists of PDDL, HDDL and their plan files.
 
+use super::brackets::{self, Slip};
 use crate::language::anml::syntax::is_blank;
 use crate::model::events::limits;
 use crate::model::limits::MAX_NESTING;
 use crate::model::source::messages::{Outcome, Report, fail, quoted};
-use crate::model::source::{Diagnostic, Span, stray_character};
+use crate::model::source::{Diagnostic, LineIndex, Span, stray_character};
 
 /// What may open a part of a `define`, and nothing deeper.
 pub const SECTIONS: &[&str] = &[
@@ -140,65 +141,151 @@ pub fn needs_and(error: Diagnostic) -> Diagnostic {
     error.with_help("join several with `(and ...)`")
 }
 
-/// The top-level nodes of a file.
+/// The top-level nodes of a file. Where brackets do not pair up, the likeliest slips are reported
+/// and the tree is that of the mended text: a list that lacks its `)` ends with its last token.
 pub fn parse<'a>(text: &'a str, file: u32, report: &mut Report) -> Vec<Node<'a>> {
-    let list = |span| Node { word: "", items: Vec::new(), span };
-    let (mut outer, mut current) = (Vec::<Node>::new(), list(Span::default()));
-    for (token, range) in tokens(text) {
-        let span = Span::new(file, range.start as u32, range.end as u32);
-        match token {
-            _ if report.is_full() => return Vec::new(),
-            Token::Comment => {}
-            Token::Stray => text[range].chars().for_each(|c| report.push(stray_character(c, span))),
-            Token::Open if outer.len() >= MAX_NESTING => {
-                report.push(limits::too_deep(span));
-                return Vec::new();
-            }
-            Token::Open => outer.push(std::mem::replace(&mut current, list(span))),
-            Token::Close => {
-                let Some(mut parent) = outer.pop() else {
-                    report.push(Diagnostic::error(span, "this `)` closes nothing"));
-                    return Vec::new();
-                };
-                current.span.end = span.end;
-                current.items.shrink_to_fit();
-                parent.items.push(current);
-                current = parent;
-            }
-            Token::Word => {
-                let word = Node { word: &text[range], items: Vec::new(), span };
-                report.keep(limits::check_word(word.word, span));
-                if current.items.is_empty()
-                    && SECTIONS.iter().any(|section| word.is(section))
-                    && let Some(error) = misplaced_section(&outer, word.word)
-                {
-                    report.push(error);
-                    return Vec::new();
-                }
-                current.items.push(word);
-            }
-        }
+    let mut tree = Tree::build(text, file, &[]);
+    if tree.is_unpaired {
+        drop(tree);
+        tree = Tree::build(text, file, &brackets::slips(text));
     }
-    if !outer.is_empty() {
-        report.push(Diagnostic::error(current.span, "this `(` is never closed"));
-        return Vec::new();
+    if tree.is_unpaired && !tree.report.has_errors() {
+        tree.report.push(Diagnostic::error(Span::new(file, 0, 0), "the brackets do not pair up"));
     }
-    current.items
+    tree.report.diagnostics.into_iter().for_each(|diagnostic| report.push(diagnostic));
+    tree.current.items
 }
 
-/// A section at the wrong depth tells where a bracket is missing or spare.
-fn misplaced_section(outer: &[Node], keyword: &str) -> Option<Diagnostic> {
-    match outer {
-        [top] => {
-            let Span { file, end, .. } = top.items.last().filter(|d| d.starts_with("define"))?.span;
-            let message = format!("this `)` closes the `define` before its `{keyword}`");
-            let error = Diagnostic::error(Span::new(file, end - 1, end), message);
-            Some(error.with_help("there is one `)` too many, here or just above"))
+pub fn is_section(word: &str) -> bool {
+    word.starts_with(':') && SECTIONS.iter().any(|section| section.eq_ignore_ascii_case(word))
+}
+
+struct Tree<'a> {
+    text: &'a str,
+    /// The lists that are open around the current one. The outermost stands for the file.
+    outer: Vec<Node<'a>>,
+    current: Node<'a>,
+    /// The last word or bracket.
+    last: Span,
+    is_unpaired: bool,
+    report: Report,
+}
+
+impl<'a> Tree<'a> {
+    fn build(text: &'a str, file: u32, mut slips: &[(usize, Slip)]) -> Self {
+        let last = Span::new(file, 0, 0);
+        let current = Node { word: "", items: Vec::new(), span: last };
+        let (outer, report) = (Vec::new(), Report::default());
+        let mut tree = Self { text, outer, current, last, is_unpaired: false, report };
+        let end = (Token::Comment, text.len()..text.len());
+        for (token, range) in tokens(text).chain([end]) {
+            let span = Span::new(file, range.start as u32, range.end as u32);
+            let here;
+            (here, slips) =
+                slips.split_at(slips.iter().take_while(|it| it.0 == range.start).count());
+            match here {
+                [] => {}
+                [(_, Slip::Spare)] => {
+                    tree.skip_spare(span);
+                    continue;
+                }
+                [(_, Slip::MissingOpen)] => tree.supply_open(span),
+                missing => tree.supply_closes(missing.len()),
+            }
+            if token == Token::Open && tree.outer.len() >= MAX_NESTING {
+                tree.report.push(limits::too_deep(span));
+                tree.close_all();
+                tree.is_unpaired = false;
+                return tree;
+            }
+            tree.take(token, span);
         }
-        [_, _, section, ..] => {
-            let message = format!("this `(` is not closed before the next `{keyword}`");
-            Some(Diagnostic::error(section.span, message).with_help("a `)` is missing inside it"))
+        tree.is_unpaired |= !tree.outer.is_empty();
+        tree.close_all();
+        tree
+    }
+
+    fn take(&mut self, token: Token, span: Span) {
+        let text = &self.text[span.start as usize..span.end as usize];
+        match token {
+            Token::Comment => return,
+            Token::Stray if self.report.is_full() => return,
+            Token::Stray => {
+                return text.chars().for_each(|c| self.report.push(stray_character(c, span)));
+            }
+            Token::Open => self.open(span),
+            Token::Close => self.close(span.end),
+            Token::Word => {
+                self.report.keep(limits::check_word(text, span));
+                self.is_unpaired |= self.current.items.is_empty()
+                    && is_section(text)
+                    && self.is_no_place_for_section();
+                self.current.items.push(Node { word: text, items: Vec::new(), span });
+            }
         }
-        _ => None,
+        self.last = span;
+    }
+
+    /// A section at the wrong depth betrays two slips that cancel out.
+    fn is_no_place_for_section(&self) -> bool {
+        match &self.outer[..] {
+            [file] => file.items.last().is_some_and(|node| node.starts_with("define")),
+            [_, definition, _, ..] => definition.starts_with("define"),
+            _ => false,
+        }
+    }
+
+    fn open(&mut self, span: Span) {
+        let list = Node { word: "", items: Vec::new(), span };
+        self.outer.push(std::mem::replace(&mut self.current, list));
+    }
+
+    fn close(&mut self, end: u32) {
+        let Some(parent) = self.outer.pop() else {
+            self.is_unpaired = true;
+            return;
+        };
+        let mut list = std::mem::replace(&mut self.current, parent);
+        list.span.end = end;
+        list.items.shrink_to_fit();
+        self.current.items.push(list);
+    }
+
+    fn close_all(&mut self) {
+        (0..self.outer.len()).for_each(|_| self.close(self.last.end));
+    }
+
+    fn skip_spare(&mut self, span: Span) {
+        let bracket = &self.text[span.start as usize..span.end as usize];
+        let error = Diagnostic::error(span, format!("this `{bracket}` is one too many"));
+        let error = match self.current.items.first().filter(|head| !head.is_list()) {
+            Some(head) if bracket == ")" && !self.outer.is_empty() => {
+                let list = quoted(&format!("({} ...)", head.word));
+                error.with_help(format!("it ends {list} too early"))
+            }
+            _ => error,
+        };
+        self.report.push(error.with_fix(format!("Remove the `{bracket}`"), span, ""));
+    }
+
+    fn supply_open(&mut self, word: Span) {
+        let name = quoted(&self.text[word.start as usize..word.end as usize]);
+        let before = Span { end: word.start, ..word };
+        let error = Diagnostic::error(word, format!("a `(` is missing before {name}"));
+        self.report.push(error.with_fix("Add the `(`", before, "("));
+        self.open(before);
+    }
+
+    fn supply_closes(&mut self, count: usize) {
+        let (bracket, after) = (self.current.span, Span { start: self.last.end, ..self.last });
+        let head = self.current.items.first().map_or("", |head| head.word);
+        let message = format!("this {} is never closed", quoted(&format!("({head}")));
+        let closes = ")".repeat(count);
+        let line = LineIndex::new(&self.text[..after.end as usize]).line(after.end);
+        let help = format!("{} seems to be missing on line {line}", quoted(&closes));
+        let title = format!("Add {} on line {line}", quoted(&closes));
+        let error = Diagnostic::error(bracket, message).with_help(help);
+        self.report.push(error.with_fix(title, after, closes));
+        (0..count).for_each(|_| self.close(after.end));
     }
 }

@@ -45,6 +45,9 @@ fn unsupported_anml_is_refused_by_name_at_its_place() {
 fn a_domain_and_a_problem_each_need_the_other() {
     let files = &samples()[0];
     assert_error(&files[..1], "orchard: this is a domain without a problem");
+    let checked = almanac::language::check_as(&files[..1], None);
+    assert!(checked.diagnostics.iter().all(|it| it.severity == Severity::Note));
+    assert!(checked.diagnostics[0].message.contains("without a problem"));
     assert_error(&files[1..], "autumn: this is a problem without its domain");
     assert_error(
         &[files.clone(), files.clone()].concat(),
@@ -102,19 +105,6 @@ fn a_common_slip_gets_one_error_that_says_what_to_write() {
         let said = format!("{}; {}", error.message, error.help.as_deref().unwrap_or_default());
         assert!(said.contains(advice), "{section} {problem}: {said}");
     }
-}
-
-#[test]
-fn a_missing_or_spare_bracket_is_found_near_its_cause() {
-    let place = |domain| {
-        let files = pddl(domain, "(:goal (and))");
-        let error = almanac::read(&files).diagnostics.remove(0);
-        (files[0].position(error.span.start).line, error.message)
-    };
-    let (line, message) = place("(:predicates (p))\n(:action a :effect (and (p))\n(:action b)\n");
-    assert_eq!((line, &*message), (2, "this `(` is not closed before the next `:action`"));
-    let (line, message) = place("(:predicates (p))\n(:action a :effect (p)))\n(:action b)\n");
-    assert_eq!((line, &*message), (2, "this `)` closes the `define` before its `:action`"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! PDDL, HDDL and the event dialect of ANML.
 
+mod brackets;
 mod classical;
 mod convert;
 mod corpus;
@@ -139,4 +140,13 @@ fn assert_error(files: &[SourceFile], expected: &str) {
         .map(|error| &error[error.floor_char_boundary(error.len().saturating_sub(300))..])
         .collect();
     assert!(errors.first().is_some_and(|error| error.contains(expected)), "{shown:#?}");
+}
+
+/// The text of a file after the quick fix of a diagnostic in it.
+#[track_caller]
+fn mended(file: &SourceFile, diagnostic: &almanac::Diagnostic) -> String {
+    let Some(fix) = &diagnostic.fix else { panic!("no fix: {diagnostic:#?}") };
+    let mut text = file.text.clone();
+    text.replace_range(fix.span.start as usize..fix.span.end as usize, &fix.replacement);
+    text
 }
