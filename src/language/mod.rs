@@ -9,6 +9,7 @@ mod names;
 mod pddl;
 pub mod plan_files;
 mod read;
+pub mod rewrite;
 
 pub(crate) use detect::detect;
 

@@ -81,7 +81,10 @@ pub(crate) fn check_anml(files: &[SourceFile]) -> anml::Checked<'_> {
     if checked.has_errors() {
         checked.diagnostics.extend(mixed_dialects(files, &checked.diagnostics));
     } else {
-        checked.diagnostics.extend(lints::lint(files, &checked));
+        let own = lints::lint(files, &checked);
+        let mut dead = super::lints::dead_statements(&checked.model);
+        dead.retain(|it| own.binary_search_by_key(&it.span, |it| it.span).is_err());
+        checked.diagnostics.extend(own.into_iter().chain(dead));
     }
     checked
 }

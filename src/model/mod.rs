@@ -11,6 +11,7 @@ mod metric;
 mod notation;
 pub mod paths;
 pub mod plan;
+pub mod relaxed;
 pub mod sorting;
 pub mod source;
 mod time;

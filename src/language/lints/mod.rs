@@ -1,8 +1,55 @@
-//! Warnings for PDDL, HDDL and the event dialect: what is legal, but probably not meant.
+//! Warnings that need no search: what is legal, but probably not meant.
+//!
+//! Each says only what is certain, since a model may well be right. The FAPE dialect has
+//! [more of its own](super::anml::lints).
 
-use crate::model::events::Problem;
-use crate::model::source::SourceFile;
+mod dead;
+mod moves;
+mod prospects;
+mod unused;
+
+use crate::language::anml::is_posed;
+use crate::model::Model;
+use crate::model::events::{Comparison, Number, Op, Problem, Value};
+use crate::model::relaxed::{Relaxation, as_events};
 use crate::model::source::messages::Report;
+use crate::model::source::{Diagnostic, Severity, SourceFile, Span};
 
-/// Looks over a text that was read without errors. A domain alone has no `instance`.
-pub fn lint(_problem: &Problem, _files: &[SourceFile], _has_instance: bool, _report: &mut Report) {}
+/// Looks over PDDL, HDDL or the event dialect, read without errors. A domain alone has no `instance`.
+pub fn lint(problem: &Problem, files: &[SourceFile], has_instance: bool, report: &mut Report) {
+    let relaxation = Relaxation::new(problem, problem.notation());
+    // The event dialect does not mark its problem, but one without goals asks for nothing.
+    let has_instance = has_instance && relaxation.goals().next().is_some();
+    let mut warnings = dead::warnings(&relaxation, has_instance);
+    warnings.extend(void_conditions(problem));
+    warnings.extend(moves::warnings(&relaxation, files));
+    warnings.extend(unused::warnings(&relaxation, files, has_instance));
+    warnings.into_iter().for_each(|warning| report.push(warning));
+}
+
+/// The goals, actions and decompositions of the FAPE dialect that can never be met or used.
+pub fn dead_statements(model: &Model) -> Vec<Diagnostic> {
+    let has_instance = is_posed(&model.problem);
+    dead::warnings(&Relaxation::new(&as_events(model), model.notation), has_instance)
+}
+
+fn warning(span: Span, message: String, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Severity::Warning, span, message).with_help(help)
+}
+
+fn void_conditions(problem: &Problem) -> impl Iterator<Item = Diagnostic> {
+    problem.schemas().filter_map(|schema| {
+        let zero = schema.bounds().find(|it| {
+            matches!(it.comparison, Comparison::Equal | Comparison::AtMost)
+                && it.value.op == Op::Value(Value::Number(Number::ZERO))
+        })?;
+        let void = schema.conditions.iter().find(|it| it.interval.open && !it.formula.is(true))?;
+        let name = |at: usize| problem.notation().variable(&schema.variables[at].name);
+        let condition = problem.expr_text(&void.formula, problem.notation(), &name);
+        let message = format!(
+            "`{}` takes no time, so `{condition}`, which it needs throughout, is never checked",
+            schema.name
+        );
+        Some(warning(zero.span, message, "give it a duration above 0, or check that at its start"))
+    })
+}
