@@ -21,6 +21,7 @@ mod spacing;
 mod status;
 
 use engine::Engine;
+pub(crate) use forward::job::Meter;
 pub(crate) use gate::{Refusal, accept};
 use goals::GoalLog;
 pub use goals::GoalReport;

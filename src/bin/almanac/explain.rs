@@ -6,9 +6,9 @@ use std::sync::mpsc::channel;
 
 use almanac::model::flexible::FlexiblePlan;
 use almanac::workbench::explain::{
-    Conflict, Explainer, Finding, Remark, why_here, why_not_earlier,
+    Conflict, Diagnosis, Explainer, Finding, Remark, why_here, why_not_earlier,
 };
-use almanac::{Model, Options, Plan, Span};
+use almanac::{Model, Plan, Span};
 use anyhow::{Result, ensure};
 
 use crate::diagnostics::Sources;
@@ -44,7 +44,10 @@ pub fn run(args: &Args) -> Result<Exit> {
     let sources = Sources::new(&problem.files);
     let hint = args.plan.is_none().then(|| Hint::start(&model, &options));
     let (finding, stop) = match &args.plan {
-        None => inquire(&model, &options, &watchdog),
+        None => inquire(
+            Explainer::new(Arc::clone(&model), &options).with_text(&problem.files),
+            &watchdog,
+        ),
         Some(path) => match plan_text::valid_plan(path, &problem, &model)? {
             Some((own, plan)) => {
                 model = own;
@@ -85,8 +88,7 @@ fn stopped(reason: &str, hint: &str, exit: Exit) -> Result<Exit> {
 }
 
 /// The last finding within the limits, and the limit that ended the inquiry, if one did.
-fn inquire(model: &Arc<Model>, options: &Options, watchdog: &Watchdog) -> (Finding, Option<Stop>) {
-    let mut explainer = Explainer::new(Arc::clone(model), options);
+fn inquire(mut explainer: Explainer, watchdog: &Watchdog) -> (Finding, Option<Stop>) {
     let (sender, findings) = channel();
     let started = watchdog::spawn(move || {
         let mut told = Finding::Searching;
@@ -125,10 +127,27 @@ fn conflict_text(model: &Model, conflict: &Conflict, sources: &Sources) -> Strin
         let place = format!("  {}: {}", at(obstacle.span), sources.excerpt(obstacle.span));
         lines.extend([String::new(), obstacle.text.clone(), place]);
     }
-    if let Some(repair) = &conflict.repair {
+    if let Some(repair) = conflict.nearest_repair() {
         lines.extend([String::new(), format!("Repair at {}: {}", at(repair.span), repair.text)]);
     }
-    lines.join("\n") + "\n"
+    lines.join("\n") + "\n" + &diagnosis_text(&conflict.diagnosis, sources)
+}
+
+fn diagnosis_text(diagnosis: &Diagnosis, sources: &Sources) -> String {
+    let at = |span: Span| sources.place(span).unwrap_or_default();
+    let mut text = String::new();
+    if !diagnosis.chain.is_empty() {
+        text += "\nWhere it breaks:\n";
+    }
+    text.extend(diagnosis.chain.iter().map(|it| format!("  {}: {}\n", at(it.span), it.text)));
+    if !diagnosis.suggestions.is_empty() {
+        text += "\nEdits with which a plan was found, the likeliest first:\n";
+    }
+    for (suggestion, number) in diagnosis.suggestions.iter().zip(1..) {
+        text += &format!("  {number}. {}: {}.\n", at(suggestion.span()), suggestion.title);
+        text += &format!("     {}\n", suggestion.remark());
+    }
+    text
 }
 
 /// The nearest reasons for every action, or all the reasons for those that `wanted` names.

@@ -134,3 +134,12 @@ fn deletion(file: &SourceFile, span: Span) -> Edit {
         "",
     )
 }
+
+/// Changes the last number within a span that is `from`.
+pub fn renumbering(files: &[SourceFile], span: Span, from: &str, to: &str) -> Option<Edit> {
+    let (text, wanted) = (files.get(span.file as usize)?.slice(span), from.parse::<f64>().ok()?);
+    let words = text.split(|it: char| !it.is_alphanumeric() && !"._-".contains(it));
+    let word = words.rev().find(|word| word.parse() == Ok(wanted))?;
+    let start = span.start + (word.as_ptr().addr() - text.as_ptr().addr()) as u32;
+    Some(Edit::replacing(Span::new(span.file, start, start + word.len() as u32), to))
+}

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::demands::{self, Part, clock};
 use super::shortage::{self, Shortage};
 use super::trials::{self, Trials, Verdict};
-use super::{Conflict, Finding, Remark, Repair, reasons, written};
+use super::{Adjustment, Conflict, Diagnosis, Finding, Remark, Repair, reasons, written};
 use crate::model::sorting::Sort;
 use crate::model::{AssertionKind, Model};
 use crate::planner::compile::compile;
@@ -57,6 +57,7 @@ pub(super) struct Inquiry<'m> {
     pub reason: Option<String>,
     pub obstacles: Vec<Remark>,
     pub repair: Option<Repair>,
+    pub adjustment: Option<Adjustment>,
     shortage: Option<Shortage>,
     is_minimal: bool,
     findings: Sender<Finding>,
@@ -83,6 +84,7 @@ impl<'m> Inquiry<'m> {
             reason: None,
             obstacles: Vec::new(),
             repair: None,
+            adjustment: None,
             shortage: None,
             is_minimal: false,
             findings,
@@ -122,6 +124,9 @@ impl<'m> Inquiry<'m> {
             is_minimal: self.is_minimal,
             obstacles: self.obstacles.clone(),
             repair: self.repair.clone(),
+            adjustments: Vec::from_iter(self.adjustment.clone()),
+            is_shortage: false,
+            diagnosis: Diagnosis::default(),
         };
         self.findings.send(Finding::NoPlan(conflict.with(self.shortage.as_ref()))).ok();
     }

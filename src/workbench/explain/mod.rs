@@ -6,6 +6,8 @@
 
 mod conflict;
 mod demands;
+mod explainer;
+mod mistakes;
 mod obstacles;
 mod postponement;
 mod reasons;
@@ -15,19 +17,16 @@ mod trials;
 mod why;
 mod written;
 
-use std::pin::Pin;
-use std::sync::Arc;
-use std::sync::mpsc::{Receiver, channel};
-use std::task::{Context, Waker};
-
 pub use demands::demands;
+pub use explainer::Explainer;
+pub use mistakes::{Diagnosis, Suggestion};
 use serde::{Deserialize, Serialize};
 pub use why::{why_here, why_not_earlier};
 
+use crate::model::Ticks;
 use crate::model::plan::Plan;
 use crate::model::source::Span;
-use crate::model::{Model, Ticks};
-use crate::planner::{Limit, Options};
+use crate::planner::Limit;
 
 /// What is known so far about a problem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,9 +51,30 @@ pub struct Conflict {
     /// Statements elsewhere that stand in the way.
     pub obstacles: Vec<Remark>,
     pub repair: Option<Repair>,
+    /// The numbers in the text that the repair or a shortage would change.
+    adjustments: Vec<Adjustment>,
+    is_shortage: bool,
+    pub diagnosis: Diagnosis,
+}
+
+/// A number within some span of the text, and the one to write in its place.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Adjustment {
+    /// Such as ``the deadline on `baked == true` ``.
+    subject: String,
+    span: Span,
+    from: String,
+    to: String,
 }
 
 impl Conflict {
+    /// The repair, unless it only gives up a goal where an edit would keep them all.
+    pub fn nearest_repair(&self) -> Option<&Repair> {
+        self.repair
+            .as_ref()
+            .filter(|it| it.new_time.is_some() || self.diagnosis.suggestions.is_empty())
+    }
+
     /// Says whether the set is proven minimal.
     pub fn minimality(&self) -> &'static str {
         match (self.is_minimal, self.members.len()) {
@@ -127,44 +147,4 @@ pub struct Remark {
     pub span: Span,
     /// The action of the plan that the sentence leads to, if there is one.
     pub action: Option<u32>,
-}
-
-/// Solves a problem and, if it has no plan, works out why, a small step at a time.
-///
-/// The [`finding`](Self::finding) is true at every step and only gets sharper, so a host may stop
-/// whenever it likes.
-pub struct Explainer {
-    /// The inquiry is written as plain sequential code that pauses after each step of a search.
-    inquiry: Option<Pin<Box<dyn Future<Output = ()> + Send>>>,
-    findings: Receiver<Finding>,
-    finding: Finding,
-}
-
-impl Explainer {
-    /// `options` govern the first search. The variants take only its controllability.
-    pub fn new(model: Arc<Model>, options: &Options) -> Self {
-        let (sender, findings) = channel();
-        let inquiry = Box::pin(conflict::inquire(model, options.clone(), sender));
-        Self { inquiry: Some(inquiry), findings, finding: Finding::Searching }
-    }
-
-    /// Does about as much as one step of a search, and says whether there is more to do.
-    pub fn step(&mut self) -> bool {
-        let mut context = Context::from_waker(Waker::noop());
-        self.inquiry.take_if(|inquiry| inquiry.as_mut().poll(&mut context).is_ready());
-        if let Some(finding) = self.findings.try_iter().last() {
-            self.finding = finding;
-        }
-        self.inquiry.is_some()
-    }
-
-    /// Steps to the end, which without a node limit the first search may never reach.
-    pub fn finish(&mut self) -> &Finding {
-        while self.step() {}
-        &self.finding
-    }
-
-    pub fn finding(&self) -> &Finding {
-        &self.finding
-    }
 }

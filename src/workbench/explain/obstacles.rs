@@ -45,19 +45,15 @@ impl Inquiry<'_> {
             self.obstacles.extend(impossible_variables(model));
             return;
         }
-        if let [member] = self.members[..]
+        // Compiling drops the actions that never apply, so a derived model cannot tell this.
+        if let ([member], Notation::Fape) = (&self.members[..], model.notation)
             && let Some(goal) =
-                self.parts[member].assertion(model).filter(|goal| !has_source(model, goal))
+                self.parts[*member].assertion(model).filter(|goal| !has_source(model, goal))
         {
             let (fluent, goal) =
-                (model.wording(None).fluent(goal), self.parts[member].demand(model).text);
-            let effect = if model.notation == Notation::Fape {
-                format!("gives `{fluent}` that value")
-            } else {
-                "makes it so".to_owned()
-            };
+                (model.wording(None).fluent(goal), self.parts[*member].demand(model).text);
             self.reason = Some(format!(
-                "`{goal}` can never hold: no action, event or initial value {effect}."
+                "`{goal}` can never hold: no action, event or initial value gives `{fluent}` that value."
             ));
             return;
         }
@@ -312,8 +308,7 @@ fn has_source(model: &Model, goal: &Assertion) -> bool {
             && may_equal(&change.args, &goal.args)
             && values.is_some_and(|(given, needed)| may_equal(&[given], &[needed]))
     };
-    model.is_hidden_fluent(goal.fluent)
-        || bodies(model).flat_map(|body| &body.assertions).any(provides)
+    bodies(model).flat_map(|body| &body.assertions).any(provides)
 }
 
 fn may_equal(left: &[Term], right: &[Term]) -> bool {

@@ -3,7 +3,7 @@
 use super::conflict::{Inquiry, MOST_REPAIRED};
 use super::demands::{self, Part, clock};
 use super::trials::Verdict;
-use super::{Repair, reasons};
+use super::{Adjustment, Repair, reasons};
 use crate::model::sorting::Sort;
 use crate::model::{Body, MAX_TICKS, Model, Precedence, Ticks, Time};
 
@@ -50,6 +50,10 @@ impl Inquiry<'_> {
         let late = self.parts[postponement.member].demand(self.model);
         let text = reasons::repair(self.model, &late, postponement, solves_problem);
         let new_time = Some(postponement.from + postponement.by);
+        let [from, to] =
+            [0, postponement.by].map(|by| self.model.time_text(postponement.from + by));
+        let subject = format!("the time of `{}`", late.text);
+        self.adjustment = Some(Adjustment { subject, span: late.span, from, to });
         self.repair = Some(Repair { text, span: late.span, new_time, solves_problem });
         self.publish();
     }

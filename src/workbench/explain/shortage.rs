@@ -7,7 +7,7 @@ use std::slice::from_ref;
 use super::demands::bodies;
 use super::supplies::{Supply, SupplyKind, raised, supplies};
 use super::trials::{Trials, Verdict};
-use super::{Conflict, Remark};
+use super::{Adjustment, Conflict, Remark};
 use crate::model::events::{Comparison, Number, as_float};
 use crate::model::plan::{Plan, Profile};
 use crate::model::source::Span;
@@ -26,11 +26,14 @@ pub(super) struct Shortage {
     /// A sentence that names the level.
     summary: String,
     remarks: Vec<Remark>,
+    adjustment: Option<Adjustment>,
 }
 
 impl Conflict {
     pub(super) fn with(mut self, shortage: Option<&Shortage>) -> Self {
-        if let Some(Shortage { summary, remarks }) = shortage {
+        if let Some(Shortage { summary, remarks, adjustment }) = shortage {
+            self.is_shortage = true;
+            self.adjustments.extend(adjustment.clone());
             self.reason = format!("{} {summary}", self.reason);
             self.obstacles.extend_from_slice(remarks);
         }
@@ -59,7 +62,7 @@ pub(super) async fn find(model: &Model, mut trials: Trials) -> Option<Shortage> 
     let variant = (all.len() > 1).then(|| raised(model, &all, PLENTY[1].into()))?;
     let plan = trials.run(variant).await.plan()?;
     let remarks = vec![running_out(model, &plan, "more of every level")?];
-    Some(Shortage { summary: "The levels run short.".to_owned(), remarks })
+    Some(Shortage { summary: "The levels run short.".to_owned(), remarks, adjustment: None })
 }
 
 /// Where a plan for a variant fails on the problem itself.
@@ -202,6 +205,10 @@ impl Search<'_> {
         text += &format!(". The problem then has a plan. {ending}");
         let capacity = Remark { text, span: *span, action: None };
         let remarks = running_out(self.model, &self.plan, &change).into_iter().chain([capacity]);
-        Shortage { summary, remarks: remarks.collect() }
+        let adjustment = value.map(|old| {
+            let [from, to] = [0, self.works].map(|steps| plus(old, steps).to_string());
+            Adjustment { subject, span: *span, from, to }
+        });
+        Shortage { summary, remarks: remarks.collect(), adjustment }
     }
 }

@@ -43,7 +43,17 @@ pub(super) async fn inquire(
         members.order_by_key(|member| member.span);
         let (reason, is_minimal) =
             (reasons::plain(&members), is_minimal && model.problem.tasks.is_empty());
-        let conflict = Conflict { reason, members, is_minimal, obstacles: Vec::new(), repair };
+        let (obstacles, adjustments, is_shortage, diagnosis) = Default::default();
+        let conflict = Conflict {
+            reason,
+            members,
+            is_minimal,
+            obstacles,
+            repair,
+            adjustments,
+            is_shortage,
+            diagnosis,
+        };
         findings.send(Finding::NoPlan(conflict.with(shortage))).ok();
     };
     let with_goals = |kept: &[usize]| {

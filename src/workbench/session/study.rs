@@ -178,7 +178,10 @@ impl Session {
                 Some(StudyReply::Listings(study.stepper.as_mut()?.listings(network)))
             }
             Ask::Explain(options) => {
-                Some(study.inquire(Some(Explainer::new(model, &options)), Vec::new()))
+                Some(study.inquire(
+                    Some(Explainer::new(model, &options).with_text(&self.files)),
+                    Vec::new(),
+                ))
             }
             Ask::Survey(all) => {
                 let survey = |options| Survey::new(Arc::clone(&model), options);
