@@ -16,9 +16,16 @@ pub fn detect(files: &[SourceFile]) -> Language {
     // Some marks are also common mistakes in the FAPE dialect, so its file names outweigh them.
     let is_named =
         |file: &SourceFile| file.name.ends_with(".pb.anml") || file.name.ends_with(".dom.anml");
-    let is_event = markers.event.or(markers.arithmetic).is_some()
-        || markers.hint.is_some() && !files.iter().any(is_named);
-    if is_event && markers.fape.is_none() { Language::EventAnml } else { Language::Anml }
+    let has_hint = markers.hint.is_some() && !files.iter().any(is_named);
+    let bare_tests = if has_hint { markers.bare_tests } else { 0 };
+    let is_event = match markers.fape_marks {
+        0 => markers.event.or(markers.arithmetic).is_some() || has_hint,
+        // Marks of both show a slip, and the text is read in the dialect that most of it speaks.
+        marks => {
+            markers.event_marks + bare_tests > marks || markers.event_marks == marks && has_hint
+        }
+    };
+    if is_event { Language::EventAnml } else { Language::Anml }
 }
 
 /// Explains the errors of a text in the FAPE dialect that also has marks of the other.
@@ -49,13 +56,18 @@ fn surroundings(files: &[SourceFile], span: Span) -> SourceFile {
 }
 
 pub fn is_lisp(text: &str) -> bool {
-    let mut tokens = sexp::tokens(text).filter(|(token, _)| *token != sexp::Token::Comment);
-    let (Some((sexp::Token::Open, _)), Some((_, word))) = (tokens.next(), tokens.next()) else {
-        return false;
+    /// How many tokens of something else, such as a title, may come before a definition.
+    const PREAMBLE: usize = 200;
+    let tokens = sexp::tokens(text).filter(|(token, _)| *token != sexp::Token::Comment);
+    let words: Vec<_> = tokens.take(PREAMBLE).map(|(_, range)| &text[range]).collect();
+    let is = |word: &str, keyword| word.eq_ignore_ascii_case(keyword);
+    let is_definition = |it: &[&str]| {
+        is(it[0], "define") && it[1] == "(" && (is(it[2], "domain") || is(it[2], "problem"))
     };
     // ANML can begin with a round bracket only for an interval.
-    let word = &text[word];
-    !["all", "start"].contains(&word) && word.starts_with(|c: char| c.is_alphabetic() || c == ':')
+    let is_list = matches!(words[..], ["(", word, ..] if !["all", "start"].contains(&word)
+        && word.starts_with(|c: char| c.is_alphabetic() || c == ':'));
+    is_list || words.windows(3).any(is_definition)
 }
 
 fn has_hierarchy(text: &str) -> bool {
@@ -63,6 +75,9 @@ fn has_hierarchy(text: &str) -> bool {
     sexp::tokens(text)
         .any(|(_, word)| marks.iter().any(|mark| text[word.clone()].eq_ignore_ascii_case(mark)))
 }
+
+/// Once the FAPE dialect has so many more marks, the rest of a text is not looked at.
+const DECISIVE_LEAD: usize = 10;
 
 /// The first mark of each dialect of ANML.
 #[derive(Default)]
@@ -72,9 +87,14 @@ struct Markers<'a> {
     /// What only the event dialect gives a use to, though it is written with FAPE's syntax.
     hint: Option<Span>,
     arithmetic: Option<Span>,
+    /// How many clauses have a mark of each dialect, and how many test a bare fluent.
+    fape_marks: usize,
+    event_marks: usize,
+    bare_tests: usize,
     in_action: bool,
     braces: usize,
     fluents: FxHashSet<&'a str>,
+    constants: FxHashSet<&'a str>,
     actions: FxHashSet<&'a str>,
     /// The names that stand alone as statements.
     bare: Vec<Token<'a>>,
@@ -87,39 +107,67 @@ impl<'a> Markers<'a> {
         let (mut markers, mut clause) = (Self::default(), Vec::new());
         let tokens =
             files.iter().zip(0..).flat_map(|(file, index)| lexer::tokens(&file.text, index));
+        let mut comment = None;
         for token in tokens.filter(|token| token.kind != Kind::Comment) {
+            // The words of what was meant as a comment are no marks.
+            let Span { file, start, .. } = token.span;
+            if comment.is_some_and(|end| (file, start) < end) {
+                continue;
+            } else if token.text == "#" {
+                let rest = &files[file as usize].text[start as usize..];
+                comment =
+                    Some((file, start + rest.find(['\n', '\r']).unwrap_or(rest.len()) as u32));
+                continue;
+            }
             clause.push(token);
             if matches!(token.text, ";" | "{" | "}") {
                 markers.clause(&clause);
                 clause.clear();
-                if markers.fape.is_some() && !both {
+                if markers.fape_marks >= markers.event_marks + DECISIVE_LEAD && !both {
                     return markers;
                 }
             }
         }
-        let among =
-            |names: &FxHashSet<_>| markers.bare.iter().find(|name| names.contains(name.text));
-        let task = among(&markers.actions).filter(|name| !markers.fluents.contains(name.text));
-        let (task, test) =
-            (task.map(|name| name.span), among(&markers.fluents).map(|name| name.span));
-        Self { fape: markers.fape.or(task), hint: markers.hint.or(test), ..markers }
+        for name in std::mem::take(&mut markers.bare) {
+            if markers.fluents.contains(name.text) {
+                markers.hint = markers.hint.or(Some(name.span));
+                markers.bare_tests += 1;
+            } else if markers.actions.contains(name.text) {
+                markers.fape = markers.fape.or(Some(name.span));
+                markers.fape_marks += 1;
+            }
+        }
+        markers
     }
 
     /// Looks at the tokens up to and including a `;` or a brace.
     fn clause(&mut self, clause: &[Token<'a>]) {
         let texts: Vec<_> = clause.iter().map(|token| token.text).collect();
+        let (mut has_fape_mark, mut has_event_mark) = (false, false);
         for index in 0..clause.len() {
             let span = Some(clause[index].span);
-            if is_fape_mark(&clause[index..], &texts[index..], index, self.in_action) {
+            if texts[index] == "=" && self.is_about_values(texts[0]) {
+                continue;
+            } else if is_fape_mark(&clause[index..], &texts[index..], index, self.in_action) {
                 self.fape = self.fape.or(span);
+                has_fape_mark = true;
             } else if matches!(texts[index..], ["*" | "/", ..] | ["(" | ",", "integer", "[", ..]) {
                 // Both dialects have these, so they decide only a text without marks of the FAPE dialect.
                 self.arithmetic = self.arithmetic.or(span);
             } else if is_event_mark(&clause[index..], &texts, index) {
                 self.event = self.event.or(span);
+                has_event_mark = true;
             } else if clause[index].kind == Kind::Number && texts[index].contains('.') {
                 self.hint = self.hint.or(span);
             }
+        }
+        self.fape_marks += usize::from(has_fape_mark);
+        self.event_marks += usize::from(has_event_mark);
+        if let [keyword @ ("fluent" | "constant"), .., _] = texts[..]
+            && let Some(end) = texts.iter().position(|it| matches!(*it, "(" | ";" | ":=" | "="))
+        {
+            let names = if keyword == "fluent" { &mut self.fluents } else { &mut self.constants };
+            names.insert(texts[end - 1]);
         }
         match texts[..] {
             ["action", name, ..] => {
@@ -132,7 +180,7 @@ impl<'a> Markers<'a> {
             | ["constant", "integer", _, ";"] => {
                 self.hint = self.hint.or(Some(clause[1].span));
             }
-            ["fluent", _, name, ..] => drop(self.fluents.insert(name)),
+            ["fluent", ..] => {}
             _ => self.statement(clause, &texts),
         }
         match texts.last() {
@@ -141,6 +189,13 @@ impl<'a> Markers<'a> {
             _ => {}
         }
         self.in_action &= self.braces > 0;
+    }
+
+    /// Whether a clause that begins so is no comparison of times, which alone takes `=`.
+    fn is_about_values(&self, first: &str) -> bool {
+        matches!(first, "[" | "(" | "duration" | "goal" | "when" | "fluent" | "constant")
+            || self.fluents.contains(first)
+            || self.constants.contains(first)
     }
 
     fn statement(&mut self, clause: &[Token<'a>], texts: &[&'a str]) {

@@ -6,10 +6,10 @@ use crate::model::source::messages::Report;
 
 use crate::language::anml;
 use crate::language::anml::lints;
-use crate::model::Model;
 use crate::model::limits::{MAX_DIAGNOSTICS, MAX_FILE_BYTES};
 use crate::model::sorting::Sort;
-use crate::model::source::{Diagnostic, ReadError, Severity, SourceFile, Span};
+use crate::model::source::{Diagnostic, ReadError, Severity, SourceFile, Span, shift_advice};
+use crate::model::{MAX_TICKS, Model};
 
 /// What came of reading a problem.
 #[derive(Clone, Debug)]
@@ -79,6 +79,7 @@ fn read_files(files: &[SourceFile], language: Option<Language>, lone_domain: Sev
 pub(crate) fn check_anml(files: &[SourceFile]) -> anml::Checked<'_> {
     let mut checked = anml::check(files);
     if checked.has_errors() {
+        advise_on_late_times(files, &mut checked.diagnostics);
         checked.diagnostics.extend(mixed_dialects(files, &checked.diagnostics));
     } else {
         let own = lints::lint(files, &checked);
@@ -87,6 +88,19 @@ pub(crate) fn check_anml(files: &[SourceFile]) -> anml::Checked<'_> {
         checked.diagnostics.extend(own.into_iter().chain(dead));
     }
     checked
+}
+
+/// Times from a calendar are all too large, for one reason, so they get one error.
+fn advise_on_late_times(files: &[SourceFile], diagnostics: &mut Vec<Diagnostic>) {
+    let time = |it: &Diagnostic| {
+        let number: u128 = files.get(it.span.file as usize)?.slice(it.span).parse().ok()?;
+        (number > MAX_TICKS as u128 && it.message.contains("limit")).then_some((number, it.span))
+    };
+    let Some((earliest, place)) = diagnostics.iter().filter_map(time).min() else { return };
+    diagnostics.retain(|it| it.span == place || time(it).is_none());
+    for error in diagnostics.iter_mut().filter(|it| it.span == place) {
+        error.help = Some(shift_advice(earliest));
+    }
 }
 
 impl Reading {

@@ -5,6 +5,7 @@ mod initial;
 pub mod lexer;
 mod notes;
 mod parser;
+mod slips;
 mod statements;
 mod terms;
 mod tree;
@@ -25,6 +26,7 @@ pub fn read(files: &[SourceFile], report: &mut Report) -> Option<Problem> {
     let parse = |(index, text)| parser::parse(text, index as u32, report);
     let items: Vec<_> =
         files.iter().map(|file| file.text.as_str()).enumerate().flat_map(parse).collect();
+    slips::name_slips(files, &mut report.diagnostics);
     let mut reader = Reader::new(report);
     reader.stage(&items, Reader::declare_types);
     reader.stage(&items, Reader::declare_instances);

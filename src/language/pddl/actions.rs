@@ -4,9 +4,10 @@ use super::formulas::{comparison, scope};
 use super::sexp::Node;
 use super::{Reader, named};
 use crate::model::events::{
-    Assignment, At, Bound, Condition, Duration, Effect, Expr, Interval, Op, Schema,
+    Assignment, At, Bound, Condition, Duration, Effect, Expr, Interval, Op, Schema, is_number,
 };
 use crate::model::source::messages::{Outcome, fail, unsupported};
+use crate::model::source::{Diagnostic, Span};
 
 pub(super) fn fields(section: &Node) -> &'static [&'static str] {
     if section.starts_with(":durative-action") {
@@ -26,6 +27,37 @@ pub(super) fn timed<'a>(node: &'a Node<'a>) -> Option<(Interval, &'a Node<'a>)> 
         () => return None,
     };
     content.is_list().then_some((interval, content))
+}
+
+/// The error for a part of a durative action that lacks its time, or has it misspelt or misplaced.
+fn untimed(node: &Node, expected: &str, usual: &str) -> Diagnostic {
+    let error = node.mismatch(expected);
+    let [words @ .., content] = node.items.as_slice() else { return error };
+    let (Some(first), Some(last)) = (words.first(), words.last()) else {
+        return wrapped(error, node, usual);
+    };
+    if first.is("not")
+        && let Some((_, fact)) = timed(content)
+    {
+        let time = Span { end: fact.span.start, ..first.span };
+        let swapped = format!("{} {} (not ", content.items[0].word, content.items[1].word);
+        return Diagnostic::error(node.span, "the time goes outside the `not`")
+            .with_help(format!("write `({swapped}...))`"))
+            .with_fix("Move the time outside", time, swapped);
+    }
+    let joined: String = words.iter().flat_map(|it| it.word.split(['-', '_'])).collect();
+    let likely = match joined.to_lowercase().as_str() {
+        _ if !content.is_list() => return wrapped(error, node, usual),
+        "atstart" | "start" | "atbegin" | "atbeginning" | "overstart" => "at start",
+        "atend" | "end" | "overend" => "at end",
+        "overall" | "atall" | "all" | "over" | "during" | "always" => "over all",
+        _ => return wrapped(error, node, usual),
+    };
+    Diagnostic { span: Span { end: last.span.end, ..first.span }, ..error }.with_suggestion(likely)
+}
+
+fn wrapped(error: Diagnostic, node: &Node, time: &str) -> Diagnostic {
+    error.with_fix(format!("Put it `{time}`"), node.span, format!("({time} {node})"))
 }
 
 /// Where in an action's effect the reader stands.
@@ -85,7 +117,14 @@ impl Reader<'_> {
             (Some(comparison), [value, right]) if right.is("?duration") => {
                 (comparison.flipped(), value)
             }
-            _ => return node.expected("a duration such as `(= ?duration 5)`"),
+            (is_bound, _) => {
+                let error = node.mismatch("a duration such as `(= ?duration 5)`");
+                let is_amount = is_number(node.word) || self.functions.get(&node.head()).is_some();
+                return Err(match is_amount && is_bound.is_none() {
+                    true => error.with_suggestion(&format!("(= ?duration {node})")),
+                    false => error,
+                });
+            }
         };
         bounds.push(Bound { comparison, value: self.number(value)?, span: node.span });
         Ok(())
@@ -115,7 +154,10 @@ impl Reader<'_> {
                 self.unbind(&types);
             }
             "preference" => return Err(unsupported(node.span, "preferences")),
-            _ => return node.expected("`(at start ...)`, `(over all ...)` or `(at end ...)`"),
+            _ => {
+                let expected = "`(at start ...)`, `(over all ...)` or `(at end ...)`";
+                return Err(untimed(node, expected, "at start"));
+            }
         }
         Ok(conditions)
     }
@@ -123,21 +165,49 @@ impl Reader<'_> {
     fn effect(&mut self, node: &Node, place: Place, schema: &mut Schema) -> Outcome {
         node.list("an effect in brackets")?;
         if let (None, Some((interval, content))) = (place.at, timed(node)) {
-            if !interval.is_point() {
+            if !interval.is_point() && mentions(content, "#t") {
                 return Err(unsupported(node.span, "continuous effects"));
+            } else if !interval.is_point() {
+                let time = Span { end: node.items[1].span.end, ..node.items[0].span };
+                return Err(Diagnostic::error(
+                    time,
+                    "an effect happens `at start` or `at end`, not `over all`",
+                )
+                .with_help(
+                    "for it to last while the action runs, make it `at start` and undo it `at end`",
+                )
+                .with_fix("Change to `at start`", time, "at start"));
             }
             return self.effect(content, Place { at: Some(interval.from), ..place }, schema);
+        }
+        if timed(node).is_some() {
+            let message = "a time belongs only at the top of a durative action's effect";
+            return fail(node.span, message);
         }
         let head = if self.is_atom(node) { "atom".to_owned() } else { node.head() };
         match head.as_str() {
             "" if node.items.is_empty() => Ok(()),
             "and" => node.tail().iter().try_for_each(|part| self.effect(part, place, schema)),
             "forall" | "when" => self.nested_effect(node, place, schema),
+            "imply" | "if" => {
+                let error = Diagnostic::error(
+                    node.items[0].span,
+                    "an effect with a condition is written with `when`",
+                );
+                Err(error.with_suggestion("when"))
+            }
+            "=" => {
+                let error = Diagnostic::error(
+                    node.items[0].span,
+                    "`=` compares, and an effect sets a value with `assign`",
+                );
+                Err(error.with_suggestion("assign"))
+            }
             "oneof" | "probabilistic" => Err(unsupported(node.span, "uncertain effects")),
             _ if mentions(node, "#t") => Err(unsupported(node.span, "continuous effects")),
             _ => {
                 let Some(at) = place.at else {
-                    return node.expected("`(at start ...)` or `(at end ...)`");
+                    return Err(untimed(node, "`(at start ...)` or `(at end ...)`", "at end"));
                 };
                 if is_update(node) && head != "atom" {
                     return self.update(node, at, &mut schema.effects[place.effect]);

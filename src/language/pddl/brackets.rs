@@ -148,8 +148,8 @@ impl List {
     /// Takes one more item, and says how unlikely it is there.
     fn add(&mut self, piece: &Piece, is_list: bool) -> u32 {
         let is_keyword = !is_list && piece.word.starts_with(':');
-        let is_time = ["start", "end", "all"].iter().any(|it| piece.word.eq_ignore_ascii_case(it))
-            || piece.word.starts_with(|c: char| c.is_ascii_digit());
+        let is_time =
+            super::is_time_word(piece.word) || piece.word.starts_with(|c: char| c.is_ascii_digit());
         if self.shape == Shape::Words && self.items == 1 {
             if is_list && self.is_in_tasks {
                 self.shape = Shape::Connective(1);

@@ -1,13 +1,16 @@
 //! Types, objects, predicates, functions, and the signatures of actions and tasks.
 
+use std::collections::BTreeSet;
+
 use super::sexp::Node;
-use super::{Reader, actions, named};
+use super::{Reader, actions, named, slips};
 use crate::model::events::limits;
 use crate::model::events::{
     Action, ActionKind, BOOLEAN, Defaults, Function, Object, Value, Variable,
 };
-use crate::model::source::Span;
+use crate::model::limits::MAX_DIAGNOSTICS;
 use crate::model::source::messages::{Outcome, declared_twice, fail, unsupported};
+use crate::model::source::{Diagnostic, Severity, Span};
 
 /// A run of `a b - type`. It has several types after `either`, and none without a dash.
 struct Typed<'a> {
@@ -42,6 +45,7 @@ impl Reader<'_> {
         for run in typed_list(section.tail())? {
             let parents: Vec<_> =
                 run.types.iter().map(|&(name, span)| self.mention_type(name, span)).collect();
+            self.note_suspects(&run);
             for item in run.items {
                 let ty = self.mention_type(item.name("a type")?, item.span);
                 for &parent in parents.iter().filter(|&&parent| parent != ty) {
@@ -65,8 +69,15 @@ impl Reader<'_> {
     pub(super) fn declare_objects(&mut self, section: &Node) -> Outcome {
         for run in typed_list(section.tail())? {
             let types = self.find_types(&run)?;
+            self.note_suspects(&run);
             for item in run.items {
                 let name = item.name("an object")?;
+                if let Some(object) = self.objects.get(name)
+                    && self.problem.objects[object].ty != types[0]
+                    && self.redeclared.len() < MAX_DIAGNOSTICS
+                {
+                    self.redeclared.push((object, types[0], name.to_owned(), item.span));
+                }
                 let object = self.objects.get(name).unwrap_or_else(|| {
                     let objects = &mut self.problem.objects;
                     self.objects.insert(name, objects.len());
@@ -88,7 +99,97 @@ impl Reader<'_> {
             }
         }
         self.members.extend((0..self.problem.objects.len()).map(|object| (self.object, object)));
-        self.report.keep(types.populate(&self.members));
+        if self.report.keep(types.populate(&self.members)).is_some() {
+            self.warn_of_two_types();
+        }
+    }
+
+    /// An object is given several kinds of one supertype on purpose, but seldom unrelated types,
+    /// or under two spellings.
+    fn warn_of_two_types(&mut self) {
+        let types = &self.problem.types;
+        let lineage = |ty: usize| {
+            let (mut found, mut pending) = (BTreeSet::new(), vec![ty]);
+            while let Some(ty) = pending.pop() {
+                pending.extend(types[ty].parents.iter().filter(|_| !found.contains(&ty)));
+                found.insert(ty);
+            }
+            found
+        };
+        for (object, ty, name, span) in &self.redeclared {
+            let first = &self.problem.objects[*object];
+            let (own, other) = (lineage(first.ty), lineage(*ty));
+            let are_kin = own.intersection(&other).any(|&it| it != self.object);
+            if own.contains(ty) || other.contains(&first.ty) || are_kin && first.name == *name {
+                continue;
+            }
+            let (earlier, later) = (&types[first.ty].name, &types[*ty].name);
+            let message = format!(
+                "`{name}` is given two types, `{earlier}` and `{later}`, so it is one object of both"
+            );
+            let help = match first.name == *name {
+                true => "if two objects are meant, rename one".to_owned(),
+                false => format!("letter case is ignored, so this is `{}`; rename one", first.name),
+            };
+            self.report.push(Diagnostic::new(Severity::Warning, *span, message).with_help(help));
+        }
+    }
+
+    /// Notes the names that end in a dash, or in a dash and a type other than their own.
+    fn note_suspects(&mut self, run: &Typed) {
+        let is_other_type = |name: &str| {
+            self.types.get(name).is_some()
+                && !run.types.iter().any(|it| it.0.eq_ignore_ascii_case(name))
+        };
+        for item in run.items {
+            let mut dashes = item.word.match_indices('-').map(|(at, _)| at);
+            let is_glued =
+                |&at: &usize| at + 1 == item.word.len() || is_other_type(&item.word[at + 1..]);
+            if let Some(dash) =
+                dashes.find(is_glued).filter(|_| self.suspects.len() < MAX_DIAGNOSTICS)
+            {
+                let suspect =
+                    slips::glued_dash(item.word, item.span, item.span.start + dash as u32);
+                // The parameters of an action are read twice.
+                if !self.suspects.contains(&suspect) {
+                    self.suspects.push(suspect);
+                }
+            }
+        }
+    }
+
+    /// The predicate that holds of the objects of a type.
+    pub(super) fn type_test(&mut self, ty: usize) -> usize {
+        *self.type_tests.entry(ty).or_insert_with(|| {
+            let declared = &self.problem.types[ty];
+            let mut test =
+                Function::new(&declared.name, vec![self.object], Some(BOOLEAN), declared.span);
+            test.defaults.push(Defaults::everywhere(Value::FALSE));
+            test.listed = declared
+                .values
+                .iter()
+                .map(|&it| (vec![it], (Value::TRUE, declared.span)))
+                .collect();
+            self.problem.functions.push(test);
+            self.problem.functions.len() - 1
+        })
+    }
+
+    /// The error for a word among variables that is not one. `before` is what precedes it in its run.
+    fn not_a_variable(&self, item: &Node, before: Option<&Node>) -> Diagnostic {
+        if let Some(before) = before.filter(|it| it.word.ends_with('-')) {
+            return slips::glued_dash(before.word, before.span, before.span.end - 1);
+        }
+        let error = item.mismatch("a variable such as `?x`");
+        match item.word {
+            ":" => error.with_suggestion("-"),
+            word if self.types.get(word).is_some() => error
+                .with_help(format!("a type follows its variable and a dash, as in `?x - {word}`")),
+            word if word.starts_with(char::is_alphabetic) => {
+                error.with_suggestion(&format!("?{word}"))
+            }
+            _ => error,
+        }
     }
 
     fn find_types(&self, run: &Typed) -> Outcome<Vec<usize>> {
@@ -110,9 +211,10 @@ impl Reader<'_> {
         let mut variables = Vec::new();
         for run in typed_list(nodes)? {
             let ty = self.run_type(&run)?;
-            for item in run.items {
+            self.note_suspects(&run);
+            for (at, item) in run.items.iter().enumerate() {
                 let Some(name) = item.word.strip_prefix('?').filter(|name| !name.is_empty()) else {
-                    return item.expected("a variable such as `?x`");
+                    return Err(self.not_a_variable(item, run.items[..at].last()));
                 };
                 variables.push(Variable { name: name.to_owned(), ty, span: item.span });
                 limits::check_parameters(variables.len(), item.span)?;

@@ -31,9 +31,18 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Refuses to give a derived predicate a value.
+    /// Refuses to give a derived predicate or a type a value.
     pub(super) fn check_settable(&self, atom: &Expr) -> Outcome {
         match atom.op {
+            Op::Apply(function) if self.type_tests.values().any(|&test| test == function) => {
+                let name = &self.problem.functions[function].name;
+                let error = Diagnostic::error(
+                    atom.span,
+                    format!("`{name}` is a type, so it cannot be set"),
+                );
+                Err(error
+                    .with_help(format!("declare the object as `... - {name}`, or use a predicate")))
+            }
             Op::Apply(function) if self.problem.functions[function].stratum.is_some() => {
                 let name = &self.problem.functions[function].name;
                 Err(Diagnostic::error(

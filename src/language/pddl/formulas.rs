@@ -1,7 +1,7 @@
 //! Conditions and terms.
 
-use super::Reader;
 use super::sexp::{Node, needs_and};
+use super::{Reader, slips};
 use crate::model::events::limits;
 use crate::model::events::{Comparison, Expr, Op, Value, Variable, is_number, parse_number};
 use crate::model::source::Diagnostic;
@@ -49,6 +49,10 @@ impl Reader<'_> {
                 let body = self.formula(body)?;
                 self.unbind(&types);
                 Ok(Expr::quantified(head == "forall", &types, body, span))
+            }
+            "when" => {
+                let error = Diagnostic::error(node.items[0].span, "`when` belongs in an effect");
+                Err(error.with_suggestion("imply"))
             }
             "sortof" => self.sort_test(node),
             "preference" => Err(unsupported(span, "preferences")),
@@ -116,12 +120,22 @@ impl Reader<'_> {
             Ok(predicate) => return self.application(predicate, node),
             Err(error) => error,
         };
+        if let Some(ty) = self
+            .types
+            .get(head.word)
+            .filter(|_| node.tail().len() == 1 && self.functions.get(head.word).is_none())
+        {
+            let test = self.type_test(ty);
+            return self.application(test, node);
+        }
         Err(match node.head().as_str() {
             "and" | "or" | "not" | "imply" | "forall" | "exists" | "when" => {
                 return node.expected("a single fact");
             }
             "implies" => error.with_suggestion("imply"),
-            "!=" => error.with_help("write `(not (= a b))`"),
+            "if" => {
+                error.with_help("write `(when ...)` in an effect, or `(imply ...)` in a condition")
+            }
             name if self.functions.get(name).is_some() => {
                 error.with_help(format!("it is a function: write `(= ({name} ...) value)`"))
             }
@@ -138,7 +152,7 @@ impl Reader<'_> {
 
     fn application(&mut self, function: usize, node: &Node) -> Outcome<Expr> {
         let declared = &self.problem.functions[function];
-        check_arity(node.span, &declared.name, declared.params.len(), node.tail().len())?;
+        check_arguments(node, &declared.name, declared.params.len())?;
         let mut args = Vec::with_capacity(node.tail().len());
         for (position, arg) in node.tail().iter().enumerate() {
             let expected = self.problem.functions[function].params[position];
@@ -242,6 +256,11 @@ impl Reader<'_> {
             },
         )
     }
+}
+
+pub(super) fn check_arguments(call: &Node, name: &str, expected: usize) -> Outcome {
+    check_arity(call.span, name, expected, call.tail().len())
+        .map_err(|error| slips::repeated_types(call).unwrap_or(error))
 }
 
 /// Variables under the names that formulas use for them.

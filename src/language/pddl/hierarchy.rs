@@ -1,13 +1,13 @@
 //! HDDL's methods and task networks.
 
-use super::formulas::scope;
+use super::formulas::{check_arguments, scope};
 use super::sexp::{Node, needs_and};
 use super::{Fields, Reader, named};
 use crate::language::names::Names;
 use crate::model::events::{
     ActionKind, At, Comparison, Condition, Expr, Interval, Op, Schema, Subtask, Variable,
 };
-use crate::model::source::messages::{Outcome, check_arity, declared_twice, fail};
+use crate::model::source::messages::{Outcome, declared_twice, fail};
 
 /// The fields of a method. A task network has all but the first two.
 const FIELDS: &[&str] = &[
@@ -186,7 +186,7 @@ impl Reader<'_> {
         };
         let action = self.actions.find("task", head.name("a task")?, head.span)?;
         let params = self.problem.actions[action].params.clone();
-        check_arity(node.span, head.word, params.len(), node.tail().len())?;
+        check_arguments(node, head.word, params.len())?;
         let args = node.tail().iter().zip(params).map(|(arg, ty)| Ok(self.argument(arg, ty)?.0));
         Ok(Subtask { action, args: args.collect::<Outcome<_>>()?, label: None, span: node.span })
     }

@@ -4,24 +4,55 @@ mod actions;
 mod brackets;
 mod declarations;
 mod derived;
+mod foreign;
 mod formulas;
 mod hierarchy;
 mod metric;
 mod problem;
 pub mod sexp;
+mod slips;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use self::sexp::Node;
 use super::names::Names;
 use crate::model::events::limits::Budget;
 use crate::model::events::{Expr, Problem, Rules};
+use crate::model::sorting::Sort;
 use crate::model::source::messages::{Outcome, Report, declared_twice, fail, unknown, unsupported};
-use crate::model::source::{Diagnostic, SourceFile, Span};
+use crate::model::source::{Diagnostic, Fix, SourceFile, Span};
 
 /// Reads a domain and a problem, in any order and in any number of files. With the problem comes
 /// the place of the domain's name, if the domain stands alone.
 pub fn read(files: &[SourceFile], report: &mut Report) -> Option<(Problem, Option<Span>)> {
+    let (mut own, mut suspects) = (Report::default(), Vec::new());
+    let read = read_as_written(files, &mut own, &mut suspects);
+    let culprits = read.is_none().then(|| culprits(files, &suspects)).flatten();
+    culprits.map_or(own.diagnostics, <[_]>::to_vec).into_iter().for_each(|it| report.push(it));
+    read
+}
+
+/// `?t-truck` is a good name, so it is blamed only if the text reads well with `?t - truck`.
+fn culprits<'a>(files: &[SourceFile], suspects: &'a [Diagnostic]) -> Option<&'a [Diagnostic]> {
+    const TRIED_ALONE: usize = 3;
+    let alone = suspects.chunks(1).take(if suspects.len() > 1 { TRIED_ALONE } else { 0 });
+    alone.chain([suspects]).filter(|it| !it.is_empty()).find(|suspects| {
+        let mut fixes: Vec<_> = suspects.iter().filter_map(|it| it.fix.as_deref()).collect();
+        fixes.order_by_key(|fix| std::cmp::Reverse(fix.span));
+        let mut mended = files.to_vec();
+        for Fix { span, replacement, .. } in fixes {
+            let text = &mut mended[span.file as usize].text;
+            text.replace_range(span.start as usize..span.end as usize, replacement);
+        }
+        read_as_written(&mended, &mut Report::default(), &mut Vec::new()).is_some()
+    })
+}
+
+fn read_as_written(
+    files: &[SourceFile],
+    report: &mut Report,
+    suspects: &mut Vec<Diagnostic>,
+) -> Option<(Problem, Option<Span>)> {
     let parse = |(index, file): (usize, _)| sexp::parse(file, index as u32, report);
     let texts = files.iter().map(|file| file.text.as_str());
     let nodes: Vec<_> = texts.enumerate().flat_map(parse).collect();
@@ -29,15 +60,27 @@ pub fn read(files: &[SourceFile], report: &mut Report) -> Option<(Problem, Optio
         return None;
     }
     let (domain, problem) = report.keep(definitions(&nodes))?;
-    let mut reader = Reader::new(report);
+    let mut found = Report::default();
+    let mut reader = Reader::new(&mut found);
     let sections: Vec<_> =
         domain.sections.iter().chain(problem.iter().flat_map(|p| p.sections)).collect();
     reader.sections(&sections);
     if let Some(problem) = &problem {
         reader.check_pair(&domain, problem);
     }
-    let lone_domain = problem.is_none().then_some(domain.name.span);
-    (!reader.report.has_errors()).then_some((reader.problem, lone_domain))
+    *suspects = reader.suspects;
+    let read = (reader.problem, problem.is_none().then_some(domain.name.span));
+    slips::name_slips(files, &nodes, found.diagnostics).into_iter().for_each(|it| report.push(it));
+    (!report.has_errors()).then_some(read)
+}
+
+fn is_time_word(word: &str) -> bool {
+    ["start", "end", "all"].iter().any(|it| word.eq_ignore_ascii_case(it))
+}
+
+fn refuse_shop(list: &Node) -> Outcome {
+    let error = list.items.first().and_then(|head| foreign::shop_error(head.word, head.span));
+    error.map_or(Ok(()), Err)
 }
 
 /// `(define (domain name) sections...)`, or the same for a problem.
@@ -50,6 +93,7 @@ fn definitions<'a>(nodes: &'a [Node<'a>]) -> Outcome<(Definition<'a>, Option<Def
     let (mut domain, mut problem) = (None, None);
     // The oldest competition files begin with a Lisp package line.
     for node in nodes.iter().filter(|node| !node.starts_with("in-package")) {
+        refuse_shop(node)?;
         let (true, [title, sections @ ..]) = (node.starts_with("define"), node.tail()) else {
             return node.expected("`(define (domain ...) ...)` or `(define (problem ...) ...)`");
         };
@@ -98,6 +142,12 @@ struct Reader<'r> {
     /// The functions that the metric mentions.
     costs: BTreeSet<usize>,
     copies: Budget,
+    /// The predicate that stands for each type that is used as one.
+    type_tests: BTreeMap<usize, usize>,
+    /// The objects that are declared again: each with its other type, and the name there.
+    redeclared: Vec<(usize, usize, String, Span)>,
+    /// The names that may have swallowed the dash before their type.
+    suspects: Vec<Diagnostic>,
 }
 
 type Stage<'r> = fn(&mut Reader<'r>, &Node) -> Outcome;
@@ -125,22 +175,28 @@ impl<'r> Reader<'r> {
             late_bounds: Vec::new(),
             costs: BTreeSet::new(),
             copies: Budget::copies(),
+            type_tests: BTreeMap::new(),
+            redeclared: Vec::new(),
+            suspects: Vec::new(),
         }
     }
 
     /// Declarations come first, whatever the order of the text. Errors in them end the reading,
     /// since every use of a lost name would repeat them.
     fn sections(&mut self, sections: &[&Node]) {
+        for section in sections {
+            let outcome = self.other_section(section);
+            self.report.keep(outcome);
+        }
+        if self.report.has_errors() {
+            return;
+        }
         self.stage(sections, &[":types"], Self::declare_types);
         self.stage(sections, &[":constants", ":objects"], Self::declare_objects);
         self.finish_types();
         self.stage(sections, &[":predicates"], Self::declare_predicates);
         self.stage(sections, &[":functions"], Self::declare_functions);
         self.stage(sections, &[":task", ":action", ":durative-action"], Self::declare_action);
-        for section in sections {
-            let outcome = self.other_section(section);
-            self.report.keep(outcome);
-        }
         if self.report.has_errors() {
             return;
         }
@@ -178,6 +234,7 @@ impl<'r> Reader<'r> {
         let Some(keyword) = section.items.first().filter(|head| !head.is_list()) else {
             return section.expected("a section such as `(:init ...)`");
         };
+        refuse_shop(section)?;
         let features = match section.head().as_str() {
             known if sexp::SECTIONS.contains(&known) => return Ok(()),
             ":length" => {
@@ -242,6 +299,8 @@ impl<'a> Fields<'a> {
                 return Err(unsupported(key.span, "`:vars` lists"));
             } else if key.is(":observe") {
                 return Err(unsupported(key.span, "sensing actions"));
+            } else if let Some(error) = misnamed_field(key, allowed) {
+                return Err(error);
             } else if !key.word.starts_with(':') {
                 let follows_list = fields.pairs.last().is_some_and(|(_, value)| value.is_list());
                 let refusal = key.expected(&format!("one of `{}`", allowed.join("`, `")));
@@ -262,6 +321,31 @@ impl<'a> Fields<'a> {
 
     fn get(&self, keyword: &str) -> Option<&'a Node<'a>> {
         self.pairs.iter().find(|(key, _)| key.is(keyword)).map(|&(_, value)| value)
+    }
+}
+
+/// The error for a field without its colon, or for one of the other kind of action.
+fn misnamed_field(key: &Node, allowed: &[&str]) -> Option<Diagnostic> {
+    if allowed.iter().any(|word| key.is(word)) {
+        return None;
+    }
+    let error = |message: &str| Diagnostic::error(key.span, message);
+    if let Some(field) = allowed
+        .iter()
+        .find(|word| key.is(word.trim_start_matches(':')) || key.is(&format!("{}:", &word[1..])))
+    {
+        return Some(error("the name of a field begins with a colon").with_suggestion(field));
+    }
+    match key.word.to_lowercase().as_str() {
+        ":precondition" if allowed.contains(&":condition") => Some(
+            error("a durative action has a `:condition` instead").with_suggestion(":condition"),
+        ),
+        ":duration" if allowed.contains(&":effect") => {
+            let help =
+                "begin it with `:durative-action`, and give its conditions and effects times";
+            Some(error("only a durative action has a `:duration`").with_help(help))
+        }
+        _ => None,
     }
 }
 

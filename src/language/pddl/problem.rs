@@ -38,6 +38,7 @@ impl Reader<'_> {
             "oneof" | "unknown" | "or" if !self.is_atom(node) => {
                 return Err(unsupported(node.span, "uncertain initial states"));
             }
+            _ if self.restates_type(node) => return Ok(()),
             _ => {
                 let (atom, truth) = self.literal(node)?;
                 (atom, Expr::truth(truth, node.span))
@@ -50,6 +51,14 @@ impl Reader<'_> {
         let args = target.args.iter().map(constant).collect::<Outcome<Vec<Value>>>()?;
         let Op::Apply(function) = target.op else { return node.expected("a fact") };
         self.problem.functions[function].list(args, constant(&value)?, node.span)
+    }
+
+    /// Whether it is such as `(truck t1)`, for an object that was declared to be a truck.
+    fn restates_type(&self, node: &Node) -> bool {
+        let [head, name] = node.items.as_slice() else { return false };
+        let ty = self.types.get(head.word).filter(|_| self.predicates.get(head.word).is_none());
+        ty.zip(self.objects.get(name.word))
+            .is_some_and(|(ty, object)| self.problem.types[ty].values.has(Value::Object(object)))
     }
 
     fn timed_literal(&mut self, time: &Node, literal: &Node) -> Outcome {

@@ -1,11 +1,12 @@
 //! The words and nested lists of PDDL, HDDL and their plan files.
 
 use super::brackets::{self, Slip};
+use super::foreign;
 use crate::language::anml::syntax::is_blank;
 use crate::model::events::limits;
 use crate::model::limits::MAX_NESTING;
 use crate::model::source::messages::{Outcome, Report, fail, quoted};
-use crate::model::source::{Diagnostic, LineIndex, Span, stray_character};
+use crate::model::source::{Diagnostic, LineIndex, Span};
 
 /// What may open a part of a `define`, and nothing deeper.
 pub const SECTIONS: &[&str] = &[
@@ -32,8 +33,9 @@ pub enum Token {
     Open,
     Close,
     Word,
+    /// One of another language, such as `// this`, is an error to [`parse`].
     Comment,
-    /// A character that no name may hold.
+    /// A character that no name may hold, or the hole of a template.
     Stray,
 }
 
@@ -47,14 +49,18 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>
             let tail = &rest[first.len_utf8()..];
             first.len_utf8() + tail.find(stop).unwrap_or(tail.len())
         };
+        let start = text.len() - rest.len();
         let (token, length) = match first {
             '(' => (Token::Open, 1),
             ')' => (Token::Close, 1),
             ';' => (Token::Comment, until(|c| c == '\n' || c == '\r')),
+            _ if let Some(length) = foreign::comment_length(&text[..start], rest) => {
+                (Token::Comment, length)
+            }
+            _ if let Some(length) = foreign::stray_length(rest) => (Token::Stray, length),
             _ if in_word(first) => (Token::Word, until(|c| c == '?' || !in_word(c))),
             _ => (Token::Stray, first.len_utf8()),
         };
-        let start = text.len() - rest.len();
         position = start + length;
         Some((token, start..position))
     })
@@ -127,12 +133,28 @@ impl<'a> Node<'a> {
     }
 
     pub fn expected<T>(&self, what: &str) -> Outcome<T> {
+        Err(self.mismatch(what))
+    }
+
+    /// The error for this node, where something else was expected.
+    pub fn mismatch(&self, what: &str) -> Diagnostic {
         let found = match self.items.first() {
             _ if !self.is_list() => quoted(self.word),
             Some(head) if !head.is_list() => quoted(&format!("({} ...)", head.word)),
             _ => "a list".to_owned(),
         };
-        fail(self.span, format!("expected {what}, found {found}"))
+        Diagnostic::error(self.span, format!("expected {what}, found {found}"))
+    }
+}
+
+/// On one line, without comments.
+impl std::fmt::Display for Node<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if !self.is_list() {
+            return f.write_str(self.word);
+        }
+        let items: Vec<_> = self.items.iter().map(Self::to_string).collect();
+        write!(f, "({})", items.join(" "))
     }
 }
 
@@ -168,6 +190,7 @@ struct Tree<'a> {
     /// The last word or bracket.
     last: Span,
     is_unpaired: bool,
+    is_template: bool,
     report: Report,
 }
 
@@ -176,7 +199,8 @@ impl<'a> Tree<'a> {
         let last = Span::new(file, 0, 0);
         let current = Node { word: "", items: Vec::new(), span: last };
         let (outer, report) = (Vec::new(), Report::default());
-        let mut tree = Self { text, outer, current, last, is_unpaired: false, report };
+        let mut tree =
+            Self { text, outer, current, last, is_unpaired: false, is_template: false, report };
         let end = (Token::Comment, text.len()..text.len());
         for (token, range) in tokens(text).chain([end]) {
             let span = Span::new(file, range.start as u32, range.end as u32);
@@ -208,11 +232,10 @@ impl<'a> Tree<'a> {
     fn take(&mut self, token: Token, span: Span) {
         let text = &self.text[span.start as usize..span.end as usize];
         match token {
-            Token::Comment => return,
-            Token::Stray if self.report.is_full() => return,
-            Token::Stray => {
-                return text.chars().for_each(|c| self.report.push(stray_character(c, span)));
-            }
+            Token::Comment if text.is_empty() || text.starts_with(';') => return,
+            Token::Comment | Token::Stray if self.report.is_full() => return,
+            Token::Comment => return self.report.push(foreign::comment_error(text, span)),
+            Token::Stray => return self.stray(text, span),
             Token::Open => self.open(span),
             Token::Close => self.close(span.end),
             Token::Word => {
@@ -224,6 +247,13 @@ impl<'a> Tree<'a> {
             }
         }
         self.last = span;
+    }
+
+    /// A template is one slip, however many holes it has.
+    fn stray(&mut self, text: &str, span: Span) {
+        if !foreign::is_hole(text) || !std::mem::replace(&mut self.is_template, true) {
+            self.report.push(foreign::stray_error(text, span));
+        }
     }
 
     /// A section at the wrong depth betrays two slips that cancel out.

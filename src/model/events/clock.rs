@@ -2,8 +2,8 @@
 
 use super::limits::Budget;
 use super::{Comparison, Expr, Number, Op, Problem, Schema, Value, is_close, number_text};
-use crate::model::source::Span;
 use crate::model::source::messages::{Outcome, Report, fail};
+use crate::model::source::{Diagnostic, Span, shift_advice};
 use crate::model::{MAX_TICKS, Ticks, TimeScale};
 
 /// How far apart competition validators and TAMER expect dependent events to be.
@@ -41,7 +41,12 @@ impl Problem {
                 .rfind(|&it| scale(it).floor(longest).saturating_mul(room) < MAX_TICKS.into())
         };
         let Some(fitting) = last(1) else {
-            return fail(place, format!("this passes the limit of {MAX_TICKS} on times"));
+            let beyond = times.iter().filter(|it| scale(0).floor(it.time) >= MAX_TICKS.into());
+            let (earliest, place) =
+                beyond.map(|it| (it.time, it.span)).min().unwrap_or((longest, place));
+            let error =
+                Diagnostic::error(place, format!("this passes the limit of {MAX_TICKS} on times"));
+            return Err(error.with_help(shift_advice(earliest.to_integer().unsigned_abs())));
         };
         let exact = first(&|scale| times.iter().all(|it| scale.is_whole(it.time)));
         let close =

@@ -61,6 +61,24 @@ fn typographic(character: char) -> Option<(&'static str, String)> {
     Some((name, plain.to_owned()))
 }
 
+/// How to mend times that are too large, given the earliest of them.
+pub fn shift_advice(earliest: u128) -> String {
+    const UNIX_SECONDS: std::ops::Range<u128> = 500_000_000..5_000_000_000;
+    let shift = format!(
+        "count from the start of the plan instead: subtract the time at which it begins, {earliest} or earlier, from every time on the clock"
+    );
+    match earliest {
+        _ if UNIX_SECONDS.contains(&earliest) => format!("if these are Unix seconds, {shift}"),
+        _ if UNIX_SECONDS.contains(&(earliest / 1000)) => {
+            format!(
+                "if these are Unix milliseconds, {shift}; then divide all times and durations by 1000"
+            )
+        }
+        _ => "use a larger unit of time, or subtract the same amount from every time on the clock"
+            .to_owned(),
+    }
+}
+
 /// The candidate that `name` most likely misspells, or else cuts short, whatever their order.
 pub fn likely_name<'a>(
     name: &str,

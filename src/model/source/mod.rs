@@ -7,7 +7,7 @@ mod mistakes;
 
 pub use decode::ReadError;
 pub use lines::{LineIndex, Position};
-pub use mistakes::{likely_name, stray_character};
+pub use mistakes::{likely_name, shift_advice, stray_character};
 use serde::{Deserialize, Serialize};
 
 /// One decoded input file.

@@ -93,7 +93,7 @@ fn a_common_slip_gets_one_error_that_says_what_to_write() {
         (action(":precondition (implies (lit ?r) (lit ?r))"), "", "did you mean `imply`?"),
         (action(":precondition (!= ?r hall)"), "", "`(not (= a b))`"),
         (action(":effect (lit r)"), "", "did you mean `?r`?"),
-        ("(:action a :parameters (?r-room) :effect (lit ?r))".into(), "", "mean `?r-room`?"),
+        ("(:action a :parameters (?r-room) :effect (lit ?r))".into(), "", "a space is missing"),
         (String::new(), "(:init (size hall 2))", "`(= (size ...) value)`"),
         (String::new(), "(:goals (lit hall))", "did you mean `:goal`?"),
         ("(:task t :effect (lit hall))".into(), "", "effects of tasks are not supported"),

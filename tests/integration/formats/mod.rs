@@ -17,6 +17,7 @@ mod proofs;
 mod random;
 mod repair;
 mod resaved;
+mod slips;
 mod temporal;
 mod words;
 
