@@ -6,10 +6,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
+use super::events::Comparison;
 use super::source::{Diagnostic, Span};
 use super::{
-    ActionId, Assertion, FluentId, Model, ObjectId, TableId, Template, TemplateId, Term, Ticks,
-    Time,
+    ActionId, Assertion, FluentId, Model, ObjectId, Quantity, TableId, Template, TemplateId, Term,
+    Ticks, Time,
 };
 
 /// The default describes a model that says exactly what its text says.
@@ -29,6 +30,8 @@ pub struct Derivation {
     pub meanings: BTreeMap<FluentId, Meaning>,
     /// The formula of each computed table, with `{1}` for its first argument.
     pub formulas: BTreeMap<TableId, String>,
+    /// What each computed table of the FAPE dialect is filled from.
+    pub computations: BTreeMap<TableId, Computation>,
     /// A goal that is false in every state, for which the problem has a false constraint.
     pub impossible_goal: Option<String>,
     /// Made by a repair, under the name of the action whose failed attempts they record.
@@ -196,4 +199,12 @@ impl Model {
         let siblings = self.action_of(template).templates.iter().copied();
         siblings.filter(move |other| self.templates[other.index()].decomposition == decomposition)
     }
+}
+
+/// Arithmetic over the arguments of a table, which are its variables.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Computation {
+    pub sides: Vec<Quantity>,
+    /// How two sides compare, and whether they should. One side alone is a time.
+    pub test: Option<(Comparison, bool)>,
 }

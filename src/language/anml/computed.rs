@@ -5,17 +5,9 @@ use crate::model::events::limits::ARITHMETIC;
 use crate::model::events::{Comparison, Number, number_text};
 use crate::model::source::{Diagnostic, Span};
 use crate::model::{
-    Amount, Entry, MAX_TICKS, NoValue, Notation, ObjectId, Quantity, Relation, Rows, Table,
-    TableId, Term, Ticks, TypeId, VariableId,
+    Amount, Computation, Entry, MAX_TICKS, NoValue, Notation, ObjectId, Quantity, Relation, Rows,
+    Table, TableId, Term, Ticks, TypeId, VariableId,
 };
-
-/// A table that is filled once the text has filled its own. Its variables are its arguments.
-pub(super) struct Computed {
-    table: TableId,
-    sides: Vec<Quantity>,
-    /// How two sides compare, and whether they should. One side alone is a time.
-    test: Option<(Comparison, bool)>,
-}
 
 impl Lowering<'_> {
     pub(super) fn compare(
@@ -72,7 +64,9 @@ impl Lowering<'_> {
             (TableId::new(self.model.tables.len()), args.iter().map(ty).collect());
         self.model.tables.push(Table { name: format!("({formula})"), params, rows, span });
         self.model.derivation.formulas.insert(table, formula);
-        self.computed.extend((!self.scope.is_trial).then_some(Computed { table, sides, test }));
+        if !self.scope.is_trial {
+            self.model.derivation.computations.insert(table, Computation { sides, test });
+        }
         Some(Entry { table, args })
     }
 
@@ -88,15 +82,20 @@ impl Lowering<'_> {
         })
     }
 
+    /// A computed table is filled once the text has filled its own.
     pub(super) fn fill_computed(&mut self) {
-        for computed in std::mem::take(&mut self.computed) {
+        for (table, computation) in self.model.derivation.computations.clone() {
             if self.errors == 0 {
-                self.fill_rows(&computed);
+                self.fill_rows(table, &computation);
             }
         }
     }
 
-    fn fill_rows(&mut self, Computed { table, sides, test }: &Computed) -> Option<()> {
+    fn fill_rows(
+        &mut self,
+        table: TableId,
+        Computation { sides, test }: &Computation,
+    ) -> Option<()> {
         let Table { ref params, span, .. } = self.model.tables[table.index()];
         let objects = |ty: &TypeId| Some(self.model.types.get(ty.index())?.objects.clone());
         let domains: Vec<_> = params.iter().map(objects).collect::<Option<_>>()?;

@@ -103,7 +103,6 @@ struct Lowering<'s> {
     /// The word that declares each level.
     level_keywords: Vec<&'s str>,
     integer_objects: FxHashMap<i128, ObjectId>,
-    computed: Vec<computed::Computed>,
     size: u64,
     forall_copies: u64,
 }

@@ -3,6 +3,8 @@
 //! One slip disables all that depends on it. So only first causes are reported, and the analysis
 //! then goes on as if they were mended.
 
+use std::cmp::Reverse;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::prospects::{Obstacle, Prospects};
@@ -27,7 +29,7 @@ pub fn warnings(relaxation: &Relaxation, has_instance: bool) -> Vec<Diagnostic> 
     let (mut warnings, mut reported) = (Vec::new(), FxHashSet::default());
     for _ in 0..ROUNDS {
         let round = Round::new(relaxation, &prospects);
-        let causes = round.first_causes();
+        let causes = round.first_causes(&prospects);
         for &index in &causes {
             let (rule, obstacle) = (&relaxation.rules[index], &round.obstacles[&index]);
             let cause = match obstacle {
@@ -85,17 +87,34 @@ impl<'r> Round<'r> {
         }
     }
 
-    /// The rules that wait for no other, or else one of a circle that wait for each other.
-    fn first_causes(&self) -> Vec<usize> {
-        let mut causes = self.dead.clone();
-        causes.retain(|&rule| self.awaited(rule).is_none());
-        if causes.is_empty() {
-            let mut seen = FxHashSet::default();
-            let mut walk =
-                std::iter::successors(self.dead.first().copied(), |&rule| self.awaited(rule));
-            causes.extend(walk.find(|&rule| !seen.insert(rule)));
+    /// The rules that wait for no other, or else one of a circle that wait for each other. What
+    /// lacks a whole kind of fact comes before what lacks only some, which may follow from that.
+    fn first_causes(&self, prospects: &Prospects) -> Vec<usize> {
+        let is_total = |rule: &usize| match &self.obstacles[rule] {
+            Obstacle::Never(need) => !prospects.has_any(need.symbol),
+            obstacle => !matches!(obstacle, Obstacle::NeverTogether(_)),
+        };
+        let total: Vec<_> = self.dead.iter().copied().filter(is_total).collect();
+        let suspects = if total.is_empty() { &self.dead } else { &total };
+        let free: Vec<_> =
+            suspects.iter().copied().filter(|&rule| self.awaited(rule).is_none()).collect();
+        if !free.is_empty() {
+            return free;
         }
-        causes
+        let walk = |first| std::iter::successors(first, |&rule| self.awaited(rule));
+        let mut seen = FxHashSet::default();
+        let Some(last) = walk(suspects.first().copied())
+            .find(|&rule| !seen.insert(rule) || self.awaited(rule).is_none())
+        else {
+            return Vec::new();
+        };
+        // In a circle, the fact that the most conditions read is the likeliest to be meant first.
+        seen.clear();
+        let readers = |&rule: &usize| match &self.obstacles[&rule] {
+            Obstacle::Never(need) => (prospects.readers(need.symbol), Reverse(rule)),
+            _ => (0, Reverse(rule)),
+        };
+        Vec::from_iter(walk(Some(last)).take_while(|&rule| seen.insert(rule)).max_by_key(readers))
     }
 
     fn describe(&self, rule: &Rule, obstacle: &Obstacle) -> Option<Diagnostic> {
@@ -160,9 +179,17 @@ impl<'r> Round<'r> {
                 "the initial state lacks it, and {}, which would give it, can never apply either",
                 relaxation.title(owner)
             ),
-            None => {
-                "the initial state lacks it, and no action that a plan can use gives it".to_owned()
-            }
+            None => match relaxation
+                .rules
+                .iter()
+                .find(|it| it.gives.iter().any(|it| it.symbol == need.symbol))
+            {
+                None => "the initial state lacks it, and no action gives it".to_owned(),
+                Some(giver) => format!(
+                    "the initial state lacks it, and {} never gets to give it",
+                    relaxation.title(giver.owner)
+                ),
+            },
         };
         Some(warning(need.span, format!("{subject}`{text}` {lack}, so {consequence}"), help))
     }

@@ -92,6 +92,15 @@ impl<'r> Prospects<'r> {
         self.spread(pending)
     }
 
+    pub fn has_any(&self, symbol: Symbol) -> bool {
+        self.possible[self.relaxation.index(symbol)].is_some()
+    }
+
+    /// How many rules need a symbol.
+    pub fn readers(&self, symbol: Symbol) -> usize {
+        self.readers[self.relaxation.index(symbol)].len()
+    }
+
     pub fn is_usable(&self, rule: &Rule) -> bool {
         !matches!(rule.owner, Owner::Schema(action, _) if self.has_instance && !self.relaxation.is_usable[action])
     }

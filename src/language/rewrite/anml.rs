@@ -155,8 +155,8 @@ impl Rewriter for Anml<'_> {
         })
     }
 
-    fn add_object(&self, name: &str, ty: &str) -> Option<Edit> {
-        self.append_after("instance", &format!("instance {ty} {name};"))
+    fn add_objects(&self, names: &[String], ty: &str) -> Option<Edit> {
+        self.append_after("instance", &format!("instance {ty} {};", names.join(", ")))
     }
 
     fn retype(&self, object: Span, ty: &str) -> Option<Vec<Edit>> {

@@ -151,9 +151,9 @@ impl Rewriter for Lisp<'_> {
         }
     }
 
-    fn add_object(&self, name: &str, ty: &str) -> Option<Edit> {
+    fn add_objects(&self, names: &[String], ty: &str) -> Option<Edit> {
         // At the end, it would give its type to any names that have none.
-        self.add_to_section(":objects", &format!("{name} - {ty}"), true)
+        self.add_to_section(":objects", &format!("{} - {ty}", names.join(" ")), true)
     }
 
     fn retype(&self, object: Span, ty: &str) -> Option<Vec<Edit>> {

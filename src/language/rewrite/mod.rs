@@ -80,7 +80,7 @@ pub trait Rewriter: Send + Sync {
     /// Has a condition that must hold throughout its action hold only at the start.
     fn need_at_start(&self, schema: &Schema, condition: Span) -> Option<Vec<Edit>>;
 
-    fn add_object(&self, name: &str, ty: &str) -> Option<Edit>;
+    fn add_objects(&self, names: &[String], ty: &str) -> Option<Edit>;
 
     /// Gives the object that is declared at a place another type.
     fn retype(&self, object: Span, ty: &str) -> Option<Vec<Edit>>;

@@ -131,7 +131,8 @@ fn undermining(relaxation: &Relaxation, schema: &Schema) -> Option<Fault> {
         let effect = *effects.get(&(function, &atom.args[..], Op::Value(Value::Bool(!truth))))?;
         let (fact, value) = (relaxation.expr_text(&schema.variables, atom), !truth);
         let needed = if truth { "true" } else { "false" };
-        let text = format!("makes `{fact}` {value} at its start, but needs it {needed} throughout");
+        let text =
+            format!("needs `{fact}` to be {needed} throughout and makes it {value} at its start");
         let kind = FaultKind::Undermined { condition: part.span, effect };
         (!truth || !added.contains(&function)).then_some(Fault { kind, text })
     })

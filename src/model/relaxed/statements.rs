@@ -13,8 +13,8 @@ use crate::model::events::{
 };
 use crate::model::source::Span;
 use crate::model::{
-    Amount, Body, Entry, Fluent, Level, LevelKind, Model, ObjectId, PointId, Quantity, Relation,
-    Rows, Table, Task, TemplateId, Term, Time, TypeId, VariableKind,
+    Amount, Body, Computation, Entry, Fluent, Level, LevelKind, Model, ObjectId, PointId, Quantity,
+    Relation, Rows, Table, Task, TemplateId, Term, Time, TypeId, VariableKind,
 };
 
 /// Stands for any time but the start and the end.
@@ -80,6 +80,7 @@ fn functions(model: &Model) -> Vec<Function> {
     };
     let level = |it: &Level| Function {
         changes: true,
+        numbers: it.range.clone(),
         ..Function::new(&it.name, indices(&it.params), None, it.span)
     };
     let table = |it: &Table| {
@@ -127,7 +128,9 @@ impl Reading<'_> {
         for (index, it) in body.variables.iter().enumerate() {
             let (name, ty, span) = (it.name.clone(), it.ty.index(), it.span);
             schema.variables.push(events::Variable { name, ty, span });
-            if let VariableKind::Lookup(entry) = &it.kind {
+            if let VariableKind::Lookup(entry) = &it.kind
+                && self.computation(entry).is_none()
+            {
                 let own = Expr::leaf(Op::Variable(index), span);
                 schema
                     .need(At::START, Comparison::Equal.between(self.entry(entry, span), own, span));
@@ -142,6 +145,12 @@ impl Reading<'_> {
 
     fn constraints(&self, schema: &mut Schema) {
         for it in &self.body.value_constraints {
+            if let Relation::Equal(truth, _) = it.relation
+                && let Some(entry) = self.lookup(truth).filter(|it| self.computation(it).is_some())
+            {
+                self.need_entry(schema, entry, it.span);
+                continue;
+            }
             let equal = |a: Term, b: Term| self.equality(a, b, it.span);
             schema.need(
                 At::START,
@@ -159,23 +168,70 @@ impl Reading<'_> {
                 [&delay.min, &delay.max].into_iter().take(1 + usize::from(delay.min != delay.max))
             {
                 if let Amount::Table(entry) = amount {
-                    schema.need(At::START, defined(self.entry(entry, delay.span)));
+                    self.need_entry(schema, entry, delay.span);
                 }
             }
         }
     }
 
+    fn lookup(&self, term: Term) -> Option<&Entry> {
+        let Term::Variable(variable) = term else { return None };
+        let VariableKind::Lookup(entry) = &self.body.variables[variable.index()].kind else {
+            return None;
+        };
+        Some(entry)
+    }
+
     /// A lookup that is compared with something is shown as its entry.
     fn equality(&self, a: Term, b: Term, span: Span) -> Expr {
-        let side = |term: Term| match term {
-            Term::Variable(it)
-                if let VariableKind::Lookup(entry) = &self.body.variables[it.index()].kind =>
-            {
-                self.entry(entry, span)
-            }
-            _ => self.term(term, span),
-        };
+        let side =
+            |term| self.lookup(term).map_or(self.term(term, span), |entry| self.entry(entry, span));
         Comparison::Equal.between(side(a), side(b), span)
+    }
+
+    fn computation(&self, entry: &Entry) -> Option<&Computation> {
+        self.model.derivation.computations.get(&entry.table)
+    }
+
+    /// Needs a number to be listed. For a computed table, that is what the text computes it from.
+    fn need_entry(&self, schema: &mut Schema, entry: &Entry, span: Span) {
+        let Some(Computation { sides, test }) = self.computation(entry) else {
+            return schema.need(At::START, defined(self.entry(entry, span)));
+        };
+        let passed =
+            |term| if let Term::Variable(it) = term { entry.args[it.index()] } else { term };
+        let sides: Vec<_> = sides.iter().map(|side| side.with_terms(&passed)).collect();
+        let numbers: Option<Vec<_>> = sides.iter().map(|side| self.number(side, span)).collect();
+        match (numbers.as_deref(), *test) {
+            (Some([left, right]), Some((comparison, is_wanted))) => {
+                let formula = comparison.between(left.clone(), right.clone(), span);
+                schema.need(At::START, if is_wanted { formula } else { formula.negated() });
+            }
+            (Some([time]), _) => schema.need(At::START, defined(time.clone())),
+            _ => sides.iter().for_each(|side| self.need_entries(schema, side, span)),
+        }
+    }
+
+    fn need_entries(&self, schema: &mut Schema, amount: &Quantity, span: Span) {
+        for leaf in amount.leaves() {
+            if let Quantity::Entry(entry) = leaf {
+                self.need_entry(schema, entry, span);
+            }
+        }
+    }
+
+    /// `None` if it reads an integer variable, whose values are objects here.
+    fn number(&self, quantity: &Quantity, span: Span) -> Option<Expr> {
+        Some(match quantity {
+            Quantity::Number(number) => Expr::number(*number, span),
+            Quantity::Entry(entry) => self.entry(entry, span),
+            Quantity::Operation(op, operands) => Expr::new(
+                *op,
+                operands.iter().map(|it| self.number(it, span)).collect::<Option<_>>()?,
+                span,
+            ),
+            Quantity::Integer(_) | Quantity::Duration => return None,
+        })
     }
 
     fn assertions(&self, schema: &mut Schema) {
@@ -206,11 +262,7 @@ impl Reading<'_> {
         for it in &self.body.levels {
             let function = self.model.fluents.len() + it.level.index();
             let (args, span) = (self.terms(&it.args, it.span), it.span);
-            for leaf in it.amount.leaves() {
-                if let Quantity::Entry(entry) = leaf {
-                    schema.need(At::START, defined(self.entry(entry, span)));
-                }
-            }
+            self.need_entries(schema, &it.amount, span);
             if it.kind != LevelKind::Set {
                 schema.need(BETWEEN, defined(Expr::new(Op::Apply(function), args, span)));
                 continue;

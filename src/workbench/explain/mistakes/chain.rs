@@ -165,7 +165,7 @@ impl Walk<'_> {
         };
         match (rule.owner, want.symbol) {
             (Owner::Schema(action, _), Symbol::Done(_)) if !is_method(action) => {
-                "That is an action, and".to_owned()
+                "For that,".to_owned()
             }
             (Owner::Schema(action, _), Symbol::Holds(_) | Symbol::Fails(_)) => {
                 let params = (0..problem.actions[action].params.len())

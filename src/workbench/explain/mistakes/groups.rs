@@ -21,6 +21,8 @@ pub struct Group {
     pub members: Vec<Member>,
     /// The objects that have one at first. `None` stands for the whole world.
     pub holders: FxHashSet<Option<Id>>,
+    /// Whether any action adds a member. If none does, any set of facts is a group.
+    pub is_handed_on: bool,
 }
 
 impl Group {
@@ -95,6 +97,11 @@ pub fn groups(relaxation: &Relaxation) -> Vec<Group> {
             }
         }
     }
+    // With few objects, the facts about each of them can look like one about the whole world.
+    let functions = |group: &Group| Vec::from_iter(group.members.iter().map(|it| it.0));
+    let is_keyed = |group: &Group| group.members[0].1.is_some();
+    let keyed: FxHashSet<_> = found.iter().filter(|it| is_keyed(it)).map(functions).collect();
+    found.retain(|it| is_keyed(it) || !keyed.contains(&functions(it)));
     found
 }
 
@@ -107,8 +114,12 @@ fn with_holders(relaxation: &Relaxation, members: Vec<Member>) -> Option<Group> 
             }
         }
     }
-    counts
-        .values()
-        .all(|&count| count == 1)
-        .then(|| Group { members, holders: counts.into_keys().collect() })
+    let mut effects = relaxation.problem.schemas().flat_map(Schema::assignments);
+    let is_handed_on =
+        effects.any(|it| !it.value.is(false) && members.iter().any(|own| own.0 == it.function));
+    counts.values().all(|&count| count == 1).then(|| Group {
+        members,
+        holders: counts.into_keys().collect(),
+        is_handed_on,
+    })
 }

@@ -97,9 +97,10 @@ impl<'r> Habits<'r> {
         new.retain(|_, count| *count > 0);
         *self.known.borrow_mut().entry((ty, old, new)).or_insert_with_key(|(_, old, new)| {
             let [before, after] = [old, new].map(|it| self.support(ty, it, Some(old)));
-            before
-                .zip(after)
-                .map_or(0.0, |(before, after)| (after / before).ln().clamp(-STRONG, STRONG))
+            let gain = before.zip(after).map_or(0.0, |(before, after)| (after / before).ln());
+            // One or two peers are little to go by.
+            let peers = self.peers[&ty].iter().map(|it| it.1).sum::<usize>() as f64 - 1.0;
+            gain.clamp(-STRONG, STRONG) * peers / (peers + 1.0)
         })
     }
 
@@ -108,7 +109,7 @@ impl<'r> Habits<'r> {
         let profile = self.profile(id);
         match (self.support(own, &profile, Some(&profile)), self.support(other, &profile, None)) {
             (Some(own), Some(other)) => (other / own).ln().clamp(-STRONG, STRONG),
-            (None, _) => STRONG,
+            (None, other) => STRONG + other.map_or(0.0, |it| it.ln().max(-STRONG) / 2.0),
             (_, None) => 0.0,
         }
     }

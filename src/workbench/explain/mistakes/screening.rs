@@ -1,10 +1,12 @@
 //! Keeps the candidates that bring every goal within reach, and joins those that do so together.
 
-use super::candidates::{Candidate, candidates, new_objects};
+use rustc_hash::FxHashSet;
+
+use super::candidates::{Candidate, facts_about, new_objects};
 use super::reach::{Gain, Reach};
 use super::{Edited, Subject, original_offset};
-use crate::model::relaxed::{Relaxation, as_events};
-use crate::model::sorting::Sort;
+use crate::language::rewrite::Edit;
+use crate::model::relaxed::{Id, Relaxation, as_events};
 use crate::planner::Meter;
 
 /// The work for all single candidates, and again for sets of them, in about nanoseconds.
@@ -14,10 +16,13 @@ const ENOUGH: usize = 60;
 /// The most that a candidate gains by explaining more than the others do.
 const DEEPEST: f64 = 2.0;
 /// For each action or goal that stays out of reach, though another candidate brings it in.
-const LEAVES_DEAD: f64 = -1.5;
+const LEAVES_DEAD: f64 = -0.8;
 const MOST_JOINED: usize = 40;
 /// Only what is at least this likely is taken to be one of several slips.
 const LIKELY: f64 = 0.5;
+const ANOTHER_FACT: f64 = -0.3;
+/// The work to weigh one fact and write it.
+const FACT: usize = 20_000;
 
 /// The candidates that are worth solving, with scores that allow for what each one explains.
 pub async fn screen(all: Vec<Candidate>, reach: &mut Reach<'_>, meter: &Meter) -> Vec<Candidate> {
@@ -51,16 +56,15 @@ pub async fn screen(all: Vec<Candidate>, reach: &mut Reach<'_>, meter: &Meter) -
         }
     };
     let mut passed: Vec<_> = passed.into_iter().map(rescored).collect();
-    passed.extend(
-        smallest_set(&failed, reach, meter)
-            .await
-            .filter(|it| it.len() > 1)
-            .map(|it| Candidate::joined(&it)),
-    );
+    failed.retain(|it| it.score >= LIKELY);
+    failed.truncate(MOST_JOINED);
+    let set = smallest_set(&failed, reach, meter).await;
+    passed.extend(set.filter(|it| it.len() > 1).map(|it| Candidate::joined(&it)));
     passed
 }
 
-/// Takes the likeliest candidates until the goals are in reach, and then drops what is not needed.
+/// Of some candidates that together bring the goals in reach, those that are needed. The
+/// unlikeliest are dropped first, in ever smaller runs.
 async fn smallest_set<'c>(
     all: &'c [Candidate],
     reach: &mut Reach<'_>,
@@ -72,53 +76,97 @@ async fn smallest_set<'c>(
         let allowance = deadline.checked_sub(reach.work)?;
         Some(reach.suppose(&additions, allowance, meter).await?.reaches_goals)
     };
+    let mut topics = FxHashSet::default();
     let mut set: Vec<_> =
-        all.iter().filter(|it| it.score >= LIKELY && it.addition.is_some()).collect();
-    set.dedup_by(|later, earlier| later.topic.is_some() && later.topic == earlier.topic);
-    set.truncate(MOST_JOINED);
+        all.iter().filter(|it| it.topic.as_ref().is_none_or(|it| topics.insert(it))).collect();
     suffices(&set).await?.then_some(())?;
-    for at in (0..set.len()).rev() {
-        let dropped = set.remove(at);
-        if !suffices(&set).await? {
-            set.insert(at, dropped);
+    let mut runs = vec![0..set.len()];
+    while let Some(run) = runs.pop() {
+        let rest = [&set[..run.start], &set[run.end..]].concat();
+        if suffices(&rest).await? {
+            set = rest;
+        } else if run.len() > 1 {
+            let middle = run.start.midpoint(run.end);
+            runs.extend([run.start..middle, middle..run.end]);
         }
     }
     Some(set)
 }
 
-/// A new object for each type that has none, with the facts that it needs in order to be of use.
+/// New objects for each type that has none, with the facts that they need in order to be of use.
 pub async fn with_new_objects(
     subject: &Subject,
     relaxation: &Relaxation<'_>,
     meter: &Meter,
 ) -> Vec<Candidate> {
-    let mut found = Vec::new();
-    for declaration in new_objects(&subject.files, relaxation) {
-        let Some(Edited { files, model }) = subject.edited(&declaration.edits, meter).await else {
-            continue;
-        };
-        let problem = as_events(&model);
-        let relaxation = Relaxation::new(&problem, model.notation);
-        let Some(mut reach) = Reach::new(&relaxation, EFFORT, meter).await else { continue };
-        if reach.unreached_goals().next().is_none() {
-            found.push(declaration);
-            continue;
+    let (deadline, mut found) = (meter.work() + 2 * EFFORT, Vec::new());
+    for (names, declaration) in new_objects(&subject.files, relaxation) {
+        if meter.work() < deadline {
+            found.extend(furnish(subject, &names, &declaration, meter).await.into_iter().flatten());
         }
-        let mut facts = candidates(&files, &relaxation, Some(&reach));
-        facts.retain(|it| it.addition.as_ref().is_some_and(|it| it.rules.is_empty()));
-        let Some(set) = smallest_set(&facts, &mut reach, meter).await else { continue };
-        let mut whole = Candidate::joined(&set);
-        for edit in &mut whole.edits {
-            let file = edit.span.file;
-            [edit.span.start, edit.span.end] = [edit.span.start, edit.span.end]
-                .map(|it| original_offset(&declaration.edits, file, it));
-        }
-        whole.edits.order_by_key(|it| it.span);
-        found.push(Candidate {
-            title: Candidate::joined(&[&declaration, &whole]).title,
-            edits: Candidate::joined(&[&declaration, &whole]).edits,
-            ..declaration
-        });
     }
     found
+}
+
+/// The declaration with the fewest facts that bring the goals in reach, and with the same for each
+/// of its objects, since a plan may use them up.
+async fn furnish(
+    subject: &Subject,
+    names: &[String],
+    declaration: &Candidate,
+    meter: &Meter,
+) -> Option<Vec<Candidate>> {
+    let Edited { files, model } = subject.edited(&declaration.edits, meter).await?;
+    let problem = as_events(&model);
+    let relaxation = Relaxation::new(&problem, model.notation);
+    let mut reach = Reach::new(&relaxation, EFFORT, meter).await?;
+    if reach.unreached_goals().next().is_none() {
+        return Some(vec![declaration.clone()]);
+    }
+    let is_new: Vec<_> = (0..relaxation.value_count() as Id)
+        .map(|id| names.contains(&relaxation.name(id)))
+        .collect();
+    let facts = facts_about(&files, &reach, &is_new);
+    meter.spend(FACT * facts.len()).await;
+    let least = smallest_set(&facts, &mut reach, meter).await?;
+    let atom = |it: &Candidate| it.addition.as_ref().and_then(|it| it.atoms.first().cloned());
+    let shape = |it: &Candidate| {
+        let (symbol, mut ids) = atom(it)?;
+        let [slot] = Vec::from_iter((0..ids.len()).filter(|&at| is_new[ids[at] as usize]))[..]
+        else {
+            return None;
+        };
+        ids[slot] = Id::MAX;
+        Some((symbol, ids))
+    };
+    let (shapes, mut atoms): (FxHashSet<_>, FxHashSet<_>) = (
+        least.iter().filter_map(|it| shape(it)).collect(),
+        least.iter().map(|it| atom(it)).collect(),
+    );
+    let copies = facts
+        .iter()
+        .filter(|it| shape(it).is_some_and(|it| shapes.contains(&it)) && atoms.insert(atom(it)));
+    let alike: Vec<_> = least.iter().copied().chain(copies).collect();
+    let whole = |set: &[&Candidate]| {
+        let mut facts: Vec<_> = set.iter().map(|&it| it.clone()).collect();
+        for Edit { span, .. } in facts.iter_mut().flat_map(|it| &mut it.edits) {
+            [span.start, span.end] =
+                [span.start, span.end].map(|it| original_offset(&declaration.edits, span.file, it));
+        }
+        let Candidate { title, edits, .. } =
+            Candidate::joined(&Vec::from_iter([declaration].into_iter().chain(&facts)));
+        Candidate {
+            title,
+            edits,
+            score: declaration.score + ANOTHER_FACT * (1.0 + set.len() as f64).ln(),
+            ..declaration.clone()
+        }
+    };
+    Some(
+        [&least, &alike]
+            .into_iter()
+            .take(1 + usize::from(alike.len() > least.len()))
+            .map(|it| whole(it))
+            .collect(),
+    )
 }

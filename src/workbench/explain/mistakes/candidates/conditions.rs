@@ -13,6 +13,8 @@ use crate::model::source::Span;
 const FAULT: f64 = 6.0;
 const SPARE_CONDITION: f64 = -5.5;
 const SPARE_GOAL: f64 = -5.0;
+/// Every goal can be reached when nothing is deleted, so some may well stand in each other's way.
+const ALL_IN_REACH: f64 = 2.0;
 /// Two conditions or goals ask for two facts of which only one holds at a time.
 const EXCLUSIVE: f64 = 8.0;
 /// Of two that are equally suspect, the later was likelier added in haste.
@@ -157,7 +159,7 @@ impl Clues<'_> {
                 let is_given = schema.assignments().any(|it| {
                     part.op == Op::Apply(it.function) && part.args == it.args && it.value.is(true)
                 });
-                let score = SPARE_CONDITION + when(rival.is_some(), EXCLUSIVE)
+                let score = SPARE_CONDITION + when(rival.is_some() && !self.is_stuck, EXCLUSIVE)
                     - when(is_changed, 2.0)
                     + when(is_given && !is_changed, REPEATS);
                 let evidence = rival.map(|it| {
@@ -190,7 +192,7 @@ impl Clues<'_> {
         let scored = facts.iter().zip(rivals).enumerate().map(|(rank, (goal, rival))| {
             (
                 SPARE_GOAL
-                    + when(rival.is_some(), EXCLUSIVE)
+                    + when(!self.is_stuck, ALL_IN_REACH + when(rival.is_some(), EXCLUSIVE))
                     + LATER * rank as f64 / facts.len() as f64,
                 (goal.0, goal.1, rival),
             )

@@ -7,21 +7,27 @@ use crate::language::rewrite::Edit;
 use crate::model::Notation;
 use crate::model::events::{ActionKind, At, BOOLEAN, Op, Schema, Value};
 use crate::model::relaxed::{Owner, Pattern, Rule, Slot, Symbol};
+use crate::model::sorting::Sort;
+use crate::workbench::explain::mistakes::reach::Reach;
 
 /// The most effects on one function that are weighed for one action.
 const MOST_EFFECTS: usize = 120;
+const MOST_ARGUMENTS: usize = 12;
 
 const MISSING: f64 = -2.5;
 /// The action takes a fact of a group and gives none back, or would give one without taking any.
 const STOPS_LEAK: f64 = 4.0;
 const BREAKS_GROUP: f64 = -3.0;
-const NEVER_GIVEN: f64 = 2.5;
+const NEVER_GIVEN: f64 = 1.8;
+/// The same, of a fact that the initial state has and that may be meant to be used up.
+const NEVER_RENEWED: f64 = 0.7;
 /// The initial state has such facts and no effect changes them, as with the roads of a map.
 const LOOKS_CONSTANT: f64 = -4.5;
-const GIVES_NOTHING: f64 = 2.5;
+const GIVES_NOTHING: f64 = 3.5;
 /// A parameter that nothing in the action mentions, or that no effect does.
 const USES_IDLE: f64 = 2.5;
-const USES_UNCHANGED: f64 = 0.7;
+const USES_UNCHANGED: f64 = 1.1;
+const FOREIGN_CONSTANT: f64 = -0.7;
 const OTHER_SORT: f64 = -2.5;
 /// It gives back at the end what it takes at the start.
 const GIVES_BACK: f64 = 1.0;
@@ -48,13 +54,12 @@ impl Clues<'_> {
                         && it.slots == effect.slots
                 };
                 let is_taken = gives.iter().any(opposite);
-                let is_idle = gives.iter().any(same)
-                    || if is_taken {
-                        schema.duration.is_none()
-                    } else {
-                        rule.needs.iter().any(|it| same(&it))
-                    };
-                if !is_idle {
+                let is_needed = match self.relaxation.notation {
+                    Notation::Fape => self.changed_entry(rule, &effect).is_some_and(|it| same(&it)),
+                    _ if is_taken => schema.duration.is_none(),
+                    _ => rule.needs.iter().any(|it| same(&it)),
+                };
+                if !is_needed && !gives.iter().any(same) {
                     let score = MISSING
                         + self.weigh_function(&effect, &given)
                         + self.weigh_action(rule, schema, &gives, &effect)
@@ -133,35 +138,45 @@ impl Clues<'_> {
             variables.retain(|&at| suits(at) != Some(false));
         }
         let mut slots: Vec<_> = variables.into_iter().map(Slot::Variable).collect();
-        let schemas = self
-            .relaxation
-            .rules
-            .iter()
-            .filter(|it| it.owner != Owner::Goal || self.relaxation.notation != Notation::Lisp);
         let is_value = slot == self.problem.functions[function].params.len();
-        let patterns = schemas
-            .filter(|it| is_value || it.owner != Owner::Goal)
-            .flat_map(|it| it.needs.iter().chain(&it.gives));
-        for named in
-            patterns.filter(|it| it.symbol.function() == Some(function)).map(|it| it.slots[slot])
-        {
-            slots.extend(
-                (matches!(named, Slot::Value(_)) && slots.len() < 16 && !slots.contains(&named))
-                    .then_some(named),
-            );
+        let mut named: Vec<_> = (self.relaxation.rules.iter())
+            .flat_map(|rule| rule.needs.iter().chain(&rule.gives).map(move |it| (rule.owner, it)))
+            .filter(|(_, it)| it.symbol.function() == Some(function))
+            .filter_map(|(owner, it)| {
+                let Slot::Value(id) = it.slots[slot] else { return None };
+                let is_lacking = self.is_stuck
+                    && self.reach.is_some_and(|reach| reach.lacks_value(it.symbol, slot, id));
+                // Of the objects that only goals name, an action can hardly mean one.
+                (is_lacking || is_value || owner != Owner::Goal).then_some((
+                    !is_lacking,
+                    owner != rule.owner,
+                    id,
+                ))
+            })
+            .collect();
+        named.order();
+        for slot in named.into_iter().map(|it| Slot::Value(it.2)) {
+            slots.extend((slots.len() < MOST_ARGUMENTS && !slots.contains(&slot)).then_some(slot));
         }
         slots
     }
 
     fn weigh_function(&self, effect: &Pattern, given: &FxHashSet<Symbol>) -> f64 {
         let changes = effect.symbol.function().is_some_and(|it| self.problem.functions[it].changes);
+        let is_goal = |reach: &Reach| {
+            let mut needs =
+                reach.unreached_goals().flat_map(|goal| &self.relaxation.rules[goal].needs);
+            needs.any(|it| it.symbol == effect.symbol)
+        };
         match given.contains(&effect.symbol) {
             true => 0.0,
+            false if self.is_stuck && self.reach.is_some_and(is_goal) => 2.0 * NEVER_GIVEN,
             false if !changes && self.habits.total(effect.symbol) > 0 => LOOKS_CONSTANT,
             // What is false by default needs no effect to be so.
             false if matches!(effect.symbol, Symbol::Fails(_)) => {
                 when(self.is_stuck, NEVER_GIVEN / 2.0)
             }
+            false if self.habits.total(effect.symbol) > 0 => NEVER_RENEWED,
             false => NEVER_GIVEN,
         }
     }
@@ -181,7 +196,15 @@ impl Clues<'_> {
             GIVES_NOTHING,
         );
         for (slot, &own) in effect.slots.iter().enumerate() {
-            let Slot::Variable(at) = own else { continue };
+            let Slot::Variable(at) = own else {
+                let is_own = rule
+                    .needs
+                    .iter()
+                    .chain(gives.iter().copied())
+                    .any(|it| it.slots.contains(&own));
+                score += when(!is_own, FOREIGN_CONSTANT);
+                continue;
+            };
             let is_changed = gives.iter().any(|it| it.slots.contains(&own));
             let is_mentioned =
                 is_changed || schema.expressions().any(|it| it.variables().contains(&at));
@@ -192,10 +215,12 @@ impl Clues<'_> {
         }
         let args: Vec<_> = effect.slots.iter().map(|&slot| self.op(slot)).collect();
         let balances = self.groups.iter().filter(|_| is_add).flat_map(|group| {
-            let is_handed_on = group.members.len() > 1 || group.members[0].1.is_some();
+            let is_telling = group.members.len() > 1
+                || group.members[0].1.is_some()
+                || !group.holders.is_empty();
             group
                 .keys(function, &args)
-                .filter(move |_| is_handed_on || group.holders.len() == 1)
+                .filter(move |_| is_telling)
                 .map(|key| group.balance(schema, key))
         });
         let (leaks, holds): (Vec<_>, Vec<_>) = balances.partition(|&balance| balance < 0);
@@ -280,7 +305,6 @@ impl Clues<'_> {
             };
         let mut rule = rule.clone();
         rule.gives = vec![effect];
-        // An action may need at its end what it gives itself.
         Some(
             Candidate::new(title, [edit], score)
                 .adding(Addition { atoms: Vec::new(), rules: vec![rule] }),
@@ -302,14 +326,11 @@ impl Clues<'_> {
         {
             for delete in schema.assignments().filter(|it| it.value.is(false)) {
                 let args: Vec<_> = delete.args.iter().map(|it| it.op).collect();
-                let balances: Vec<_> = (self
-                    .groups
-                    .iter()
-                    .filter(|it| it.members.iter().any(|it| added.contains(&it.0))))
-                .flat_map(|group| {
-                    group.keys(delete.function, &args).map(|key| group.balance(schema, key))
-                })
-                .collect();
+                let balances: Vec<_> = (self.groups.iter().filter(|it| it.is_handed_on))
+                    .flat_map(|group| {
+                        group.keys(delete.function, &args).map(|key| group.balance(schema, key))
+                    })
+                    .collect();
                 let is_exchanged = balances.contains(&0);
                 let score = SPARE_DELETION
                     + when(!added.contains(&delete.function), 2.0)

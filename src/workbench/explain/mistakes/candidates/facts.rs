@@ -4,11 +4,12 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Addition, Candidate, Clues, best, tuples, when};
-use crate::language::rewrite::{Edit, Setting};
+use crate::language::rewrite::Setting;
 use crate::model::Notation;
 use crate::model::events::{BOOLEAN, Value};
 use crate::model::relaxed::{Atom, Id, Slot, Symbol};
 use crate::model::source::Span;
+use crate::workbench::explain::mistakes::groups::Group;
 
 /// The most entries of one function that are weighed.
 const MOST_ENTRIES: usize = 3000;
@@ -28,7 +29,7 @@ const REVERSED: f64 = -0.5;
 const SPARE: f64 = -2.0;
 
 impl Clues<'_> {
-    pub(super) fn missing_facts(&self) -> Vec<Candidate> {
+    pub(super) fn missing_facts(&self, is_meant: &dyn Fn(&Atom) -> bool) -> Vec<Candidate> {
         let mut atoms = IndexSet::<Atom, FxBuildHasher>::from_iter(self.habits.expected());
         for (function, declared) in self.problem.functions.iter().enumerate() {
             let has_falsehoods = declared.range == Some(BOOLEAN) && declared.defaults.is_empty();
@@ -44,7 +45,7 @@ impl Clues<'_> {
         };
         let scored = atoms
             .into_iter()
-            .filter(|atom| self.may_be_listed(atom.0) && is_new(atom))
+            .filter(|atom| is_meant(atom) && self.may_be_listed(atom.0) && is_new(atom))
             .map(|atom| {
                 let roles = atom.1.iter().enumerate();
                 let likeness: f64 = roles
@@ -115,17 +116,16 @@ impl Clues<'_> {
 
     /// What the actions say of an atom's being in the initial state.
     fn fit(&self, atom: &Atom) -> f64 {
-        let (function, args, value) = self.entry(atom);
+        let (function, args, _) = self.entry(atom);
         let declared = &self.problem.functions[function];
         let repeats = FxHashSet::from_iter(&atom.1).len() < atom.1.len();
         let is_unheard_of = self.habits.total(atom.0) == 0;
-        let own = match (declared.initial(&args), value) {
+        let own = match declared.initial(&args) {
+            _ if declared.listed.contains_key(&args) => OTHER_VALUE,
             // A fluent of the FAPE dialect, or a level, is meant to have a first value.
-            (None, _) if declared.changes => FILLS_VACANCY,
-            (None, _) | (Some(Value::FALSE), _) if !declared.changes => {
-                when(is_unheard_of, NEVER_GIVEN)
-            }
-            (Some(Value::FALSE), _) if !declared.listed.contains_key(&args) => {
+            None if declared.changes => FILLS_VACANCY,
+            None | Some(Value::FALSE) if !declared.changes => when(is_unheard_of, NEVER_GIVEN),
+            Some(Value::FALSE) => {
                 self.vacancy(function, &atom.1).unwrap_or(when(is_unheard_of, OUTCOME))
             }
             _ => OTHER_VALUE,
@@ -136,40 +136,30 @@ impl Clues<'_> {
     /// What the groups that a fact is in say of it. `None` if it is in none that says anything.
     fn vacancy(&self, function: usize, ids: &[Id]) -> Option<f64> {
         let verdicts = self.groups.iter().flat_map(|group| {
+            let weight = if group.is_handed_on { 1.0 } else { 0.4 };
             group.keys(function, ids).filter_map(move |key| {
-                // Of a predicate that only ever is deleted, any set of facts is a group.
-                let is_handed_on =
-                    self.problem.schemas().flat_map(|it| it.assignments()).any(|it| {
-                        !it.value.is(false)
-                            && group.members.iter().any(|member| member.0 == it.function)
-                    });
-                let Some(key) = key else {
-                    return is_handed_on.then_some(if group.holders.is_empty() {
-                        FILLS_VACANCY
-                    } else {
-                        SECOND_OF_GROUP
-                    });
-                };
-                if group.holders.contains(&Some(key)) {
-                    return Some(if is_handed_on {
-                        SECOND_OF_GROUP
-                    } else {
-                        SECOND_OF_GROUP / 2.0
-                    });
+                (group.is_handed_on || key.is_some() || group.holders.is_empty()).then_some(())?;
+                if group.holders.contains(&key) {
+                    return Some(weight * SECOND_OF_GROUP);
                 }
-                let Value::Object(object) = self.relaxation.value(key) else { return None };
-                let peers = self.problem.types[self.problem.objects[object].ty].values.len();
-                let is_typed =
-                    !self.problem.types[self.problem.objects[object].ty].parents.is_empty();
-                let share = if is_typed {
-                    ((group.holders.len() + 1) as f64 / peers as f64).min(1.0)
-                } else {
-                    0.7
-                };
-                Some(FILLS_VACANCY * share)
+                Some(weight * FILLS_VACANCY * key.map_or(1.0, |key| self.share_held(group, key)))
             })
         });
-        verdicts.reduce(|a, b| if a.min(b) < 0.0 { a.min(b) } else { a.max(b) })
+        let (worst, best) =
+            verdicts.map(|it| (it, it)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        Some(worst.min(0.0) + best.max(0.0) * if worst < 0.0 { 0.3 } else { 1.0 })
+    }
+
+    /// About what share of an object's peers have a fact of a group.
+    fn share_held(&self, group: &Group, id: Id) -> f64 {
+        /// Without types, its peers are not known.
+        const UNTYPED: f64 = 0.7;
+        let Value::Object(object) = self.relaxation.value(id) else { return 0.0 };
+        let ty = &self.problem.types[self.problem.objects[object].ty];
+        if ty.parents.is_empty() && self.relaxation.notation == Notation::Lisp {
+            return UNTYPED;
+        }
+        ((group.holders.len() + 1) as f64 / ty.values.len() as f64).min(1.0)
     }
 
     /// The ways to make an atom hold at first: one, or one for each likely number.
@@ -262,10 +252,9 @@ impl Clues<'_> {
                     };
                     let company =
                         self.habits.company(&new, Some(&old)).0 - self.habits.company(&old, None).0;
-                    scored.push((
-                        REVERSED + likeness(a, b) + likeness(b, a) + company,
-                        (old.clone(), new),
-                    ));
+                    let likeness = likeness(a, b) + likeness(b, a);
+                    let fit = when(likeness > 0.0, self.fit(&new).max(0.0));
+                    scored.push((REVERSED + likeness + company + fit, (old.clone(), new)));
                 }
             }
         }
@@ -300,7 +289,7 @@ impl Clues<'_> {
         let removal = |(score, atom): (f64, Atom)| {
             let (function, args, _) = self.entry(&atom);
             self.problem.functions[function].is_total().then_some(())?;
-            let edit: Edit = self.writer.remove(self.place_of(function, &args)?)?;
+            let edit = self.writer.remove(self.place_of(function, &args)?)?;
             let title =
                 format!("Remove `{}` from the initial state", self.relaxation.atom_text(&atom));
             let addition =

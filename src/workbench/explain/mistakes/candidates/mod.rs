@@ -60,11 +60,19 @@ impl Candidate {
     /// Several edits as one. It is less likely than any of them alone.
     pub fn joined(parts: &[&Self]) -> Self {
         const SECOND_SLIP: f64 = 1.5;
-        let mut titles: Vec<_> = parts.iter().map(|it| it.title.clone()).collect();
+        const MOST_NAMED: usize = 4;
+        let mut titles: Vec<_> = parts.iter().take(MOST_NAMED).map(|it| it.title.clone()).collect();
         titles.iter_mut().skip(1).for_each(|title| title[..1].make_ascii_lowercase());
+        if parts.len() > MOST_NAMED {
+            titles[MOST_NAMED - 1] =
+                format!("make {} more edits like these", parts.len() + 1 - MOST_NAMED);
+        }
+        let last = titles.pop().unwrap_or_default();
+        let title =
+            if titles.is_empty() { last } else { format!("{} and {last}", titles.join(", ")) };
         let least = parts.iter().map(|it| it.score).fold(f64::MAX, f64::min);
         let edits = parts.iter().flat_map(|it| it.edits.iter().cloned());
-        Self::new(titles.join(", and "), edits, least - SECOND_SLIP)
+        Self::new(title, edits, least - SECOND_SLIP)
     }
 }
 
@@ -85,27 +93,18 @@ struct Clues<'c> {
     most: usize,
 }
 
+/// Below this score, an edit that works is no advice.
+const FAR_FETCHED: f64 = -9.0;
+
 /// Every candidate, the likeliest first.
 pub fn candidates(
     files: &[SourceFile],
     relaxation: &Relaxation,
     reach: Option<&Reach>,
 ) -> Vec<Candidate> {
-    let bytes = 1 + files.iter().map(|file| file.text.len()).sum::<usize>();
-    let clues = Clues {
-        files,
-        problem: relaxation.problem,
-        relaxation,
-        reach,
-        is_stuck: reach.is_some_and(|it| it.unreached_goals().next().is_some()),
-        writer: rewriter(files, relaxation.notation),
-        habits: Habits::new(relaxation),
-        groups: groups(relaxation),
-        sorts: sorts::Sorts::new(relaxation),
-        most: (40_000_000 / bytes).clamp(100, 3000),
-    };
+    let clues = Clues::new(files, relaxation, reach);
     let kinds = [
-        clues.missing_facts(),
+        clues.missing_facts(&|_| true),
         clues.reversed_facts(),
         clues.spare_facts(),
         clues.zeros(),
@@ -122,11 +121,33 @@ pub fn candidates(
     let mut all: Vec<_> = kinds.into_iter().flatten().collect();
     all.order_by(|a, b| b.score.total_cmp(&a.score));
     let mut seen = rustc_hash::FxHashSet::default();
-    all.retain(|it| seen.insert(it.edits.clone()));
+    all.retain(|it| it.score > FAR_FETCHED && seen.insert(it.edits.clone()));
     all
 }
 
+/// The facts about some of the objects that the initial state might list, the likeliest first.
+pub fn facts_about(files: &[SourceFile], reach: &Reach, is_meant: &[bool]) -> Vec<Candidate> {
+    let clues = Clues::new(files, reach.relaxation, Some(reach));
+    clues.missing_facts(&|(_, ids)| ids.iter().any(|&id| is_meant[id as usize]))
+}
+
 impl<'c> Clues<'c> {
+    fn new(files: &'c [SourceFile], relaxation: &'c Relaxation, reach: Option<&'c Reach>) -> Self {
+        let bytes = 1 + files.iter().map(|file| file.text.len()).sum::<usize>();
+        Self {
+            files,
+            problem: relaxation.problem,
+            relaxation,
+            reach,
+            is_stuck: reach.is_some_and(|it| it.unreached_goals().next().is_some()),
+            writer: rewriter(files, relaxation.notation),
+            habits: Habits::new(relaxation),
+            groups: groups(relaxation),
+            sorts: sorts::Sorts::new(relaxation),
+            most: (40_000_000 / bytes).clamp(100, 3000),
+        }
+    }
+
     /// The main rule and the schema of each action and method that a plan can use.
     fn schemas(&self) -> impl Iterator<Item = (&'c Rule, &'c Schema)> + use<'c> {
         /// Past this, a model was written by a program, which makes other slips.

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::{Addition, Candidate, Clues, best, when};
+use super::{Addition, Candidate, Clues, best, tuples, when};
 use crate::language::rewrite::{Edit, Method};
 use crate::model::events::{ActionKind, Schema, Subtask};
 use crate::model::relaxed::{Owner, Pattern, Rule, Slot, Symbol};
 use crate::model::source::Span;
 
-const WRONG_ORDER: f64 = -1.5;
+const WRONG_ORDER: f64 = -0.3;
 const APART: f64 = -0.7;
 /// For each need that the new order lets a sibling meet, or no longer lets one spoil.
 const MENDS: f64 = 2.0;
@@ -256,12 +256,13 @@ impl Clues<'_> {
             .take(60)
             .collect();
         let summaries = if tasks.is_empty() { Vec::new() } else { self.summaries() };
-        let mut candidates = Vec::new();
+        let (can_end, mut candidates) = (self.ending_tasks(), Vec::new());
         for (task, action) in tasks {
             let callers = self.callers(task);
             let recurs = |call: &Subtask| callers[call.action];
             let Some(last) = action.schemas.last() else { continue };
-            let is_endless = action.schemas.iter().all(|it| it.subtasks.iter().any(recurs));
+            let is_endless =
+                !can_end[task] && action.schemas.iter().all(|it| it.subtasks.iter().any(recurs));
             let has_shortcut = action.schemas.iter().any(|it| it.subtasks.is_empty());
             let score =
                 if is_endless { NO_BASE_CASE } else { ANOTHER_CASE - when(has_shortcut, 3.0) };
@@ -274,16 +275,18 @@ impl Clues<'_> {
                 );
             };
             // The base case of a recursion says that what it brings about is so already.
-            let outcomes = summaries[task]
-                .gives
-                .iter()
-                .filter(|it| matches!(it.0, Symbol::Holds(_)) && !it.1.contains(&None));
-            for outcome in outcomes.take(12) {
+            let outcomes =
+                summaries[task].gives.iter().filter(|it| matches!(it.0, Symbol::Holds(_)));
+            for (guesses, outcome) in
+                outcomes.flat_map(|it| self.over_parameters(it, &action.params)).take(24)
+            {
+                let unused = (0..action.params.len())
+                    .filter(|&at| !outcome.1.contains(&Some(Slot::Variable(at))));
                 offer(
                     last,
-                    Some(outcome),
+                    Some(&outcome),
                     &[],
-                    score + 0.5 * (outcome.1.len() as f64 - action.params.len() as f64).min(0.0),
+                    score - 0.5 * unused.count().min(3) as f64 - 0.3 * guesses as f64,
                 );
             }
             for schema in action.schemas.iter().filter(|it| it.subtasks.iter().any(recurs)).take(4)
@@ -300,6 +303,47 @@ impl Clues<'_> {
             offer(last, None, &[], score - 2.0);
         }
         candidates
+    }
+
+    /// A literal with parameters in its open slots, in each way that fits, and how many those are.
+    fn over_parameters(
+        &self,
+        (symbol, slots): &Literal,
+        params: &[usize],
+    ) -> Vec<(usize, Literal)> {
+        let Some(function) = symbol.function() else { return Vec::new() };
+        let types = self.problem.functions[function]
+            .params
+            .iter()
+            .copied()
+            .chain(self.relaxation.valued_range(function));
+        let choices = |(&slot, ty): (&Option<Slot>, usize)| {
+            let fits = |&at: &usize| {
+                self.problem.types[ty].values.overlaps(&self.problem.types[params[at]].values)
+            };
+            let free = (0..params.len())
+                .filter(fits)
+                .map(|at| Some(Slot::Variable(at)))
+                .filter(|it| !slots.contains(it));
+            if slot.is_some() { vec![slot] } else { free.collect() }
+        };
+        let guesses = slots.iter().filter(|it| it.is_none()).count();
+        let all = tuples(&Vec::from_iter(slots.iter().zip(types).map(choices)), 4);
+        all.into_iter().map(|slots| (guesses, (*symbol, slots))).collect()
+    }
+
+    /// By action, whether it has a decomposition into actions, whatever the state.
+    fn ending_tasks(&self) -> Vec<bool> {
+        let mut can_end = vec![false; self.problem.actions.len()];
+        for _ in 0..=8 * DEPTH {
+            for (index, action) in self.problem.actions.iter().enumerate() {
+                can_end[index] = action
+                    .schemas
+                    .iter()
+                    .any(|it| it.subtasks.iter().all(|call| can_end[call.action]));
+            }
+        }
+        can_end
     }
 
     /// By action, whether it is a task or may lead to that task.

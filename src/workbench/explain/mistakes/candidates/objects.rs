@@ -2,14 +2,17 @@
 
 use super::{Candidate, Clues, best, when};
 use crate::language::rewrite::rewriter;
+use crate::model::events::Object;
 use crate::model::relaxed::{Owner, Relaxation};
 use crate::model::source::SourceFile;
 
 const SUPERTYPE: f64 = 0.0;
 const OTHER_TYPE: f64 = -4.0;
-const EMPTY_TYPE: f64 = 3.0;
+const EMPTY_TYPE: f64 = 4.0;
+const ANOTHER_OBJECT: f64 = -0.1;
+const COUNTS: [usize; 3] = [1, 2, 6];
 const MOST_RETYPED: usize = 40;
-const MOST_NEW: usize = 3;
+const MOST_NEW: usize = 4;
 
 /// The types of variables that have no objects.
 fn empty_types(relaxation: &Relaxation) -> Vec<usize> {
@@ -25,19 +28,42 @@ fn empty_types(relaxation: &Relaxation) -> Vec<usize> {
     types
 }
 
-/// An object for each empty type. The facts about it are still to be found.
-pub fn new_objects(files: &[SourceFile], relaxation: &Relaxation) -> Vec<Candidate> {
+/// For each empty type, ever more objects of it. The facts about them are still to be found.
+pub fn new_objects(files: &[SourceFile], relaxation: &Relaxation) -> Vec<(Vec<String>, Candidate)> {
     let (problem, writer) = (relaxation.problem, rewriter(files, relaxation.notation));
-    let declaration = |ty: usize| {
+    let mut types = empty_types(relaxation);
+    // An object of an empty subtype serves its supertypes too.
+    let parents: Vec<_> = types.iter().flat_map(|&ty| problem.types[ty].parents.clone()).collect();
+    types.retain(|ty| !parents.contains(ty));
+    let declaration = |ty: usize, count: usize| {
         let ty = &problem.types[ty].name;
         let is_free =
             |name: &String| problem.objects.iter().all(|it| !it.name.eq_ignore_ascii_case(name));
-        let name = (1..).map(|number| format!("{}{number}", ty.to_lowercase())).find(is_free)?;
-        let title = format!("Declare an object `{name}` of type `{ty}`");
-        let candidate = Candidate::new(title, [writer.add_object(&name, ty)?], EMPTY_TYPE);
-        Some(candidate.because(format!("There is no object of type `{ty}`.")))
+        let names: Vec<_> = (1..)
+            .map(|number| format!("{}{number}", ty.to_lowercase()))
+            .filter(is_free)
+            .take(count)
+            .collect();
+        let title = match &names[..] {
+            [name] => format!("Declare an object `{name}` of type `{ty}`"),
+            _ => format!("Declare {count} objects of type `{ty}`"),
+        };
+        let candidate = Candidate::new(
+            title,
+            [writer.add_objects(&names, ty)?],
+            EMPTY_TYPE + ANOTHER_OBJECT * count as f64,
+        );
+        Some((
+            names,
+            candidate
+                .because(format!("There is no object of type `{ty}`."))
+                .about(format!("type {ty}")),
+        ))
     };
-    empty_types(relaxation).into_iter().take(MOST_NEW).filter_map(declaration).collect()
+    let all = COUNTS
+        .into_iter()
+        .flat_map(|count| types.iter().take(MOST_NEW).map(move |&ty| (ty, count)));
+    all.filter_map(|(ty, count)| declaration(ty, count)).collect()
 }
 
 impl Clues<'_> {
@@ -65,7 +91,7 @@ impl Clues<'_> {
                 scored.push((base + kinship + when(is_needed, EMPTY_TYPE), (object, ty)));
             }
         }
-        let retyped = |(score, (object, ty)): (f64, (&crate::model::events::Object, usize))| {
+        let retyped = |(score, (object, ty)): (f64, (&Object, usize))| {
             let (old, new) = (&types[object.ty].name, &types[ty].name);
             let title = format!("Give `{}` the type `{new}`, instead of `{old}`", object.name);
             Some(Candidate::new(title, self.writer.retype(object.span, new)?, score))

@@ -10,7 +10,7 @@ const ZERO: f64 = 0.5;
 /// A constant that is 0 is odder than a level that starts there.
 const CONSTANT: f64 = 1.5;
 /// Each further guess at a number counts a little less, so that the plainest is shown.
-const NEXT_GUESS: f64 = -0.3;
+const NEXT_GUESS: f64 = -0.2;
 
 impl Clues<'_> {
     /// Values for an entry, each with how much less likely it is than the first.
@@ -27,10 +27,23 @@ impl Clues<'_> {
         let most = others.last().copied().unwrap_or(Number::ONE).max(Number::ONE);
         let plenty =
             |factor: i128| arithmetic(Op::Multiply, most, factor.into(), Span::default()).ok();
+        let ceiling =
+            declared.numbers.bounds.iter().find(|it| !it.0.is_lower_bound()).map(|it| it.1);
         let mut guesses = Vec::new();
-        for guess in [mirrored, usual, Some(most), plenty(10), plenty(1000), Some(Number::ZERO)]
-            .into_iter()
-            .flatten()
+        for guess in [
+            mirrored,
+            usual,
+            Some(most),
+            others.first().copied(),
+            ceiling,
+            Some(Number::ONE),
+            plenty(10),
+            plenty(100),
+            plenty(1000),
+            Some(Number::ZERO),
+        ]
+        .into_iter()
+        .flatten()
         {
             let is_new =
                 Some(Value::Number(guess)) != declared.initial(args) && !guesses.contains(&guess);

@@ -74,7 +74,8 @@ impl Reach<'_> {
         need: &Pattern,
         binding: &Binding,
     ) -> impl Iterator<Item = Binding> {
-        self.store.narrowest(need.symbol, instance(need, binding)).iter().filter_map(move |&atom| {
+        let atoms = self.store.narrowest(need.symbol, instance(need, binding)).iter();
+        atoms.take_while(|&&atom| (atom as usize) < self.next).filter_map(move |&atom| {
             let (values, mut next) = (&self.store.get(atom as usize).1, binding.clone());
             self.unify(rule, need, values.iter().copied().map(Some), &mut next).then_some(next)
         })
@@ -129,7 +130,7 @@ impl Reach<'_> {
         let mut best = None;
         for need in &rule.needs {
             if let Some(atom) = ground(need, binding) {
-                self.store.has(&atom).then_some(())?;
+                self.store.find(&atom).filter(|&index| index < self.next)?;
                 continue;
             }
             let count = self.store.narrowest(need.symbol, instance(need, binding)).len();

@@ -38,7 +38,7 @@ pub struct Reach<'r> {
     /// By symbol: the rules with the position of a need for it, and the rules whose tests read it.
     triggers: Vec<Vec<(usize, usize)>>,
     testers: Vec<Vec<usize>>,
-    /// The atoms before this one have had their consequences drawn.
+    /// Joins see only the atoms before this one, so that each is first reached by a short way.
     next: usize,
     /// In about nanoseconds, and how much of that the meter has been told.
     pub work: u64,
@@ -108,6 +108,11 @@ impl<'r> Reach<'r> {
         self.members[ty].1.contains(id as usize)
     }
 
+    /// Whether no atom of a symbol has a value in a slot.
+    pub fn lacks_value(&self, symbol: Symbol, slot: usize, id: Id) -> bool {
+        self.store.narrowest(symbol, (0..=slot).map(|at| (at == slot).then_some(id))).is_empty()
+    }
+
     pub fn applies(&self, rule: usize) -> bool {
         self.store.has(&(Symbol::Applies(rule), Default::default()))
     }
@@ -166,11 +171,11 @@ impl<'r> Reach<'r> {
             while self.next < self.store.len() {
                 let symbol = self.relaxation.index(self.store.get(self.next).0);
                 grown.insert(symbol);
+                self.next += 1;
                 for position in 0..self.triggers[symbol].len() {
                     let (rule, need) = self.triggers[symbol][position];
-                    self.fire(&rules[rule], Some((need, self.next)));
+                    self.fire(&rules[rule], Some((need, self.next - 1)));
                 }
-                self.next += 1;
                 self.pause(meter).await?;
             }
             let testers: FixedBitSet =
