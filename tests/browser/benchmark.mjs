@@ -109,6 +109,35 @@ async function reportPanning(what, ide) {
   console.log(`  tasks over 50 ms: ${tasks.join(", ") || "none"}`);
 }
 
+/** A problem and its domain, in which each stage of eight lines needs the one before. */
+function manyPddlActions(count) {
+  const stages = Array.from({ length: count }, (_, index) => index + 1);
+  const action = (stage) => `
+  (:action work${stage}
+    :parameters (?p - part ?from ?to - bench)
+    :precondition (and (on ?p ?from)
+                       (done${stage - 1} ?p))
+    :effect (and (not (on ?p ?from))
+                 (on ?p ?to)
+                 (done${stage} ?p)))`;
+  return `(define (problem one) (:domain works) (:objects cog pin - part left right - bench)
+  (:init (on cog left) (on pin right) (done0 cog) (done0 pin)) (:goal (done${count} cog)))
+(define (domain works) (:types part bench)
+  (:predicates (on ?p - part ?b - bench) (done0 ?p - part)
+${stages.map((stage) => `    (done${stage} ?p - part)`).join("\n")})${stages.map(action).join("")})`;
+}
+
+/** Types a key that makes an error and takes it back, in turn. */
+async function reportDiagnostics(what, key, ide) {
+  await settle(ide);
+  const times = await repeat(20, async (count) => {
+    await ide.page.keyboard.press(count % 2 ? "Backspace" : key);
+    await ide.tab(count % 2 ? "Problems" : /^Problems \(/).waitFor();
+    return since(ide, "findings").finally(() => settle(ide, 100));
+  });
+  report(`key to diagnostics, ${what}`, times);
+}
+
 /** A correct problem of six lines for each of `count` actions. */
 function manyActions(count) {
   const action = (n) =>
@@ -186,18 +215,22 @@ const parts = {
     }
   },
 
-  diagnostics: () =>
-    withPage("", async (ide) => {
+  async diagnostics() {
+    await withPage("", async (ide) => {
       await ide.openFiles({ "long.anml": manyActions(333) });
       await ide.prepend("\n");
-      await settle(ide);
-      const times = await repeat(20, async (count) => {
-        await ide.page.keyboard.press(count % 2 ? "Backspace" : "?");
-        await ide.tab(count % 2 ? "Problems" : /^Problems \(/).waitFor();
-        return since(ide, "findings").finally(() => settle(ide, 100));
-      });
-      report("key to diagnostics, 2,000 lines", times);
-    }),
+      await reportDiagnostics("2,000 lines", "?", ide);
+    });
+    await withPage("", async (ide) => {
+      await ide.openFiles({ "long.pddl": manyPddlActions(250) });
+      await ide.findings.getByText("No errors or warnings.").waitFor();
+      await ide.editor.focus();
+      // The key misspells the last variable of the last action.
+      await ide.page.keyboard.press("ControlOrMeta+End");
+      for (const _ of "))))") await ide.page.keyboard.press("ArrowLeft");
+      await reportDiagnostics("2,000 lines of PDDL", "x", ide);
+    });
+  },
 
   async typing() {
     await withPage("", async (ide) => {

@@ -155,3 +155,100 @@ pageTest(
     await ide.outcome(/^Solved/);
   },
 );
+
+const POND = `; Café ☕ 🫖
+(define (domain pond)
+  (:types boat jetty)
+  (:predicates
+    ; Tied <b>up</b>.
+    (moored-at ?b - boat ?j - jetty))
+  (:action row
+    :parameters (?b - boat ?from ?to - jetty)
+    :precondition (moored-at ?b ?from)
+    :effect (and (not (moored-at ?b ?from)) (moored-at ?b ?to))))
+`;
+const NOON = `(define (problem noon)
+  (:domain pond)
+  (:objects pip - boat home isle - jetty)
+  (:init (MOORED-AT pip home))
+  (:goal (moored-at pip isle)))
+`;
+
+async function openPond(open) {
+  const ide = await open();
+  await ide.openFiles({ "pond.pddl": POND, "dusk.pddl": NOON, "noon.pddl": NOON });
+  await ide.findings.getByText("No errors or warnings.").waitFor();
+  return ide;
+}
+
+pageTest("names in PDDL are explained, followed, renamed and outlined", async (open) => {
+  const ide = await openPond(open);
+  const { page } = ide;
+  await ide.tab("noon.pddl").click();
+  await ide.findings.getByText("No errors or warnings.").waitFor();
+  await coloured(ide, "fluent", /^MOORED-AT$/).click();
+  await page.keyboard.press("ControlOrMeta+i");
+  await page.locator(".hint-card", { hasText: "Tied <b>up</b>." }).waitFor();
+  await page.keyboard.press("Shift+F12");
+  await ide.tab("Uses (6)").waitFor();
+  await page.keyboard.press("F2");
+  assert.equal(await page.getByLabel("New name").inputValue(), "MOORED-AT");
+  await page.getByLabel("New name").fill("tied");
+  await page.keyboard.press("Enter");
+  await textIs(ide, NOON.replace(/moored-at/gi, "tied"));
+  await ide.tab("dusk.pddl").click();
+  await textIs(ide, NOON.replace(/moored-at/gi, "tied"));
+  await ide.solve(/^Solved/);
+
+  await ide.tab("Outline").click();
+  await ide.findings.getByText("row (?b - boat ?from - jetty ?to - jetty)").click();
+  await textIs(ide, POND.replaceAll("moored-at", "tied"));
+  assert.equal(await selection(ide), "row");
+});
+
+pageTest(
+  "PDDL is typed with skeletons, completions and indentation, and formatted",
+  async (open) => {
+    const ide = await openPond(open);
+    const { keyboard } = ide.page;
+    const pick = (name) => ide.page.getByRole("option", { name }).click();
+    const fill = async (...fields) => {
+      for (const [index, text] of fields.entries()) {
+        if (index > 0) await keyboard.press("Tab");
+        await keyboard.type(text);
+      }
+    };
+    await ide.tab("pond.pddl").click();
+    await ide.editor.focus();
+    for (const key of ["ControlOrMeta+End", "ArrowLeft", "ArrowLeft", "Enter"]) {
+      await keyboard.press(key);
+    }
+    const before = POND.slice(0, -2);
+    await textIs(ide, `${before}\n  )\n`);
+    await keyboard.type("(:act");
+    await pick(/^:action/);
+    await fill("wait", "?x - boat ?y - jetty", "(moo");
+    await pick(/^moored-at/);
+    await fill("?x", "?");
+    await ide.page.locator(".signature strong", { hasText: "?j - jetty" }).waitFor();
+    await eventually(async () =>
+      assert.deepEqual(await ide.page.getByRole("listbox").getByRole("option").allTextContents(), [
+        "?yjetty",
+      ]),
+    );
+    await pick(/^\?y/);
+    await keyboard.press("ArrowRight");
+    await keyboard.type("\n(and");
+    const typed = `${before}
+  (:action wait
+    :parameters (?x - boat ?y - jetty)
+    :precondition (and (moored-at ?x ?y)
+                       (and))
+    :effect (and )))
+`;
+    await textIs(ide, typed);
+    await ide.replaceText(typed.replaceAll("\n  ", "\n\t"));
+    await keyboard.press("Shift+Alt+F");
+    await textIs(ide, typed.replace("(and )", "(and)"));
+  },
+);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use almanac::language::editor;
+use almanac::language::{editor, pairing};
 use almanac::{Language, SourceFile};
 use anyhow::{Context, Result, ensure};
 
@@ -11,7 +11,7 @@ use crate::{Exit, console, input, refuse};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The ANML files to rewrite, or - or a link to format to standard output
+    /// The files to rewrite, or - or a link to format to standard output
     #[arg(value_name = "FILE", required = true)]
     paths: Vec<PathBuf>,
     /// Change nothing; list the files that would change, and exit with 1 if there are any
@@ -37,17 +37,16 @@ fn format_all(args: &Args, path: &Path) -> Result<Exit> {
 }
 
 fn format(args: &Args, path: &Path, file: SourceFile) -> Result<Exit> {
-    let formatted = match editor::format(&file.text) {
+    let files = std::slice::from_ref(&file);
+    let language = pairing::language(files);
+    // Half of a problem in the FAPE dialect may, on its own, look like the event dialect.
+    let formatted = editor::format_as(&file.text, language).or_else(|error| match language {
+        Language::EventAnml => editor::format(&file.text).map_err(|_| error),
+        _ => Err(error),
+    });
+    let formatted = match formatted {
         Ok(formatted) => formatted,
         Err(error) => {
-            let files = std::slice::from_ref(&file);
-            let language = almanac::read(files).language;
-            ensure!(
-                language == Language::Anml,
-                "cannot format {} ({}): only ANML in the FAPE dialect is formatted",
-                file.name,
-                language.name()
-            );
             console::note(&Sources::new(files).diagnostic(&error));
             return Ok(Exit::BadInput);
         }

@@ -1,8 +1,8 @@
 //! What names stand for.
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
+pub use crate::language::index::SymbolKind;
 use crate::model::source::Span;
 use crate::model::{ActionId, FluentId, LevelId, ObjectId, TableId, TypeId};
 
@@ -46,19 +46,4 @@ impl Symbol {
     pub fn is_declared(self) -> bool {
         self.declaration != Span::default()
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum SymbolKind {
-    Type,
-    Instance,
-    Fluent,
-    Table,
-    Action,
-    Parameter,
-    /// Chosen by the planner.
-    Variable,
-    Label,
-    Point,
 }

@@ -1,14 +1,12 @@
-//! Completion: what may be typed at the cursor, given the scope and the type that is wanted.
+//! Completion: matching and ranking what a language finds fit for the place of the cursor.
+
+use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::cursor::{Callee, Cursor};
-use super::snippets::{self, Snippet};
 use super::{Analysis, SymbolKind};
-use crate::language::anml::syntax::{FUNCTION_KEYWORDS, ItemKind, last_starting_by};
-use crate::language::anml::{Function, Hierarchy, UNKNOWN_TYPE};
-use crate::model::TypeId;
+use crate::language::index::{Declaration, Typed};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 
@@ -44,340 +42,160 @@ pub enum CompletionKind {
     Keyword,
 }
 
+/// A keyword or a skeleton: its label, what it does, and the text that it expands to.
+pub(super) type Snippet = (&'static str, &'static str, &'static str);
+
 impl Analysis<'_> {
     pub fn completions(&self, file: u32, offset: u32) -> Completions {
-        let Some(cursor) = Cursor::new(self, file, offset) else { return Completions::default() };
-        let typed = self.slice(cursor.typed).to_lowercase();
-        let mut offers =
-            Offers { cursor: &cursor, typed, seen: FxHashSet::default(), items: Vec::new() };
-        offers.for_place();
-        let mut items = offers.items;
-        items.order_by(|(a, first), (b, second)| {
-            (a, first.kind, &first.label).cmp(&(b, second.kind, &second.label))
-        });
-        let items = items.into_iter().take(MOST_COMPLETIONS).map(|(_, item)| item).collect();
-        Completions { replace: cursor.typed, items }
+        let offset = self.text(file).floor_char_boundary(offset as usize) as u32;
+        (self.grammar.completions)(self, file, offset).unwrap_or_default()
     }
 }
 
 /// Lower is better: whether the match is loose, then whether the name only leads to what is wanted.
 type Rank = (bool, bool);
 
-struct Offers<'c, 'a, 's> {
-    cursor: &'c Cursor<'a, 's>,
+/// How much of a bracketed list a choice must bring with it.
+#[derive(Clone, Copy)]
+pub(super) enum Brackets {
+    Both,
+    /// The list is begun, and has only its head.
+    Inside,
+    /// The list has its operands already.
+    HeadOnly,
+}
+
+/// Collects the choices that match the word being typed.
+pub(super) struct Offers<'a, 's> {
+    analysis: &'a Analysis<'s>,
+    replace: Span,
     typed: String,
-    seen: FxHashSet<(&'s str, bool)>,
+    brackets: Brackets,
+    /// Each name so far, and whether it takes arguments. A name hides later ones like it.
+    seen: FxHashSet<(Cow<'s, str>, bool)>,
     items: Vec<(Rank, Completion)>,
 }
 
-impl<'a, 's> Offers<'_, 'a, 's> {
-    fn for_place(&mut self) {
-        let cursor = self.cursor;
-        let end = cursor.tokens.len();
-        let (first, last) = (cursor.word(0), cursor.word_before(end));
-        if last == "." {
-            cursor
-                .attributes(end - 1)
-                .into_iter()
-                .for_each(|(name, callee)| self.name(name, callee, false));
-        } else if matches!(first, "type" | "instance" | "action" | "forall")
-            || FUNCTION_KEYWORDS.contains(&first)
-        {
-            self.in_declaration(first, last);
-        } else if let Some((open, commas)) = cursor.open_bracket(end) {
-            self.in_brackets(open, commas);
-        } else {
-            self.in_statement(0);
-        }
+impl<'a, 's> Offers<'a, 's> {
+    pub fn new(analysis: &'a Analysis<'s>, replace: Span) -> Self {
+        let typed = analysis.slice(replace).to_lowercase();
+        let (seen, items) = Default::default();
+        Self { analysis, replace, typed, brackets: Brackets::Both, seen, items }
     }
 
-    fn in_declaration(&mut self, keyword: &str, last: &str) {
-        let count = self.cursor.tokens.len();
-        let wants_type = match keyword {
-            "type" => last == "<",
-            "instance" => count == 1,
-            _ => {
-                matches!(last, "(" | "," | "or")
-                    || count == 1 && !matches!(keyword, "action" | "predicate" | "forall")
-            }
-        };
-        if wants_type {
-            let checked = &self.cursor.analysis.checked;
-            checked
-                .names
-                .types
-                .keys()
-                .for_each(|name| self.plain(name, CompletionKind::Type, "type"));
-            if !matches!(keyword, "type" | "instance") {
-                self.keywords(snippets::BUILT_IN_TYPES);
-            }
-            if !matches!(keyword, "type" | "instance") && last != "or" {
-                self.keywords(snippets::NUMBER_TYPES);
-            }
-        } else if keyword == "type" && count > 1 && last != "with" {
-            self.keywords(snippets::AFTER_TYPE_NAME);
-        }
+    pub fn bracketed(self, brackets: Brackets) -> Self {
+        Self { brackets, ..self }
     }
 
-    fn in_brackets(&mut self, open: usize, commas: usize) {
-        let cursor = self.cursor;
-        let end = cursor.tokens.len();
-        let is_at_element = matches!(cursor.word_before(end), "(" | "[" | "{" | ",");
-        match (cursor.word_before(open), cursor.word(open)) {
-            ("ordered" | "unordered", "(") => self.in_statement(open + 1),
-            _ if !is_at_element => {}
-            (":in", "[") => self.numbers(),
-            ("+", "[") => {}
-            (_, "[") => {
-                if commas == 0 {
-                    self.keywords(snippets::WHOLE_INTERVAL);
-                }
-                self.times();
-            }
-            ("start" | "end", "(") => {
-                self.time_names(SymbolKind::Label, |label| vec![label.to_owned()])
-            }
-            (_, "{") => self
-                .values(cursor.term_before(open.saturating_sub(1)).and_then(|subject| subject.ty)),
-            _ => match cursor.term_before(open) {
-                Some(callee) => {
-                    callee.params.get(commas).into_iter().for_each(|&ty| self.values(Some(ty)))
-                }
-                None => self.values(None),
-            },
-        }
-    }
-
-    /// Completes a statement that begins at token `first` or later.
-    fn in_statement(&mut self, first: usize) {
-        let cursor = self.cursor;
-        let end = cursor.tokens.len();
-        let is_level = |end| {
-            cursor
-                .term_before(end)
-                .is_some_and(|it| it.kind == SymbolKind::Fluent && it.ty.is_none())
-        };
-        match cursor.word_before(end) {
-            "" => self.item_start(),
-            "]" if cursor.word(0) == "[" => {
-                self.keywords(snippets::AFTER_INTERVAL);
-                self.statement_start();
-            }
-            "contains" | ":" | "(" | "," => self.statement_start(),
-            ":=" if cursor.word(0) == "duration" => self.numbers(),
-            ":use" | ":consume" | ":produce" | ":lend" | "*" | "/" => self.amounts(),
-            _ if is_level(end) => self.keywords(snippets::AFTER_LEVEL),
-            "==" | ":=" | "<" | "<=" | ">" | ">=" if is_level(end - 1) => self.amounts(),
-            "+" | "-" if (first..end).any(is_level) => self.amounts(),
-            "==" | "!=" | ":=" | ":->" => {
-                let operator =
-                    (first..end).rfind(|&index| matches!(cursor.word(index), "==" | "!=" | ":="));
-                match operator.and_then(|operator| cursor.term_before(operator)) {
-                    Some(Callee { ty: None, .. }) => {}
-                    subject => self.values(subject.and_then(|subject| subject.ty)),
-                }
-            }
-            "=" | "<" | "<=" | ">" | ">=" | ":in" if cursor.word(0) != "duration" => self.times(),
-            _ => {}
-        }
-    }
-
-    fn item_start(&mut self) {
-        let keywords: &[&[Snippet]] = match self.cursor.enclosing.last().map(|item| &item.kind) {
-            Some(ItemKind::Type { .. }) => return self.keywords(snippets::FUNCTIONS),
-            Some(ItemKind::Timed { .. }) => &[],
-            Some(ItemKind::Forall { .. }) => &[snippets::TIMED],
-            Some(ItemKind::Action(_)) => {
-                &[snippets::ACTION, snippets::LOCAL, snippets::TIMED, snippets::TIMES]
-            }
-            Some(_) => &[snippets::LOCAL, snippets::TIMED, snippets::TIMES],
-            None => &[snippets::TOP_LEVEL, snippets::FUNCTIONS, snippets::TIMED, snippets::TIMES],
-        };
-        keywords.iter().for_each(|snippets| self.keywords(snippets));
-        self.statement_start();
-    }
-
-    fn statement_start(&mut self) {
-        self.keywords(snippets::GROUPS);
-        for (name, callee) in self.visible() {
-            let begins_statement =
-                callee.kind != SymbolKind::Instance || self.has_attributes(callee, |_| true);
-            if begins_statement {
-                self.name(name, callee, false);
-            }
-        }
-    }
-
-    /// Values of a type, and after them the owners of a constant attribute of that type.
-    fn values(&mut self, wanted: Option<TypeId>) {
-        let checked = &self.cursor.analysis.checked;
-        let fits = |ty: Option<TypeId>| {
-            ty.is_some_and(|ty| {
-                checked.hierarchy.fits(&checked.model, ty, wanted.unwrap_or(UNKNOWN_TYPE))
-            })
-        };
-        let leads_there =
-            |attribute: Callee| attribute.kind == SymbolKind::Table && fits(attribute.ty);
-        for (name, callee) in self.visible() {
-            if callee.kind != SymbolKind::Fluent
-                && (fits(callee.ty) || self.has_attributes(callee, leads_there))
-            {
-                self.name(name, callee, !fits(callee.ty));
-            }
-        }
-    }
-
-    fn amounts(&mut self) {
-        self.numbers();
-        if self.cursor.enclosing.iter().any(|item| matches!(item.kind, ItemKind::Action(_))) {
-            self.keywords(snippets::IN_AMOUNT);
-        }
-    }
-
-    fn numbers(&mut self) {
-        let hierarchy = &self.cursor.analysis.checked.hierarchy;
-        let is_number = |callee: Callee| {
-            callee.ty.map_or(callee.kind == SymbolKind::Table, |ty| hierarchy.is_integer(ty))
-        };
-        for (name, callee) in self.visible() {
-            if is_number(callee)
-                || callee.kind != SymbolKind::Fluent && self.has_attributes(callee, is_number)
-            {
-                self.name(name, callee, !is_number(callee));
-            }
-        }
-    }
-
-    fn times(&mut self) {
-        self.keywords(snippets::TIMES);
-        self.time_names(SymbolKind::Point, |point| vec![point.to_owned()]);
-        self.time_names(SymbolKind::Label, |label| {
-            vec![format!("start({label})"), format!("end({label})")]
+    pub fn finish(mut self) -> Completions {
+        self.items.order_by(|(a, first), (b, second)| {
+            (a, first.kind, &first.label).cmp(&(b, second.kind, &second.label))
         });
+        self.items.dedup();
+        let items = self.items.into_iter().take(MOST_COMPLETIONS).map(|(_, item)| item).collect();
+        Completions { replace: self.replace, items }
     }
 
-    /// Offers the labels or points of the action or problem around the cursor.
-    fn time_names(&mut self, kind: SymbolKind, spellings: fn(&str) -> Vec<String>) {
-        let cursor = self.cursor;
-        let analysis = cursor.analysis;
-        let is_action = |kind: &ItemKind| matches!(kind, ItemKind::Action(_));
-        let here =
-            cursor.enclosing.first().filter(|item| is_action(&item.kind)).map(|item| item.span);
-        let action_around = |span: Span| {
-            let item = last_starting_by(analysis.items(span.file), span.start);
-            item.filter(|item| is_action(&item.kind)).map(|item| item.span)
-        };
-        for at in analysis.checked.occurrences.iter().filter(|at| at.symbol.kind == kind) {
+    /// The declarations known at a place that match what is typed, those that hide others first.
+    /// Attributes are not among them, nor a declaration that is itself being typed.
+    pub fn visible(&self, at: Span) -> Vec<&'a Declaration<'s>> {
+        let index = &self.analysis.index;
+        let mut visible = index.locals_at(at);
+        visible.extend(index.declarations.iter().filter(|it| it.scope.is_none()));
+        visible.retain(|it| {
             let is_being_typed =
-                (at.span.file, at.span.start) == (cursor.typed.file, cursor.typed.start);
-            let name = analysis.slice(at.span);
-            if !is_being_typed
-                && action_around(at.span) == here
-                && self.seen.insert((name, kind == SymbolKind::Label))
-            {
-                let detail = if kind == SymbolKind::Label { "label" } else { "time point" };
-                spellings(name)
-                    .iter()
-                    .for_each(|label| self.plain(label, CompletionKind::Time, detail));
-            }
-        }
-    }
-
-    /// The names in scope that match what has been typed, those that hide others first.
-    fn visible(&self) -> Vec<(&'s str, Callee<'a>)> {
-        let cursor = self.cursor;
-        let names = &cursor.analysis.checked.names;
-        let matching = |name: &&&'s str| self.looseness(name).is_some();
-        let values = names.objects.keys().chain(names.variables.keys()).filter(matching);
-        let callables = names.functions.keys().chain(names.actions.keys()).filter(matching);
-        let mut visible = cursor.locals();
-        visible.extend(values.filter_map(|&name| Some((name, cursor.global_value(name)?))));
-        visible.extend(callables.filter_map(|&name| Some((name, cursor.callable(name)?))));
+                (it.span.file, it.span.start) == (self.replace.file, self.replace.start);
+            it.owner.is_none()
+                && (it.is_built_in() || !is_being_typed)
+                && self.looseness(it.name()).is_some()
+        });
         visible
     }
 
-    fn has_attributes(&self, owner: Callee, is_wanted: impl Fn(Callee) -> bool) -> bool {
-        let checked = &self.cursor.analysis.checked;
-        let Some(ty) = owner.ty else { return false };
-        let is_offered = |(&(declarer, _), &function): (&(TypeId, &str), &Function)| {
-            Hierarchy::ancestry(&checked.model, ty).any(|ty| ty == declarer)
-                && is_wanted(self.cursor.function(function))
+    /// Offers a declared name. With `params`, it comes as a call with a field for each.
+    pub fn name(
+        &mut self,
+        declared: &Declaration<'s>,
+        params: Option<&[Typed]>,
+        is_indirect: bool,
+    ) {
+        let (name, grammar) = (declared.name(), self.analysis.grammar);
+        if !self.seen.insert((self.analysis.index.key(name), params.is_some())) {
+            return;
+        }
+        let kind = match declared.kind {
+            SymbolKind::Type | SymbolKind::Domain => CompletionKind::Type,
+            SymbolKind::Instance => CompletionKind::Instance,
+            SymbolKind::Fluent => CompletionKind::Fluent,
+            SymbolKind::Table => CompletionKind::Table,
+            SymbolKind::Action | SymbolKind::Task | SymbolKind::Method => CompletionKind::Action,
+            SymbolKind::Label | SymbolKind::Point => CompletionKind::Time,
+            _ => CompletionKind::Variable,
         };
-        checked.names.attributes.iter().any(is_offered)
+        let is_typed = kind != CompletionKind::Type && !declared.value.written.is_empty();
+        let mut detail =
+            if is_typed { super::one_line(declared.value.written) } else { declared.noun.into() };
+        let mut snippet = name.to_owned();
+        if let Some(params) = params {
+            let [before, after, between] = grammar.punctuation;
+            let written = |it: &Typed| match it.written {
+                "" => it.name.to_owned(),
+                written => super::one_line(written),
+            };
+            let types: Vec<_> = params.iter().map(written).collect();
+            if !types.is_empty() {
+                detail = format!("({}): {detail}", types.join(between));
+            }
+            let fields: Vec<_> = params.iter().map(|it| format!("${{{}}}", it.name)).collect();
+            let call = format!("{before}{name}{after}{}", fields.join(between));
+            snippet = format!("{})", call.trim_end());
+        }
+        self.offer(is_indirect, Completion { label: name.to_owned(), kind, detail, snippet });
+    }
+
+    /// Offers every visible name of a kind, without arguments.
+    pub fn all(&mut self, kind: SymbolKind, at: Span) {
+        for declared in self.visible(at).into_iter().filter(|it| it.kind == kind) {
+            self.name(declared, None, false);
+        }
+    }
+
+    pub fn keywords(&mut self, snippets: &[Snippet]) {
+        for &(label, detail, snippet) in snippets {
+            self.text(label, CompletionKind::Keyword, detail, snippet);
+        }
+    }
+
+    pub fn text(&mut self, label: &str, kind: CompletionKind, detail: &str, snippet: &str) {
+        let [label, detail, snippet] = [label, detail, snippet].map(str::to_owned);
+        self.offer(false, Completion { label, kind, detail, snippet });
+    }
+
+    fn offer(&mut self, is_indirect: bool, mut completion: Completion) {
+        let inside = completion.snippet.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+        match (self.brackets, inside) {
+            (Brackets::Inside, Some(inside)) => completion.snippet = inside.to_owned(),
+            (Brackets::HeadOnly, Some(inside)) => {
+                let head = inside.split([' ', '\n']).next().unwrap_or_default();
+                let has_label = inside.starts_with(&completion.label);
+                completion.snippet = if has_label { &completion.label } else { head }.to_owned();
+            }
+            _ => {}
+        }
+        if let Some(is_loose) = self.looseness(&completion.label) {
+            self.items.push(((is_loose, is_indirect), completion));
+        }
     }
 
     /// Whether a label matches only loosely: by its middle, or as an abbreviation. `None` if not at all.
     fn looseness(&self, label: &str) -> Option<bool> {
         let label = label.to_lowercase();
-        let label = label.trim_start_matches(|first| first == ':' && !self.typed.starts_with(':'));
+        let is_untyped_mark = |first| matches!(first, ':' | '?') && !self.typed.starts_with(first);
+        let label = label.trim_start_matches(is_untyped_mark);
         let mut letters = label.chars();
-        let is_scattered = label.chars().next() == self.typed.chars().next()
+        let initial = |word: &str| word.trim_start_matches([':', '?']).chars().next();
+        let is_scattered = initial(label) == initial(&self.typed)
             && self.typed.chars().all(|typed| letters.any(|letter| letter == typed));
         (is_scattered || label.contains(&self.typed)).then(|| !label.starts_with(&self.typed))
-    }
-
-    fn name(&mut self, name: &'s str, callee: Callee, is_indirect: bool) {
-        let is_call = callee.kind == SymbolKind::Action || !callee.params.is_empty();
-        if !self.seen.insert((name, is_call)) {
-            return;
-        }
-        let analysis = self.cursor.analysis;
-        let type_name =
-            |ty: TypeId| analysis.checked.model.types.get(ty.index()).map_or("?", |ty| &ty.name);
-        let kind = match callee.kind {
-            SymbolKind::Instance => CompletionKind::Instance,
-            SymbolKind::Fluent => CompletionKind::Fluent,
-            SymbolKind::Table => CompletionKind::Table,
-            SymbolKind::Action => CompletionKind::Action,
-            _ => CompletionKind::Variable,
-        };
-        let mut detail = callee
-            .ty
-            .map_or(
-                match kind {
-                    CompletionKind::Action => "task",
-                    CompletionKind::Fluent => "level",
-                    _ => "number",
-                },
-                type_name,
-            )
-            .to_owned();
-        let mut snippet = name.to_owned();
-        if is_call {
-            let types: Vec<_> = callee.params.iter().map(|&ty| type_name(ty)).collect();
-            detail = format!("({}): {detail}", types.join(", "));
-            let fields: Vec<_> = analysis
-                .parameters(callee)
-                .into_iter()
-                .map(|(_, name)| format!("${{{name}}}"))
-                .collect();
-            snippet = format!("{name}({})", fields.join(", "));
-        }
-        self.offer(is_indirect, Completion { label: name.to_owned(), kind, detail, snippet });
-    }
-
-    fn plain(&mut self, label: &str, kind: CompletionKind, detail: &str) {
-        self.offer(
-            false,
-            Completion {
-                label: label.to_owned(),
-                kind,
-                detail: detail.to_owned(),
-                snippet: label.to_owned(),
-            },
-        );
-    }
-
-    fn keywords(&mut self, snippets: &[Snippet]) {
-        for &(label, detail, snippet) in snippets {
-            let [label, detail, snippet] = [label, detail, snippet].map(str::to_owned);
-            self.offer(false, Completion { label, kind: CompletionKind::Keyword, detail, snippet });
-        }
-    }
-
-    fn offer(&mut self, is_indirect: bool, completion: Completion) {
-        if let Some(is_loose) = self.looseness(&completion.label) {
-            self.items.push(((is_loose, is_indirect), completion));
-        }
     }
 }

@@ -1,10 +1,10 @@
-//! The stretches of a file that can be folded away, in any language.
+//! The stretches of a file that can be folded away.
 
 use serde::{Deserialize, Serialize};
 
-use crate::language::anml::syntax::{TokenKind, tokenize};
+use super::{Analysis, Grammar};
+use crate::language::Language;
 use crate::language::detect::is_lisp;
-use crate::language::pddl::sexp as lisp_tokens;
 use crate::model::sorting::Sort;
 use crate::model::source::LineIndex;
 
@@ -15,43 +15,36 @@ pub struct Fold {
     pub end: u32,
 }
 
-/// The stretches of several lines, in order of their starts.
+/// As [`Analysis::folds`], for a text on its own.
 pub fn folds(text: &str) -> Vec<Fold> {
-    let lines = LineIndex::new(text);
-    let mut folds = if is_lisp(text) { lists(text) } else { blocks_and_comments(text, &lines) };
-    folds.retain(|fold| lines.line(fold.start) < lines.line(fold.end));
-    folds.order();
-    folds
+    Grammar::of(if is_lisp(text) { Language::Pddl } else { Language::Anml }).folds_of(text)
 }
 
-fn lists(text: &str) -> Vec<Fold> {
-    let (mut folds, mut open) = (Vec::new(), Vec::new());
-    for (token, range) in lisp_tokens::tokens(text) {
-        match token {
-            lisp_tokens::Token::Open => open.push(range.end as u32),
-            lisp_tokens::Token::Close => {
-                folds.extend(open.pop().map(|start| Fold { start, end: range.start as u32 }))
-            }
-            _ => {}
-        }
+impl Analysis<'_> {
+    /// The stretches of several lines, in order of their starts.
+    pub fn folds(&self, file: u32) -> Vec<Fold> {
+        self.grammar.folds_of(self.text(file))
     }
-    folds
 }
 
-/// Comments on consecutive lines fold as one, unless code shares those lines.
-fn blocks_and_comments(text: &str, lines: &LineIndex) -> Vec<Fold> {
-    let (mut folds, mut open) = (Vec::new(), Vec::new());
+impl Grammar {
+    fn folds_of(&self, text: &str) -> Vec<Fold> {
+        let lines = LineIndex::new(text);
+        let mut folds = (self.folds)(text);
+        folds.retain(|fold| lines.line(fold.start) < lines.line(fold.end));
+        folds.order();
+        folds
+    }
+}
+
+/// The folds of the comments among some tokens, each given with whether it is a comment. Comments
+/// on consecutive lines fold as one, unless code shares those lines.
+pub(super) fn comments(text: &str, tokens: &mut dyn Iterator<Item = (Fold, bool)>) -> Vec<Fold> {
+    let lines = LineIndex::new(text);
     let mut comments: Vec<Fold> = Vec::new();
     let mut last_code = None;
-    for token in tokenize(text) {
-        match token.kind {
-            TokenKind::OpenBrace | TokenKind::OpenParen => open.push(token.end),
-            TokenKind::CloseBrace | TokenKind::CloseParen => {
-                folds.extend(open.pop().map(|start| Fold { start, end: token.start }))
-            }
-            _ => {}
-        }
-        if !token.kind.is_comment() {
+    for (token, is_comment) in tokens {
+        if !is_comment {
             last_code = Some(token.start);
             continue;
         }
@@ -67,6 +60,5 @@ fn blocks_and_comments(text: &str, lines: &LineIndex) -> Vec<Fold> {
             }
         }
     }
-    folds.extend(comments);
-    folds
+    comments
 }

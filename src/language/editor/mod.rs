@@ -1,54 +1,99 @@
-//! What an editor asks about ANML text, answered as plain data. All offsets are in bytes.
+//! What an editor asks about a problem's text, answered as plain data. All offsets are in bytes.
+//!
+//! The services are written once, over the [`Index`] of names. A [`Grammar`] holds what differs
+//! between languages: how to fill the index, what is wanted at a cursor, and how to lay out text.
 //!
 //! Every service works on half-typed text. An offset beyond a file, or inside a character, is
 //! moved back to the nearest boundary, and an unknown file has no answers.
 
+mod anml;
 mod completion;
-mod cursor;
 mod folds;
-mod format;
 mod highlight;
 mod hover;
-
+mod layout;
 mod navigation;
-mod other_languages;
 mod outline;
-mod snippets;
+mod pddl;
 
+pub use anml::format;
 pub use completion::{Completion, CompletionKind, Completions};
 pub use folds::{Fold, folds};
-pub use format::format;
-pub use highlight::{Class, Highlight, highlight};
+pub use highlight::{Class, Highlight, highlight, highlight_as};
 pub use hover::{Hover, Signature};
-pub use navigation::{Edit, RenameError};
-pub use other_languages::highlight_as;
-pub use outline::{OutlineEntry, OutlineKind};
+pub use layout::format_as;
+pub use navigation::{Edit, RenameError, edited};
+pub use outline::OutlineEntry;
 
-pub use crate::language::anml::SymbolKind;
-use crate::language::anml::syntax::Item;
-use crate::language::anml::{Checked, Occurrence};
-use crate::language::read::check_anml;
-use crate::language::{Language, Reading};
+use self::hover::{Call, Explanation};
+pub use crate::language::index::SymbolKind;
+use crate::language::index::{Declaration, Index, Typed};
+use crate::language::{Language, check_as};
 use crate::model::source::{Diagnostic, SourceFile, Span};
+
+/// What the services need of a language. It is a table, so that a program which names only one
+/// grammar is built without the others.
+struct Grammar {
+    index: for<'s> fn(&'s [SourceFile]) -> Index<'s>,
+    diagnostics: fn(&Analysis) -> Vec<Diagnostic>,
+    /// From the tokens alone.
+    highlight: fn(&str) -> Vec<Highlight>,
+    folds: fn(&str) -> Vec<Fold>,
+    format: fn(&str) -> Result<String, Diagnostic>,
+    /// Of the line that begins at the first offset, when the cursor is at the second.
+    indentation: fn(&str, usize, usize) -> String,
+    completions: fn(&Analysis, u32, u32) -> Option<Completions>,
+    call: for<'a, 's> fn(&'a Analysis<'s>, u32, u32) -> Option<Call<'a, 's>>,
+    /// A declaration as a hover shows it.
+    declaration: fn(&Analysis, &Declaration) -> String,
+    /// What follows a declaration's name in an outline.
+    detail: fn(&Declaration) -> String,
+    parameter: fn(&Typed) -> String,
+    /// What stands before the name of a call, after it, and between its arguments.
+    punctuation: [&'static str; 3],
+    /// The spelling that replaces a name, given the one asked for, or else the rule that it breaks.
+    respell: fn(&str, &str) -> Result<String, &'static str>,
+    /// What the language calls a thing of a type.
+    instance: &'static str,
+    /// The first entry for a word counts.
+    vocabulary: &'static [&'static [Explanation]],
+}
+
+impl Grammar {
+    fn of(language: Language) -> &'static Self {
+        match language {
+            Language::Anml => &anml::FAPE,
+            Language::EventAnml => &anml::EVENT,
+            Language::Pddl | Language::Hddl => &pddl::GRAMMAR,
+        }
+    }
+}
 
 /// The files of one problem, read once for any number of questions.
 pub struct Analysis<'s> {
     files: &'s [SourceFile],
-    /// Its occurrences are in text order, one for each place.
-    checked: Checked<'s>,
+    language: Language,
+    grammar: &'static Grammar,
+    index: Index<'s>,
 }
 
 impl<'s> Analysis<'s> {
+    /// Of text in the FAPE dialect.
     pub fn new(files: &'s [SourceFile]) -> Self {
-        let mut checked = check_anml(files);
-        checked.occurrences.sort_unstable();
-        checked.occurrences.dedup_by_key(|occurrence| occurrence.span);
-        Self { files, checked }
+        Self::with(files, Language::Anml, &anml::FAPE)
     }
 
-    /// What [`read_as`](crate::language::read_as) reports in the FAPE dialect, without a second reading.
+    pub fn in_language(files: &'s [SourceFile], language: Language) -> Self {
+        Self::with(files, language, Grammar::of(language))
+    }
+
+    fn with(files: &'s [SourceFile], language: Language, grammar: &'static Grammar) -> Self {
+        Self { files, language, grammar, index: (grammar.index)(files).finish() }
+    }
+
+    /// What [`check_as`] reports. The FAPE dialect needs no second reading for it.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        Reading::new(None, self.checked.diagnostics.clone(), Language::Anml).diagnostics
+        (self.grammar.diagnostics)(self)
     }
 
     fn text(&self, file: u32) -> &'s str {
@@ -59,20 +104,15 @@ impl<'s> Analysis<'s> {
         self.files.get(span.file as usize).map_or("", |file| file.slice(span))
     }
 
-    fn items(&self, file: u32) -> &[Item<'s>] {
-        self.checked.trees.get(file as usize).map_or(&[], |tree| &tree.items)
+    /// The name that the offset is in or just after, and its declaration.
+    fn name_and_declaration(&self, file: u32, offset: u32) -> Option<(Span, &Declaration<'s>)> {
+        let occurrence = self.index.occurrence_at(file, offset)?;
+        Some((occurrence.span, &self.index.declarations[occurrence.declaration]))
     }
+}
 
-    /// The resolved name that the offset is in, or just after.
-    fn occurrence_at(&self, file: u32, offset: u32) -> Option<Occurrence> {
-        let occurrences = &self.checked.occurrences;
-        let after =
-            occurrences.partition_point(|at| (at.span.file, at.span.start) <= (file, offset));
-        occurrences[..after]
-            .last()
-            .copied()
-            .filter(|at| at.span.file == file && offset <= at.span.end)
-    }
+fn read_again(analysis: &Analysis) -> Vec<Diagnostic> {
+    check_as(analysis.files, Some(analysis.language)).diagnostics
 }
 
 /// The text with each run of white space as one space.

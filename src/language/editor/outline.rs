@@ -1,103 +1,78 @@
 //! The outline of a file.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Analysis, one_line};
-use crate::language::anml::syntax::{Item, ItemKind, Name, Parameter};
+use super::{Analysis, SymbolKind};
+use crate::language::index::{Declaration, holds};
+use crate::model::sorting::Sort;
 use crate::model::source::Span;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OutlineEntry {
     pub name: String,
     /// Such as the parameters of an action.
     pub detail: String,
-    pub kind: OutlineKind,
+    pub kind: SymbolKind,
+    /// What the language calls it, such as `predicate`.
+    pub noun: String,
     /// Where to put the cursor.
     pub span: Span,
+    /// All of its text.
+    pub extent: Span,
     pub children: Vec<OutlineEntry>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum OutlineKind {
-    Type,
-    Instances,
-    Fluent,
-    Constant,
-    Action,
-    Decomposition,
-}
-
-impl<'s> Analysis<'s> {
-    /// The declarations of a file, in text order.
+impl Analysis<'_> {
+    /// The declarations of a file, in text order. Instances that are declared together are one entry.
     pub fn outline(&self, file: u32) -> Vec<OutlineEntry> {
-        self.entries(self.items(file))
-    }
-
-    fn entries(&self, items: &[Item<'s>]) -> Vec<OutlineEntry> {
-        let mut decompositions = 0;
-        let entry = |item: &Item<'s>| {
-            let named = |name: &Name, kind, detail| (name.text.to_owned(), name.span, kind, detail);
-            let (name, span, kind, detail) = match &item.kind {
-                ItemKind::Type { name, parent, .. } => named(
-                    name,
-                    OutlineKind::Type,
-                    parent.map_or(String::new(), |parent| format!("< {}", parent.text)),
-                ),
-                ItemKind::Instances { ty, names } => {
-                    named(ty, OutlineKind::Instances, some_of(names))
-                }
-                ItemKind::Function(function) => {
-                    let kind = if function.is_constant() {
-                        OutlineKind::Constant
-                    } else {
-                        OutlineKind::Fluent
-                    };
-                    let ty = function
-                        .ty
-                        .as_ref()
-                        .map_or("boolean".to_owned(), |ty| one_line(self.slice(ty.span)));
-                    let params = self.parameter_texts(&function.params).join(", ");
-                    named(
-                        &function.name,
-                        kind,
-                        if params.is_empty() { ty } else { format!("({params}): {ty}") },
-                    )
-                }
-                ItemKind::Action(action) => named(
-                    &action.name,
-                    OutlineKind::Action,
-                    format!("({})", self.parameter_texts(&action.params).join(", ")),
-                ),
-                ItemKind::Decomposition(_) => {
-                    decompositions += 1;
-                    let span =
-                        Span { end: item.span.start + ":decomposition".len() as u32, ..item.span };
-                    (
-                        format!("decomposition {decompositions}"),
-                        span,
-                        OutlineKind::Decomposition,
-                        String::new(),
-                    )
-                }
-                _ => return None,
-            };
-            Some(OutlineEntry { name, detail, kind, span, children: self.entries(item.children()) })
+        let is_listed = |it: &&Declaration| {
+            use SymbolKind::{Label, Parameter, Point};
+            it.span.file == file
+                && !it.is_built_in()
+                && !matches!(it.kind, Parameter | Label | Point)
         };
-        items.iter().filter_map(entry).collect()
+        let mut listed: Vec<_> = self.index.declarations.iter().filter(is_listed).collect();
+        listed.order_by_key(|it| it.span.start);
+        self.entries(&listed)
     }
 
-    /// Such as `Robot r`, for each parameter.
-    pub(super) fn parameter_texts(&self, params: &[Parameter]) -> Vec<String> {
-        params
-            .iter()
-            .map(|param| format!("{} {}", one_line(self.slice(param.ty.span)), param.name.text))
-            .collect()
+    fn entries(&self, mut rest: &[&Declaration]) -> Vec<OutlineEntry> {
+        let (mut entries, mut decompositions) = (Vec::new(), 0);
+        while let [first, later @ ..] = rest {
+            let are_instances = first.kind == SymbolKind::Instance;
+            let is_inside = |it: &&&Declaration| {
+                holds(first.extent, it.extent) && (it.extent == first.extent) == are_instances
+            };
+            let inner;
+            (inner, rest) = later.split_at(later.iter().take_while(is_inside).count());
+            let mut entry = OutlineEntry {
+                name: first.name().to_owned(),
+                detail: (self.grammar.detail)(first),
+                kind: first.kind,
+                noun: first.noun.to_owned(),
+                span: first.span,
+                extent: first.extent,
+                children: if are_instances { Vec::new() } else { self.entries(inner) },
+            };
+            if are_instances {
+                let ty = Some(first.value.written).filter(|it| !it.is_empty());
+                entry.name = super::one_line(ty.unwrap_or(first.noun));
+                entry.detail = some_of(first, inner);
+                entry.noun.push('s');
+            } else if first.name().is_empty() {
+                decompositions += 1;
+                entry.name = format!("{} {decompositions}", first.noun);
+            }
+            entries.push(entry);
+        }
+        entries
     }
 }
 
-fn some_of(names: &[Name]) -> String {
-    const SHOWN: usize = 4;
-    let shown = names.iter().take(SHOWN).map(|name| name.text).collect::<Vec<_>>().join(", ");
-    if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
+fn some_of(first: &Declaration, others: &[&Declaration]) -> String {
+    const OTHERS_SHOWN: usize = 3;
+    let mut shown = first.name().to_owned();
+    others.iter().take(OTHERS_SHOWN).for_each(|it| shown.extend([", ", it.name()]));
+    match others.len().saturating_sub(OTHERS_SHOWN) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
 }

@@ -5,7 +5,7 @@ use super::tree::{Action, Body, Function, Item, Note, Param, Range, Statement, T
 use crate::model::events::limits;
 use crate::model::limits::MAX_NESTING;
 use crate::model::source::messages::{Outcome, Report, quoted, unsupported};
-use crate::model::source::{Diagnostic, Span, stray_character};
+use crate::model::source::{Diagnostic, Severity, Span, stray_character};
 
 pub fn parse<'a>(text: &'a str, file: u32, report: &mut Report) -> Vec<Item<'a>> {
     let mut list: Vec<_> = tokens(text, file).filter(|token| token.kind != Kind::Comment).collect();
@@ -19,6 +19,13 @@ pub fn parse<'a>(text: &'a str, file: u32, report: &mut Report) -> Vec<Item<'a>>
         parser.position = parser.position.max(start + 1);
     }
     items
+}
+
+/// The first mistake of syntax in a text, as in file 0.
+pub fn first_syntax_error(text: &str) -> Option<Diagnostic> {
+    let mut report = Report::default();
+    parse(text, 0, &mut report);
+    report.diagnostics.into_iter().find(|it| it.severity == Severity::Error)
 }
 
 pub(super) struct Parser<'a, 'r> {

@@ -70,9 +70,14 @@ fn convert_gives_the_own_dialect_back_unchanged() {
 }
 
 #[test]
-fn fmt_names_a_language_that_it_does_not_format() {
-    almanac(&["fmt", "--check", KILN[0]]).exits(2).says("(PDDL): only ANML");
-    almanac(&["fmt", "--check", "tests/samples/lock.anml"]).exits(2).says("event dialect");
+fn fmt_lays_out_each_language_and_names_a_syntax_error() {
+    let fmt = |text| almanac_with(&["fmt", "-"], text);
+    assert_eq!(
+        fmt("(define(domain d)(:types  a))").exits(0).out,
+        "(define (domain d)\n  (:types a))\n"
+    );
+    assert_eq!(fmt("goal[end]not(f);").exits(0).out, "goal [end] not (f);\n");
+    fmt("(define (domain d)").exits(2).says("never closed");
     almanac_with(&["fmt", "-"], "type A").exits(2).says("missing `;`");
 }
 

@@ -7,7 +7,7 @@ import { type Command, type EditorView, showDialog } from "@codemirror/view";
 import { ask, files, pointAt, say } from "./context";
 import type { Change } from "./protocol";
 
-const NO_NAME = "Put the cursor on a name that an ANML file declares.";
+const NO_NAME = "Put the cursor on a name that the files declare.";
 
 export async function goToDefinition(view: EditorView, position?: number): Promise<void> {
   const span = await ask(view.state, "Definition", pointAt(view.state, position));

@@ -8,10 +8,12 @@ import { activateHover, hoverTooltip, keymap, showTooltip, ViewPlugin } from "@c
 import { ask, coalesced, element, files, pointAt } from "./context";
 import { toPosition, toPositions } from "./offsets";
 import type { Signature } from "./protocol";
+import { isLisp } from "./report";
 
 async function complete(context: CompletionContext): Promise<CompletionResult | null> {
   const { state, pos, explicit } = context;
-  const isWanted = !state.facet(files).isLarge && context.matchBefore(/[\p{L}_$.:][\p{L}\d_$]*/u);
+  const word = isLisp(state) ? /[\p{L}?:][\p{L}\d_-]*/u : /[\p{L}_$.:][\p{L}\d_$]*/u;
+  const isWanted = !state.facet(files).isLarge && context.matchBefore(word);
   if (!explicit && !isWanted) return null;
   // Without this, CodeMirror would not ask again after a reply that came too late.
   context.addEventListener("abort", () => {}, { onDocChange: true });
@@ -20,7 +22,8 @@ async function complete(context: CompletionContext): Promise<CompletionResult | 
   const from = toPosition(state.doc, reply.replace.start);
   // A word that is typed out needs no list, which would only swallow the next Enter.
   const typed = state.sliceDoc(from, pos);
-  if (!explicit && reply.items.some(({ snippet }) => snippet === typed)) return null;
+  const addsNothing = (snippet: string) => snippet.replace(/ \$\{\}$/, "") === typed;
+  if (!explicit && reply.items.some(({ snippet }) => addsNothing(snippet))) return null;
   const options = reply.items.map(({ label, kind, detail, snippet }) =>
     snippetCompletion(snippet, { label, detail, type: kind }),
   );
@@ -58,12 +61,12 @@ const signature = StateField.define<Tooltip | null>({
   provide: (field) => showTooltip.from(field),
 });
 
-function signatureCard({ name, params, active, comment }: Signature): HTMLElement {
+function signatureCard({ opening, separator, params, active, comment }: Signature): HTMLElement {
   const parts = params.flatMap((param, index) => [
-    index > 0 ? ", " : "",
+    index > 0 ? separator : "",
     index === active ? element("strong", "", param) : param,
   ]);
-  const card = element("div", "hint-card signature", element("code", "", name, "(", ...parts, ")"));
+  const card = element("div", "hint-card signature", element("code", "", opening, ...parts, ")"));
   if (comment) card.append(element("p", "", comment));
   return card;
 }

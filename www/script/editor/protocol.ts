@@ -44,7 +44,8 @@ export interface Change {
 }
 
 export interface Signature {
-  name: string;
+  opening: string;
+  separator: string;
   params: string[];
   active: number;
   comment?: string;
@@ -65,6 +66,7 @@ export interface Services {
   Signature: [Point, Signature];
   Definition: [Point, Span];
   Uses: [Point, unknown[]];
+  Indent: [Point, Edit];
   Format: [{ file: number }, Change];
 }
 

@@ -26,6 +26,11 @@ export const structure = StateField.define<Structure>({
   },
 });
 
+/** Whether the text is PDDL or HDDL, whose names hold dashes and question marks. */
+export function isLisp(state: EditorState): boolean {
+  return state.field(structure).comment === ";";
+}
+
 export function reportOn(state: EditorState, file: number, report: Report): TransactionSpec[] {
   const marks = report.findings
     .filter(({ diagnostic }) => diagnostic.span.file === file)
@@ -83,6 +88,7 @@ export const reports: Extension = [
   EditorState.languageData.of((state) => [
     {
       commentTokens: { line: state.field(structure).comment },
+      wordChars: isLisp(state) ? "-?" : "",
       closeBrackets: { brackets: ["(", "[", "{"] },
       indentOnInput: /^\s*[})]$/,
     },

@@ -18,19 +18,8 @@ import { breakpoints } from "./breakpoints";
 import { commands, goToDefinition } from "./commands";
 import { highlighting } from "./highlighting";
 import { explain, hints } from "./hints";
+import { indentation } from "./indentation";
 import { quickFix, reports, structure } from "./report";
-
-/** One more level after an opening bracket, and one less for a closing one. */
-const indentation = language.indentService.of((context, position) => {
-  let above = context.lineAt(position, -1);
-  if (above.from === context.lineAt(position, 1).from && above.from > 0) {
-    above = context.lineAt(above.from - 1, -1);
-  }
-  const opens = /[{(]\s*$/.test(above.text);
-  const closes = /^\s*[})]/.test(context.textAfterPos(position));
-  const levels = Number(opens) - Number(closes);
-  return Math.max(0, context.lineIndent(above.from, -1) + levels * context.unit);
-});
 
 /** Tab indents, except for someone who is only tabbing through the page. */
 function tabKey(): Extension {
@@ -121,7 +110,6 @@ export const setup: Extension = [
   EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
   history(),
   language.bracketMatching(),
-  language.indentOnInput(),
   indentation,
   closeBrackets(),
   search({ top: true }),

@@ -18,6 +18,8 @@ pub enum TokenKind {
     /// A name or a keyword.
     Word,
     Number,
+    /// A string, which only the event dialect has.
+    Text,
     LineComment,
     BlockComment,
     /// A block comment that runs to the end of the file.

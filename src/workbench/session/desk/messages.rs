@@ -39,6 +39,8 @@ pub enum Request {
     Format {
         file: u32,
     },
+    /// How the line of the cursor should be indented.
+    Indent(Point),
 }
 
 /// Sent bare, since the asker knows what it asked.
@@ -55,6 +57,7 @@ pub enum Reply {
     Span(Span),
     Uses(Vec<Use>),
     Change(Change),
+    Edit(Edit),
 }
 
 /// What a check finds.

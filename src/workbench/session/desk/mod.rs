@@ -10,12 +10,10 @@ pub use changes::apply_edit;
 pub use messages::*;
 use self_cell::self_cell;
 
-use crate::language;
-use crate::language::editor;
 use crate::language::editor::{Analysis, Highlight, OutlineEntry};
-use crate::language::{Language, Reading, read_as};
+use crate::language::{Language, editor, pairing};
 use crate::model::limits::MAX_FILE_BYTES;
-use crate::model::source::{LineIndex, SourceFile, Span};
+use crate::model::source::{Diagnostic, LineIndex, ReadError, SourceFile, Span};
 
 /// The page lists no more than a few hundred rows, and each one costs a message's time.
 const MAX_ROWS: usize = 5000;
@@ -38,7 +36,7 @@ impl Text {
     }
 }
 
-type Reader = fn(&[SourceFile], Option<Language>) -> Reading;
+type Reader = for<'s> fn(&'s [SourceFile], Language) -> Analysis<'s>;
 
 pub struct Desk {
     /// For all that is not in the FAPE dialect.
@@ -51,7 +49,10 @@ pub struct Desk {
 
 impl Default for Desk {
     fn default() -> Self {
-        Self { read_rest: Some(read_as), ..Self::for_fape_dialect() }
+        Self {
+            read_rest: Some(|files, language| Analysis::in_language(files, language)),
+            ..Self::for_fape_dialect()
+        }
     }
 }
 
@@ -98,9 +99,13 @@ impl Desk {
             }
             Request::Uses(at) => self.uses(at).map(Reply::Uses),
             Request::Rename { at, name, others } => {
-                Some(Reply::Change(self.rename(at, &name, others).into()))
+                self.changed_by(|text| changes::rename(text, self.files(), (at, &name), &others))
             }
-            Request::Format { file } => Some(Reply::Change(self.format(file).into())),
+            Request::Format { file } => self
+                .changed_by(|text| Ok(Change { edits: text.format(file)?, ..Change::default() })),
+            Request::Indent(at) => {
+                self.ask(|text| Some(text.indent(at.file, at.offset))).map(Reply::Edit)
+            }
         };
         reply.unwrap_or(Reply::Nothing)
     }
@@ -118,28 +123,55 @@ impl Desk {
 
     /// As of the last check.
     fn language(&self) -> Language {
-        *self.language.get_or_init(|| self.chosen.unwrap_or_else(|| language::detect(self.files())))
+        *self.language.get_or_init(|| self.language_now())
     }
 
-    /// Names are resolved once for each version of the text, and only in the FAPE dialect.
+    fn language_now(&self) -> Language {
+        self.chosen.unwrap_or_else(|| pairing::language(self.files()))
+    }
+
+    fn oversized_file(&self) -> Option<usize> {
+        self.files().iter().position(|file| file.text.len() > MAX_FILE_BYTES)
+    }
+
+    /// Names are resolved once for each version of the text.
     fn ask<T>(&self, question: impl FnOnce(&Analysis) -> Option<T>) -> Option<T> {
-        let is_too_large = self.files().iter().any(|file| file.text.len() > MAX_FILE_BYTES);
-        if is_too_large || self.language() != Language::Anml {
-            return None;
-        }
-        self.text.with_dependent(|files, cell| question(cell.get_or_init(|| Analysis::new(files))))
+        self.text.with_dependent(|files, cell| question(self.analysis(files, cell)?))
+    }
+
+    fn analysis<'a, 's>(
+        &self,
+        files: &'s [SourceFile],
+        cell: &'a LazyAnalysis<'s>,
+    ) -> Option<&'a Analysis<'s>> {
+        let read: Reader = match self.language() {
+            _ if self.oversized_file().is_some() => return None,
+            Language::Anml => |files, _| Analysis::new(files),
+            _ => self.read_rest?,
+        };
+        Some(cell.get_or_init(|| read(files, self.language())))
+    }
+
+    fn changed_by(&self, job: impl FnOnce(&Analysis) -> Result<Change, String>) -> Option<Reply> {
+        let change = self.ask(|text| Some(job(text)));
+        let refusal = || Err("The text is not read yet, or is too large.".to_owned());
+        Some(Reply::Change(change.unwrap_or_else(refusal).into()))
     }
 
     fn check(&mut self) -> Option<Report> {
-        let language = self.chosen.unwrap_or_else(|| language::detect(self.files()));
+        let language = self.language_now();
         if self.language.get() != Some(&language) {
             self.language = language.into();
-            self.highlights.clear();
+            self.change(|_| {});
         }
-        let diagnostics = match self.ask(|text| Some(text.diagnostics())) {
-            Some(diagnostics) => diagnostics,
-            None => self.read_rest?(self.files(), Some(language)).diagnostics,
+        let diagnostics = match self.oversized_file() {
+            Some(file) => {
+                let span = Span::new(file as u32, 0, 0);
+                vec![Diagnostic::error(span, ReadError::TooLarge.to_string())]
+            }
+            None => self.ask(|text| Some(text.diagnostics()))?,
         };
+        let folds = |file| self.ask(|text| Some(text.folds(file))).unwrap_or_default();
         let lines = Lines::new(self.files());
         let findings = diagnostics.into_iter();
         Some(Report {
@@ -148,7 +180,7 @@ impl Desk {
             findings: findings
                 .map(|diagnostic| Finding { line: lines.of(diagnostic.span), diagnostic })
                 .collect(),
-            folds: self.files().iter().map(|file| editor::folds(&file.text)).collect(),
+            folds: (0..self.files().len() as u32).map(folds).collect(),
         })
     }
 
@@ -166,8 +198,7 @@ impl Desk {
         let Some(source) = self.files().get(file as usize) else { return Vec::new() };
         if !self.highlights.contains_key(&file) {
             let resolved = self.ask(|text| Some(text.highlights(file)));
-            let all =
-                resolved.unwrap_or_else(|| editor::highlight_as(&source.text, self.language()));
+            let all = resolved.unwrap_or_else(|| editor::highlight(&source.text));
             self.highlights.insert(file, all);
         }
         let all = &self.highlights[&file];
@@ -201,11 +232,11 @@ impl<'a> Lines<'a> {
 }
 
 fn flatten(entries: Vec<OutlineEntry>, depth: u32, lines: &Lines, outline: &mut Vec<Heading>) {
-    for OutlineEntry { name, detail, kind, span, children } in entries {
-        let gap = if detail.starts_with('(') { "" } else { " " };
+    for OutlineEntry { name, detail, noun, span, children, .. } in entries {
+        let is_call = detail.starts_with('(') && !detail.starts_with("(?");
+        let gap = if is_call { "" } else { " " };
         let name = format!("{name}{gap}{detail}").trim_end().chars().take(MAX_EXCERPT).collect();
-        let kind = format!("{kind:?}").to_ascii_lowercase();
-        outline.push(Heading { name, kind, span, line: lines.of(span), depth });
+        outline.push(Heading { name, kind: noun, span, line: lines.of(span), depth });
         flatten(children, depth + 1, lines, outline);
     }
 }

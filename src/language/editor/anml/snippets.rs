@@ -1,7 +1,6 @@
 //! The keywords that completion offers in each place, with the text that they expand to.
 
-/// The label, what it does, and the snippet.
-pub(super) type Snippet = (&'static str, &'static str, &'static str);
+use crate::language::editor::completion::Snippet;
 
 pub(super) const TOP_LEVEL: &[Snippet] = &[
     ("type", "a kind of thing", "type ${Name};"),
@@ -82,3 +81,41 @@ pub(super) const AFTER_LEVEL: &[Snippet] = &[
 pub(super) const IN_AMOUNT: &[Snippet] = &[("duration", "how long the action lasts", "duration")];
 
 pub(super) const AFTER_TYPE_NAME: &[Snippet] = &[("with", "attributes", "with {\n\t${}\n}")];
+
+pub(super) const EVENT_TOP_LEVEL: &[Snippet] = &[
+    ("type", "a kind of thing", "type ${Name};"),
+    ("instance", "things of a type", "instance ${Type} ${name};"),
+    ("fluent", "a value that changes over time", "fluent ${boolean} ${name} := ${false};"),
+    ("constant", "a value that never changes", "constant ${Type} ${name};"),
+    (
+        "action",
+        "something that can be done",
+        "action ${name}(${}) {\n\tduration := ${time};\n\t${}\n};",
+    ),
+    ("goal", "what a plan must bring about", "goal [end] ${condition};"),
+    ("metric", "what a better plan has less of", "::(\"metric\", \"${minimize-makespan}\");"),
+];
+
+pub(super) const EVENT_ACTION: &[Snippet] = &[
+    ("duration", "a fixed duration", "duration := ${time};"),
+    ("duration :in", "a duration that the world picks", "duration :in [${least}, ${most}];"),
+    ("when", "effects that depend on a condition", "when [${start}] ${condition} {\n\t${}\n};"),
+];
+
+pub(super) const EVENT_CONDITIONS: &[Snippet] = &[
+    ("not", "the opposite", "not "),
+    ("forall", "for every instance", "forall(${Type} ${x}) { ${} }"),
+    ("exists", "for some instance", "exists(${Type} ${x}) { ${} }"),
+];
+
+pub(super) const CONNECTIVES: &[Snippet] = &[
+    ("and", "both hold", "and"),
+    ("or", "at least one holds", "or"),
+    ("xor", "exactly one holds", "xor"),
+    ("implies", "if this holds, so does the next", "implies"),
+];
+
+pub(super) const UPDATES: &[Snippet] = &[
+    (":increase", "adds to the number", ":increase ${amount}"),
+    (":decrease", "takes from the number", ":decrease ${amount}"),
+];

@@ -1,13 +1,17 @@
-//! The formatter. It changes only the white space between tokens.
+//! The formatter of both dialects. It changes only the white space between tokens.
 //!
 //! Each item gets a line of its own. The author's blank lines, line breaks inside a statement and
 //! short one-line blocks are kept, since they say what belongs together.
 
+use super::event_tokens;
 use crate::language::anml::syntax::TokenKind::*;
 use crate::language::anml::syntax::{Token, parse, tokenize};
+use crate::language::editor::layout::{INDENT, line_breaks};
+use crate::language::event::lexer::first_syntax_error;
 use crate::model::source::Diagnostic;
 
-const INDENT: &str = "  ";
+/// The words of the event dialect after which a round bracket does not begin arguments.
+const OPERATORS: [&str; 7] = ["not", "and", "or", "xor", "implies", "when", "goal"];
 
 /// The most bytes, with a space after each token, in a block that stays on one line.
 const SHORT_BLOCK: u32 = 70;
@@ -17,10 +21,21 @@ pub fn format(text: &str) -> Result<String, Diagnostic> {
     if let Some(error) = parse(0, text).errors.into_iter().min_by_key(|error| error.span) {
         return Err(error);
     }
-    let tokens: Vec<_> = tokenize(text).collect();
+    Ok(lay_out(text, &tokenize(text).collect::<Vec<_>>(), false))
+}
+
+pub fn event(text: &str) -> Result<String, Diagnostic> {
+    match first_syntax_error(text) {
+        Some(error) => Err(error),
+        None => Ok(lay_out(text, &event_tokens(text).collect::<Vec<_>>(), true)),
+    }
+}
+
+fn lay_out(text: &str, tokens: &[Token], is_event: bool) -> String {
     let mut printer = Printer {
         text,
-        tokens: &tokens,
+        tokens,
+        is_event,
         output: String::new(),
         open: Vec::new(),
         code: [None; 2],
@@ -31,7 +46,7 @@ pub fn format(text: &str) -> Result<String, Diagnostic> {
     if !tokens.is_empty() {
         printer.output.push('\n');
     }
-    Ok(printer.output)
+    printer.output
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +68,7 @@ struct Open {
 struct Printer<'a> {
     text: &'a str,
     tokens: &'a [Token],
+    is_event: bool,
     output: String,
     open: Vec<Open>,
     /// The last two tokens that were not comments, latest first.
@@ -127,6 +143,9 @@ impl Printer<'_> {
             (OpenParen | OpenBracket | Dot | DoubleColon, _) | (OpenBrace, CloseBrace) => false,
             (OpenBrace, _) => !is_set(self.open.last()),
             (_, CloseBrace) => !is_set(closed.as_ref()),
+            (Word, OpenParen) if self.is_event => {
+                OPERATORS.contains(&self.tokens[index - 1].text(self.text))
+            }
             // Only a union type is set off from the word before it.
             (Word, OpenParen) => {
                 self.tokens.get(index + 2).is_some_and(|or| or.text(self.text) == "or")
@@ -140,9 +159,9 @@ impl Printer<'_> {
     fn bracket(&self, index: usize) -> Option<Bracket> {
         let previous = self.code[0].map_or("", |token| token.text(self.text));
         Some(match self.tokens[index].kind {
-            OpenParen if previous == "::" => Bracket::Note,
+            OpenParen if previous == "::" && !self.is_event => Bracket::Note,
             OpenParen | OpenBracket => Bracket::Plain,
-            OpenBrace if previous == "in" => Bracket::Set,
+            OpenBrace if previous == "in" && !self.is_event => Bracket::Set,
             OpenBrace if self.is_short_block(index) => Bracket::ShortBlock,
             OpenBrace => Bracket::Block,
             _ => return None,
@@ -165,8 +184,6 @@ impl Printer<'_> {
     }
 
     fn line_breaks(&self, first: Token, second: Token) -> usize {
-        let between = &self.text[first.end as usize..second.start as usize];
-        let count = |line_end: u8| between.bytes().filter(|&byte| byte == line_end).count();
-        count(b'\n').max(count(b'\r'))
+        line_breaks(&self.text[first.end as usize..second.start as usize])
     }
 }

@@ -1,4 +1,4 @@
-//! `§` marks the cursor. Each text is a second file, after `DOMAIN`.
+//! Each text is a second file, after `DOMAIN`.
 
 use almanac::SourceFile;
 use almanac::language::editor::{Analysis, Class, RenameError, folds, highlight};
@@ -120,7 +120,7 @@ fn renaming_never_changes_what_a_name_means() {
         rename("action a(Room §x) { go(pip, hall); };", "hall"),
         Err(RenameError::Taken("hall".into()))
     );
-    assert_eq!(rename("go(pip, §hall);", "end"), Err(RenameError::BadName("end".into())));
+    assert!(matches!(rename("go(pip, §hall);", "end"), Err(RenameError::BadName(..))));
     assert_eq!(
         rename("go(pip, §hall); go(hall,", "lobby"),
         Err(RenameError::Unreadable("hall".into()))
