@@ -103,16 +103,26 @@ need_node_packages() {
   cp package-lock.json node_modules/.installed
 }
 
-# A Python environment with unified-planning, which judges plans independently.
-need_outside_validator() {
-  local requirements=tests/outside/requirements.txt folder=$CACHE/unified-planning
-  OUTSIDE_PYTHON=$folder/bin/python
-  cmp -s $requirements "$folder/.installed" && [[ -x $OUTSIDE_PYTHON ]] && return
+# A Python environment in the cache, given its name and the file that pins its packages.
+need_python_packages() {
+  local folder=$CACHE/$1 requirements=$2
+  cmp -s "$requirements" "$folder/.installed" && [[ -x $folder/bin/python ]] && return
   python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv
-  say "Installing unified-planning"
+  say "Installing $1"
   python3 -m venv --clear "$folder"
-  "$OUTSIDE_PYTHON" -m pip install --quiet --disable-pip-version-check -r $requirements
-  cp $requirements "$folder/.installed"
+  "$folder/bin/python" -m pip install --quiet --disable-pip-version-check -r "$requirements"
+  cp "$requirements" "$folder/.installed"
+}
+
+# unified-planning judges plans independently.
+need_outside_validator() {
+  need_python_packages unified-planning tests/outside/requirements.txt
+  OUTSIDE_PYTHON=$CACHE/unified-planning/bin/python
+}
+
+need_python_tools() {
+  need_python_packages python-tools tests/outside/editor/requirements.txt
+  PYTHON_TOOLS=$CACHE/python-tools/bin
 }
 
 need_linters() {

@@ -98,14 +98,18 @@ def they_accept(problem, lines, fold_case):
 def we_accept(almanac, paths, lines):
     with tempfile.NamedTemporaryFile("w", suffix=".plan") as plan:
         print(*lines, sep="\n", file=plan, flush=True)
-        run = subprocess.run([almanac, "validate", *paths, "--plan", plan.name], capture_output=True)
+        run = subprocess.run(
+            [almanac, "validate", *paths, "--plan", plan.name], capture_output=True, check=False
+        )
     assert run.returncode in (0, 1), run.stderr
     return run.returncode == 0
 
 
 def check(almanac, paths):
     """The faults found, or None if there is no plan for both tools to judge."""
-    run = subprocess.run([almanac, "solve", *paths, "--timeout", "60"], capture_output=True, text=True)
+    run = subprocess.run(
+        [almanac, "solve", *paths, "--timeout", "60"], capture_output=True, text=True, check=False
+    )
     if run.returncode == 2 and "are not supported" in run.stderr:
         return None
     if run.returncode == 1 and paths[0].name in UNSOLVABLE:
@@ -114,7 +118,7 @@ def check(almanac, paths):
         return [f"no plan was found: {run.stderr}"]
     try:
         problem = read_problem(paths)
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001 - its readers raise errors of many unrelated types.
         print(f"unified-planning cannot read {paths[-1].name}: {str(error).splitlines()[0][:80]}")
         return None
     lines, fold_case = run.stdout.splitlines(), paths[0].suffix == ".pddl"
@@ -136,7 +140,9 @@ def check_random(folder, pattern, kind):
             continue
         try:
             problem = read_problem([domain, plan.with_suffix(".problem")])
-        except UPException:  # It has no nested `forall` effects, and refuses an effect with its opposite.
+        except (
+            UPException
+        ):  # It has no nested `forall` effects, and refuses an effect with its opposite.
             continue
         checked += 1
         if not they_accept(problem, plan.read_text().splitlines(), fold_case=True):
@@ -150,11 +156,15 @@ def main():
     own = list(samples())
     results = [(paths, check(sys.argv[1], paths)) for paths in [*own, *public_problems()]]
     failures = [f"{paths[-1]}: {fault}" for paths, faults in results for fault in faults or []]
-    failures += [f"{paths[-1]}: not checked" for paths, faults in results[: len(own)] if faults is None]
+    failures += [
+        f"{paths[-1]}: not checked" for paths, faults in results[: len(own)] if faults is None
+    ]
     failures += check_random(Path(sys.argv[2]), "[0-9]*.plan", "temporal")
     failures += check_random(Path(sys.argv[2]), "numbers-*.plan", "numeric")
     checked = sum(faults is not None for _, faults in results)
-    print(*failures, f"{checked} of {len(results)} problems checked, {len(failures)} faults", sep="\n")
+    print(
+        *failures, f"{checked} of {len(results)} problems checked, {len(failures)} faults", sep="\n"
+    )
     sys.exit(bool(failures))
 
 

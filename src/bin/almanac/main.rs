@@ -10,6 +10,7 @@ mod fmt;
 mod hint;
 mod input;
 mod link;
+mod lsp;
 mod memory;
 mod plan_text;
 mod run;
@@ -51,12 +52,14 @@ enum Command {
     Convert(input::Input),
     /// Say why a problem has no plan, or why each action of its plan is there
     Explain(explain::Args),
-    /// Lay out ANML files, keeping their comments
+    /// Lay out files in any of the languages, keeping their comments
     Fmt(fmt::Args),
     /// Carry out a plan, in a simulation or for a real executor, and repair it when it breaks
     Run(run::Args),
     /// Print a link that opens a problem in the page
     Link(link::Args),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Args),
     /// Solve every problem in some folders, and tabulate the results
     Bench(bench::Args),
 }
@@ -86,6 +89,7 @@ fn dispatch() -> Exit {
         Command::Fmt(args) => fmt::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Link(args) => link::run(&args),
+        Command::Lsp(args) => lsp::run(&args),
         Command::Bench(args) => bench::run(&args),
     };
     result.unwrap_or_else(refuse)

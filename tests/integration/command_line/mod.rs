@@ -3,6 +3,7 @@
 mod bench;
 mod files;
 mod limits;
+mod lsp;
 mod run;
 mod solve;
 mod trace;
