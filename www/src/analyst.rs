@@ -17,6 +17,8 @@ use crate::work::Workspace;
 /// A text that takes longer than this to check is checked in the pauses of typing, and not after
 /// every key, so that the worker is free for highlighting.
 const QUICK_MS: f64 = 60.0;
+/// So is a small text that takes longer than this twice running. Once may be a worker loading.
+const SLOW_MS: f64 = 250.0;
 const PAUSE_MS: u32 = 400;
 
 #[derive(Clone, Copy)]
@@ -34,6 +36,8 @@ struct Pace {
     version: u32,
     is_checking: bool,
     is_slow: bool,
+    /// How long the last check took.
+    last_ms: f64,
     pause: Option<Timeout>,
 }
 
@@ -104,13 +108,17 @@ impl Analyst {
         let reply = reply.await;
         self.pace.update_value(|pace| {
             pace.is_checking = false;
-            pace.is_slow = browser::now() - asked > QUICK_MS && self.workspace.is_large();
+            let taken = browser::now() - asked;
+            pace.is_slow =
+                taken > QUICK_MS && self.workspace.is_large() || taken.min(pace.last_ms) > SLOW_MS;
+            pace.last_ms = taken;
         });
         if version != self.pace.read_value().version {
             self.schedule();
         } else if reply.as_ref().is_some_and(JsValue::is_undefined) {
             // Only the whole core reads this language.
             self.remote.read_value().turn_to(Program::Planner);
+            self.pace.write_value().last_ms = 0.0;
             spawn_local(self.check());
         } else if let Some(reply) = reply {
             self.workspace.editor().set_report(&reply);

@@ -35,6 +35,12 @@ impl Analysis<'_> {
         self.name_and_declaration(file, offset).map(|(_, declared)| declared.span)
     }
 
+    /// As [`definition`](Self::definition), for a name that other files may mention too.
+    pub fn global_definition(&self, file: u32, offset: u32) -> Option<Span> {
+        let (_, declared) = self.name_and_declaration(file, offset)?;
+        declared.scope.is_none().then_some(declared.span)
+    }
+
     /// Every mention of the name at the offset, its declaration included, in text order.
     pub fn uses(&self, file: u32, offset: u32) -> Vec<Span> {
         let Some(name) = self.index.occurrence_at(file, offset) else { return Vec::new() };
@@ -57,7 +63,11 @@ impl Analysis<'_> {
         // Names hide one another in many ways, so the sure test is to read the result.
         let renamed = edited(self.files, &edits);
         let after = self.of_other(&renamed);
-        if after.bindings() != self.bindings() || after.error_count() > self.error_count() {
+        let has_new_errors = || {
+            let count = after.error_count();
+            count > 0 && count > self.error_count()
+        };
+        if after.bindings() != self.bindings() || has_new_errors() {
             return Err(RenameError::Taken(new_name));
         }
         Ok(edits)

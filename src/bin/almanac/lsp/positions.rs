@@ -10,7 +10,7 @@ use lsp_types::{Position, Range, TextEdit};
 pub struct Positions<'s> {
     text: &'s str,
     lines: LineIndex<'s>,
-    /// The last answer. Counting on from it keeps many places on one long line quick.
+    /// The last answer. Counting from it keeps many places on one long line quick.
     last: Cell<(usize, Position)>,
 }
 
@@ -22,12 +22,13 @@ impl<'s> Positions<'s> {
     pub fn position(&self, offset: u32) -> Position {
         let offset = self.text.floor_char_boundary(offset as usize);
         let line = self.lines.line(offset as u32) - 1;
-        let (start, character) = match self.last.get() {
-            (start, last) if last.line == line && start <= offset => (start, last.character),
+        let (known, character) = match self.last.get() {
+            (known, last) if last.line == line => (known, last.character),
             _ => (self.lines.line_range(line + 1).start, 0),
         };
-        let units = self.text[start..offset].encode_utf16().count() as u32;
-        self.last.set((offset, Position::new(line, character + units)));
+        let units = self.text[known.min(offset)..known.max(offset)].encode_utf16().count() as u32;
+        let character = if known <= offset { character + units } else { character - units };
+        self.last.set((offset, Position::new(line, character)));
         self.last.get().1
     }
 

@@ -230,12 +230,13 @@ impl<'s> Filler<'s> {
     }
 }
 
-/// The tokens up to the end of the first block, or of the statement if it has none.
+/// The tokens up to the end of the first block, or up to what shows that there is none.
 fn block_length(tokens: &[Token]) -> usize {
     let mut braces = 0;
     let is_last = |token: &Token| {
         braces += usize::from(token.text == "{");
-        let ends = matches!((token.text, braces), ("}", 0 | 1) | (";", 0)) || braces > MAX_NESTING;
+        let ends = matches!((token.text, braces), ("}", 0 | 1) | (";" | "forall" | "exists", 0))
+            || braces > MAX_NESTING;
         braces -= usize::from(token.text == "}" && !ends);
         ends
     };

@@ -29,7 +29,7 @@ pub(super) fn rename(
 ) -> Result<Change, String> {
     let edits = analysis.rename(at.file, at.offset, name).map_err(|error| error.to_string())?;
     let shared = &files[..files.len().saturating_sub(1)];
-    let declaration = analysis.definition(at.file, at.offset);
+    let declaration = analysis.global_definition(at.file, at.offset);
     let Some(declaration) = declaration.filter(|span| (span.file as usize) < shared.len()) else {
         return Ok(Change { edits, ..Change::default() });
     };

@@ -29,9 +29,8 @@ impl Requests<'_> {
         let edits =
             analysis.rename(subject.file, offset, name).map_err(|it| refusal(it.to_string()))?;
         let mut changes = by_file(&subject.problem, edits);
-        let declaration = analysis.definition(subject.file, offset).unwrap_or_default();
-        for other in self.sharing(&subject.problem, declaration) {
-            let edits = other.analysis().rename(0, declaration.start, name);
+        for (other, offset) in self.sharing(&subject, &analysis, offset) {
+            let edits = other.analysis().rename(0, offset, name);
             let mut edits =
                 edits.map_err(|it| refusal(format!("In {}: {it}", other.files[1].name)))?;
             edits.retain(|edit| edit.span.file > 0);

@@ -5,6 +5,7 @@ mod hints;
 mod places;
 
 use almanac::Span;
+use almanac::language::editor::Analysis;
 use lsp_server::{ErrorCode, ResponseError};
 use lsp_types::request::*;
 use lsp_types::{TextDocumentPositionParams, Uri};
@@ -64,9 +65,18 @@ impl Requests<'_> {
         Ok((subject, offset))
     }
 
-    /// The other problems that share the declaration of a name.
-    fn sharing(&self, problem: &Problem, declaration: Span) -> impl Iterator<Item = Problem> {
-        (declaration.file == 0).then(|| self.documents.siblings(problem)).into_iter().flatten()
+    /// The other problems that share the name at an offset, each with the offset of its declaration.
+    fn sharing(
+        &self,
+        subject: &Subject,
+        analysis: &Analysis,
+        offset: u32,
+    ) -> impl Iterator<Item = (Problem, u32)> {
+        let in_domain = analysis.global_definition(subject.file, offset).filter(|it| it.file == 0);
+        let with_siblings = |declaration: Span| {
+            self.documents.siblings(&subject.problem).map(move |other| (other, declaration.start))
+        };
+        in_domain.map(with_siblings).into_iter().flatten()
     }
 }
 

@@ -24,8 +24,8 @@ impl Requests<'_> {
         let mut uses = analysis.uses(subject.file, offset);
         uses.retain(|&span| params.context.include_declaration || span != declaration);
         let mut found = locations(&subject.problem, &uses);
-        for other in self.sharing(&subject.problem, declaration) {
-            let mut uses = other.analysis().uses(0, declaration.start);
+        for (other, offset) in self.sharing(&subject, &analysis, offset) {
+            let mut uses = other.analysis().uses(0, offset);
             uses.retain(|span| span.file > 0);
             found.extend(locations(&other, &uses));
         }
