@@ -53,6 +53,10 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn replace(this: &Editor, file: u32, start: u32, end: u32, text: &str);
 
+    /// Takes a `Change`, and makes its edits in the text as it is now.
+    #[wasm_bindgen(method)]
+    pub fn apply(this: &Editor, change: &JsValue);
+
     /// Runs one of the commands named in `commands.ts`.
     #[wasm_bindgen(method)]
     pub fn run(this: &Editor, command: &str);

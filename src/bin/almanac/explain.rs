@@ -6,13 +6,13 @@ use std::sync::mpsc::channel;
 
 use almanac::model::flexible::FlexiblePlan;
 use almanac::workbench::explain::{
-    Conflict, Diagnosis, Explainer, Finding, Remark, why_here, why_not_earlier,
+    Conflict, Explainer, Finding, Remark, why_here, why_not_earlier,
 };
 use almanac::{Model, Plan, Span};
 use anyhow::{Result, ensure};
 
 use crate::diagnostics::Sources;
-use crate::hint::Hint;
+use crate::hint::{Hint, diagnosis_text};
 use crate::input::Input;
 use crate::search::SearchFlags;
 use crate::watchdog::{self, Limits, Stop, Watchdog};
@@ -42,7 +42,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     };
     let Some(mut model) = problem.take_model() else { return Ok(Exit::BadInput) };
     let sources = Sources::new(&problem.files);
-    let hint = args.plan.is_none().then(|| Hint::start(&model, &options));
+    let hint = args.plan.is_none().then(|| Hint::start(&model, &problem.files, &options));
     let (finding, stop) = match &args.plan {
         None => inquire(
             Explainer::new(Arc::clone(&model), &options).with_text(&problem.files),
@@ -131,23 +131,6 @@ fn conflict_text(model: &Model, conflict: &Conflict, sources: &Sources) -> Strin
         lines.extend([String::new(), format!("Repair at {}: {}", at(repair.span), repair.text)]);
     }
     lines.join("\n") + "\n" + &diagnosis_text(&conflict.diagnosis, sources)
-}
-
-fn diagnosis_text(diagnosis: &Diagnosis, sources: &Sources) -> String {
-    let at = |span: Span| sources.place(span).unwrap_or_default();
-    let mut text = String::new();
-    if !diagnosis.chain.is_empty() {
-        text += "\nWhere it breaks:\n";
-    }
-    text.extend(diagnosis.chain.iter().map(|it| format!("  {}: {}\n", at(it.span), it.text)));
-    if !diagnosis.suggestions.is_empty() {
-        text += "\nEdits with which a plan was found, the likeliest first:\n";
-    }
-    for (suggestion, number) in diagnosis.suggestions.iter().zip(1..) {
-        text += &format!("  {number}. {}: {}.\n", at(suggestion.span()), suggestion.title);
-        text += &format!("     {}\n", suggestion.remark());
-    }
-    text
 }
 
 /// The nearest reasons for every action, or all the reasons for those that `wanted` names.

@@ -15,6 +15,8 @@ use crate::model::source::Diagnostic;
 
 /// The most times that the analysis goes on after a report.
 const ROUNDS: usize = 16;
+/// A domain that serves many problems may have dozens of actions that one of them never needs.
+const MOST_WARNINGS: usize = 10;
 
 /// What several rules may have as their common cause.
 #[derive(PartialEq, Eq, Hash)]
@@ -38,7 +40,7 @@ pub fn warnings(relaxation: &Relaxation, has_instance: bool) -> Vec<Diagnostic> 
                 _ => Cause::Own(index),
             };
             // An effect that never takes place is no fault of its action.
-            if rule.is_main && reported.insert(cause) {
+            if rule.is_main && warnings.len() < MOST_WARNINGS && reported.insert(cause) {
                 warnings.extend(round.describe(rule, obstacle));
             }
         }

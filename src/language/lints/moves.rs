@@ -1,10 +1,10 @@
 //! Actions that put something in a new place and leave it in the old one too.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::warning;
 use crate::language::rewrite::{Setting, rewriter};
-use crate::model::events::{ActionKind, BOOLEAN, Expr, Op, Problem, Schema, Value};
+use crate::model::events::{ActionKind, BOOLEAN, Expr, Function, Op, Problem, Schema, Value};
 use crate::model::relaxed::{Relaxation, Slot, Symbol};
 use crate::model::source::{Diagnostic, SourceFile};
 
@@ -14,7 +14,7 @@ const MOST_PAIRS: usize = 10_000;
 pub fn warnings(relaxation: &Relaxation, files: &[SourceFile]) -> Vec<Diagnostic> {
     let (problem, notation) = (relaxation.problem, relaxation.notation);
     let primitive = problem.actions.iter().filter(|it| it.kind == ActionKind::Primitive);
-    let mut verdicts = rustc_hash::FxHashMap::default();
+    let mut verdicts = FxHashMap::default();
     let mut writer = None;
     let mut warnings = Vec::new();
     for schema in primitive.flat_map(|it| &it.schemas) {
@@ -55,16 +55,33 @@ fn forgetful_move<'s>(
         certain.flat_map(|it| &it.assignments).filter(|it| !deleted.contains(&it.function));
     adds.find_map(|add| {
         let is_left = |old: &&&Expr| {
-            let mut differing = (0..old.args.len()).filter(|&at| Some(&old.args[at]) != add.args.get(at));
-            let is_variable = |arg: &Expr| matches!(arg.op, Op::Variable(_));
-            old.op == Op::Apply(add.function)
-                && problem.functions[add.function].range == Some(BOOLEAN)
-                && matches!((differing.next(), differing.next()), (Some(at), None)
-                    if is_variable(&old.args[at]) && is_variable(&add.args[at]) && is_place(add.function, at))
+            let is_like = old.op == Op::Apply(add.function)
+                && problem.functions[add.function].range == Some(BOOLEAN);
+            let differing: Vec<_> =
+                (0..old.args.len()).filter(|&at| is_like && old.args[at] != add.args[at]).collect();
+            let [at] = differing[..] else { return false };
+            let (Op::Variable(from), Op::Variable(to)) = (old.args[at].op, add.args[at].op) else {
+                return false;
+            };
+            // Along a one-way link it may mark progress, unless all it does is take one thing along.
+            let only_carries = old.args.len() > 1
+                && schema.assignments().filter(|it| it.value.is(true)).count() == 1;
+            schema.variables[from].ty == schema.variables[to].ty
+                && is_place(add.function, at)
+                && (only_carries || !needs.iter().any(|it| is_one_way(problem, it, to)))
         };
         let old = needs.iter().find(is_left)?;
         Some((*old, Expr::new(Op::Apply(add.function), add.args.clone(), add.span)))
     })
+}
+
+/// Whether a condition links a variable to another by a fixed relation that never leads back.
+fn is_one_way(problem: &Problem, condition: &Expr, variable: usize) -> bool {
+    let Op::Apply(function) = condition.op else { return false };
+    let Function { listed, changes, .. } = &problem.functions[function];
+    matches!(condition.variables()[..], [a, b] if condition.args.len() == 2 && (a == variable || b == variable))
+        && !changes
+        && listed.keys().take(1000).all(|pair| !listed.contains_key(&[pair[1], pair[0]][..]))
 }
 
 /// Whether the initial state and the goals both treat a position as a function of the others.

@@ -18,7 +18,6 @@ const ADJUSTMENT: f64 = 2.0;
 const DIAGNOSIS_SHARE: usize = 3;
 
 /// An inquiry is written as plain sequential code that pauses after each step of a search.
-#[derive(Default)]
 struct Inquiry(Option<Pin<Box<dyn Future<Output = ()> + Send>>>);
 
 impl Inquiry {
@@ -39,15 +38,13 @@ impl Inquiry {
 /// The [`finding`](Self::finding) is true at every step and only gets sharper, so a host may stop
 /// whenever it likes.
 pub struct Explainer {
-    subject: Subject,
+    model: Arc<Model>,
+    options: Options,
     conflict: Inquiry,
-    /// These two begin once there is a proof, and once the conflict is known.
-    diagnosis: Option<Inquiry>,
-    adjustments: Option<Inquiry>,
     findings: Receiver<Finding>,
-    clues: (Sender<Clue>, Receiver<Clue>),
-    diagnosed: Diagnosis,
     finding: Finding,
+    /// It takes its first step once there is a proof.
+    diagnoser: Option<Diagnoser>,
 }
 
 impl Explainer {
@@ -55,58 +52,39 @@ impl Explainer {
     pub fn new(model: Arc<Model>, options: &Options) -> Self {
         let (sender, findings) = channel();
         let conflict = Inquiry::new(conflict::inquire(Arc::clone(&model), options.clone(), sender));
-        let options = Options { controllability: options.controllability, ..Options::default() };
         Self {
-            subject: Subject { files: Arc::default(), model, options },
+            model,
+            options: options.clone(),
             conflict,
-            diagnosis: None,
-            adjustments: None,
             findings,
-            clues: channel(),
-            diagnosed: Diagnosis::default(),
             finding: Finding::Searching,
+            diagnoser: None,
         }
     }
 
     /// Also looks for the slip in the text that the model was read from.
-    pub fn with_text(mut self, files: &[SourceFile]) -> Self {
-        self.subject.files = files.into();
-        self
+    pub fn with_text(self, files: &[SourceFile]) -> Self {
+        let subject = Subject::new(Arc::clone(&self.model), files, &self.options, true);
+        Self { diagnoser: Some(Diagnoser::of(subject)), ..self }
     }
 
     /// Does about as much as a few steps of a search, and says whether there is more to do.
     pub fn step(&mut self) -> bool {
+        let was_narrowing = self.conflict.0.is_some();
         let is_narrowing = self.conflict.step();
-        let finding = self.findings.try_iter().last();
-        let mut has_changed = finding.is_some();
-        finding.into_iter().for_each(|finding| self.finding = finding);
-        let Finding::NoPlan(conflict) = &mut self.finding else { return is_narrowing };
-
-        let (subject, clues) = (&self.subject, &self.clues.0);
-        let diagnosis = self.diagnosis.get_or_insert_with(|| {
-            Inquiry::new(mistakes::diagnose(subject.clone(), clues.clone()))
-        });
-        let mut goes_on = (0..DIAGNOSIS_SHARE).all(|_| diagnosis.step()) || is_narrowing;
-        if !is_narrowing {
-            let confirm = || {
-                let candidates =
-                    conflict.adjustments.iter().filter_map(|it| candidate(&subject.files, it));
-                Inquiry::new(mistakes::confirm(
-                    subject.clone(),
-                    candidates.collect(),
-                    clues.clone(),
-                ))
-            };
-            goes_on |= self.adjustments.get_or_insert_with(confirm).step();
+        if let Some(finding) = self.findings.try_iter().last() {
+            self.finding = finding;
         }
-        for clue in self.clues.1.try_iter() {
-            self.diagnosed.add(clue);
-            has_changed = true;
+        let (Finding::NoPlan(conflict), Some(diagnoser)) = (&mut self.finding, &mut self.diagnoser)
+        else {
+            return is_narrowing;
+        };
+        if was_narrowing && !is_narrowing {
+            diagnoser.try_also(&conflict.adjustments);
         }
-        if has_changed {
-            conflict.adopt(self.diagnosed.clone());
-        }
-        goes_on
+        let is_diagnosing = (0..DIAGNOSIS_SHARE).all(|_| diagnoser.step());
+        conflict.adopt(diagnoser.diagnosis());
+        is_narrowing || is_diagnosing
     }
 
     /// Steps to the end, which without a node limit the first search may never reach.
@@ -120,20 +98,64 @@ impl Explainer {
     }
 }
 
-fn candidate(
-    files: &[SourceFile],
-    Adjustment { subject, span, from, to }: &Adjustment,
-) -> Option<Candidate> {
-    let edit = renumbering(files, *span, from, to)?;
-    Some(Candidate::new(format!("Change {subject} from {from} to {to}"), [edit], ADJUSTMENT))
-}
-
 impl Conflict {
-    fn adopt(&mut self, diagnosis: Diagnosis) {
+    fn adopt(&mut self, diagnosis: &Diagnosis) {
         // A waiver shows some condition that is in the way, and a chain the one that matters.
         if !diagnosis.chain.is_empty() && !self.is_shortage {
             self.obstacles.clear();
         }
-        self.diagnosis = diagnosis;
+        if self.diagnosis != *diagnosis {
+            self.diagnosis = diagnosis.clone();
+        }
+    }
+}
+
+/// Looks for the slip in a problem's text.
+pub struct Diagnoser {
+    subject: Subject,
+    inquiries: Vec<Inquiry>,
+    clues: (Sender<Clue>, Receiver<Clue>),
+    diagnosis: Diagnosis,
+}
+
+impl Diagnoser {
+    /// For a problem that may only be hard. It tries only the edits that some evidence speaks for.
+    pub fn without_proof(model: Arc<Model>, files: &[SourceFile], options: &Options) -> Self {
+        Self::of(Subject::new(model, files, options, false))
+    }
+
+    fn of(subject: Subject) -> Self {
+        let clues = channel();
+        let inquiries = vec![Inquiry::new(mistakes::diagnose(subject.clone(), clues.0.clone()))];
+        Self { subject, inquiries, clues, diagnosis: Diagnosis::default() }
+    }
+
+    fn try_also(&mut self, adjustments: &[Adjustment]) {
+        let candidate = |Adjustment { subject, span, from, to }: &Adjustment| {
+            let edit = renumbering(&self.subject.files, *span, from, to)?;
+            Some(Candidate::new(
+                format!("Change {subject} from {from} to {to}"),
+                [edit],
+                ADJUSTMENT,
+            ))
+        };
+        let candidates = adjustments.iter().filter_map(candidate).collect();
+        self.inquiries.push(Inquiry::new(mistakes::confirm(
+            self.subject.clone(),
+            candidates,
+            self.clues.0.clone(),
+        )));
+    }
+
+    /// Does about as much as one step of a search, and says whether there is more to do.
+    pub fn step(&mut self) -> bool {
+        self.inquiries.retain_mut(Inquiry::step);
+        self.clues.1.try_iter().for_each(|clue| self.diagnosis.add(clue));
+        !self.inquiries.is_empty()
+    }
+
+    /// What is known so far.
+    pub fn diagnosis(&self) -> &Diagnosis {
+        &self.diagnosis
     }
 }

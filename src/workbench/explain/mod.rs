@@ -18,7 +18,7 @@ mod why;
 mod written;
 
 pub use demands::demands;
-pub use explainer::Explainer;
+pub use explainer::{Diagnoser, Explainer};
 pub use mistakes::{Diagnosis, Suggestion};
 use serde::{Deserialize, Serialize};
 pub use why::{why_here, why_not_earlier};

@@ -11,7 +11,9 @@ use super::{Ending, Origin, Session, Solution, solution};
 use crate::model::Model;
 use crate::model::flexible::FlexiblePlan;
 use crate::workbench::course::{Check, Evidence, first_failure};
-use crate::workbench::explain::{Conflict, Explainer, Finding, Remark, why_here, why_not_earlier};
+use crate::workbench::explain::{
+    Conflict, Diagnoser, Diagnosis, Explainer, Finding, Remark, why_here, why_not_earlier,
+};
 
 use crate::planner::{Options, Status};
 use crate::workbench::stepper::{
@@ -36,6 +38,8 @@ pub enum Ask {
     Listings(Network),
     /// Starts to work out why there is no plan.
     Explain(Options),
+    /// Starts to look for what may be wrong, where a search has ended without an answer.
+    Hint(Options),
     /// Starts a search with each of these, one after the other.
     Survey(Vec<Options>),
     /// Asks how the explanation or the surveys are going.
@@ -81,6 +85,8 @@ pub struct Inquiry {
     pub profiles: Vec<Profile>,
     /// What a lone survey kept failing on.
     pub troubles: Vec<Trouble>,
+    /// The likely slips of a problem that is not proven to have no plan.
+    pub suspicions: Diagnosis,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -98,6 +104,7 @@ pub(super) struct Study {
     /// Of the last frame.
     pub picture: Option<Picture>,
     explainer: Option<Explainer>,
+    diagnoser: Option<Diagnoser>,
     /// The next is last.
     surveys: Vec<Survey>,
     inquiry: Inquiry,
@@ -114,18 +121,24 @@ impl Study {
         } else if self.explainer.as_mut().is_some_and(|explainer| !explainer.step()) {
             self.note_finding();
             self.explainer = None;
+        } else if self.diagnoser.as_mut().is_some_and(|diagnoser| !diagnoser.step()) {
+            self.note_finding();
+            self.diagnoser = None;
         } else if self.surveys.last_mut().is_some_and(|survey| !survey.work()) {
             self.end_survey();
         }
     }
 
     fn is_inquiring(&self) -> bool {
-        self.explainer.is_some() || !self.surveys.is_empty()
+        self.explainer.is_some() || self.diagnoser.is_some() || !self.surveys.is_empty()
     }
 
     fn note_finding(&mut self) {
         if let Some(Finding::NoPlan(conflict)) = self.explainer.as_ref().map(Explainer::finding) {
             self.inquiry.conflict = Some(conflict.clone());
+        }
+        if let Some(diagnoser) = &self.diagnoser {
+            self.inquiry.suspicions = diagnoser.diagnosis().clone();
         }
     }
 
@@ -137,8 +150,14 @@ impl Study {
         self.inquiry.profiles.push(survey.profile());
     }
 
-    fn inquire(&mut self, explainer: Option<Explainer>, surveys: Vec<Survey>) -> StudyReply {
-        (self.explainer, self.surveys, self.inquiry) = (explainer, surveys, Inquiry::default());
+    fn inquire(
+        &mut self,
+        explainer: Option<Explainer>,
+        diagnoser: Option<Diagnoser>,
+        surveys: Vec<Survey>,
+    ) -> StudyReply {
+        (self.explainer, self.diagnoser, self.surveys) = (explainer, diagnoser, surveys);
+        self.inquiry = Inquiry::default();
         self.progress()
     }
 
@@ -150,7 +169,7 @@ impl Study {
 
     fn conclude(&mut self) -> StudyReply {
         self.note_finding();
-        self.explainer = None;
+        (self.explainer, self.diagnoser) = (None, None);
         self.end_survey();
         self.surveys.clear();
         self.progress()
@@ -177,15 +196,18 @@ impl Session {
             Ask::Listings(network) => {
                 Some(StudyReply::Listings(study.stepper.as_mut()?.listings(network)))
             }
-            Ask::Explain(options) => {
-                Some(study.inquire(
-                    Some(Explainer::new(model, &options).with_text(&self.files)),
-                    Vec::new(),
-                ))
+            Ask::Explain(options) => Some(study.inquire(
+                Some(Explainer::new(model, &options).with_text(&self.files)),
+                None,
+                Vec::new(),
+            )),
+            Ask::Hint(options) => {
+                let diagnoser = Diagnoser::without_proof(Arc::clone(&model), &self.files, &options);
+                Some(study.inquire(None, Some(diagnoser), vec![Survey::new(model, &options)]))
             }
             Ask::Survey(all) => {
                 let survey = |options| Survey::new(Arc::clone(&model), options);
-                Some(study.inquire(None, all.iter().rev().map(survey).collect()))
+                Some(study.inquire(None, None, all.iter().rev().map(survey).collect()))
             }
             Ask::Progress => Some(study.progress()),
             Ask::Conclude => Some(study.conclude()),

@@ -7,7 +7,7 @@ mod files;
 mod levels;
 mod optima;
 mod planner;
-mod problems;
+pub mod problems;
 mod runs;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

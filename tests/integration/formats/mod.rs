@@ -14,7 +14,7 @@ mod numbers;
 mod plans;
 mod printed;
 mod proofs;
-mod random;
+pub mod random;
 mod repair;
 mod resaved;
 mod slips;

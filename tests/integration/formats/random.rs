@@ -11,14 +11,14 @@ const OBJECTS: [&str; 2] = ["a", "b"];
 const ACTIONS: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Kind {
+pub struct Kind {
     pub event: bool,
     pub temporal: bool,
     /// With derived predicates in PDDL, and with a counter and offsets in the event dialect.
     pub rich: bool,
 }
 
-pub(super) fn random_problem(Kind { event, temporal, rich }: Kind, seed: u64) -> Vec<SourceFile> {
+pub fn random_problem(Kind { event, temporal, rich }: Kind, seed: u64) -> Vec<SourceFile> {
     let (rng, terms) = (Rng::with_seed(seed), OBJECTS.map(str::to_owned).into());
     Writer { rng, event, temporal, rich, moves: seed.is_multiple_of(2), terms }.problem()
 }

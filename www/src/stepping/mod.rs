@@ -2,6 +2,7 @@
 
 mod comparison;
 mod controls;
+mod diagnosis;
 mod flaws;
 mod inquiry;
 mod networks;

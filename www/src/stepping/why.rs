@@ -6,6 +6,7 @@ use almanac::workbench::views::Key;
 use almanac::{Limit, Status};
 use leptos::prelude::*;
 
+use super::diagnosis::diagnosis;
 use super::inquiry::inquire;
 use super::prose::{list, prose, sourced};
 use crate::planner::{Planner, live_answer};
@@ -72,7 +73,7 @@ pub fn WhyTab() -> impl IntoView {
         };
     let body = move || match question.get() {
         Some(Question::NoPlan) => job(Ask::Explain, EXPLANATION_SECONDS, no_plan),
-        Some(Question::Limit) => job(|options| Ask::Survey(vec![options]), HINT_SECONDS, hint),
+        Some(Question::Limit) => job(Ask::Hint, HINT_SECONDS, hint),
         Some(Question::Plan) => untrack(reasons),
         None => view! {
             <div class="empty">
@@ -110,11 +111,12 @@ fn conflict(conflict: &Conflict) -> AnyView {
     });
     let obstacles = (!conflict.obstacles.is_empty())
         .then(|| view! { <h3>"What stands in the way"</h3> {remarks(&conflict.obstacles)} });
-    let repair = conflict.repair.as_ref().map(|repair| {
+    let repair = conflict.nearest_repair().map(|repair| {
         view! { <h3>"The nearest repair"</h3> <p>{sourced(&repair.text, Some(repair.span))}</p> }
     });
     view! {
         <p class="callout dead">{prose(&conflict.reason)}</p>
+        {diagnosis(&conflict.diagnosis)}
         <h3>"What cannot hold together"</h3>
         {list(members)}
         <p class="hint">{conflict.minimality()}</p>
@@ -152,7 +154,13 @@ fn hint(inquiry: &Inquiry) -> AnyView {
             "A short plan-space search showed no pattern. Try more time or another strategy.".into()
         }
     };
-    view! { <h2>"What the search kept failing on"</h2> <p>{note}</p> {list(troubles)} }.into_any()
+    view! {
+        <h2>"What the search kept failing on"</h2>
+        <p>{note}</p>
+        {list(troubles)}
+        {diagnosis(&inquiry.suspicions)}
+    }
+    .into_any()
 }
 
 /// About the action that was picked last, here or in another view.

@@ -35,15 +35,15 @@ const MOST_BYTES: usize = 2 << 20;
 /// The work to find all that is within reach, and to read one byte, in about nanoseconds.
 const REACH_EFFORT: u64 = 400_000_000;
 const READING: usize = 100;
+/// Many edits make a hard problem easy. Without a proof, one needs this score to be tried.
+const SUSPICIOUS: f64 = 1.0;
 
 /// Where a model goes wrong, and what would mend it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Diagnosis {
-    /// From a goal or a task back to the cause, each link with its place.
+    /// From a goal or a task back to the cause, each link with its place. If every goal is within
+    /// reach, it says where the plan of the first suggestion fails on the problem as it is.
     pub chain: Vec<Remark>,
-    /// Whether the chain proves that a goal is out of reach. If not, it says where the plan of the
-    /// first suggestion fails on the problem as it is.
-    pub is_proof: bool,
     /// The likeliest first.
     pub suggestions: Vec<Suggestion>,
 }
@@ -77,14 +77,14 @@ impl Suggestion {
 
 /// What the search for a slip has found.
 pub(super) enum Clue {
-    Chain(Vec<Remark>, bool),
+    Chain(Vec<Remark>),
     Suggestion(Suggestion),
 }
 
 impl Diagnosis {
     pub(super) fn add(&mut self, clue: Clue) {
         match clue {
-            Clue::Chain(chain, is_proof) => (self.chain, self.is_proof) = (chain, is_proof),
+            Clue::Chain(chain) => self.chain = chain,
             Clue::Suggestion(suggestion) => {
                 self.suggestions.push(suggestion);
                 self.suggestions.order_by(|a, b| b.score.total_cmp(&a.score));
@@ -100,9 +100,11 @@ impl Diagnosis {
 #[derive(Clone)]
 pub(super) struct Subject {
     pub files: Arc<[SourceFile]>,
-    pub model: Arc<Model>,
+    model: Arc<Model>,
     /// Those with which an edited model is solved.
-    pub options: Options,
+    options: Options,
+    /// Whether it is proven to have no plan.
+    is_refuted: bool,
 }
 
 struct Edited {
@@ -111,6 +113,11 @@ struct Edited {
 }
 
 impl Subject {
+    pub fn new(model: Arc<Model>, files: &[SourceFile], first: &Options, is_refuted: bool) -> Self {
+        let options = Options { controllability: first.controllability, ..Options::default() };
+        Self { files: files.into(), model, options, is_refuted }
+    }
+
     /// `None` if the edited text has an error.
     async fn edited(&self, edits: &[Edit], meter: &Meter) -> Option<Edited> {
         meter.spend(READING * self.bytes()).await;
@@ -140,7 +147,7 @@ fn original_offset(edits: &[Edit], file: u32, offset: u32) -> u32 {
 }
 
 pub(super) async fn diagnose(subject: Subject, clues: Sender<Clue>) {
-    if !(1..=MOST_BYTES).contains(&subject.bytes()) {
+    if subject.bytes() > MOST_BYTES {
         return;
     }
     let (meter, problem) = (Meter::default(), as_events(&subject.model));
@@ -149,10 +156,13 @@ pub(super) async fn diagnose(subject: Subject, clues: Sender<Clue>) {
     let mut candidates = candidates::candidates(&subject.files, &relaxation, reach.as_ref());
     let mut stuck = reach.as_mut().filter(|it| it.unreached_goals().next().is_some());
     if let Some(reach) = &mut stuck {
-        clues.send(Clue::Chain(chain(reach, None), true)).ok();
+        clues.send(Clue::Chain(chain(reach, None))).ok();
         candidates = screening::screen(candidates, reach, &meter).await;
     }
     candidates.extend(screening::with_new_objects(&subject, &relaxation, &meter).await);
+    if !subject.is_refuted && stuck.is_none() {
+        candidates.retain(|it| it.score >= SUSPICIOUS);
+    }
     let (mut verifier, mut best) = (Verifier::new(&subject, candidates, &meter), f64::MIN);
     while let Some(verified) = verifier.next().await {
         let is_best = verified.suggestion.score > best;
@@ -160,7 +170,7 @@ pub(super) async fn diagnose(subject: Subject, clues: Sender<Clue>) {
         clues.send(Clue::Suggestion(verified.suggestion.clone())).ok();
         let chain = match &stuck {
             Some(reach) if is_best => guided_chain(reach, &verified.model, &meter).await,
-            None if is_best => Some(Clue::Chain(breakdown(&subject.model, &verified), false)),
+            None if is_best => Some(Clue::Chain(breakdown(&subject.model, &verified))),
             _ => None,
         };
         chain.into_iter().for_each(|chain| _ = clues.send(chain));
@@ -180,7 +190,7 @@ async fn guided_chain(reach: &Reach<'_>, edited: &Model, meter: &Meter) -> Optio
     let problem = as_events(edited);
     let relaxation = Relaxation::new(&problem, edited.notation);
     let edited_reach = Reach::new(&relaxation, REACH_EFFORT, meter).await?;
-    Some(Clue::Chain(chain(reach, Some(&Guide::new(reach.relaxation, &edited_reach))), true))
+    Some(Clue::Chain(chain(reach, Some(&Guide::new(reach.relaxation, &edited_reach)))))
 }
 
 /// Where the plan of an edited model fails on the model itself, if the two can share a plan.

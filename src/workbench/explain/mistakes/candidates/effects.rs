@@ -5,9 +5,10 @@ use rustc_hash::FxHashSet;
 use super::{Addition, Candidate, Clues, best, tuples, when};
 use crate::language::rewrite::Edit;
 use crate::model::Notation;
-use crate::model::events::{ActionKind, At, BOOLEAN, Op, Schema, Value};
+use crate::model::events::{ActionKind, At, BOOLEAN, Number, Op, Schema, Value};
 use crate::model::relaxed::{Owner, Pattern, Rule, Slot, Symbol};
 use crate::model::sorting::Sort;
+use crate::workbench::explain::mistakes::groups::ops;
 use crate::workbench::explain::mistakes::reach::Reach;
 
 /// The most effects on one function that are weighed for one action.
@@ -293,10 +294,16 @@ impl Clues<'_> {
                     )
                 }
                 None => {
-                    let is_instant = schema.assignments().all(|it| it.at == At::START)
-                        && notation == Notation::Infix
-                        && schema.assignments().next().is_some();
-                    let text = self.writer.effect_text(schema, &setting, is_instant);
+                    let args: Vec<_> = effect.slots.iter().map(|&slot| self.op(slot)).collect();
+                    // What an action takes away at its end, it gives at its start.
+                    let is_lent = schema.assignments().any(|it| {
+                        it.at == At::END && it.function == function && ops(&it.args) == args
+                    });
+                    let is_instant = schema
+                        .bounds()
+                        .all(|it| it.value.op == Op::Value(Value::Number(Number::ZERO)));
+                    let is_at_start = notation != Notation::Fape && (is_lent || is_instant);
+                    let text = self.writer.effect_text(schema, &setting, is_at_start);
                     (
                         format!("Add the effect `{text}` to {action}"),
                         self.writer.add_effect(schema, &text)?,
@@ -304,6 +311,8 @@ impl Clues<'_> {
                 }
             };
         let mut rule = rule.clone();
+        // An action may need later what it gives early.
+        rule.needs.retain(|it| (it.symbol, &it.slots) != (effect.symbol, &effect.slots));
         rule.gives = vec![effect];
         Some(
             Candidate::new(title, [edit], score)

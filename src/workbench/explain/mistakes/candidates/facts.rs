@@ -1,7 +1,7 @@
 //! Slips in the facts of the initial state: one is missing, reversed or too many.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Addition, Candidate, Clues, best, tuples, when};
 use crate::language::rewrite::Setting;
@@ -38,7 +38,13 @@ impl Clues<'_> {
                 atoms.extend(self.plausible_atoms(symbol, function));
             }
         }
-        let goals = self.goal_atoms();
+        let mut goals = self.goal_atoms();
+        // Where most goals of a kind hold at first, they only ask that it stay so.
+        let mut balance = FxHashMap::<_, i32>::default();
+        goals.iter().for_each(|it| {
+            *balance.entry(it.0).or_default() += if self.holds_at_first(it) { 1 } else { -1 }
+        });
+        goals.retain(|it| balance[&it.0] <= 1);
         let is_new = |atom: &Atom| match self.reach.filter(|_| self.is_stuck) {
             Some(reach) => !reach.store.has(atom) && !self.holds_at_first(atom),
             None => !self.holds_at_first(atom),
