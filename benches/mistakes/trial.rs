@@ -70,6 +70,6 @@ impl Case {
     /// Whether the edited text, read afresh, has a valid plan.
     pub fn is_mended_by(&self, suggestion: &Suggestion) -> bool {
         let files = edited(std::slice::from_ref(&self.file), &suggestion.edits);
-        files.and_then(|it| solve(&it, 1000 * NODES)).is_some_and(|it| it.1 == Status::Solved)
+        solve(&files, 1000 * NODES).is_some_and(|it| it.1 == Status::Solved)
     }
 }

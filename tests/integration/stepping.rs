@@ -321,7 +321,10 @@ fn every_lesson_and_its_problem_can_be_read() {
     for heading in Heading::parse_index(&read("index.json")).unwrap() {
         let lesson = Lesson::parse(&read(&format!("{}.json", heading.id))).unwrap();
         let files: Vec<_> = lesson.files.iter().map(|it| SourceFile::new(it, read(it))).collect();
-        assert_eq!(almanac::read(&files).diagnostics, [], "{}", heading.id);
+        let mut diagnostics = almanac::read(&files).diagnostics;
+        // One lesson shows the dead end that such an action leads to.
+        diagnostics.retain(|it| !it.message.ends_with("`use_campfire` can never apply"));
+        assert_eq!(diagnostics, [], "{}", heading.id);
     }
     let unpassable = r#"{"format": 1, "files": ["a"], "pages": [{"task": "Think."}]}"#;
     assert!(Lesson::parse(unpassable).unwrap_err().starts_with("page 1 needs a check"));

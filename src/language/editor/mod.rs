@@ -22,12 +22,13 @@ pub use folds::{Fold, folds};
 pub use highlight::{Class, Highlight, highlight, highlight_as};
 pub use hover::{Hover, Signature};
 pub use layout::format_as;
-pub use navigation::{Edit, RenameError, edited};
+pub use navigation::RenameError;
 pub use outline::OutlineEntry;
 
 use self::hover::{Call, Explanation};
 pub use crate::language::index::SymbolKind;
 use crate::language::index::{Declaration, Index, Typed};
+pub use crate::language::rewrite::{Edit, edited};
 use crate::language::{Language, check_as};
 use crate::model::source::{Diagnostic, SourceFile, Span};
 

@@ -1,16 +1,9 @@
 //! Definitions, uses and renaming, across all the files of a problem.
 
-use serde::{Deserialize, Serialize};
-
 use super::Analysis;
 use crate::language::index::Index;
+use crate::language::rewrite::{Edit, edited};
 use crate::model::source::{Severity, SourceFile, Span};
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Edit {
-    pub span: Span,
-    pub text: String,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum RenameError {
@@ -88,18 +81,4 @@ impl Analysis<'_> {
     fn error_count(&self) -> usize {
         self.diagnostics().iter().filter(|it| it.severity == Severity::Error).count()
     }
-}
-
-/// The files after some edits, which are in text order and do not overlap.
-pub fn edited(files: &[SourceFile], edits: &[Edit]) -> Vec<SourceFile> {
-    let edit_file = |(index, file): (u32, &SourceFile)| {
-        let mut text = String::with_capacity(file.text.len());
-        let mut copied = 0;
-        for edit in edits.iter().filter(|edit| edit.span.file == index) {
-            text.extend([&file.text[copied..edit.span.start as usize], &edit.text]);
-            copied = edit.span.end as usize;
-        }
-        SourceFile::new(&file.name, text + &file.text[copied..])
-    };
-    (0..).zip(files).map(edit_file).collect()
 }

@@ -65,7 +65,7 @@ fn unchosen_objects(relaxation: &Relaxation) -> Vec<(&'static str, String, Span)
     objects.map(|(_, it)| ("object", it.name.clone(), it.span)).collect()
 }
 
-fn uncalled<'r>(relaxation: &'r Relaxation) -> impl Iterator<Item = Diagnostic> {
+fn uncalled(relaxation: &Relaxation) -> impl Iterator<Item = Diagnostic> {
     let problem = relaxation.problem;
     let actions = problem.actions.iter().zip(&relaxation.is_called);
     actions.filter(|(_, is_called)| problem.hierarchical && !**is_called).map(|(action, _)| {

@@ -32,17 +32,33 @@ impl Edit {
     }
 }
 
-/// The files after some edits in text order. `None` if two of those overlap.
-pub fn edited(files: &[SourceFile], edits: &[Edit]) -> Option<Vec<SourceFile>> {
+/// The files after some edits, which are in text order and do not overlap.
+pub fn edited(files: &[SourceFile], edits: &[Edit]) -> Vec<SourceFile> {
     let edit_file = |(index, file): (u32, &SourceFile)| {
-        let (mut text, mut copied) = (String::with_capacity(file.text.len()), 0);
+        let mut text = String::with_capacity(file.text.len());
+        let mut copied = 0;
         for edit in edits.iter().filter(|edit| edit.span.file == index) {
-            text.extend([file.text.get(copied..edit.span.start as usize)?, &edit.text]);
+            text.extend([&file.text[copied..edit.span.start as usize], &edit.text]);
             copied = edit.span.end as usize;
         }
-        Some(SourceFile::new(&file.name, text + file.text.get(copied..)?))
+        SourceFile::new(&file.name, text + &file.text[copied..])
     };
     (0..).zip(files).map(edit_file).collect()
+}
+
+/// Whether any of some edits in text order reaches into the next.
+pub fn overlap(edits: &[Edit]) -> bool {
+    edits.array_windows().any(|[a, b]| a.span.file == b.span.file && a.span.end > b.span.start)
+}
+
+/// One edit that does what several in one file do.
+pub fn merged(files: &[SourceFile], edits: &[Edit]) -> Option<Edit> {
+    let (first, last) = (edits.first()?.span, edits.last()?.span);
+    let file = files.get(first.file as usize).filter(|_| last.file == first.file)?;
+    let between = |[a, b]: &[Edit; 2]| file.slice(Span::new(first.file, a.span.end, b.span.start));
+    let gaps = edits.array_windows().map(between).chain([""]);
+    let text: String = edits.iter().zip(gaps).flat_map(|(edit, gap)| [&edit.text, gap]).collect();
+    Some(Edit::replacing(Span { end: last.end, ..first }, text))
 }
 
 /// What an entry of a function is set to.

@@ -8,6 +8,7 @@ mod conflict;
 mod demands;
 mod explainer;
 mod mistakes;
+mod notices;
 mod obstacles;
 mod postponement;
 mod reasons;

@@ -102,10 +102,10 @@ fn names_may_begin_with_a_keyword_and_a_comment_may_end_the_file() {
 #[test]
 fn doubtful_text_gets_a_warning() {
     let files =
-        anml("fluent boolean f; f := true; f := false; goal f or f and f; ::(\"metric\", \"x\");");
+        anml("fluent boolean f; f := false; f := true; goal f or f and f; ::(\"metric\", \"x\");");
     let warnings = messages(&files, Severity::Warning);
     assert!(
-        warnings[0].starts_with("f := false: this replaces") && warnings[1].starts_with("and: "),
+        warnings[0].starts_with("f := true: this replaces") && warnings[1].starts_with("and: "),
         "{warnings:?}"
     );
     assert!(warnings[2].contains("no known metric"), "{warnings:?}");

@@ -188,7 +188,7 @@ fn a_type_without_objects_gets_one_with_its_facts() {
     let files = [SourceFile::new("model", text)];
     let diagnosis = explain(&files).diagnosis;
     assert!(diagnosis.chain.last().unwrap().text.contains("there is no object of type"));
-    let mended = &edited(&files, &diagnosis.suggestions[0].edits).unwrap()[0].text;
+    let mended = &edited(&files, &diagnosis.suggestions[0].edits)[0].text;
     for written in ["boat1 - boat", "(clear boat1)", "(moored boat1 "] {
         assert_eq!(mended.matches(written).count(), 1, "{mended}");
     }
@@ -210,7 +210,7 @@ fn an_edit_keeps_line_ends_and_comments_and_finds_its_file() {
     let (domain, problem) = STAIRS.split_at(STAIRS.find("(define (problem").unwrap());
     let domain = domain.replace("(:method there", "; (:method there").replace('\n', " ; é\r\n");
     let files = [SourceFile::new("p", problem), SourceFile::new("d", &domain)];
-    let mended = edited(&files, &explain(&files).diagnosis.suggestions[0].edits).unwrap();
+    let mended = edited(&files, &explain(&files).diagnosis.suggestions[0].edits);
     assert_eq!(mended[0], files[0]);
     let count = |text: &str, part: &str| text.matches(part).count();
     assert_eq!(count(&mended[1].text, "\n"), count(&mended[1].text, "\r\n"));

@@ -138,7 +138,7 @@ fn a_condition_over_no_time_is_void() {
 fn the_fix_of_a_forgetful_move_adds_its_delete() {
     let files = with(FERRY, "(not (moored ?b ?from)) ", "");
     let fix = warnings_of(&files).remove(0).fix.unwrap();
-    let mended = edited(&files, &[Edit::replacing(fix.span, fix.replacement)]).unwrap();
+    let mended = edited(&files, &[Edit::replacing(fix.span, fix.replacement)]);
     assert!(mended[0].text.contains("(and (moored ?b ?to) (not (moored ?b ?from)))"));
     assert_eq!(warnings_of(&mended), []);
 }

@@ -151,6 +151,19 @@ async def test_a_slip_is_reported_at_its_place_and_mended_by_its_quick_fix(clien
     await problem.errors(0)
 
 
+async def test_a_problem_without_a_plan_gets_its_cause_and_a_verified_fix(client, folder):
+    problem = Buffer.open(client, folder / "noon.pddl", PROBLEM.replace("(moored 𝓅ip café)", ""))
+    async with asyncio.timeout(PATIENCE):
+        while not any("initial state (" in it.message for it in client.diagnostics.get(problem.uri, [])):
+            await asyncio.sleep(0.01)
+    [cause] = [it for it in client.diagnostics[problem.uri] if "No plan exists" in it.message]
+    assert text_of(problem.text, cause.range) == "(moored 𝓅ip isle)"
+    assert "boats.pddl:8: `(row 𝓅ip café isle)` would give that" in cause.message
+    params = lsp.CodeActionParams(problem.id, cause.range, lsp.CodeActionContext([cause]))
+    fix, *_ = await client.text_document_code_action_async(params)
+    assert "(:init (moored 𝓅ip café) )" in edited(problem.text, fix.edit.changes[problem.uri])
+
+
 async def test_an_open_domain_counts_before_the_one_on_disk(client, folder):
     problem = Buffer.open(client, folder / "noon.pddl", PROBLEM)
     await problem.errors(0)

@@ -6,23 +6,30 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use almanac::language::check_as;
-use almanac::{Diagnostic, Severity};
+use almanac::{Diagnostic, Reading, Severity};
 use lsp_types::notification::PublishDiagnostics;
 use lsp_types::{DiagnosticSeverity, PublishDiagnosticsParams, Uri};
 
 use super::pairs::Problem;
 use super::positions::Positions;
-use super::wire;
+use super::{no_plan, wire};
 
 /// All that is said of a problem comes from here. Each call of `report` replaces what was reported
 /// before. Slow work belongs after the first, and must end soon once the job is cancelled, because
 /// the next version of the text waits for it.
 fn examine(job: &Job, report: &dyn Fn(Vec<Diagnostic>)) {
-    report(check(&job.problem));
+    let Reading { model, diagnostics, .. } = check(&job.problem);
+    report(diagnostics.clone());
+    let files = &job.problem.files;
+    if let Some(conflict) =
+        model.and_then(|model| no_plan::inquire(model, files, || job.is_cancelled()))
+    {
+        report([diagnostics, conflict.diagnostics(files)].concat());
+    }
 }
 
-fn check(problem: &Problem) -> Vec<Diagnostic> {
-    check_as(&problem.files, Some(problem.language())).diagnostics
+fn check(problem: &Problem) -> Reading {
+    check_as(&problem.files, Some(problem.language()))
 }
 
 /// One version of a problem.
@@ -120,7 +127,7 @@ impl Diagnostics {
     pub fn about(&self, uri: &Uri) -> impl Iterator<Item = (&Problem, Vec<Diagnostic>)> {
         let entries = self.entries.iter().filter(|entry| entry.job.problem.file_of(uri).is_some());
         entries.map(|Entry { job, found, .. }| {
-            (&job.problem, found.clone().unwrap_or_else(|| check(&job.problem)))
+            (&job.problem, found.clone().unwrap_or_else(|| check(&job.problem).diagnostics))
         })
     }
 

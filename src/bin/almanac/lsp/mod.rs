@@ -6,6 +6,7 @@
 mod capabilities;
 mod diagnostics;
 mod documents;
+mod no_plan;
 mod pairs;
 mod positions;
 mod requests;

@@ -101,7 +101,15 @@ pub fn groups(relaxation: &Relaxation) -> Vec<Group> {
     let functions = |group: &Group| Vec::from_iter(group.members.iter().map(|it| it.0));
     let is_keyed = |group: &Group| group.members[0].1.is_some();
     let keyed: FxHashSet<_> = found.iter().filter(|it| is_keyed(it)).map(functions).collect();
-    found.retain(|it| is_keyed(it) || !keyed.contains(&functions(it)));
+    // Nor is a token handed on when it turns into a result that stays.
+    let deleted: FxHashSet<_> = problem
+        .schemas()
+        .flat_map(Schema::assignments)
+        .filter(|it| it.value.is(false))
+        .map(|it| it.function)
+        .collect();
+    let is_passed = |group: &Group| group.members.iter().all(|it| deleted.contains(&it.0));
+    found.retain(|it| is_keyed(it) || !keyed.contains(&functions(it)) && is_passed(it));
     found
 }
 

@@ -21,7 +21,7 @@ use self::chain::{Guide, chain};
 use self::reach::Reach;
 use self::verification::{MOST_SHOWN, TOO_FAR_BEHIND, Verified, Verifier};
 use super::Remark;
-use crate::language::rewrite::{Edit, edited};
+use crate::language::rewrite::{Edit, edited, overlap};
 use crate::language::{Language, read_as};
 use crate::model::relaxed::{Relaxation, as_events};
 use crate::model::sorting::Sort;
@@ -121,7 +121,7 @@ impl Subject {
     /// `None` if the edited text has an error.
     async fn edited(&self, edits: &[Edit], meter: &Meter) -> Option<Edited> {
         meter.spend(READING * self.bytes()).await;
-        let files = edited(&self.files, edits)?;
+        let files = (!overlap(edits)).then(|| edited(&self.files, edits))?;
         let language = match self.model.notation {
             Notation::Fape => Language::Anml,
             Notation::Infix => Language::EventAnml,

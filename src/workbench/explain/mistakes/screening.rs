@@ -80,7 +80,7 @@ async fn smallest_set<'c>(
     let mut set: Vec<_> =
         all.iter().filter(|it| it.topic.as_ref().is_none_or(|it| topics.insert(it))).collect();
     suffices(&set).await?.then_some(())?;
-    let mut runs = vec![0..set.len()];
+    let mut runs = Vec::from_iter(std::iter::once(0..set.len()));
     while let Some(run) = runs.pop() {
         let rest = [&set[..run.start], &set[run.end..]].concat();
         if suffices(&rest).await? {

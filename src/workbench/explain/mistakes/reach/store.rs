@@ -8,13 +8,15 @@ use crate::model::relaxed::{Atom, Id, Ids, Owner, Symbol};
 /// The rule that first gave an atom, and the values of its variables.
 pub type Cause = (Owner, Ids);
 
+/// All the atoms of a symbol, or those with a given value in a given slot.
+type Key = (Symbol, Option<(usize, Id)>);
+
 #[derive(Default)]
 pub struct Store {
     atoms: IndexSet<Atom, FxBuildHasher>,
     /// `None` for what holds at first.
     causes: Vec<Option<Cause>>,
-    /// The atoms of a symbol, and those with a given value in a given slot.
-    lists: FxHashMap<(Symbol, Option<(usize, Id)>), Vec<u32>>,
+    lists: FxHashMap<Key, Vec<u32>>,
 }
 
 impl Store {
@@ -63,6 +65,6 @@ impl Store {
     }
 }
 
-fn keys((symbol, ids): &Atom) -> impl Iterator<Item = (Symbol, Option<(usize, Id)>)> {
+fn keys((symbol, ids): &Atom) -> impl Iterator<Item = Key> {
     ids.iter().copied().enumerate().map(Some).chain([None]).map(|slot| (*symbol, slot))
 }
