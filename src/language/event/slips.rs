@@ -1,7 +1,9 @@
 //! Turns syntax errors of the event dialect into the slips that caused them.
 
 use super::lexer::{Kind, Token, tokens};
-use crate::model::source::{Diagnostic, SourceFile, Span};
+use crate::model::source::{Diagnostic, SourceFile, Span, likely_name};
+
+const KEYWORDS: [&str; 6] = ["type", "instance", "fluent", "constant", "action", "goal"];
 
 /// Words a syntax error anew if the tokens around it show a known slip.
 pub fn name_slips(files: &[SourceFile], errors: &mut [Diagnostic]) {
@@ -52,7 +54,20 @@ fn slip_at(file: &SourceFile, code: &[Token], at: usize, error: &Diagnostic) -> 
         "#" => {
             replace(span, "`#` does not begin a comment in ANML, but `//` does".to_owned(), "//")
         }
+        "==" if statement(&code[..at])
+            .first()
+            .is_some_and(|it| matches!(it.text, "fluent" | "constant")) =>
+        {
+            replace(span, "a declaration gives its value with `:=`".to_owned(), ":=")
+        }
         _ if error.message.starts_with("expected `;`") => {
+            if let [word] = statement(&code[..at])
+                && let Some(likely) = likely_name(word.text, KEYWORDS)
+            {
+                let error =
+                    Diagnostic::error(word.span, format!("unknown keyword `{}`", word.text));
+                return Some(error.with_suggestion(likely));
+            }
             let last = code[..at].last()?.span;
             let gap = Span { start: last.end, end: span.start, ..last };
             let ends_line = text.is_empty() || file.slice(gap).contains(['\n', '\r']);
@@ -63,13 +78,16 @@ fn slip_at(file: &SourceFile, code: &[Token], at: usize, error: &Diagnostic) -> 
     }
 }
 
+/// The part of a statement that these tokens end with.
+fn statement<'a>(before: &'a [Token<'a>]) -> &'a [Token<'a>] {
+    before.rsplit(|it| matches!(it.text, ";" | "{" | "}")).next().unwrap_or_default()
+}
+
 /// Whether the statement that these tokens end with is more likely a condition than an effect.
 fn is_test(before: &[Token]) -> bool {
     let count = |text| before.iter().filter(|it| it.text == text).count();
     let is_in_block = count("{") > count("}");
-    let begin =
-        before.iter().rposition(|it| matches!(it.text, ";" | "{" | "}")).map_or(0, |at| at + 1);
-    let texts: Vec<_> = before[begin..].iter().map(|it| it.text).collect();
+    let texts: Vec<_> = statement(before).iter().map(|it| it.text).collect();
     match texts[..] {
         ["goal" | "when" | "(", ..] | ["[", "all", ..] | ["[", _, ",", ..] => true,
         ["[", "start", ..] => is_in_block,

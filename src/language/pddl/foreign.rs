@@ -77,6 +77,9 @@ pub fn stray_error(text: &str, span: Span) -> Diagnostic {
     match text.parse() {
         Ok(',') => Diagnostic::error(span, "names are separated by spaces, not by commas")
             .with_fix("Use a space", span, " "),
+        Ok(bracket @ ('[' | '{')) => {
+            stray_character(bracket, span).with_help("all brackets are round in PDDL and HDDL")
+        }
         Ok(character) => stray_character(character, span),
         Err(_) if text.starts_with(FENCE) => Diagnostic::error(
             span,

@@ -146,7 +146,14 @@ impl Reader<'_> {
     /// A function applied to arguments. One without parameters may go without brackets.
     pub(super) fn function_term(&mut self, node: &Node) -> Outcome<(usize, Expr)> {
         let head = node.items.first().unwrap_or(node);
-        let function = self.functions.find("function", head.name("a function")?, head.span)?;
+        let function = self.functions.find("function", head.name("a function")?, head.span);
+        let function = function.map_err(|error| match self.predicates.get(head.word) {
+            Some(_) => {
+                Diagnostic::error(head.span, format!("`{head}` is a predicate, not a function"))
+                    .with_help(format!("it has no value: write `{node}` or `(not {node})`"))
+            }
+            None => error,
+        })?;
         Ok((function, self.application(function, node)?))
     }
 
@@ -250,6 +257,10 @@ impl Reader<'_> {
                     let message =
                         "`?duration` belongs in the conditions and effects of a durative action";
                     return Diagnostic::error(node.span, message);
+                }
+                if self.objects.get(&name[1..]).is_some() && self.variables.is_empty() {
+                    let message = format!("`{}` is an object, so it takes no `?`", &node.word[1..]);
+                    return Diagnostic::error(node.span, message).with_suggestion(&node.word[1..]);
                 }
                 let known = self.variables.iter().chain(&self.bound).map(|(name, _)| name.as_str());
                 unknown(node.span, "variable", node.word, known)

@@ -312,6 +312,9 @@ impl<'a> Fields<'a> {
                 return Err(declared_twice(key.span, key.word));
             }
             match pair.get(1) {
+                Some(value) if key.is(":parameters") && value.word.starts_with('?') => {
+                    return fail(value.span, "the parameters need brackets around them all");
+                }
                 Some(value) if !value.word.starts_with(':') => fields.pairs.push((key, value)),
                 _ => return fail(key.span, format!("`{}` has no value", key.word)),
             }

@@ -10,9 +10,13 @@ use crate::model::source::messages::{Outcome, fail, unsupported};
 
 impl Reader<'_> {
     pub(super) fn init(&mut self, section: &Node) -> Outcome {
+        let mut follows_word = false;
         for node in section.tail().iter().flat_map(Node::conjuncts) {
             if self.report.is_full() {
                 break;
+            } else if std::mem::replace(&mut follows_word, !node.is_list()) && !node.is_list() {
+                // A fact without its brackets is one slip.
+                continue;
             }
             let outcome = match node.items.as_slice() {
                 [at, time, literal] if at.is("at") && is_number(time.word) && literal.is_list() => {

@@ -191,6 +191,8 @@ struct Tree<'a> {
     last: Span,
     is_unpaired: bool,
     is_template: bool,
+    /// How many `[` and `{` are open.
+    wrong_brackets: usize,
     report: Report,
 }
 
@@ -199,8 +201,16 @@ impl<'a> Tree<'a> {
         let last = Span::new(file, 0, 0);
         let current = Node { word: "", items: Vec::new(), span: last };
         let (outer, report) = (Vec::new(), Report::default());
-        let mut tree =
-            Self { text, outer, current, last, is_unpaired: false, is_template: false, report };
+        let mut tree = Self {
+            text,
+            outer,
+            current,
+            last,
+            is_unpaired: false,
+            is_template: false,
+            wrong_brackets: 0,
+            report,
+        };
         let end = (Token::Comment, text.len()..text.len());
         for (token, range) in tokens(text).chain([end]) {
             let span = Span::new(file, range.start as u32, range.end as u32);
@@ -249,9 +259,20 @@ impl<'a> Tree<'a> {
         self.last = span;
     }
 
-    /// A template is one slip, however many holes it has.
+    /// A template is one slip, however many holes it has, and so is a pair of the wrong brackets.
     fn stray(&mut self, text: &str, span: Span) {
-        if !foreign::is_hole(text) || !std::mem::replace(&mut self.is_template, true) {
+        let is_echo = match text {
+            "[" | "{" => {
+                self.wrong_brackets += 1;
+                false
+            }
+            "]" | "}" if self.wrong_brackets > 0 => {
+                self.wrong_brackets -= 1;
+                true
+            }
+            _ => foreign::is_hole(text) && std::mem::replace(&mut self.is_template, true),
+        };
+        if !is_echo {
             self.report.push(foreign::stray_error(text, span));
         }
     }

@@ -51,12 +51,70 @@ fn slip_at(file: &SourceFile, path: &[Place]) -> Option<Diagnostic> {
     if foreign::is_placeholder(node.word) {
         return Some(foreign::template_error(node.word, node.span));
     }
+    if let Some(error) = split_word(siblings, at).or_else(|| bare_not(siblings, at)) {
+        return Some(error);
+    } else if let Some(error) =
+        path.iter().rev().take(2).find_map(|&(list, at)| unbracketed(&list[at]))
+    {
+        return Some(error);
+    }
     // An error may be at a list, at one of its items, or at the head of one of those.
     path.iter().rev().take(3).find_map(|&(siblings, at)| {
         let call = |at: usize| call_outside(siblings, at);
         let node = &siblings[at];
         call(at).or_else(|| call(at.checked_sub(1)?)).or_else(|| infix(file, node))
     })
+}
+
+/// `? x` for `?x`, and `: effect` for `:effect`.
+fn split_word(siblings: &[Node], at: usize) -> Option<Diagnostic> {
+    let (mark, name) = (&siblings[at], siblings.get(at + 1)?);
+    let is_typing =
+        mark.word == ":" && siblings[..at].last().is_some_and(|it| it.word.starts_with('?'));
+    if !matches!(mark.word, "?" | ":") || is_typing || !name.word.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    let both = Span { end: name.span.end, ..mark.span };
+    let error = Diagnostic::error(both, format!("no space belongs after this `{}`", mark.word));
+    Some(error.with_suggestion(&format!("{mark}{name}")))
+}
+
+/// `not (p a)` for `(not (p a))`.
+fn bare_not(siblings: &[Node], at: usize) -> Option<Diagnostic> {
+    let (word, list) = (&siblings[at], siblings.get(at + 1)?);
+    let both = Span { end: list.span.end, ..word.span };
+    (at > 0 && word.is("not") && list.is_list()).then(|| {
+        Diagnostic::error(both, "`not` needs brackets of its own")
+            .with_suggestion(&format!("(not {list})"))
+    })
+}
+
+/// `(not p a)` and `(!p a)` for `(not (p a))`, and a quantifier whose variables have no brackets.
+fn unbracketed(node: &Node) -> Option<Diagnostic> {
+    let text = |items: &[Node]| items.iter().map(Node::to_string).collect::<Vec<_>>().join(" ");
+    let (message, likely) = match node.items.as_slice() {
+        [head, rest @ ..]
+            if head.is("not") && !rest.is_empty() && !rest.iter().any(Node::is_list) =>
+        {
+            ("the fact after `not` needs brackets of its own", format!("(not ({}))", text(rest)))
+        }
+        [head, ..]
+            if head.word.starts_with(['!', '~'])
+                && head.word[1..].starts_with(char::is_alphabetic) =>
+        {
+            ("a fact is negated with `not`", format!("(not ({}))", &text(&node.items)[1..]))
+        }
+        [head, first, .., body]
+            if (head.is("forall") || head.is("exists")) && first.word.starts_with('?') =>
+        {
+            let variables = text(&node.items[1..node.items.len() - 1]);
+            let span = Span { end: node.items[node.items.len() - 2].span.end, ..first.span };
+            let error = Diagnostic::error(span, format!("the variables of `{head}` need brackets"));
+            return body.is_list().then(|| error.with_suggestion(&format!("({variables})")));
+        }
+        _ => return None,
+    };
+    Some(Diagnostic::error(node.span, message).with_suggestion(&likely))
 }
 
 /// `clear(a)` for `(clear a)`.

@@ -108,7 +108,7 @@ fn doubtful_text_gets_a_warning() {
         warnings[0].starts_with("f := true: this replaces") && warnings[1].starts_with("and: "),
         "{warnings:?}"
     );
-    assert!(warnings[2].contains("no known metric"), "{warnings:?}");
+    assert!(warnings.last().unwrap().contains("no known metric"), "{warnings:?}");
 }
 
 #[test]

@@ -94,6 +94,28 @@ fn what_comes_from_other_languages_is_named() {
 }
 
 #[test]
+fn slips_with_spaces_and_forgotten_pairs_of_brackets_are_named() {
+    assert_named(
+        FERRY,
+        Language::Pddl,
+        &[
+            ("(?b - boat)", "(? b - boat)", "did you mean `?b`", true),
+            (":effect", ": effect", "did you mean `:effect`", true),
+            ("(:action", "(: action", "did you mean `:action`", true),
+            ("(?b - boat)", "?b - boat", "the parameters need brackets", false),
+            ("(not (moored ?b ?from))", "(not moored ?b ?from)", "`(not (moored ?b ?from))`", true),
+            ("(not (moored ?b ?from))", "(!moored ?b ?from)", "`(not (moored ?b ?from))`", true),
+            ("(and (idle ?b)", "(and not (idle ?b)", "`(not (idle ?b))`", true),
+            ("(moored punt far)", "(forall ?b - boat (idle ?b))", "`(?b - boat)`", true),
+            ("(idle punt)", "idle punt", "expected a fact", false),
+            ("(idle punt)", "[idle punt]", "round", false),
+            ("(idle punt)", "(idle ?punt)", "takes no `?`", true),
+            ("(idle punt)", "(= (idle punt) true)", "is a predicate", false),
+        ],
+    );
+}
+
+#[test]
 fn slips_with_types_are_named() {
     let space = "a space is missing";
     assert_named(
@@ -153,6 +175,8 @@ fn a_slip_in_the_event_dialect_stays_in_it() {
             ("size(a) := 3", "size(a) = 3", "`:=` assigns", true),
             ("duration :=", "duration =", "`:=` assigns", true),
             ("on := false", "on = false", "`:=` assigns", true),
+            ("on := false", "on == false", "with `:=`", true),
+            ("action", "Action", "did you mean `action`", true),
             (" and ", " && ", "`&&` is written `and`", true),
             ("not full", "!full", "`!` is written `not`", true),
             ("type Tank;", "# in order: fill\ntype Tank;", "`//`", true),
