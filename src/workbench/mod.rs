@@ -1,5 +1,6 @@
 //! What people look at and keep: explanations, the stepper, lessons, views, projects and links.
 
+pub mod by_hand;
 pub mod course;
 pub mod explain;
 pub mod gallery;

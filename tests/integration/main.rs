@@ -1,6 +1,7 @@
 //! The native integration tests, as modules of one binary so that they link once.
 mod analysis;
 mod brute_force;
+mod by_hand;
 mod cases;
 mod claims;
 #[cfg(feature = "cli")]

@@ -2,6 +2,7 @@
 
 mod analyst;
 mod browser;
+mod by_hand;
 mod course;
 mod editor;
 mod notices;

@@ -8,7 +8,7 @@ use crate::planner::{Planner, live_answer};
 use crate::shell::PLAN_PICKER;
 use crate::widgets::{MenuItem, Popover, Tabs};
 use crate::work::Workspace;
-use crate::{browser, stepping, views};
+use crate::{browser, by_hand, stepping, views};
 
 struct Tab {
     /// Its name in links: lower-case letters.
@@ -27,6 +27,7 @@ const TABS: &[Tab] = &[
     Tab { id: "why", label: "Why", view: || stepping::WhyTab().into_any() },
     Tab { id: "compare", label: "Compare", view: || stepping::CompareTab().into_any() },
     Tab { id: "text", label: "Text", view: || PlanText().into_any() },
+    Tab { id: by_hand::TAB, label: "Try", view: || by_hand::TryTab().into_any() },
 ];
 
 const EXPORTS: [(&str, PlanFormat, &str, &str); 3] = [
@@ -106,7 +107,7 @@ pub fn NoPlanYet() -> impl IntoView {
     let words = Memo::new(move |_| match planner.race.read().as_ref().map(|race| race.ending()) {
         None => (
             "Nothing to show yet",
-            "Press Solve to search for a plan, or pick another problem under Examples.",
+            "Press Solve to search for a plan, make one by hand under Try, or pick another problem under Examples.",
         ),
         Some(None) => ("Searching…", "The plan will appear here."),
         Some(Some(Ending::Unreadable { .. })) => (

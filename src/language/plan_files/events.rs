@@ -23,11 +23,7 @@ pub(super) fn resolve(
     may_rescale: bool,
 ) -> Result<(Plan, TimeScale), PlanError> {
     let vocabulary = Vocabulary::new(model, problem);
-    // FF lists the step that it adds for a disjunctive goal.
-    let is_added =
-        |it: &&Entry| it.name == "REACH-GOAL" && vocabulary.actions.get(&it.name).is_none();
-    let entries = &listing.entries
-        [..listing.entries.len() - listing.entries.iter().rev().take_while(is_added).count()];
+    let entries = vocabulary.written(&listing.entries);
     let mut nodes =
         vec![vocabulary.node(None, &[], &listing.problem).map_err(|it| shape("the problem", it))?];
     let mut times = vec![[None; 2]];
@@ -74,17 +70,8 @@ pub(super) fn resolve(
             .zip(&times[1..])
             .zip(0..)
             .filter(|((node, _), _)| !node.is_method(model));
-        let actions = actions.map(|((node, &[start, end]), id)| {
-            let values =
-                node.values.iter().flatten().map(|&it| problem.numbering.value(it)).collect();
-            let step = Step::new(Some(id), problem.schema_of(model, node.template), values);
-            Step {
-                start: start.map(time).unwrap_or_default(),
-                end: end.map(time),
-                line: node.line,
-                ..step
-            }
-        });
+        let actions =
+            actions.map(|((node, own), id)| vocabulary.step(node, id, own.map(|it| it.map(time))));
         std::iter::once(Step::new(None, &root, Vec::new())).chain(actions).collect()
     };
     if is_rounded {
@@ -157,7 +144,7 @@ fn in_ticks(
     Ok((scale, times.into_iter().map(tick).collect()))
 }
 
-struct Vocabulary<'p> {
+pub(super) struct Vocabulary<'p> {
     model: &'p Model,
     problem: &'p Problem,
     is_sequential: bool,
@@ -166,7 +153,7 @@ struct Vocabulary<'p> {
 }
 
 impl<'p> Vocabulary<'p> {
-    fn new(model: &'p Model, problem: &'p Problem) -> Self {
+    pub fn new(model: &'p Model, problem: &'p Problem) -> Self {
         let namespace =
             || if problem.rules == Rules::Pddl { Names::ignoring_case() } else { Names::default() };
         let (mut actions, mut objects) = (namespace(), namespace());
@@ -175,8 +162,22 @@ impl<'p> Vocabulary<'p> {
         Self { model, problem, is_sequential: problem.is_sequential(), actions, objects }
     }
 
+    /// Without the steps that FF adds for a disjunctive goal.
+    pub fn written<'e>(&self, entries: &'e [Entry]) -> &'e [Entry] {
+        let is_added =
+            |it: &&Entry| it.name == "REACH-GOAL" && self.actions.get(&it.name).is_none();
+        &entries[..entries.len() - entries.iter().rev().take_while(is_added).count()]
+    }
+
+    pub fn step(&self, node: &Node, position: u32, [start, end]: [Option<Number>; 2]) -> Step<'p> {
+        let values = node.values.iter().flatten().map(|&it| self.problem.numbering.value(it));
+        let schema = self.problem.schema_of(self.model, node.template);
+        let step = Step::new(Some(position), schema, values.collect());
+        Step { start: start.unwrap_or_default(), end, line: node.line, ..step }
+    }
+
     /// An entry with its names looked up, and its start and end if it has them.
-    fn action(&self, entry: &Entry, position: i64) -> Outcome<(Node, [Option<Number>; 2])> {
+    pub fn action(&self, entry: &Entry, position: i64) -> Outcome<(Node, [Option<Number>; 2])> {
         let (span, name) = (Span::default(), &entry.name);
         let action = &self.model.actions[self.actions.find("action", name, span)?];
         check_arity(span, name, action.params.len(), entry.args.len())?;

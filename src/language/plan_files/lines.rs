@@ -113,6 +113,11 @@ pub(super) fn parse(text: &str, has_tasks: bool) -> Result<Listing, PlanError> {
     Ok(listing)
 }
 
+/// Whether a text is no planner's whole output, and has no block of tasks.
+pub(super) fn is_plain(text: &str) -> bool {
+    !HEADINGS.iter().chain(&["==>"]).any(|mark| text.contains(mark))
+}
+
 /// All the lines, unless they are a planner's whole output.
 fn plan_among<'a, 't>(lines: &'a [Line<'t>]) -> &'a [Line<'t>] {
     let is_action = |line: &Line| action(line.code).is_ok();

@@ -10,10 +10,13 @@ mod events;
 mod hierarchy;
 pub mod json;
 mod lines;
+mod prefix;
 mod write;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+pub use prefix::{Layout, is_tractable, read_actions, read_steps};
 
 use self::json::PlanFile;
 use crate::model::events::Number;
@@ -81,10 +84,17 @@ struct Entry {
 /// Reads and validates a plan in any format. One whose times fall between the model's ticks comes
 /// with the same model in finer ones.
 pub fn read_plan(model: &Arc<Model>, text: &str) -> Result<(Arc<Model>, Plan), PlanError> {
-    let is_json = text.trim_start_matches('\u{feff}').trim_start().starts_with('{');
     let (plan, scale) =
-        if is_json { from_json(model, text, true) } else { from_text(model, text, true) }?;
+        if is_json(text) { from_json(model, text, true) } else { from_text(model, text, true) }?;
     Ok((model.with_scale(scale), plan))
+}
+
+fn is_json(text: &str) -> bool {
+    text.trim_start_matches('\u{feff}').trim_start().starts_with('{')
+}
+
+fn has_tasks(model: &Model) -> bool {
+    model.templates.iter().map(|it| &it.body).chain([&model.problem]).any(|it| !it.tasks.is_empty())
 }
 
 fn from_json(model: &Model, text: &str, may_rescale: bool) -> Result<(Plan, TimeScale), PlanError> {
@@ -96,13 +106,7 @@ fn from_json(model: &Model, text: &str, may_rescale: bool) -> Result<(Plan, Time
 }
 
 fn from_text(model: &Model, text: &str, may_rescale: bool) -> Result<(Plan, TimeScale), PlanError> {
-    let has_tasks = model
-        .templates
-        .iter()
-        .map(|it| &it.body)
-        .chain([&model.problem])
-        .any(|it| !it.tasks.is_empty());
-    let listing = lines::parse(text, has_tasks)?;
+    let listing = lines::parse(text, has_tasks(model))?;
     match &model.events {
         Some(problem) => events::resolve(model, problem, &listing, may_rescale),
         None => Ok((PlanFile::of_listing(model, listing)?.resolve(model)?, model.scale)),

@@ -46,6 +46,24 @@ fn check(model: &Model, plan: &Plan) -> Result<Option<replay::History>, Violatio
     replay::replay(problem, &replay::Step::all(model, problem, plan)).map(Some)
 }
 
+/// The earliest fault of a plan that may be unfinished, so that its tasks need not be refined.
+/// An action that breaks a rule of its own does so at its start.
+pub fn earliest_fault(model: &Model, plan: &Plan) -> Option<Violation> {
+    if let Err(violation) = shape::check(model, plan) {
+        return Some(violation);
+    }
+    let own = plan.instances(model).filter_map(|instance| {
+        let violation = check_alone(instance, plan.problem.end()).err()?;
+        Some(if instance.owner.is_some() {
+            violation.at(instance.valuation.start())
+        } else {
+            violation
+        })
+    });
+    let shared = [timelines::check(model, plan).err(), levels::check(model, plan).err()];
+    own.chain(shared.into_iter().flatten()).min_by_key(|violation| violation.time)
+}
+
 /// The rules that concern one body alone, for the tests that enumerate plans.
 pub fn check_alone(instance: Instance, horizon: Ticks) -> Result<(), Violation> {
     values::check(instance)?;

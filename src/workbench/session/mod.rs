@@ -5,6 +5,7 @@
 //! answers the editor.
 
 mod desk;
+mod finisher;
 mod plan_files;
 mod playback;
 mod protocol;
@@ -17,6 +18,7 @@ mod viewer;
 use std::sync::Arc;
 
 pub use desk::*;
+pub use finisher::{Finish, Finished};
 pub use plan_files::text_cell;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
@@ -25,6 +27,7 @@ pub use rehearsal::rehearse;
 pub use study::{Ask, Inquiry, Stepped, StudyReply, Why};
 pub use viewer::Guarantee;
 
+use self::finisher::Finisher;
 use self::search::{News, Search};
 use self::study::Study;
 use self::viewer::Viewer;
@@ -37,6 +40,7 @@ use crate::model::validator::{Totals, judge, validate};
 use crate::planner::compile::compile;
 use crate::planner::controllability::Assessment;
 use crate::planner::{Controllability, Options};
+use crate::workbench::by_hand;
 use crate::workbench::stepper::Picture;
 use crate::workbench::views::{Annotations, Aspect, Scene, View, layout};
 
@@ -52,6 +56,7 @@ pub struct Session {
     viewer: Option<Viewer>,
     origin: Option<Origin>,
     study: Study,
+    finisher: Finisher,
 }
 
 /// What the views draw.
@@ -99,6 +104,12 @@ impl Session {
                 self.scene(view, &filter).map_or(Answer::Nothing, |it| Answer::Scene(Arc::new(it)))
             }
             Query::Study(ask) => self.study(ask).map_or(Answer::Nothing, Answer::Study),
+            Query::Try(revision, attempt) => {
+                let (position, valid) = by_hand::position(model, &attempt);
+                let solution = valid.map(|(own, plan)| solution(&own, plan, None, None));
+                Answer::Tried(Box::new(Tried { revision, plan: attempt.plan, position, solution }))
+            }
+            Query::Finish(question) => Answer::Finished(self.finisher.answer(model, question)),
             Query::Guarantee => self
                 .viewer()
                 .and_then(|it| it.guarantee())
@@ -113,6 +124,7 @@ impl Session {
     /// Steps the search until it has news, or the host has no more time for it.
     pub fn work(&mut self, mut has_time: impl FnMut() -> bool) -> Vec<Event> {
         let Some(search) = self.search.as_mut().filter(|search| search.is_running) else {
+            self.finisher.work(&mut has_time);
             self.study.work();
             while self.study.is_busy() && has_time() {
                 self.study.work();
@@ -134,7 +146,9 @@ impl Session {
 
     /// Whether [`work`](Self::work) has anything to do.
     pub fn is_searching(&self) -> bool {
-        self.search.as_ref().is_some_and(|search| search.is_running) || self.study.is_busy()
+        self.search.as_ref().is_some_and(|search| search.is_running)
+            || self.study.is_busy()
+            || self.finisher.is_busy()
     }
 
     /// The counters of a running search. The host decides how often to send them.
@@ -222,7 +236,7 @@ impl Session {
     }
 
     fn start(&mut self, lane: &Lane) -> Vec<Event> {
-        (self.search, self.study) = (None, Study::default());
+        (self.search, self.study, self.finisher) = Default::default();
         let Some(model) = &self.model else {
             let ending = self.errors.first().map_or(Ending::Stopped, |first| Ending::Unreadable {
                 errors: self.errors.len(),

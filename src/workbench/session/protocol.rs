@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ask, Cue, Guarantee, RunState, StudyReply};
+use super::{Ask, Cue, Finish, Finished, Guarantee, RunState, StudyReply};
 use crate::language::Language;
 use crate::model::TimeScale;
 use crate::model::plan::Plan;
 use crate::model::source::{Diagnostic, SourceFile, Span};
 use crate::planner::{GoalReport, Options, Stats};
+use crate::workbench::by_hand::{Attempt, Position};
 use crate::workbench::standing::Standing;
 use crate::workbench::views::{Scene, View};
 
@@ -129,6 +130,10 @@ pub enum Query {
     Cue(Cue),
     /// Steps through a search, or asks for an explanation.
     Study(Ask),
+    /// Follows a plan that is being made by hand. The host's own count of changes comes back with it.
+    Try(u32, Attempt),
+    /// Has the planner finish such a plan.
+    Finish(Finish),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -142,6 +147,19 @@ pub enum Answer {
     Guarantee(Guarantee),
     Study(StudyReply),
     Run(Box<RunState>),
+    Tried(Box<Tried>),
+    Finished(Finished),
+}
+
+/// Where a plan that is being made by hand has led.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Tried {
+    /// As in the query, so that the host can tell an answer that is out of date.
+    pub revision: u32,
+    pub plan: String,
+    pub position: Position,
+    /// If the plan is valid.
+    pub solution: Option<Solution>,
 }
 
 /// Why a plan file was not accepted.

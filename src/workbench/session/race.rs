@@ -20,6 +20,8 @@ pub struct Race {
     standing: Option<Standing>,
     /// Kept only by a race that began with a plan.
     history: Option<Vec<Sample>>,
+    /// Whether its plan was made by hand, and not read from a file.
+    is_by_hand: bool,
 }
 
 /// The best value and the bound, from a time on.
@@ -46,12 +48,17 @@ impl Race {
             best,
             goals: None,
             ending: None,
+            is_by_hand: false,
         }
     }
 
     /// A plan that took no search.
     pub fn given(solution: Solution) -> Self {
         Self { ending: Some(Ending::Solved), ..Self::new(0, Some(solution)) }
+    }
+
+    pub fn by_hand(solution: Solution) -> Self {
+        Self { is_by_hand: true, ..Self::given(solution) }
     }
 
     /// If [`plans`](Self::plans) grows by it, the host gives the best to all lanes. If the race has
@@ -184,6 +191,7 @@ impl Race {
         let plan = format!("{summary}, valid{guarantee}");
         match &self.ending {
             None => format!("Improving: plan {} has {summary}…", self.plans),
+            Some(Ending::Solved) if self.is_by_hand => format!("Solved by your plan: {plan}"),
             Some(Ending::Solved) if best.origin.is_none() => {
                 format!("Solved by the plan file: {plan}")
             }

@@ -27,11 +27,11 @@ use crate::support::{effort, model_of};
 use almanac::language::plan_files::read_plan;
 use almanac::{Language, Model, Options, Plan, PlanError, Severity, Solver, SourceFile, Status};
 
-const SAMPLES: [&str; 8] =
+pub const SAMPLES: [&str; 8] =
     ["orchard", "kiln", "laundry", "lock", "barrow", "dairy", "post", "cistern"];
 
 /// The files of `tests/samples` whose names begin so, the domain first.
-fn sample(name: &str) -> Vec<SourceFile> {
+pub fn sample(name: &str) -> Vec<SourceFile> {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples")).unwrap();
     let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.file_name().unwrap().to_str().unwrap().starts_with(name));

@@ -25,7 +25,7 @@ pub fn live_answer(query: impl Fn() -> Query + 'static) -> ReadSignal<Option<Ans
             let asked = browser::now();
             // Without a result there is nothing to ask about, and no need to wait for the download.
             let is_moot = !planner.has_result()
-                && !matches!(query, Query::Scene { view: View::Model(_), .. });
+                && !matches!(query, Query::Scene { view: View::Model(_), .. } | Query::Try(..));
             let answer = if is_moot { Some(Answer::Nothing) } else { planner.ask(&query).await };
             if let Some(answer) = answer {
                 set_answer.try_set(Some(answer));

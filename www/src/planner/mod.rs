@@ -130,11 +130,11 @@ impl Planner {
         }
     }
 
-    /// Shows a plan that the first session has read from a file.
-    pub fn show(self, solution: Solution) {
+    /// Shows a plan that the first session has read from a file, or from what was typed.
+    pub fn show(self, given: Race) {
         self.stop();
         self.end_stepping();
-        self.race.set(Some(Race::given(solution)));
+        self.race.set(Some(given));
         self.outdate();
     }
 

@@ -5,6 +5,7 @@ use leptos::prelude::*;
 
 use super::Frame;
 use super::code::Code;
+use crate::by_hand;
 use crate::course::{Course, LessonPanel};
 use crate::preferences::Preferences;
 use crate::results::Results;
@@ -89,6 +90,7 @@ fn follow_news(page: Page, course: Course, shown: RwSignal<Pane>) {
             }
             Some(false) => Pane::Results,
             None if now == Pane::Lesson => now,
+            None if page.workspace.view.read_untracked().tab == by_hand::TAB => now,
             _ => Pane::Editor,
         });
     });

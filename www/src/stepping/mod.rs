@@ -23,7 +23,7 @@ use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 pub use networks::NetworksTab;
-pub use prose::prose;
+pub use prose::{prose, sourced};
 pub use why::{WhyBanner, WhyTab};
 
 use crate::notices::Notices;

@@ -12,7 +12,7 @@ mod tabs;
 
 use almanac::workbench::views::{Item, Selection as Lit};
 use almanac::{Plan, Span};
-pub use controls::{Choice, Setting, options};
+pub use controls::{Choice, Filter, Setting, options};
 pub use improvement::ImprovementChart;
 use leptos::prelude::*;
 pub use scene_view::SceneView;

@@ -3,7 +3,7 @@
 use almanac::model::limits::MAX_FILE_BYTES;
 use almanac::workbench::link::Link;
 use almanac::workbench::project::Opened;
-use almanac::workbench::session::{Answer, Query};
+use almanac::workbench::session::{Answer, Query, Race};
 use almanac::{ReadError, SourceFile};
 use js_sys::Uint8Array;
 use leptos::prelude::*;
@@ -12,7 +12,7 @@ use wasm_bindgen_futures::JsFuture;
 use web_sys::{File, FileList};
 
 use super::{Page, Workspace};
-use crate::browser;
+use crate::{browser, by_hand};
 
 impl Page {
     /// Opens the link files and problem files, then the plan file that may be among them.
@@ -84,13 +84,21 @@ impl Page {
         if self.planner.stale.get_untracked() || !self.planner.has_plan.get_untracked() {
             self.planner.clear();
         }
-        match self.planner.ask(&Query::ReadPlan(text)).await {
+        match self.planner.ask(&Query::ReadPlan(text.clone())).await {
             Some(Answer::Solution(solution)) => {
                 self.notices.dismiss("plan file");
-                self.planner.show(*solution);
+                self.planner.show(Race::given(*solution));
             }
             Some(Answer::Refusal(refusal)) => {
-                self.notices.warn("plan file", format!("“{name}” {}", refusal.reason));
+                // An earlier "Solved" would seem to be about this file.
+                self.planner.clear();
+                let inspect = move || {
+                    let mut view = self.workspace.view.write();
+                    view.settings.insert(by_hand::PLAN.to_owned(), text.clone());
+                    view.tab = by_hand::TAB.to_owned();
+                };
+                let reason = format!("“{name}” {}", refusal.reason);
+                self.notices.offer("plan file", reason, "Open it in Try", inspect);
                 if let Some(span) = refusal.span {
                     self.workspace.editor().reveal_pinned(span.file, span.start, span.end);
                 }

@@ -15,10 +15,12 @@ use std::collections::BTreeMap;
 pub use flexible::FlexibleEntry;
 use serde::{Deserialize, Serialize, Serializer};
 
+use self::draft::Draft;
+use self::names::Unknown;
 use super::PlanError;
 use crate::model::Notation;
 use crate::model::plan::{Instance, Plan, PlannedAction};
-use crate::model::validator::validate;
+use crate::model::validator::{Violation, validate};
 use crate::model::{Model, PointId, Ticks, VariableKind};
 
 /// The version of the file format.
@@ -156,13 +158,22 @@ impl PlanFile {
 
     /// The valid plan that the file describes.
     pub fn resolve(&self, model: &Model) -> Result<Plan, PlanError> {
+        let (plan, draft) = self.draft(model).map_err(Violation::from)?;
+        validate(model, &plan).map_err(|violation| draft.qualify(violation))?;
+        Ok(plan)
+    }
+
+    /// The plan that the file describes, valid or not.
+    pub(super) fn infer(&self, model: &Model) -> Result<Plan, Unknown> {
+        Ok(self.draft(model)?.0)
+    }
+
+    fn draft<'a>(&self, model: &'a Model) -> Result<(Plan, Draft<'a>), Unknown> {
         let mut draft = names::resolve(model, self)?;
         values::deduce(&mut draft);
         values::read_off_timelines(&mut draft);
         values::guess(&mut draft);
-        let plan = times::complete(&mut draft);
-        validate(model, &plan).map_err(|violation| draft.qualify(violation))?;
-        Ok(plan)
+        Ok((times::complete(&mut draft), draft))
     }
 }
 

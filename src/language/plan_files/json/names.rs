@@ -10,20 +10,38 @@ use crate::model::plan::TaskRef;
 use crate::model::validator::{MAX_PLAN_TICKS, Rule, Violation};
 use crate::model::{Action, ActionId, Model, ObjectId, PointId, TemplateId, Ticks, VariableKind};
 
-pub(super) fn resolve<'a>(model: &'a Model, file: &PlanFile) -> Result<Draft<'a>, Violation> {
-    let fault = |subject: &str, cause| Violation::new(Rule::Shape, format!("{subject}: {cause}"));
+/// What a file says that the model has no meaning for.
+pub(in crate::language::plan_files) struct Unknown {
+    /// That of the action which says it.
+    pub position: usize,
+    subject: String,
+    pub cause: String,
+}
+
+impl From<Unknown> for Violation {
+    fn from(Unknown { subject, cause, .. }: Unknown) -> Self {
+        Self::new(Rule::Shape, subject + &cause)
+    }
+}
+
+pub(super) fn resolve<'a>(model: &'a Model, file: &PlanFile) -> Result<Draft<'a>, Unknown> {
+    let fault =
+        |position: u32, subject, cause| Unknown { position: position as usize, subject, cause };
     let mut names = Names::new(model);
     let ids =
         || file.actions.iter().zip(0..).map(|(entry, at)| (entry.id.unwrap_or(at.into()), at));
     for (id, position) in ids() {
         if names.positions.insert(id, position).is_some() {
-            return Err(Violation::new(Rule::Shape, format!("two actions have the id {id}")));
+            return Err(fault(position, String::new(), format!("two actions have the id {id}")));
         }
     }
-    let mut parts = vec![names.problem(file).map_err(|cause| fault("the problem", cause))?];
+    let mut parts =
+        vec![names.problem(file).map_err(|cause| fault(0, "the problem: ".to_owned(), cause))?];
     for (entry, (id, position)) in file.actions.iter().zip(ids()) {
-        let subject = || format!("action {id}, {}({})", entry.name, entry.args.join(", "));
-        parts.push(names.action(entry, position).map_err(|cause| fault(&subject(), cause))?);
+        let subject = || format!("action {id}, {}({}): ", entry.name, entry.args.join(", "));
+        parts.push(
+            names.action(entry, position).map_err(|cause| fault(position, subject(), cause))?,
+        );
     }
     Ok(Draft { model, parts, guesses: Vec::new() })
 }

@@ -17,6 +17,8 @@ pub struct History {
     pub costs: BTreeMap<Option<Fact>, Option<Number>>,
     /// For each step, what its duration was compared with.
     pub limits: BTreeMap<usize, Vec<(Comparison, Number)>>,
+    /// For a replay of part of a plan, the last instant that it came to.
+    pub reached: Option<Number>,
 }
 
 /// An atom of the text, for one step.
@@ -56,6 +58,20 @@ impl History {
     /// The latest value of a fact.
     pub fn value(&self, problem: &Problem, fact: &Fact) -> Option<Value> {
         self.latest(fact).or_else(|| problem.functions[fact.0].initial(&fact.1))
+    }
+
+    /// Just the state that it ends in, for another replay to go on from.
+    pub fn last_state(&self) -> Self {
+        let last = |(fact, values): (&Fact, &Vec<_>)| {
+            (fact.clone(), values.last().copied().into_iter().collect())
+        };
+        Self { values: self.values.iter().map(last).collect(), ..Self::default() }
+    }
+
+    /// The state just before a time, for another replay to go on from.
+    pub fn rewound(mut self, time: Number) -> Self {
+        self.values.values_mut().for_each(|values| values.retain(|it| it.0 < time));
+        Self { values: self.values, ..Self::default() }
     }
 
     fn latest(&self, fact: &Fact) -> Option<Value> {

@@ -105,29 +105,8 @@ struct Replay<'p> {
 ///
 /// Actions that share a step of a problem without time must work in any order.
 pub fn replay(problem: &Problem, steps: &[Step]) -> Checked<History> {
-    // Each state can need every derived fact anew.
-    let each_step = if problem.axioms().next().is_some() { 5_000_000 } else { 50_000 };
-    let mut replay = Replay {
-        derivations: Derivations::default(),
-        problem,
-        steps,
-        is_sequential: problem.is_sequential(),
-        effects: Vec::new(),
-        history: History::default(),
-        unsettled: None,
-        now: None,
-        budget: Budget::new(20_000_000 + each_step * steps.len() as u64, "steps of replay"),
-    };
-    let mut agenda = BTreeMap::new();
-    (0..steps.len()).try_for_each(|step| replay.schedule(step, &mut agenda))?;
-    let mut lasting = Vec::new();
-    for (time, happening) in agenda {
-        replay.now = Some(time);
-        replay.happen(&happening, time)?;
-        lasting.extend(happening.begun);
-        lasting.retain(|it| it.until.is_none_or(|until| time < until));
-        lasting.iter_mut().try_for_each(|it| replay.uphold(it, time))?;
-    }
+    let mut replay = Replay::new(problem, steps, History::default());
+    replay.run(Window { from: None, until: None })?;
     replay.now = None;
     for (index, step) in steps.iter().enumerate().filter(|(_, step)| step.end.is_none()) {
         let mut goals =
@@ -137,7 +116,63 @@ pub fn replay(problem: &Problem, steps: &[Step]) -> Checked<History> {
     Ok(replay.history)
 }
 
-impl Replay<'_> {
+/// The instants from one time on, and before another.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub from: Option<Number>,
+    pub until: Option<Number>,
+}
+
+/// Replays a part of a plan that may be unfinished, after what is `known` of the time before it.
+/// The history ends where a rule is broken. The goals at the end are not looked at.
+pub fn replay_within(
+    problem: &Problem,
+    steps: &[Step],
+    known: History,
+    window: Window,
+) -> (History, Option<Violation>) {
+    let mut replay = Replay::new(problem, steps, known);
+    let violation = replay.run(window).err();
+    (History { reached: replay.now, ..replay.history }, violation)
+}
+
+impl<'p> Replay<'p> {
+    fn new(problem: &'p Problem, steps: &'p [Step<'p>], history: History) -> Self {
+        // Each state can need every derived fact anew.
+        let each_step = if problem.axioms().next().is_some() { 5_000_000 } else { 50_000 };
+        Self {
+            derivations: Derivations::default(),
+            problem,
+            steps,
+            is_sequential: problem.is_sequential(),
+            effects: Vec::new(),
+            history,
+            unsettled: None,
+            now: None,
+            budget: Budget::new(20_000_000 + each_step * steps.len() as u64, "steps of replay"),
+        }
+    }
+
+    fn run(&mut self, Window { from, until }: Window) -> Checked {
+        let mut agenda = BTreeMap::new();
+        (0..self.steps.len()).try_for_each(|step| self.schedule(step, &mut agenda))?;
+        let mut lasting = Vec::new();
+        for (time, happening) in agenda {
+            if until.is_some_and(|until| time >= until) {
+                break;
+            } else if from.is_some_and(|from| time < from) {
+                lasting.extend(happening.begun);
+                continue;
+            }
+            self.now = Some(time);
+            self.happen(&happening, time)?;
+            lasting.extend(happening.begun);
+            lasting.retain(|it| it.until.is_none_or(|until| time < until));
+            lasting.iter_mut().try_for_each(|it| self.uphold(it, time))?;
+        }
+        Ok(())
+    }
+
     fn happen(&mut self, happening: &Happening, time: Number) -> Checked {
         let first = self.history.uses.len();
         let mut changes = self.read_state(happening)?;
