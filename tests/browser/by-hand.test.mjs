@@ -35,7 +35,8 @@ pageTest("actions are clicked, undone, questioned and finished by the planner", 
   await actions.getByRole("searchbox").fill("go den pit");
   await actions.getByRole("listitem").filter({ hasText: "needs (door den pit)" }).waitFor();
   await assertAccessible(ide, ".try");
-  await actions.getByRole("button", { name: /^line \d/ }).click();
+  await actions.getByRole("button", { name: "line 4" }).click();
+  await ide.page.locator(".cm-activeLine").getByText("door").waitFor();
   await ide.button("Finish from here").click();
   await ide.outcome(/^Solved by your plan: 4 actions/);
   assert.match(await plan.inputValue(), /^\(light hall\)\n\(go hall den\)/);

@@ -63,6 +63,8 @@ impl Hand {
             (self.text(), self.page.workspace.project.read_untracked().settings.clone());
         let deadline = settings.time_limit.map(|it| browser::now() + f64::from(it) * 1000.0);
         let mut question = Finish::Begin(text.clone(), settings.options);
+        // The worker would give a running search all its time.
+        self.page.planner.stop();
         self.refusal.set(None);
         self.is_finishing.set(true);
         let result = loop {
