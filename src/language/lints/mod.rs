@@ -17,7 +17,7 @@ use crate::model::source::{Diagnostic, Severity, SourceFile, Span};
 
 /// Looks over PDDL, HDDL or the event dialect, read without errors. A domain alone has no `instance`.
 pub fn lint(problem: &Problem, files: &[SourceFile], has_instance: bool, report: &mut Report) {
-    let relaxation = Relaxation::new(problem, problem.notation());
+    let Some(relaxation) = Relaxation::new(problem, problem.notation()) else { return };
     // The event dialect does not mark its problem, but one without goals asks for nothing.
     let has_instance = has_instance && relaxation.goals().next().is_some();
     let mut warnings = dead::warnings(&relaxation, has_instance);
@@ -30,7 +30,9 @@ pub fn lint(problem: &Problem, files: &[SourceFile], has_instance: bool, report:
 /// The goals, actions and decompositions of the FAPE dialect that can never be met or used.
 pub fn dead_statements(model: &Model) -> Vec<Diagnostic> {
     let has_instance = is_posed(&model.problem);
-    dead::warnings(&Relaxation::new(&as_events(model), model.notation), has_instance)
+    let problem = as_events(model);
+    Relaxation::new(&problem, model.notation)
+        .map_or(Vec::new(), |it| dead::warnings(&it, has_instance))
 }
 
 fn warning(span: Span, message: String, help: impl Into<String>) -> Diagnostic {

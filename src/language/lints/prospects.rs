@@ -9,7 +9,7 @@ use crate::model::events::Value;
 use crate::model::relaxed::{Owner, Pattern, Relaxation, Rule, Slot, Symbol};
 
 /// The most words of sets that are held or compared. Past that, nothing is concluded.
-const EFFORT: usize = 20_000_000;
+const EFFORT: usize = 5_000_000;
 
 /// Why a rule cannot apply.
 pub enum Obstacle {

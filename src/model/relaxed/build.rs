@@ -10,8 +10,25 @@ use crate::model::events::{
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 
+/// Each effect may need a copy of its action's conditions. This bounds the terms in those.
+const MOST_COPIES: u64 = 2_000_000;
+
 impl<'p> Relaxation<'p> {
-    pub fn new(problem: &'p Problem, notation: Notation) -> Self {
+    /// `None` if the rules would be far larger than the text.
+    pub fn new(problem: &'p Problem, notation: Notation) -> Option<Self> {
+        let size = |schema: &Schema| {
+            let conditions = schema.conditions.iter().map(|it| it.formula.size()).sum::<u64>();
+            let guards = schema
+                .effects
+                .iter()
+                .map(|it| it.size() * it.assignments.len() as u64)
+                .sum::<u64>();
+            let repeated = schema.variables.len() as u64
+                + if std::ptr::eq(schema, &problem.root) { 0 } else { conditions };
+            guards + repeated * schema.assignments().count() as u64
+        };
+        (problem.schemas().chain([&problem.root]).map(size).sum::<u64>() <= MOST_COPIES)
+            .then_some(())?;
         let values = problem.types.iter().filter(|ty| ty.numeric).flat_map(|ty| ty.values.iter());
         let mut integers: Vec<_> = values
             .filter_map(|it| if let Value::Number(it) = it { Some(*it) } else { None })
@@ -30,7 +47,7 @@ impl<'p> Relaxation<'p> {
         }
         relaxation.add_axioms();
         relaxation.add_problem();
-        relaxation
+        Some(relaxation)
     }
 
     fn add_schema(&mut self, action: usize, position: usize, schema: &Schema) {

@@ -151,7 +151,7 @@ pub(super) async fn diagnose(subject: Subject, clues: Sender<Clue>) {
         return;
     }
     let (meter, problem) = (Meter::default(), as_events(&subject.model));
-    let relaxation = Relaxation::new(&problem, subject.model.notation);
+    let Some(relaxation) = Relaxation::new(&problem, subject.model.notation) else { return };
     let mut reach = Reach::new(&relaxation, REACH_EFFORT, &meter).await;
     let mut candidates = candidates::candidates(&subject.files, &relaxation, reach.as_ref());
     let mut stuck = reach.as_mut().filter(|it| it.unreached_goals().next().is_some());
@@ -188,7 +188,7 @@ pub(super) async fn confirm(subject: Subject, candidates: Vec<Candidate>, clues:
 
 async fn guided_chain(reach: &Reach<'_>, edited: &Model, meter: &Meter) -> Option<Clue> {
     let problem = as_events(edited);
-    let relaxation = Relaxation::new(&problem, edited.notation);
+    let relaxation = Relaxation::new(&problem, edited.notation)?;
     let edited_reach = Reach::new(&relaxation, REACH_EFFORT, meter).await?;
     Some(Clue::Chain(chain(reach, Some(&Guide::new(reach.relaxation, &edited_reach)))))
 }

@@ -118,7 +118,7 @@ async fn furnish(
 ) -> Option<Vec<Candidate>> {
     let Edited { files, model } = subject.edited(&declaration.edits, meter).await?;
     let problem = as_events(&model);
-    let relaxation = Relaxation::new(&problem, model.notation);
+    let relaxation = Relaxation::new(&problem, model.notation)?;
     let mut reach = Reach::new(&relaxation, EFFORT, meter).await?;
     if reach.unreached_goals().next().is_none() {
         return Some(vec![declaration.clone()]);

@@ -1,6 +1,6 @@
 //! Slips in effects: one is missing, or something is deleted that should stay.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Addition, Candidate, Clues, best, tuples, when};
 use crate::language::rewrite::Edit;
@@ -11,8 +11,9 @@ use crate::model::sorting::Sort;
 use crate::workbench::explain::mistakes::groups::ops;
 use crate::workbench::explain::mistakes::reach::Reach;
 
-/// The most effects on one function that are weighed for one action.
+/// The most effects that are weighed: on one function for one action, and in all.
 const MOST_EFFECTS: usize = 120;
+const MOST_IN_ALL: usize = 30_000;
 const MOST_ARGUMENTS: usize = 12;
 
 const MISSING: f64 = -2.5;
@@ -40,14 +41,16 @@ impl Clues<'_> {
     pub(super) fn missing_effects(&self) -> Vec<Candidate> {
         let given: FxHashSet<_> =
             self.relaxation.rules.iter().flat_map(|it| &it.gives).map(|it| it.symbol).collect();
-        let mut scored = Vec::new();
-        for (rule, schema) in self.schemas().filter(|it| self.may_have_effects(it.0, it.1)) {
+        let (mut scored, mut weights) = (Vec::new(), FxHashMap::default());
+        let actions: Vec<_> =
+            self.schemas().filter(|it| self.may_have_effects(it.0, it.1)).collect();
+        for &(rule, schema) in &actions {
             let gives: Vec<_> = self
                 .rules_of(rule.owner)
                 .flat_map(|it| &it.gives)
                 .filter(|it| it.symbol.function().is_some())
                 .collect();
-            for effect in self.possible_effects(rule, schema).into_iter().take(4 * self.most) {
+            for effect in self.possible_effects(rule, schema, MOST_IN_ALL / actions.len()) {
                 let same = |it: &&Pattern| it.symbol == effect.symbol && it.slots == effect.slots;
                 let opposite = |it: &&Pattern| {
                     it.symbol != effect.symbol
@@ -62,7 +65,9 @@ impl Clues<'_> {
                 };
                 if !is_needed && !gives.iter().any(same) {
                     let score = MISSING
-                        + self.weigh_function(&effect, &given)
+                        + *weights
+                            .entry(effect.symbol)
+                            .or_insert_with(|| self.weigh_function(&effect, &given))
                         + self.weigh_action(rule, schema, &gives, &effect)
                         + when(is_taken, GIVES_BACK);
                     scored.push((score, (rule, schema, effect)));
@@ -78,10 +83,6 @@ impl Clues<'_> {
             .collect()
     }
 
-    fn rules_of(&self, owner: Owner) -> impl Iterator<Item = &Rule> {
-        self.relaxation.rules.iter().filter(move |it| it.owner == owner)
-    }
-
     fn may_have_effects(&self, rule: &Rule, schema: &Schema) -> bool {
         let is_task = matches!(rule.owner, Owner::Schema(action, _) if self.problem.actions[action].kind == ActionKind::Task);
         if self.relaxation.notation == Notation::Fape {
@@ -92,11 +93,15 @@ impl Clues<'_> {
     }
 
     /// Each fact that some condition reads, over the variables of an action and the constants near it.
-    fn possible_effects(&self, rule: &Rule, schema: &Schema) -> Vec<Pattern> {
+    fn possible_effects(&self, rule: &Rule, schema: &Schema, most: usize) -> Vec<Pattern> {
         let mut effects = Vec::new();
-        for (function, declared) in self.problem.functions.iter().enumerate() {
+        for (function, declared) in self.problem.functions.iter().enumerate().take(most) {
             let is_fixed = self.relaxation.notation == Notation::Fape && !declared.changes;
-            if is_fixed || declared.stratum.is_some() || declared.range.is_none() {
+            if effects.len() >= most
+                || is_fixed
+                || declared.stratum.is_some()
+                || declared.range.is_none()
+            {
                 continue;
             }
             let types =
@@ -140,10 +145,8 @@ impl Clues<'_> {
         }
         let mut slots: Vec<_> = variables.into_iter().map(Slot::Variable).collect();
         let is_value = slot == self.problem.functions[function].params.len();
-        let mut named: Vec<_> = (self.relaxation.rules.iter())
-            .flat_map(|rule| rule.needs.iter().chain(&rule.gives).map(move |it| (rule.owner, it)))
-            .filter(|(_, it)| it.symbol.function() == Some(function))
-            .filter_map(|(owner, it)| {
+        let mut named: Vec<_> = (self.mentions[function].iter())
+            .filter_map(|&(&Rule { owner, .. }, it)| {
                 let Slot::Value(id) = it.slots[slot] else { return None };
                 let is_lacking = self.is_stuck
                     && self.reach.is_some_and(|reach| reach.lacks_value(it.symbol, slot, id));
@@ -225,11 +228,10 @@ impl Clues<'_> {
                 .map(|key| group.balance(schema, key))
         });
         let (leaks, holds): (Vec<_>, Vec<_>) = balances.partition(|&balance| balance < 0);
-        let undoes = self
-            .relaxation
-            .rules
-            .iter()
-            .any(|other| other.owner != rule.owner && undoes(other, gives, effect));
+        let mut takers =
+            self.mentions[function].iter().filter(|it| it.1.symbol != effect.symbol).take(8);
+        let undoes =
+            takers.any(|(other, _)| other.owner != rule.owner && undoes(other, gives, effect));
         score
             + when(!leaks.is_empty(), STOPS_LEAK)
             + when(!holds.is_empty(), BREAKS_GROUP / (1 + leaks.len()) as f64)

@@ -19,7 +19,7 @@ use super::habits::Habits;
 use super::reach::{Addition, Reach};
 use crate::language::rewrite::{Edit, Rewriter, Setting, rewriter};
 use crate::model::events::{Problem, Schema, Value};
-use crate::model::relaxed::{Owner, Relaxation, Rule};
+use crate::model::relaxed::{Owner, Pattern, Relaxation, Rule};
 use crate::model::sorting::Sort;
 use crate::model::source::{SourceFile, Span};
 
@@ -89,6 +89,8 @@ struct Clues<'c> {
     habits: Habits<'c>,
     groups: Vec<Group>,
     sorts: sorts::Sorts,
+    /// By function, the first of the needs and effects that are about it.
+    mentions: Vec<Vec<(&'c Rule, &'c Pattern)>>,
     /// How many candidates of a kind are worth their text.
     most: usize,
 }
@@ -133,6 +135,16 @@ pub fn facts_about(files: &[SourceFile], reach: &Reach, is_meant: &[bool]) -> Ve
 
 impl<'c> Clues<'c> {
     fn new(files: &'c [SourceFile], relaxation: &'c Relaxation, reach: Option<&'c Reach>) -> Self {
+        const MOST_MENTIONS: usize = 200;
+        let mut mentions = vec![Vec::new(); relaxation.problem.functions.len()];
+        for rule in &relaxation.rules {
+            for pattern in rule.needs.iter().chain(&rule.gives) {
+                let own = pattern.symbol.function().map(|function| &mut mentions[function]);
+                own.filter(|it| it.len() < MOST_MENTIONS)
+                    .into_iter()
+                    .for_each(|it| it.push((rule, pattern)));
+            }
+        }
         let bytes = 1 + files.iter().map(|file| file.text.len()).sum::<usize>();
         Self {
             files,
@@ -144,13 +156,15 @@ impl<'c> Clues<'c> {
             habits: Habits::new(relaxation),
             groups: groups(relaxation),
             sorts: sorts::Sorts::new(relaxation),
+            mentions,
             most: (40_000_000 / bytes).clamp(100, 3000),
         }
     }
 
     /// The main rule and the schema of each action and method that a plan can use.
     fn schemas(&self) -> impl Iterator<Item = (&'c Rule, &'c Schema)> + use<'c> {
-        /// Past this, a model was written by a program, which makes other slips.
+        /// Past these, a model was written by a program, which makes other slips.
+        const MOST_PARTS: usize = 150;
         const MOST_SCHEMAS: usize = 300;
         let relaxation = self.relaxation;
         let is_usable = |it: &&Rule| {
@@ -158,13 +172,25 @@ impl<'c> Clues<'c> {
                 && matches!(it.owner, Owner::Schema(action, _) if relaxation.is_usable[action])
         };
         let usable = relaxation.rules.iter().filter(move |it| is_usable(it)).take(MOST_SCHEMAS);
-        usable.filter_map(|rule| Some((rule, relaxation.schema(rule.owner)?)))
+        let is_small = |schema: &&Schema| {
+            let conditions =
+                schema.conditions.iter().map(|it| it.formula.conjuncts().len()).sum::<usize>();
+            2 * schema.variables.len()
+                + conditions
+                + schema.assignments().count()
+                + schema.subtasks.len()
+                <= MOST_PARTS
+        };
+        usable.filter_map(move |rule| Some((rule, relaxation.schema(rule.owner).filter(is_small)?)))
+    }
+
+    fn rules_of(&self, owner: Owner) -> impl Iterator<Item = &'c Rule> + use<'c> {
+        self.relaxation.rules.iter().filter(move |it| it.owner == owner)
     }
 
     /// The rules of an owner, each after a change.
     fn variant(&self, owner: Owner, change: impl Fn(&mut Rule)) -> Addition {
-        let mut rules: Vec<_> =
-            self.relaxation.rules.iter().filter(|it| it.owner == owner).cloned().collect();
+        let mut rules: Vec<_> = self.rules_of(owner).cloned().collect();
         rules.iter_mut().for_each(change);
         Addition { atoms: Vec::new(), rules }
     }
