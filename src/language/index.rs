@@ -164,9 +164,20 @@ impl<'s> Index<'s> {
     /// Adds a declaration, but no occurrence of it.
     pub fn add(&mut self, declaration: Declaration<'s>) -> Id {
         let (id, key) = (self.declarations.len(), self.key(declaration.name()));
-        let names = if declaration.scope.is_some() { &mut self.locals } else { &mut self.globals };
-        if declaration.kind != SymbolKind::Section {
-            names.entry(key).or_default().push(id);
+        let known = &self.declarations;
+        // Only what a look-up could find is listed, however often a text repeats a name.
+        if declaration.scope.is_some() {
+            let named = self.locals.entry(key).or_default();
+            let is_outer =
+                |scope| holds(scope, declaration.span) && Some(scope) != declaration.scope;
+            named.retain(|id| known[*id].scope.is_some_and(is_outer));
+            named.push(id);
+        } else if declaration.kind != SymbolKind::Section && declaration.owner.is_none() {
+            let named = self.globals.entry(key).or_default();
+            let sort = |it: &Declaration| (it.kind, it.noun);
+            if named.iter().all(|&id| sort(&known[id]) != sort(&declaration)) {
+                named.push(id);
+            }
         }
         self.declarations.push(declaration);
         id
@@ -202,6 +213,7 @@ impl<'s> Index<'s> {
     }
 
     /// The first declaration of a name that the whole problem sees, among those that are wanted.
+    /// An attribute is not one of them.
     pub fn global(&self, name: &str, is_wanted: impl Fn(&Declaration) -> bool) -> Option<Id> {
         let named = self.globals.get(self.key(name).as_ref())?;
         named.iter().copied().find(|&id| is_wanted(&self.declarations[id]))

@@ -189,7 +189,7 @@ impl<'a, 's> Cursor<'a, 's> {
         };
         let local = self.locals.iter().copied().find(|it| it.name() == name && is_value(it));
         let value = local.or_else(|| global(is_value)).filter(|_| !is_call);
-        value.or_else(|| global(|it| is_callable(it) && it.owner.is_none()))
+        value.or_else(|| global(is_callable))
     }
 }
 

@@ -5,6 +5,7 @@ use super::places::{Form, Place, SCHEMAS, is_dashed, is_function, is_labelled, i
 use super::vocabulary;
 use crate::language::index::{Declaration, Id, Index, SymbolKind, Type, Typed};
 use crate::language::pddl::sexp::Node;
+use crate::model::limits::MAX_NAME_LENGTH;
 use crate::model::source::{SourceFile, Span};
 
 pub fn index(files: &[SourceFile]) -> Index<'_> {
@@ -268,8 +269,10 @@ impl<'s> Filler<'s> {
         Typed { name: name.word, ty: Type::union(members), written: self.written(run) }
     }
 
+    /// It is shown for each name of the run, so a huge `either` is cut short.
     fn written(&self, run: &Run) -> &'s str {
-        run.ty.map_or("", |ty| self.files[ty.span.file as usize].slice(type_name(ty).1))
+        let text = run.ty.map_or("", |ty| self.files[ty.span.file as usize].slice(type_name(ty).1));
+        &text[..text.floor_char_boundary(MAX_NAME_LENGTH)]
     }
 }
 
