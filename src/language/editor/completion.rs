@@ -99,7 +99,7 @@ impl<'a, 's> Offers<'a, 's> {
     /// The declarations known at a place that match what is typed, those that hide others first.
     /// Attributes are not among them, nor a declaration that is itself being typed.
     pub fn visible(&self, at: Span) -> Vec<&'a Declaration<'s>> {
-        let index = &self.analysis.index;
+        let index = self.analysis.index();
         let mut visible = index.locals_at(at);
         visible.extend(index.declarations.iter().filter(|it| it.scope.is_none()));
         visible.retain(|it| {
@@ -120,7 +120,7 @@ impl<'a, 's> Offers<'a, 's> {
         is_indirect: bool,
     ) {
         let (name, grammar) = (declared.name(), self.analysis.grammar);
-        if !self.seen.insert((self.analysis.index.key(name), params.is_some())) {
+        if !self.seen.insert((self.analysis.index().key(name), params.is_some())) {
             return;
         }
         let kind = match declared.kind {

@@ -50,9 +50,9 @@ pub fn highlight_as(text: &str, language: Language) -> Vec<Highlight> {
 impl Analysis<'_> {
     /// As [`highlight`], with each name classed by what it stands for.
     pub fn highlights(&self, file: u32) -> Vec<Highlight> {
-        let names = self.index.occurrences.iter().filter(|at| at.span.file == file);
+        let names = self.index().occurrences.iter().filter(|at| at.span.file == file);
         let classed = names.filter_map(|at| {
-            let class = class_of(self.index.declarations[at.declaration].kind)?;
+            let class = class_of(self.index().declarations[at.declaration].kind)?;
             Some(Highlight { start: at.span.start, end: at.span.end, class })
         });
         let mut highlights: Vec<_> =

@@ -69,7 +69,7 @@ impl Analysis<'_> {
             .into_iter()
             .find(|word| (word.start..word.end).contains(&offset) && is_language(word.class))?;
         let span = Span::new(file, word.start, word.end);
-        let key = self.index.key(self.slice(span));
+        let key = self.index().key(self.slice(span));
         let mut entries = self.grammar.vocabulary.iter().copied().flatten();
         let &(_, code, meaning) = entries.find(|(word, ..)| *word == key)?;
         Some(Hover { span, code: code.to_owned(), meaning: meaning.to_owned(), comment: None })
@@ -86,13 +86,13 @@ impl Analysis<'_> {
     }
 
     fn population(&self, ty: &Declaration) -> String {
-        let wanted = Type::union([self.index.global_of(SymbolKind::Type, ty.name())].into_iter());
+        let wanted = Type::union([self.index().global_of(SymbolKind::Type, ty.name())].into_iter());
         let is_member = |it: &&Declaration| {
             it.kind == SymbolKind::Instance
                 && *it.ty() != Type::Any
-                && self.index.fits(it.ty(), &wanted)
+                && self.index().fits(it.ty(), &wanted)
         };
-        let count = self.index.declarations.iter().filter(is_member).count();
+        let count = self.index().declarations.iter().filter(is_member).count();
         let noun = self.grammar.instance;
         format!("A type with {count} {noun}{}.", if count == 1 { "" } else { "s" })
     }

@@ -16,6 +16,8 @@ mod navigation;
 mod outline;
 mod pddl;
 
+use std::cell::OnceCell;
+
 pub use anml::format;
 pub use completion::{Completion, CompletionKind, Completions};
 pub use folds::{Fold, folds};
@@ -75,7 +77,8 @@ pub struct Analysis<'s> {
     files: &'s [SourceFile],
     language: Language,
     grammar: &'static Grammar,
-    index: Index<'s>,
+    /// Filled when first needed: diagnostics and layout should not wait for it.
+    index: OnceCell<Index<'s>>,
 }
 
 impl<'s> Analysis<'s> {
@@ -89,12 +92,16 @@ impl<'s> Analysis<'s> {
     }
 
     fn with(files: &'s [SourceFile], language: Language, grammar: &'static Grammar) -> Self {
-        Self { files, language, grammar, index: (grammar.index)(files).finish() }
+        Self { files, language, grammar, index: OnceCell::new() }
     }
 
     /// What [`check_as`] reports. The FAPE dialect needs no second reading for it.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         (self.grammar.diagnostics)(self)
+    }
+
+    fn index(&self) -> &Index<'s> {
+        self.index.get_or_init(|| (self.grammar.index)(self.files).finish())
     }
 
     fn text(&self, file: u32) -> &'s str {
@@ -107,8 +114,8 @@ impl<'s> Analysis<'s> {
 
     /// The name that the offset is in or just after, and its declaration.
     fn name_and_declaration(&self, file: u32, offset: u32) -> Option<(Span, &Declaration<'s>)> {
-        let occurrence = self.index.occurrence_at(file, offset)?;
-        Some((occurrence.span, &self.index.declarations[occurrence.declaration]))
+        let occurrence = self.index().occurrence_at(file, offset)?;
+        Some((occurrence.span, &self.index().declarations[occurrence.declaration]))
     }
 }
 

@@ -20,7 +20,7 @@ pub enum RenameError {
 impl Analysis<'_> {
     /// The name at the offset, if it has a declaration.
     pub fn name_at(&self, file: u32, offset: u32) -> Option<Span> {
-        self.index.occurrence_at(file, offset).map(|at| at.span)
+        self.index().occurrence_at(file, offset).map(|at| at.span)
     }
 
     /// Where the name at the offset is declared.
@@ -36,8 +36,8 @@ impl Analysis<'_> {
 
     /// Every mention of the name at the offset, its declaration included, in text order.
     pub fn uses(&self, file: u32, offset: u32) -> Vec<Span> {
-        let Some(name) = self.index.occurrence_at(file, offset) else { return Vec::new() };
-        let uses = self.index.occurrences.iter().filter(|at| at.declaration == name.declaration);
+        let Some(name) = self.index().occurrence_at(file, offset) else { return Vec::new() };
+        let uses = self.index().occurrences.iter().filter(|at| at.declaration == name.declaration);
         uses.map(|at| at.span).collect()
     }
 
@@ -46,8 +46,8 @@ impl Analysis<'_> {
         let old_name = self.slice(self.name_at(file, offset).ok_or(RenameError::NoName)?);
         let new_name = (self.grammar.respell)(old_name, new_name)
             .map_err(|rule| RenameError::BadName(new_name.to_owned(), rule))?;
-        let key = self.index.key(old_name);
-        if self.index.unread.iter().any(|word| self.index.key(word) == key) {
+        let key = self.index().key(old_name);
+        if self.index().unread.iter().any(|word| self.index().key(word) == key) {
             return Err(RenameError::Unreadable(old_name.to_owned()));
         }
         let uses = self.uses(file, offset);
@@ -73,7 +73,7 @@ impl Analysis<'_> {
 
     /// For each occurrence, the position of the one that declares it.
     fn bindings(&self) -> Vec<Option<usize>> {
-        let Index { occurrences, declarations, .. } = &self.index;
+        let Index { occurrences, declarations, .. } = self.index();
         let position = |span| occurrences.binary_search_by_key(&span, |at| at.span).ok();
         occurrences.iter().map(|at| position(declarations[at.declaration].span)).collect()
     }

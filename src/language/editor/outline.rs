@@ -29,7 +29,7 @@ impl Analysis<'_> {
                 && !it.is_built_in()
                 && !matches!(it.kind, Parameter | Label | Point)
         };
-        let mut listed: Vec<_> = self.index.declarations.iter().filter(is_listed).collect();
+        let mut listed: Vec<_> = self.index().declarations.iter().filter(is_listed).collect();
         listed.order_by_key(|it| it.span.start);
         self.entries(&listed)
     }

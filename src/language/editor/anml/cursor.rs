@@ -102,7 +102,7 @@ impl<'a, 's> Cursor<'a, 's> {
         let start = blocks.last().map_or(typed.start, |&(_, brace)| brace);
         let anchor = Span::new(file, start, start + 1);
         let blocks = blocks.into_iter().map(|(first, _)| first.text(text)).collect();
-        let locals = analysis.index.locals_at(anchor);
+        let locals = analysis.index().locals_at(anchor);
         Some(Self { analysis, text, typed, tokens, blocks, anchor, locals })
     }
 
@@ -162,7 +162,7 @@ impl<'a, 's> Cursor<'a, 's> {
     }
 
     fn attributes_within(&self, dot: usize, links: usize) -> Vec<Callee<'a, 's>> {
-        let index = &self.analysis.index;
+        let index = self.analysis.index();
         let named_type = index
             .global_of(SymbolKind::Type, self.word_before(dot))
             .filter(|_| self.word_before(dot.saturating_sub(1)) != ".");
@@ -183,7 +183,7 @@ impl<'a, 's> Cursor<'a, 's> {
 
     /// What a name means here, with or without arguments after it.
     fn named(&self, name: &str, is_call: bool) -> Option<&'a Declaration<'s>> {
-        let index = &self.analysis.index;
+        let index = self.analysis.index();
         let global = |is_wanted: fn(&Declaration) -> bool| {
             Some(&index.declarations[index.global(name, is_wanted)?])
         };

@@ -98,7 +98,7 @@ impl Completer<'_, '_, '_> {
 
     fn values(&mut self, wanted: &Type) {
         for term in terms(self.cursor, &self.offers) {
-            if self.cursor.analysis.index.fits(term.ty(), wanted) {
+            if self.cursor.analysis.index().fits(term.ty(), wanted) {
                 let is_function = matches!(term.kind, SymbolKind::Fluent | SymbolKind::Table);
                 offer(&mut self.offers, term.into(), is_function);
             }

@@ -10,7 +10,7 @@ use crate::language::index::{Declaration, SymbolKind, Type};
 
 pub fn completions(analysis: &Analysis, file: u32, offset: u32) -> Option<Completions> {
     let cursor = Cursor::new(analysis, file, offset)?;
-    let attributes = analysis.index.declarations.iter().filter(|it| it.owner.is_some()).collect();
+    let attributes = analysis.index().declarations.iter().filter(|it| it.owner.is_some()).collect();
     let offers = Offers::new(analysis, cursor.typed);
     let mut completer = Completer { cursor: &cursor, offers, attributes };
     completer.for_place();
@@ -131,7 +131,7 @@ impl Completer<'_, '_, '_> {
 
     /// Values of a type, and after them the owners of a constant attribute of that type.
     fn values(&mut self, wanted: Option<&Type>) {
-        let index = &self.cursor.analysis.index;
+        let index = self.cursor.analysis.index();
         self.constants(&|it| is_finite(it) && wanted.is_none_or(|ty| index.fits(it.ty(), ty)));
     }
 
@@ -160,8 +160,8 @@ impl Completer<'_, '_, '_> {
     fn time_names(&mut self, wants_label: bool) {
         let Cursor { analysis, anchor, typed, .. } = self.cursor;
         let mut known = match self.cursor.is_in_action() {
-            true => analysis.index.locals_at(*anchor),
-            false => analysis.index.declarations.iter().filter(|it| it.scope.is_none()).collect(),
+            true => analysis.index().locals_at(*anchor),
+            false => analysis.index().declarations.iter().filter(|it| it.scope.is_none()).collect(),
         };
         known.retain(|it| (it.span.file, it.span.start) != (typed.file, typed.start));
         for declared in known {
@@ -185,7 +185,7 @@ impl Completer<'_, '_, '_> {
         is_wanted: &dyn Fn(&Declaration) -> bool,
     ) -> bool {
         let &[ty] = owner.ty().members() else { return false };
-        let ancestry = self.cursor.analysis.index.ancestry(ty);
+        let ancestry = self.cursor.analysis.index().ancestry(ty);
         let is_inherited = |it: &Declaration| it.owner.is_some_and(|ty| ancestry.contains(&ty));
         self.attributes.iter().any(|it| is_inherited(it) && is_wanted(it))
     }

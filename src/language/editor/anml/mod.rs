@@ -23,7 +23,9 @@ use crate::language::{Language, Reading};
 
 pub(super) const FAPE: Grammar = Grammar {
     index: fape_index::index,
-    diagnostics: |it| Reading::new(None, it.index.diagnostics.clone(), Language::Anml).diagnostics,
+    diagnostics: |it| {
+        Reading::new(None, it.index().diagnostics.clone(), Language::Anml).diagnostics
+    },
     highlight: highlight::fape,
     folds: |text| blocks_and_comments(text, &mut tokenize(text)),
     format: format::format,

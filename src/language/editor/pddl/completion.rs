@@ -12,7 +12,7 @@ use crate::model::source::Span;
 pub fn completions(analysis: &Analysis, file: u32, offset: u32) -> Option<Completions> {
     at_cursor(analysis, file, offset, &mut |cursor| {
         let offers = Offers::new(analysis, cursor.typed).bracketed(cursor.brackets());
-        let mut completer = Completer { cursor, index: &analysis.index, offers };
+        let mut completer = Completer { cursor, index: analysis.index(), offers };
         completer.for_place();
         Some(completer.offers.finish())
     })
@@ -23,7 +23,7 @@ pub fn call<'a, 's>(analysis: &'a Analysis<'s>, file: u32, offset: u32) -> Optio
         let Some(Form::Call(Some(id))) = cursor.form.filter(|_| !cursor.is_head) else {
             return None;
         };
-        let callee = &analysis.index.declarations[id];
+        let callee = &analysis.index().declarations[id];
         let active = cursor.position.checked_sub(1)?;
         (!callee.params.is_empty()).then_some(Call { callee, params: &callee.params, active })
     })
@@ -75,7 +75,7 @@ fn at_cursor<T>(
         if !item.is_list() {
             return answer(&cursor);
         }
-        cursor.form = Some(cursor.place.form(item, &analysis.index));
+        cursor.form = Some(cursor.place.form(item, analysis.index()));
         cursor.lists.push(item);
         items = &item.items;
     }

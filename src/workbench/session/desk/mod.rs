@@ -186,9 +186,10 @@ impl Desk {
 
     fn outline(&self) -> Vec<Heading> {
         let (lines, mut outline) = (Lines::new(self.files()), Vec::new());
+        let is_anml = matches!(self.language(), Language::Anml | Language::EventAnml);
         for file in 0..self.files().len() as u32 {
             let entries = self.ask(|text| Some(text.outline(file))).unwrap_or_default();
-            flatten(entries, 0, &lines, &mut outline);
+            flatten(entries, 0, is_anml, &lines, &mut outline);
         }
         outline.truncate(MAX_ROWS);
         outline
@@ -231,12 +232,17 @@ impl<'a> Lines<'a> {
     }
 }
 
-fn flatten(entries: Vec<OutlineEntry>, depth: u32, lines: &Lines, outline: &mut Vec<Heading>) {
+fn flatten(
+    entries: Vec<OutlineEntry>,
+    depth: u32,
+    is_anml: bool,
+    lines: &Lines,
+    outline: &mut Vec<Heading>,
+) {
     for OutlineEntry { name, detail, noun, span, children, .. } in entries {
-        let is_call = detail.starts_with('(') && !detail.starts_with("(?");
-        let gap = if is_call { "" } else { " " };
+        let gap = if is_anml && detail.starts_with('(') { "" } else { " " };
         let name = format!("{name}{gap}{detail}").trim_end().chars().take(MAX_EXCERPT).collect();
         outline.push(Heading { name, kind: noun, span, line: lines.of(span), depth });
-        flatten(children, depth + 1, lines, outline);
+        flatten(children, depth + 1, is_anml, lines, outline);
     }
 }
