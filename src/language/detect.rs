@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::event::lexer::{self, Kind, Token};
 use super::pddl::sexp;
-use crate::language::Language;
+use crate::language::{Language, anml};
 use crate::model::source::{Diagnostic, Severity, SourceFile, Span};
 
 pub fn detect(files: &[SourceFile]) -> Language {
@@ -22,7 +22,10 @@ pub fn detect(files: &[SourceFile]) -> Language {
         0 => markers.event.or(markers.arithmetic).is_some() || has_hint,
         // Marks of both show a slip, and the text is read in the dialect that most of it speaks.
         marks => {
-            markers.event_marks + bare_tests > marks || markers.event_marks == marks && has_hint
+            let leans = markers.event_marks + bare_tests > marks
+                || markers.event_marks == marks && has_hint;
+            // A name such as `goal` only looks like a mark.
+            leans && anml::check(files).has_errors()
         }
     };
     if is_event { Language::EventAnml } else { Language::Anml }

@@ -10,10 +10,7 @@ pageTest("a slip is warned of, followed to its cause, and mended with one click"
     "kiln.domain.pddl": sample("kiln.domain.pddl").replace(" (at end (hands-free))", ""),
     "kiln.problem.pddl": sample("kiln.problem.pddl").replace("(cold) ", ""),
   });
-  await ide.findings
-    .getByText("`(cold)` never holds")
-    .or(ide.findings.getByText("(cold) never holds"))
-    .waitFor();
+  await ide.findings.getByText(/cold.* never holds/).waitFor();
   await ide.tab("kiln.problem.pddl").click();
   await ide.replaceText(sample("kiln.problem.pddl"));
   await ide.findings.getByText("No errors or warnings.").waitFor();

@@ -183,7 +183,6 @@ impl<'s> Lowering<'s> {
             Term::Variable(self.scope.add_variable(name.text.to_owned(), ty, kind, name.span));
         let kind = if is_parameter { SymbolKind::Parameter } else { SymbolKind::Variable };
         self.mention(name, kind, name.span);
-        self.names.local_types.insert(name.span, ty);
         let binding = Binding { term, ty, kind, declaration: name.span };
         if self.scope.values.insert(name.text, binding).is_some() {
             let message =

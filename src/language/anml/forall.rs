@@ -13,9 +13,6 @@ impl<'s> Lowering<'s> {
         params
             .iter()
             .for_each(|param| self.mention(param.name, SymbolKind::Parameter, param.name.span));
-        self.names
-            .local_types
-            .extend(params.iter().map(|param| param.name.span).zip(types.clone()));
         let copies =
             types.iter().map(|&ty| self.instances(ty).len() as u64).fold(1, u64::saturating_mul);
         let is_allowed = copies <= MAX_FORALL_COPIES - self.forall_copies;

@@ -17,8 +17,6 @@ pub struct Names<'s> {
     /// By the type that declares them.
     pub attributes: FxHashMap<(TypeId, &'s str), Function>,
     pub actions: FxHashMap<&'s str, ActionId>,
-    /// The types of parameters and local variables, by the name in their declaration.
-    pub local_types: FxHashMap<Span, TypeId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,5 @@
 //! The tokens of the event dialect: those of ANML, plus strings and a few operators.
 
-pub use super::parser::first_syntax_error;
 use crate::language::anml::syntax;
 use crate::language::anml::syntax::TokenKind;
 use crate::model::source::Span;

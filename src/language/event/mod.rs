@@ -10,6 +10,8 @@ mod statements;
 mod terms;
 mod tree;
 
+pub use parser::first_syntax_error;
+
 use self::lexer::Token;
 use self::tree::{Item, Note, Param};
 use super::names::Names;

@@ -43,6 +43,10 @@ fn type_names<'a>(ty: &'a Node<'a>) -> Outcome<Vec<(&'a str, Span)>> {
 impl Reader<'_> {
     pub(super) fn declare_types(&mut self, section: &Node) -> Outcome {
         for run in typed_list(section.tail())? {
+            limits::check_parameters(
+                run.types.len(),
+                run.types.first().map_or(section.span, |it| it.1),
+            )?;
             let parents: Vec<_> =
                 run.types.iter().map(|&(name, span)| self.mention_type(name, span)).collect();
             self.note_suspects(&run);

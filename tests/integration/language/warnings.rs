@@ -2,7 +2,7 @@ use almanac::Severity;
 
 use super::{diagnostics, with_fix};
 
-const QUIET: &str = "predicate lit(); [start] lit := true; [end] lit == true;\n";
+const QUIET: &str = "predicate lit(); [start] lit := false; [end] lit == true; action light() { [end] lit := true; };\n";
 
 #[test]
 fn each_trap_gets_one_warning_and_a_fix_removes_it() {

@@ -154,7 +154,9 @@ async def test_a_slip_is_reported_at_its_place_and_mended_by_its_quick_fix(clien
 async def test_a_problem_without_a_plan_gets_its_cause_and_a_verified_fix(client, folder):
     problem = Buffer.open(client, folder / "noon.pddl", PROBLEM.replace("(moored 𝓅ip café)", ""))
     async with asyncio.timeout(PATIENCE):
-        while not any("initial state (" in it.message for it in client.diagnostics.get(problem.uri, [])):
+        while not any(
+            "initial state (" in it.message for it in client.diagnostics.get(problem.uri, [])
+        ):
             await asyncio.sleep(0.01)
     [cause] = [it for it in client.diagnostics[problem.uri] if "No plan exists" in it.message]
     assert text_of(problem.text, cause.range) == "(moored 𝓅ip isle)"

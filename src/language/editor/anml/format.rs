@@ -7,7 +7,7 @@ use super::event_tokens;
 use crate::language::anml::syntax::TokenKind::*;
 use crate::language::anml::syntax::{Token, parse, tokenize};
 use crate::language::editor::layout::{INDENT, line_breaks};
-use crate::language::event::lexer::first_syntax_error;
+use crate::language::event::first_syntax_error;
 use crate::model::source::Diagnostic;
 
 /// The words of the event dialect after which a round bracket does not begin arguments.
