@@ -1,5 +1,7 @@
 //! From source files to a model, whatever their language.
 
+use rustc_hash::FxHashSet;
+
 use super::detect::{detect, mixed_dialects};
 use super::{Language, event, pddl};
 use crate::model::source::messages::Report;
@@ -77,15 +79,23 @@ fn read_files(files: &[SourceFile], language: Option<Language>, lone_domain: Sev
 
 /// Checks text in the FAPE dialect. Only a text without errors is searched for likely slips.
 pub(crate) fn check_anml(files: &[SourceFile]) -> anml::Checked<'_> {
+    let mut checked = check_anml_lightly(files);
+    if !checked.has_errors() {
+        let warned: FxHashSet<_> = checked.diagnostics.iter().map(|it| it.span).collect();
+        let dead = super::lints::dead_statements(&checked.model);
+        checked.diagnostics.extend(dead.into_iter().filter(|it| !warned.contains(&it.span)));
+    }
+    checked
+}
+
+/// The same without the warnings that need the relaxation, whose code is large.
+pub(crate) fn check_anml_lightly(files: &[SourceFile]) -> anml::Checked<'_> {
     let mut checked = anml::check(files);
     if checked.has_errors() {
         advise_on_late_times(files, &mut checked.diagnostics);
         checked.diagnostics.extend(mixed_dialects(files, &checked.diagnostics));
     } else {
-        let own = lints::lint(files, &checked);
-        let mut dead = super::lints::dead_statements(&checked.model);
-        dead.retain(|it| own.binary_search_by_key(&it.span, |it| it.span).is_err());
-        checked.diagnostics.extend(own.into_iter().chain(dead));
+        checked.diagnostics.extend(lints::lint(files, &checked));
     }
     checked
 }

@@ -41,3 +41,10 @@ pageTest("each link of a chain leads to its place, and an outdated edit waits", 
   await ide.prepend("; changed\n");
   await apply.and(ide.page.locator(":disabled")).waitFor();
 });
+
+pageTest("the FAPE dialect gets the same warnings, without a key being pressed", async (open) => {
+  const ide = await open();
+  const text = "predicate lit(); [start] lit := false; [end] lit == true;";
+  await ide.openFiles({ "dark.anml": text });
+  await ide.findings.getByText(/never holds, so no plan exists/).waitFor();
+});

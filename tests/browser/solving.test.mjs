@@ -73,6 +73,10 @@ pageTest("a worker that fails or vanishes is reported and replaced", async (open
     () => void setTimeout(() => self.close()),
   ];
   const ide = await open();
+  // The small worker of the first load would end by itself.
+  const programs = () => ide.page.workers().map((worker) => worker.url().split("/").at(-1));
+  await eventually(() => assert.deepEqual([...new Set(programs())], ["planner.js"]));
+  await ide.findings.getByText("No errors or warnings.").waitFor();
   for (const death of deaths) {
     await startEndlessSearch(ide);
     for (const worker of ide.page.workers()) await worker.evaluate(death).catch(() => {});

@@ -2,4 +2,4 @@
 
 export { Editor } from "./editor/editor";
 export { fetchLessonFile } from "./lessons";
-export { spawnWorker } from "./spawn";
+export { plannerCompiled, spawnWorker } from "./spawn";

@@ -22,6 +22,11 @@ function moduleOf(program: Program): Promise<WebAssembly.Module> {
   return module;
 }
 
+/** Settles when a worker of the planner can start at once, or cannot start at all. */
+export function plannerCompiled(): Promise<unknown> {
+  return moduleOf("planner");
+}
+
 /** Started before the app, and not yet handed to it. */
 let spare: Worker | undefined;
 

@@ -72,6 +72,15 @@ impl Analyst {
         self.changed();
     }
 
+    /// Leaves the small worker of the first load for one that has every warning.
+    pub fn deepen(self) {
+        spawn_local(async move {
+            if self.remote.get_value().outgrow().await {
+                self.check().await;
+            }
+        });
+    }
+
     /// Passes on a request of the editor's.
     pub fn relay(self, request: &JsValue) -> Promise {
         self.remote.get_value().promise(Topic::Editor, request)

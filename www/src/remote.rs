@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 
+use gloo_timers::future::TimeoutFuture;
 use js_sys::{Function, Promise};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
@@ -15,6 +16,9 @@ use crate::wire::{self, Topic};
 extern "C" {
     #[wasm_bindgen(js_name = spawnWorker)]
     fn spawn_worker(program: &str, name: &str) -> Worker;
+
+    #[wasm_bindgen(js_name = plannerCompiled)]
+    fn planner_compiled() -> Promise;
 }
 
 /// The programs in `www/worker`.
@@ -74,6 +78,20 @@ impl Remote {
     pub fn turn_to(&self, program: Program) {
         self.0.program.set(program);
         self.restart();
+    }
+
+    /// Turns to the whole core once that is fetched, at a moment when no answer is awaited. Says
+    /// whether it did.
+    pub async fn outgrow(&self) -> bool {
+        const RETRY_MS: u32 = 50;
+        let is_small = || self.0.program.get() == Program::Editor;
+        if !is_small() || JsFuture::from(planner_compiled()).await.is_err() {
+            return false;
+        }
+        while !self.0.state.borrow().waiting.is_empty() {
+            TimeoutFuture::new(RETRY_MS).await;
+        }
+        is_small().then(|| self.turn_to(Program::Planner)).is_some()
     }
 
     /// Starts and briefs the worker ahead of need.

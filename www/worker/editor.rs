@@ -1,4 +1,5 @@
-//! The small worker of the first load: the editor services, for the FAPE dialect alone.
+//! The small worker of the first load: the editor services for the FAPE dialect, until the
+//! whole core has been fetched.
 
 mod port;
 #[path = "../wire.rs"]

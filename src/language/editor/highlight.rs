@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Analysis, SymbolKind, anml, pddl};
 use crate::language::Language;
 use crate::language::detect::is_lisp;
+use crate::model::sorting::Sort;
 use crate::model::source::SourceFile;
 
 /// Punctuation and names of no known kind get no highlight.
@@ -57,7 +58,7 @@ impl Analysis<'_> {
         });
         let mut highlights: Vec<_> =
             classed.chain((self.grammar.highlight)(self.text(file))).collect();
-        highlights.sort_by_key(|highlight| highlight.start);
+        highlights.order_by_key(|highlight| highlight.start);
         highlights.dedup_by(|later, earlier| later.start < earlier.end);
         highlights
     }

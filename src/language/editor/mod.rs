@@ -87,6 +87,11 @@ impl<'s> Analysis<'s> {
         Self::with(files, Language::Anml, &anml::FAPE)
     }
 
+    /// The same without the warnings of what can never hold or apply, for a program that must be small.
+    pub fn light(files: &'s [SourceFile]) -> Self {
+        Self::with(files, Language::Anml, &anml::LIGHT_FAPE)
+    }
+
     pub fn in_language(files: &'s [SourceFile], language: Language) -> Self {
         Self::with(files, language, Grammar::of(language))
     }

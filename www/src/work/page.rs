@@ -64,7 +64,10 @@ impl Page {
     /// key would take the cores that the editor needs.
     fn prepare_in_pauses(self) {
         Effect::new(move |_: Option<Option<Timeout>>| {
-            let prepare = move || self.planner.prepare();
+            let prepare = move || {
+                self.planner.prepare();
+                self.analyst.deepen();
+            };
             self.analyst.is_fresh.get().then(|| Timeout::new(PAUSE_MS, prepare))
         });
     }

@@ -7,12 +7,10 @@ use super::vocabulary::{FLUENT, INSTANCE, LEVEL};
 use crate::language::anml::syntax::{self, Item, ItemKind, Name, Parameter, last_starting_by};
 use crate::language::anml::{Checked, Symbol};
 use crate::language::index::{Declaration, Id, Index, SymbolKind, Type, Typed};
-use crate::language::read::check_anml;
 use crate::model::Model;
 use crate::model::source::{SourceFile, Span};
 
-pub fn index(files: &[SourceFile]) -> Index<'_> {
-    let checked = check_anml(files);
+pub fn index<'s>(files: &'s [SourceFile], checked: Checked<'s>) -> Index<'s> {
     let declaring = checked.occurrences.iter().filter(|at| at.span == at.symbol.declaration);
     let mut filler = Filler {
         files,

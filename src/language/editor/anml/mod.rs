@@ -19,10 +19,11 @@ use super::{Analysis, Fold, Grammar, SymbolKind, folds, one_line, read_again};
 use crate::language::anml::syntax::{Token, TokenKind, is_name, tokenize};
 use crate::language::event::lexer::{self, Kind};
 use crate::language::index::{Declaration, Typed};
+use crate::language::read::{check_anml, check_anml_lightly};
 use crate::language::{Language, Reading};
 
 pub(super) const FAPE: Grammar = Grammar {
-    index: fape_index::index,
+    index: |files| fape_index::index(files, check_anml(files)),
     diagnostics: |it| {
         Reading::new(None, it.index().diagnostics.clone(), Language::Anml).diagnostics
     },
@@ -40,6 +41,9 @@ pub(super) const FAPE: Grammar = Grammar {
     instance: "instance",
     vocabulary: &[vocabulary::FAPE],
 };
+
+pub(super) const LIGHT_FAPE: Grammar =
+    Grammar { index: |files| fape_index::index(files, check_anml_lightly(files)), ..FAPE };
 
 pub(super) const EVENT: Grammar = Grammar {
     index: event_index::index,

@@ -39,8 +39,7 @@ impl Text {
 type Reader = for<'s> fn(&'s [SourceFile], Language) -> Analysis<'s>;
 
 pub struct Desk {
-    /// For all that is not in the FAPE dialect.
-    read_rest: Option<Reader>,
+    read_in_full: Option<Reader>,
     text: Text,
     chosen: Option<Language>,
     language: OnceCell<Language>,
@@ -50,7 +49,7 @@ pub struct Desk {
 impl Default for Desk {
     fn default() -> Self {
         Self {
-            read_rest: Some(|files, language| Analysis::in_language(files, language)),
+            read_in_full: Some(|files, language| Analysis::in_language(files, language)),
             ..Self::for_fape_dialect()
         }
     }
@@ -58,10 +57,10 @@ impl Default for Desk {
 
 impl Desk {
     /// Answers a check of any other language with nothing. A program with only this desk
-    /// leaves out the other readers.
+    /// leaves out the other readers, and the [deeper warnings](Analysis::light).
     pub fn for_fape_dialect() -> Self {
         Self {
-            read_rest: None,
+            read_in_full: None,
             text: Text::of(Vec::new()),
             chosen: None,
             language: OnceCell::new(),
@@ -146,8 +145,8 @@ impl Desk {
     ) -> Option<&'a Analysis<'s>> {
         let read: Reader = match self.language() {
             _ if self.oversized_file().is_some() => return None,
-            Language::Anml => |files, _| Analysis::new(files),
-            _ => self.read_rest?,
+            Language::Anml => self.read_in_full.unwrap_or(|files, _| Analysis::light(files)),
+            _ => self.read_in_full?,
         };
         Some(cell.get_or_init(|| read(files, self.language())))
     }

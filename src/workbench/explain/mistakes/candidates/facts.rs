@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::{Addition, Candidate, Clues, best, tuples, when};
 use crate::language::rewrite::Setting;
 use crate::model::Notation;
-use crate::model::events::{BOOLEAN, Value};
+use crate::model::events::{BOOLEAN, Op, Subtask, Value};
 use crate::model::relaxed::{Atom, Id, Slot, Symbol};
 use crate::model::source::Span;
 use crate::workbench::explain::mistakes::groups::Group;
@@ -16,6 +16,8 @@ const MOST_ENTRIES: usize = 3000;
 
 /// Making a goal true at first mends any model, and is seldom what was meant.
 const GRANTS_GOAL: f64 = -7.0;
+/// It is about just the objects of a task, which probably is to bring it about.
+const GRANTS_TASK: f64 = -1.5;
 const REPEATS_OBJECT: f64 = -3.0;
 /// The object has none of the facts of which it should have one, or has one already.
 const FILLS_VACANCY: f64 = 3.5;
@@ -136,7 +138,13 @@ impl Clues<'_> {
             }
             _ => OTHER_VALUE,
         };
-        own + when(repeats, REPEATS_OBJECT)
+        let is_task = |call: &Subtask| {
+            call.args.iter().map(|it| it.op).eq(args.iter().map(|&it| Op::Value(it)))
+        };
+        let is_done = args.len() > 1
+            && declared.changes
+            && self.problem.root.subtasks.iter().take(100).any(is_task);
+        own + when(repeats, REPEATS_OBJECT) + when(is_done, GRANTS_TASK)
     }
 
     /// What the groups that a fact is in say of it. `None` if it is in none that says anything.
