@@ -59,7 +59,7 @@ fn each_chain_ends_at_its_slip() {
         ),
         (FERRY, "(crossing isle ford)", "", "(crossing isle ford)"),
         (OVEN, "(= (heat) 2)", "", "`(heat)` has no initial value"),
-        (OVEN, "(= (heat) 2)", "(= (heat) 0)", "`(/ (weight rye) (heat))`, which has no value"),
+        (OVEN, "(= (heat) 2)", "(= (heat) 0)", "`(/ (weight rye) (heat))`, which divides by 0"),
         (OVEN, "(at start (free))", "(over all (free))", "needs `(free)` to be true throughout"),
         (
             STAIRS,
@@ -73,6 +73,7 @@ fn each_chain_ends_at_its_slip() {
             "(< first second) (< second first)",
             "`first` before `second` before `first`",
         ),
+        (&teatime, "teapot.place := kitchen;", "", "`teapot.place` has no initial value"),
         (WELL, "[start] depth(oak) := 4;", "", "`depth(oak)` has no initial value"),
         (&teatime, "walk(hall, garden) := 5;", "", "`walk(hall, garden)` has no initial value"),
         (&example("barn"), "boards(west) := 8;", "", "`boards(west)` has no initial value"),
@@ -114,6 +115,12 @@ fn the_first_suggestion_undoes_the_slip() {
             "(grazes molly isle)",
             "(grazes molly isle) (grazes molly ford)",
             "Remove the goal `(grazes molly ford)`",
+        ),
+        (
+            FERRY,
+            "(grazes ?s ?k) (clear ?b)",
+            "(grazes ?s ?k) (not (clear ?b))",
+            "Change `(not (clear ?b))` to `(clear ?b)` in the action `embark`",
         ),
         (OVEN, "(= (weight spelt) 6)", "", "Add `(= (weight spelt) 8)` to the initial state"),
         (

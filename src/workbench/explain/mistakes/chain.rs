@@ -108,13 +108,7 @@ impl Walk<'_> {
         let mut want = match self.block(goal, &mut binding, &FxHashSet::default()).map(|it| it.1) {
             Some(Block::Want(want)) => want,
             Some(Block::Flaw(text, span)) => {
-                return vec![remark(
-                    format!(
-                        "There is no way to start: {}.",
-                        text.replacen("it ", "the problem ", usize::from(text.starts_with("it ")))
-                    ),
-                    span,
-                )];
+                return vec![remark(format!("The problem is stuck from the start: {text}."), span)];
             }
             None => return Vec::new(),
         };
@@ -123,9 +117,10 @@ impl Walk<'_> {
             _ => format!("The goal needs `{}`, which {}.", want.text, self.never(&want)),
         };
         let (mut links, mut seen) = (vec![remark(first, want.span)], FxHashSet::default());
+        let mut is_circle = false;
         while links.len() < LONGEST_WALK {
-            let is_new = seen.insert((want.symbol, want.values.clone()));
-            let is_break = !is_new || self.guide.is_some_and(|it| it.lists(&want));
+            is_circle = !seen.insert((want.symbol, want.values.clone()));
+            let is_break = is_circle || self.guide.is_some_and(|it| it.lists(&want));
             let Some((rule, binding, block)) =
                 self.nearest_giver(&want, &seen).filter(|_| !is_break)
             else {
@@ -133,6 +128,12 @@ impl Walk<'_> {
             };
             let subject = self.subject(rule, &binding, &want);
             match block {
+                Block::Want(next)
+                    if (next.symbol, &next.values) == (want.symbol, &want.values)
+                        && want.symbol.function().is_some() =>
+                {
+                    break;
+                }
                 Block::Want(next) => {
                     links.push(remark(format!("{subject} it needs `{}`.", next.text), next.span));
                     want = next;
@@ -143,7 +144,7 @@ impl Walk<'_> {
                 }
             }
         }
-        links.push(self.ending(&want));
+        links.push(self.ending(&want, is_circle));
         links
     }
 
@@ -160,7 +161,6 @@ impl Walk<'_> {
         let problem = self.relaxation.problem;
         let is_method = |action: usize| {
             problem.actions[action].schemas.len() > 1
-                || rule.owner != Owner::Schema(action, 0)
                 || problem.actions[action].schemas[0].name != problem.actions[action].name
         };
         match (rule.owner, want.symbol) {
@@ -186,7 +186,7 @@ impl Walk<'_> {
         }
     }
 
-    fn ending(&self, want: &Want) -> Remark {
+    fn ending(&self, want: &Want, is_circle: bool) -> Remark {
         let (problem, text) = (self.relaxation.problem, &want.text);
         let givers: Vec<_> = self.givers(want).collect();
         let Some(function) = want.symbol.function() else {
@@ -204,6 +204,7 @@ impl Walk<'_> {
                     "Every {noun} of `{}` calls it again: the recursion has no base case.",
                     action.name
                 ),
+                () if !is_circle => format!("`{text}` can never be carried out."),
                 () => format!(
                     "That leads back to `{text}`, and no {noun} of `{}` that can apply ends the recursion.",
                     action.name
@@ -214,6 +215,9 @@ impl Walk<'_> {
         let declared = &problem.functions[function];
         let lack = match (declared.range, want.symbol) {
             (None, _) => format!("`{text}` has no initial value"),
+            _ if let Some(entry) = self.unset_entry(function, want) => {
+                format!("`{entry}` has no initial value")
+            }
             _ if want.values.contains(&None) => format!("No fact like `{text}` holds at first"),
             _ => format!("`{text}` does not hold at first"),
         };
@@ -230,6 +234,17 @@ impl Walk<'_> {
             }
         };
         remark(format!("{lack}, and {rest}."), declared.span)
+    }
+
+    /// The entry that a want is about, if it has no initial value at all.
+    fn unset_entry(&self, function: usize, want: &Want) -> Option<String> {
+        let (relaxation, declared) =
+            (self.relaxation, &self.relaxation.problem.functions[function]);
+        let ids: Vec<_> =
+            want.values[..declared.params.len()].iter().copied().collect::<Option<_>>()?;
+        let (args, names): (Vec<_>, Vec<_>) =
+            ids.iter().map(|&id| (relaxation.value(id), relaxation.name(id))).unzip();
+        declared.initial(&args).is_none().then(|| relaxation.notation.term(&declared.name, &names))
     }
 
     /// The rules that give something like a want, each with the variables that this binds.
@@ -323,7 +338,7 @@ impl Walk<'_> {
                     let name = |at: usize| self.slot_text(rule, binding, Slot::Variable(at));
                     let text =
                         self.relaxation.problem.expr_text(test, self.relaxation.notation, &name);
-                    let fault = if test.is_formula() { "is never so" } else { "has no value" };
+                    let fault = if test.is_formula() { "is never so" } else { "divides by 0" };
                     return Some((
                         40,
                         Block::Flaw(format!("it needs `{text}`, which {fault}"), test.span),

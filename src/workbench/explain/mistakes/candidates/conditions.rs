@@ -1,11 +1,10 @@
-//! Slips in conditions and goals: they contradict each other, or name the wrong variable.
+//! Slips in conditions and goals: they contradict each other, or one is too many.
 
 use rustc_hash::FxHashMap;
 
 use super::{Addition, Candidate, Clues, best, when};
-use crate::language::rewrite::Edit;
 use crate::model::Notation;
-use crate::model::events::{Expr, Op, Schema};
+use crate::model::events::Op;
 use crate::model::relaxed::{FaultKind, Owner, Pattern, Rule, Slot, Symbol};
 use crate::model::source::Span;
 
@@ -18,12 +17,9 @@ const ALL_IN_REACH: f64 = 2.0;
 /// Two conditions or goals ask for two facts of which only one holds at a time.
 const EXCLUSIVE: f64 = 8.0;
 /// Of two that are equally suspect, the later was likelier added in haste.
-const LATER: f64 = 0.2;
-const WRONG_VARIABLE: f64 = -5.0;
-const SWAPPED: f64 = -3.5;
-/// The right variable is otherwise unused, or the literal now repeats another.
-const USES_IDLE: f64 = 4.5;
-const REPEATS: f64 = 4.0;
+pub(super) const LATER: f64 = 0.2;
+/// The action needs what it brings about, or a literal repeats another.
+pub(super) const REPEATS: f64 = 4.0;
 
 impl Clues<'_> {
     pub(super) fn faults(&self) -> Vec<Candidate> {
@@ -88,7 +84,12 @@ impl Clues<'_> {
         candidates.into_iter().map(|it: Candidate| it.because(evidence.clone())).collect()
     }
 
-    fn without_condition(&self, rule: &Rule, place: Span, score: f64) -> Option<Candidate> {
+    pub(super) fn without_condition(
+        &self,
+        rule: &Rule,
+        place: Span,
+        score: f64,
+    ) -> Option<Candidate> {
         let (text, edit) = (self.excerpt(place), self.writer.remove(place)?);
         let is_inside = |span: Span| {
             span.file == place.file && place.start <= span.start && span.end <= place.end
@@ -163,10 +164,7 @@ impl Clues<'_> {
                     - when(is_changed, 2.0)
                     + when(is_given && !is_changed, REPEATS);
                 let evidence = rival.map(|it| {
-                    format!(
-                        "It never holds together with `{}`.",
-                        self.relaxation.pattern_text(rule, it)
-                    )
+                    format!("It seems to exclude `{}`.", self.relaxation.pattern_text(rule, it))
                 });
                 scored.push((score, (rule, part.span, evidence)));
             }
@@ -204,7 +202,7 @@ impl Clues<'_> {
                 rules: Vec::new(),
             };
             let evidence = rival
-                .map(|it| format!("The goal `{}` asks for the opposite.", self.excerpt(it.span)));
+                .map(|it| format!("It seems to exclude the goal `{}`.", self.excerpt(it.span)));
             Some(
                 Candidate::new(title, [self.writer.remove(need.span)?], score)
                     .adding(addition)
@@ -215,162 +213,4 @@ impl Clues<'_> {
         let most = if self.relaxation.goals().count() > 1 { 60 } else { 0 };
         best(scored.collect(), most).into_iter().filter_map(removal).collect()
     }
-
-    /// Only formulas keep the place of each argument.
-    pub(super) fn wrong_arguments(&self) -> Vec<Candidate> {
-        let mut scored = Vec::new();
-        for (rule, schema) in self.schemas().filter(|_| self.relaxation.notation != Notation::Fape)
-        {
-            let calls = calls(schema);
-            for call in calls.iter().take(64) {
-                let variable = |slot: usize| {
-                    if let Op::Variable(at) = call.args[slot].op { Some(at) } else { None }
-                };
-                let suits = |at: usize, slot: usize| {
-                    let own = variable(slot)
-                        .map(|own| &self.problem.types[schema.variables[own].ty].values);
-                    own.is_some_and(|own| {
-                        own.overlaps(&self.problem.types[schema.variables[at].ty].values)
-                    }) && !schema.variables[at].name.contains(' ')
-                        && self.sorts.suits(rule, at, call.symbol, slot) != Some(false)
-                };
-                let repeats = calls.iter().any(|it| {
-                    it.span != call.span
-                        && it.symbol.function() == call.symbol.function()
-                        && it.args == call.args
-                        && it.clashes_with(call)
-                });
-                for slot in 0..call.args.len() {
-                    let is_doubled =
-                        call.args.iter().filter(|it| **it == call.args[slot]).count() > 1;
-                    for at in (0..schema.variables.len())
-                        .filter(|&at| Some(at) != variable(slot) && suits(at, slot))
-                    {
-                        let is_in = |it: &Call| it.args.iter().any(|it| it.op == Op::Variable(at));
-                        match (0..call.args.len()).find(|&other| variable(other) == Some(at)) {
-                            Some(other) if other > slot => {
-                                scored.extend(variable(slot).map(|own| {
-                                    (SWAPPED, (rule, schema, *call, vec![(slot, at), (other, own)]))
-                                }))
-                            }
-                            Some(_) => {}
-                            None => {
-                                let is_idle = !calls
-                                    .iter()
-                                    .filter(|it| it.is_effect == call.is_effect)
-                                    .any(is_in);
-                                let weight = if calls.iter().any(is_in) {
-                                    USES_IDLE / 3.0
-                                } else {
-                                    USES_IDLE
-                                };
-                                let score = WRONG_VARIABLE
-                                    + when(is_idle, weight)
-                                    + when(
-                                        repeats && schema.duration.is_none() || is_doubled,
-                                        REPEATS,
-                                    );
-                                scored.push((score, (rule, schema, *call, vec![(slot, at)])));
-                            }
-                        }
-                    }
-                }
-            }
-        }
-        let scored = best(scored, self.most / 10).into_iter();
-        scored
-            .map(|(score, (rule, schema, call, changes))| {
-                self.with_arguments(rule, schema, call, &changes, score)
-            })
-            .collect()
-    }
-
-    /// Each change is a slot and the variable to put there.
-    fn with_arguments(
-        &self,
-        rule: &Rule,
-        schema: &Schema,
-        call: Call,
-        changes: &[(usize, usize)],
-        score: f64,
-    ) -> Candidate {
-        let name = |at: usize| self.relaxation.notation.variable(&schema.variables[at].name);
-        let edits: Vec<_> = changes
-            .iter()
-            .map(|&(slot, at)| Edit::replacing(call.args[slot].span, name(at)))
-            .collect();
-        let mut new = self.files[call.span.file as usize].slice(call.span).to_owned();
-        for edit in edits.iter().rev() {
-            let from = |offset: u32| offset.saturating_sub(call.span.start) as usize;
-            if new.get(from(edit.span.start)..from(edit.span.end)).is_some() {
-                new.replace_range(from(edit.span.start)..from(edit.span.end), &edit.text);
-            }
-        }
-        let new = new.split_whitespace().collect::<Vec<_>>().join(" ");
-        let title = format!(
-            "Change `{}` to `{}` in {}",
-            self.excerpt(call.span),
-            new.trim_end_matches(';'),
-            self.relaxation.title(rule.owner)
-        );
-        let change = |rule: &mut Rule| {
-            for pattern in rule
-                .needs
-                .iter_mut()
-                .chain(&mut rule.gives)
-                .filter(|it| it.span == call.span && it.symbol == call.symbol)
-            {
-                changes.iter().for_each(|&(slot, at)| pattern.slots[slot] = Slot::Variable(at));
-            }
-            rule.tests.retain(|it| it.span != call.span);
-            rule.fault = None;
-        };
-        Candidate::new(title, edits, score).adding(self.variant(rule.owner, change))
-    }
-}
-
-/// A literal or a subtask of a schema, as it is written.
-#[derive(Clone, Copy)]
-struct Call<'s> {
-    symbol: Symbol,
-    args: &'s [Expr],
-    span: Span,
-    is_effect: bool,
-}
-
-impl Call<'_> {
-    /// Whether one of two literals on the same fact is pointless beside the other.
-    fn clashes_with(&self, other: &Self) -> bool {
-        self.symbol.function().is_some()
-            && (self.is_effect == other.is_effect || self.symbol == other.symbol)
-    }
-}
-
-fn calls(schema: &Schema) -> Vec<Call<'_>> {
-    let symbol =
-        |function, truth| if truth { Symbol::Holds(function) } else { Symbol::Fails(function) };
-    let conditions =
-        schema.conditions.iter().flat_map(|it| it.formula.conjuncts()).filter_map(|part| {
-            let (atom, truth) = part.atom();
-            let Op::Apply(function) = atom.op else { return None };
-            Some(Call {
-                symbol: symbol(function, truth),
-                args: &atom.args,
-                span: part.span,
-                is_effect: false,
-            })
-        });
-    let effects = schema.assignments().map(|it| Call {
-        symbol: symbol(it.function, !it.value.is(false)),
-        args: &it.args,
-        span: it.span,
-        is_effect: true,
-    });
-    let subtasks = schema.subtasks.iter().map(|it| Call {
-        symbol: Symbol::Done(it.action),
-        args: &it.args,
-        span: it.span,
-        is_effect: true,
-    });
-    conditions.chain(effects).chain(subtasks).collect()
 }

@@ -7,9 +7,12 @@
 mod conditions;
 mod effects;
 mod facts;
-mod networks;
+mod literals;
 mod objects;
+mod orders;
+mod recursions;
 mod sorts;
+mod summaries;
 mod values;
 
 pub use objects::new_objects;
@@ -116,6 +119,7 @@ pub fn candidates(
         clues.faults(),
         clues.spare_conditions(),
         clues.wrong_arguments(),
+        clues.wrong_negations(),
         clues.spare_goals(),
         clues.wrong_orders(),
         clues.base_cases(),
