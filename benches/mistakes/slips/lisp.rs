@@ -293,14 +293,11 @@ impl<'t> Model<'t> {
             && first.head() == "<"
         {
             let back = format!("(< {} {})", last.items[2].word, first.items[1].word);
-            let start = all.range.end + "(and  ".len();
+            let kept: String = edges.iter().map(|it| format!("{} ", self.slice(it))).collect();
+            let start = all.range.start + "(and ".len() + kept.len();
             let signs = vec![Sign::Touches(start..start + back.len())];
-            slips.push(Slip::new(
-                Kind::OrderCycle,
-                all.range.clone(),
-                &format!("(and {} {back})", self.slice(all)),
-                signs,
-            ));
+            let text = format!("(and {kept}{back})");
+            slips.push(Slip::new(Kind::OrderCycle, all.range.clone(), &text, signs));
         }
         slips
     }

@@ -15,6 +15,8 @@ use crate::model::sorting::Sort;
 
 /// An object is compared with the commonest of its type's profiles.
 const MOST_PROFILES: usize = 48;
+/// A profile is copied for each role that is weighed, so a larger one than this counts as empty.
+const MOST_ROLES: usize = 100;
 /// How much a peer counts for each role in which it differs.
 const LIKENESS: f64 = 0.2;
 /// The most that one regularity can say.
@@ -84,7 +86,7 @@ impl<'r> Habits<'r> {
     }
 
     fn profile(&self, id: Id) -> Profile {
-        self.profiles.get(&id).cloned().unwrap_or_default()
+        self.profiles.get(&id).filter(|it| it.len() <= MOST_ROLES).cloned().unwrap_or_default()
     }
 
     /// How much more like its peers an object would be with one role more, one less, or both.
