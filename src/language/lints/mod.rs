@@ -21,7 +21,7 @@ pub fn lint(problem: &Problem, files: &[SourceFile], has_instance: bool, report:
     // The event dialect does not mark its problem, but one without goals asks for nothing.
     let has_instance = has_instance && relaxation.goals().next().is_some();
     let mut warnings = dead::warnings(&relaxation, has_instance);
-    warnings.extend(void_conditions(problem));
+    warnings.extend(void_conditions(&relaxation));
     warnings.extend(moves::warnings(&relaxation, files));
     warnings.extend(unused::warnings(&relaxation, files, has_instance));
     warnings.into_iter().for_each(|warning| report.push(warning));
@@ -39,15 +39,14 @@ fn warning(span: Span, message: String, help: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Severity::Warning, span, message).with_help(help)
 }
 
-fn void_conditions(problem: &Problem) -> impl Iterator<Item = Diagnostic> {
-    problem.schemas().filter_map(|schema| {
+fn void_conditions(relaxation: &Relaxation) -> impl Iterator<Item = Diagnostic> {
+    relaxation.problem.schemas().filter_map(|schema| {
         let zero = schema.bounds().find(|it| {
             matches!(it.comparison, Comparison::Equal | Comparison::AtMost)
                 && it.value.op == Op::Value(Value::Number(Number::ZERO))
         })?;
         let void = schema.conditions.iter().find(|it| it.interval.open && !it.formula.is(true))?;
-        let name = |at: usize| problem.notation().variable(&schema.variables[at].name);
-        let condition = problem.expr_text(&void.formula, problem.notation(), &name);
+        let condition = relaxation.expr_text(&schema.variables, &void.formula);
         let message = format!(
             "`{}` takes no time, so `{condition}`, which it needs throughout, is never checked",
             schema.name

@@ -6,7 +6,7 @@
 use fixedbitset::FixedBitSet;
 
 use crate::model::events::Value;
-use crate::model::relaxed::{Owner, Pattern, Relaxation, Rule, Slot, Symbol};
+use crate::model::relaxed::{Pattern, Relaxation, Rule, Slot, Symbol};
 
 /// The most words of sets that are held or compared. Past that, nothing is concluded.
 const EFFORT: usize = 5_000_000;
@@ -102,7 +102,7 @@ impl<'r> Prospects<'r> {
     }
 
     pub fn is_usable(&self, rule: &Rule) -> bool {
-        !matches!(rule.owner, Owner::Schema(action, _) if self.has_instance && !self.relaxation.is_usable[action])
+        !self.has_instance || self.relaxation.can_use(rule)
     }
 
     fn spread(&mut self, mut pending: Vec<usize>) -> Option<()> {

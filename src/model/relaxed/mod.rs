@@ -167,6 +167,11 @@ impl<'p> Relaxation<'p> {
         self.problem.actions[action].schemas.get(schema)
     }
 
+    /// Whether a plan may have a rule. Only an action that no task leads to cannot be used.
+    pub fn can_use(&self, rule: &Rule) -> bool {
+        !matches!(rule.owner, Owner::Schema(action, _) if !self.is_usable[action])
+    }
+
     /// The main rules of the goals and tasks of the problem.
     pub fn goals(&self) -> impl Iterator<Item = usize> {
         (0..self.rules.len()).filter(|&rule| self.rules[rule].owner == Owner::Goal)

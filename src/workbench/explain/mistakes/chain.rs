@@ -225,7 +225,7 @@ impl Walk<'_> {
         let rest = match (givers.is_empty(), self.relaxation.rules.iter().find(mentions)) {
             (false, _) => "nothing that would give it can ever apply".to_owned(),
             (true, None) => "no action gives it".to_owned(),
-            (true, Some(rule)) if !self.reach.is_usable(rule) => format!(
+            (true, Some(rule)) if !self.relaxation.can_use(rule) => format!(
                 "no task leads to {}, which could give it",
                 self.relaxation.title(rule.owner)
             ),
@@ -249,7 +249,7 @@ impl Walk<'_> {
 
     /// The rules that give something like a want, each with the variables that this binds.
     fn givers<'a>(&'a self, want: &'a Want) -> impl Iterator<Item = (&'a Rule, Binding)> {
-        let usable = self.relaxation.rules.iter().filter(|rule| self.reach.is_usable(rule));
+        let usable = self.relaxation.rules.iter().filter(|rule| self.relaxation.can_use(rule));
         usable.flat_map(move |rule| {
             rule.gives.iter().filter(move |it| it.symbol == want.symbol).filter_map(move |given| {
                 let mut binding = Binding::from_elem(None, rule.variables.len());

@@ -201,7 +201,7 @@ fn breakdown(model: &Model, Verified { model: edited, plan, .. }: &Verified) -> 
             (
                 it.variables.len(),
                 it.points.len(),
-                it.tasks.clone().into_iter().map(|it| it.action).collect::<Vec<_>>(),
+                it.tasks.iter().map(|it| it.action).collect::<Vec<_>>(),
             )
         });
         (

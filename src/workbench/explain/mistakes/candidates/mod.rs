@@ -171,11 +171,8 @@ impl<'c> Clues<'c> {
         const MOST_PARTS: usize = 150;
         const MOST_SCHEMAS: usize = 300;
         let relaxation = self.relaxation;
-        let is_usable = |it: &&Rule| {
-            it.is_main
-                && matches!(it.owner, Owner::Schema(action, _) if relaxation.is_usable[action])
-        };
-        let usable = relaxation.rules.iter().filter(move |it| is_usable(it)).take(MOST_SCHEMAS);
+        let mains = relaxation.rules.iter().filter(|it| it.is_main && it.owner != Owner::Goal);
+        let usable = mains.filter(move |it| relaxation.can_use(it)).take(MOST_SCHEMAS);
         let is_small = |schema: &&Schema| {
             let conditions =
                 schema.conditions.iter().map(|it| it.formula.conjuncts().len()).sum::<usize>();

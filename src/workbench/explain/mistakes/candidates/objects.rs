@@ -3,7 +3,7 @@
 use super::{Candidate, Clues, best, when};
 use crate::language::rewrite::rewriter;
 use crate::model::events::Object;
-use crate::model::relaxed::{Owner, Relaxation};
+use crate::model::relaxed::Relaxation;
 use crate::model::source::SourceFile;
 
 const SUPERTYPE: f64 = 0.0;
@@ -16,10 +16,8 @@ const MOST_NEW: usize = 4;
 
 /// The types of variables that have no objects.
 fn empty_types(relaxation: &Relaxation) -> Vec<usize> {
-    let is_usable =
-        |owner| !matches!(owner, Owner::Schema(action, _) if !relaxation.is_usable[action]);
     let variables =
-        relaxation.rules.iter().filter(|it| is_usable(it.owner)).flat_map(|it| &it.variables);
+        relaxation.rules.iter().filter(|it| relaxation.can_use(it)).flat_map(|it| &it.variables);
     let mut types = Vec::new();
     for ty in variables.map(|it| it.ty).filter(|&ty| relaxation.problem.types[ty].values.is_empty())
     {

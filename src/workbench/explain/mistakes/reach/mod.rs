@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 pub use join::{Binding, instance};
 
 use self::store::Store;
-use crate::model::relaxed::{Atom, Id, Owner, Relaxation, Rule, Symbol};
+use crate::model::relaxed::{Atom, Id, Relaxation, Rule, Symbol};
 use crate::planner::Meter;
 
 /// What a change to the model adds to its relaxation. What it takes away is not followed.
@@ -68,7 +68,7 @@ impl<'r> Reach<'r> {
             limit,
         };
         let usable: Vec<_> = (0..relaxation.rules.len())
-            .filter(|&it| reach.is_usable(&relaxation.rules[it]))
+            .filter(|&it| relaxation.can_use(&relaxation.rules[it]))
             .collect();
         for &index in &usable {
             let rule = &relaxation.rules[index];
@@ -86,10 +86,6 @@ impl<'r> Reach<'r> {
         relaxation.initial_atoms().for_each(|(atom, _)| reach.store.insert(atom, || None));
         reach.next = reach.store.len();
         reach.saturate(usable, &[], meter).await.map(|()| reach)
-    }
-
-    pub fn is_usable(&self, rule: &Rule) -> bool {
-        !matches!(rule.owner, Owner::Schema(action, _) if !self.relaxation.is_usable[action])
     }
 
     /// Whether any condition mentions a symbol.
