@@ -1,5 +1,6 @@
 //! The example problems of `domains/`, embedded so that every host offers the same ones.
 
+use crate::language::Language;
 use crate::model::source::SourceFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,6 +9,7 @@ pub struct Example {
     pub id: &'static str,
     pub title: &'static str,
     pub summary: &'static str,
+    pub language: Language,
     pub has_plan: bool,
     /// The name and text of the domain, then of the problem.
     pub sources: [(&'static str, &'static str); 2],
@@ -30,14 +32,27 @@ macro_rules! source {
     };
 }
 
+macro_rules! sources {
+    (Anml, $domain:literal, $problem:literal) => {
+        [source!($domain, ".dom.anml"), source!($domain, ".", $problem, ".pb.anml")]
+    };
+    (Pddl, $domain:literal, $problem:literal) => {
+        [source!($domain, ".domain.pddl"), source!($domain, ".", $problem, ".pddl")]
+    };
+    (Hddl, $domain:literal, $problem:literal) => {
+        [source!($domain, ".domain.hddl"), source!($domain, ".", $problem, ".hddl")]
+    };
+}
+
 macro_rules! gallery {
-    ($($id:literal, $domain:literal, $problem:literal, $has_plan:literal, $title:literal, $summary:literal;)*) => {
+    ($($id:literal, $language:ident, $domain:literal, $problem:literal, $has_plan:literal, $title:literal, $summary:literal;)*) => {
         pub const EXAMPLES: &[Example] = &[$(Example {
             id: $id,
             title: $title,
             summary: $summary,
+            language: Language::$language,
             has_plan: $has_plan,
-            sources: [source!($domain, ".dom.anml"), source!($domain, ".", $problem, ".pb.anml")],
+            sources: sources!($language, $domain, $problem),
         }),*];
     };
 }

@@ -6,14 +6,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 export const PATIENCE_MS = 30_000;
 
-const ENTRY = /"([\w-]+)", "(\w+)", "(\w+)", (true|false), "(.+?)",/g;
+const ENTRY = /"([\w-]+)", (\w+), "(\w+)", "(\w+)", (true|false), "(.+?)",/g;
 export const GALLERY = [...readFileSync("domains/index.rs", "utf8").matchAll(ENTRY)].map(
-  ([, id, domain, problem, hasPlan, title]) => ({
-    id,
-    title,
-    path: `domains/${domain}.${problem}.pb.anml`,
-    hasPlan: hasPlan === "true",
-  }),
+  ([, id, language, domain, problem, hasPlan, title]) => {
+    const ending = language.toLowerCase();
+    const names = ending === "anml" ? ["dom", `${problem}.pb`] : ["domain", problem];
+    const paths = names.map((name) => `domains/${domain}.${name}.${ending}`);
+    return { id, title, paths, hasPlan: hasPlan === "true" };
+  },
 );
 
 /** Retries `check` until it stops throwing, and gives its result. */

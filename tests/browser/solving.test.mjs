@@ -22,7 +22,7 @@ pageTest("every gallery problem gets its answer, and the same one as natively", 
   });
   await ide.page.keyboard.press("Escape");
 
-  for (const { title, path, hasPlan } of GALLERY) {
+  for (const { title, paths, hasPlan } of GALLERY) {
     await ide.choose("Examples", title);
     await ide.outcome(/^Ready/);
     const sentence = await ide.solve();
@@ -30,7 +30,7 @@ pageTest("every gallery problem gets its answer, and the same one as natively", 
 
     await ide.setOption("Workers", "1");
     assert.equal(await ide.solve(), sentence);
-    const native = JSON.parse(almanac("solve", path, "--threads", "1", "--anytime", "--json"));
+    const native = JSON.parse(almanac("solve", ...paths, "--threads", "1", "--anytime", "--json"));
     const { generated, expanded } = native.stats;
     const counters = (await ide.page.locator(".counters").textContent()).replaceAll(",", "");
     assert.match(counters, new RegExp(`^${generated} nodes? · ${expanded} expanded`), title);
