@@ -8,6 +8,7 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { build } from "esbuild";
+import { compact } from "./wasm/compact.mjs";
 
 const [bindings, site] = process.argv.slice(2).map((folder) => resolve(folder));
 if (!bindings || !site) throw new Error("usage: bundle.mjs BINDINGS_FOLDER SITE_FOLDER");
@@ -20,26 +21,6 @@ async function bundle(options) {
   const common = { bundle: true, minify: true, outdir: site, target: "es2022" };
   const { outputFiles } = await build({ ...common, ...options, write: false });
   return outputFiles.map((file) => [basename(file.path), file.contents]);
-}
-
-/**
- * Drops the names of functions, a quarter of a module. Cargo's own `strip` would also drop the
- * list of target features, which wasm-bindgen reads.
- * @param {Buffer} module
- */
-function withoutCustomSections(module) {
-  const kept = [module.subarray(0, 8)];
-  for (let start = 8, end; start < module.length; start = end) {
-    let size = 0;
-    end = start + 1;
-    for (let shift = 0, byte = 0x80; byte & 0x80; shift += 7) {
-      byte = module.readUInt8(end++);
-      size |= (byte & 0x7f) << shift;
-    }
-    end += size;
-    if (module[start] !== 0) kept.push(module.subarray(start, end));
-  }
-  return Buffer.concat(kept);
 }
 
 const files = new Map(
@@ -61,7 +42,7 @@ const files = new Map(
 );
 for (const name of ["app_bg.wasm", "editor_bg.wasm", "planner_bg.wasm"]) {
   const module = readFileSync(join(bindings, name));
-  files.set(name, process.env.ALMANAC_KEEP_NAMES ? module : withoutCustomSections(module));
+  files.set(name, process.env.ALMANAC_KEEP_NAMES ? module : compact(module));
 }
 files.set("icon.svg", readFileSync("assets/icon.svg"));
 for (const name of readdirSync("assets/lessons").sort()) {
