@@ -131,6 +131,9 @@ need_linters() {
   fi
 }
 
-need_browser() {
-  node tests/browser/chromium.mjs >/dev/null 2>&1 || apt_install chromium fonts-dejavu-core
+need_browsers() {
+  local missing=()
+  node tests/browser/browsers.mjs chromium >/dev/null 2>&1 || missing+=(chromium)
+  node tests/browser/browsers.mjs firefox >/dev/null 2>&1 || missing+=(firefox-esr)
+  [[ ${#missing[@]} == 0 ]] || apt_install "${missing[@]}" fonts-dejavu-core
 }

@@ -11,7 +11,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { serve } from "../../scripts/serve.mjs";
-import { launch } from "./chromium.mjs";
+import { launchChromium } from "./browsers.mjs";
 import { label, showErrands, stage } from "./drawing.mjs";
 import { GALLERY, Ide } from "./ide.mjs";
 
@@ -22,7 +22,7 @@ const ENDLESS = "tests/fixtures/endless.anml";
 const READING_MS = 1000;
 
 const server = await serve(SITE);
-const browser = await launch();
+const browser = await launchChromium();
 
 /** Runs in the page before anything else, and notes when things happen. */
 function instrument() {

@@ -7,7 +7,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { after, test } from "node:test";
 import { serve } from "../../scripts/serve.mjs";
-import { launch } from "./chromium.mjs";
+import { launchChromium } from "./browsers.mjs";
 import { Ide } from "./ide.mjs";
 
 export { eventually } from "./ide.mjs";
@@ -16,8 +16,11 @@ export const SITE = process.env.ALMANAC_SITE ?? "dist";
 const CLI = process.env.ALMANAC_CLI ?? "target/debug/almanac";
 
 const server = await serve(SITE, { base: "/courses/planning/" });
-const browser = await launch();
-after(() => browser.close().then(server.close));
+const browsers = [];
+after(async () => {
+  server.close();
+  await Promise.allSettled(browsers.map(async (browser) => (await browser).close()));
+});
 
 export const address = server.url;
 
@@ -26,33 +29,42 @@ export const address = server.url;
  * those of a Playwright context, or `beside: ide` for a second tab of the same profile, and
  * `script` to run before the page does. Any error on the console fails the test.
  */
-export function pageTest(name, body) {
-  test(name, async () => {
-    const ides = [];
-    const open = async (where = "", { beside, script, ...options } = {}) => {
-      const context =
-        beside?.page.context() ??
-        (await browser.newContext({
-          viewport: { width: 1440, height: 900 },
-          permissions: ["clipboard-read", "clipboard-write"],
-          serviceWorkers: "block",
-          ...options,
-        }));
-      if (script) await context.addInitScript(script);
-      const ide = new Ide(await context.newPage());
-      ides.push(ide);
-      return ide.goto(new URL(where, address).href);
-    };
-    try {
-      await body(open);
-      assert.deepEqual(
-        ides.flatMap((ide) => ide.errors),
-        [],
-      );
-    } finally {
-      await Promise.all(ides.map((ide) => ide.page.context().close()));
-    }
-  });
+export const pageTest = testsIn(launchChromium);
+
+/** As `pageTest`, in the browser that `launch` gives. */
+export function testsIn(launch) {
+  let launched;
+  return (name, body) =>
+    test(name, async () => {
+      if (!launched) {
+        launched = launch();
+        browsers.push(launched);
+      }
+      const [browser, ides] = [await launched, []];
+      const open = async (where = "", { beside, script, ...options } = {}) => {
+        const context =
+          beside?.page.context() ??
+          (await browser.newContext({
+            viewport: { width: 1440, height: 900 },
+            permissions: ["clipboard-read", "clipboard-write"],
+            serviceWorkers: "block",
+            ...options,
+          }));
+        if (script) await context.addInitScript(script);
+        const ide = new Ide(await context.newPage());
+        ides.push(ide);
+        return ide.goto(new URL(where, address).href);
+      };
+      try {
+        await body(open);
+        assert.deepEqual(
+          ides.flatMap((ide) => ide.errors),
+          [],
+        );
+      } finally {
+        await Promise.all(ides.map((ide) => ide.page.context().close()));
+      }
+    });
 }
 
 /** Runs the command line, and gives its standard output. */
