@@ -147,7 +147,30 @@ fn limits_are_never_reported_as_proofs() {
 
     let mut host = Host::of(ENDLESS, 1);
     host.memory_limit = 1;
-    assert!(host.solve().starts_with("Stopped: the memory limit"));
+    assert_eq!(host.run(Command::Solve, 30), "Searching…");
+    assert_eq!(host.sessions[0].grown_to(1), []);
+    let events = host.sessions[0].grown_to(2);
+    host.hear(0, events);
+    assert!(host.race.sentence().starts_with("Stopped: the memory limit"));
+}
+
+#[test]
+fn a_lane_that_dies_leaves_the_others_to_answer() {
+    let death = || vec![Event::Ended(Ending::Crashed("unreachable".to_owned()))];
+    for dead in 0..2 {
+        let mut host = Host::new(Example::find("teatime").unwrap().files(), 2);
+        host.run(Command::Solve, 0);
+        host.hear(dead, death());
+        while host.race.is_running() {
+            assert!(host.sessions[1 - dead].is_searching());
+            let events = host.sessions[1 - dead].work(|| false);
+            host.hear(1 - dead, events);
+        }
+        assert!(host.race.sentence().starts_with("Solved: "), "{}", host.race.sentence());
+    }
+    let mut host = Host::of(ENDLESS, 2);
+    [1, 0].into_iter().for_each(|lane| host.hear(lane, death()));
+    assert!(host.race.sentence().starts_with("Stopped: the planner failed"));
 }
 
 #[test]

@@ -64,8 +64,13 @@ struct State {
     briefed: bool,
     has_spoken: bool,
     last_number: u32,
-    /// The `resolve` of each question's promise.
-    waiting: BTreeMap<u32, Function>,
+    waiting: BTreeMap<u32, Question>,
+}
+
+struct Question {
+    message: JsValue,
+    /// That of its promise.
+    resolve: Function,
 }
 
 impl Remote {
@@ -113,8 +118,11 @@ impl Remote {
 
     pub fn send(&self, topic: Topic, number: u32, payload: &JsValue) {
         self.warm();
-        let message = wire::seal(topic, number, payload);
-        self.start().post_message(&message).expect("plain data can be posted");
+        self.post(&wire::seal(topic, number, payload));
+    }
+
+    fn post(&self, message: &JsValue) {
+        self.start().post_message(message).expect("plain data can be posted");
     }
 
     /// Sends at once. The reply is `None` if the worker dies first.
@@ -136,7 +144,8 @@ impl Remote {
         };
         self.send(topic, number, payload);
         Promise::new(&mut |resolve, _| {
-            self.0.state.borrow_mut().waiting.insert(number, resolve);
+            let question = Question { message: wire::seal(topic, number, payload), resolve };
+            self.0.state.borrow_mut().waiting.insert(number, question);
         })
     }
 
@@ -148,7 +157,7 @@ impl Remote {
             worker.set_onerror(None);
             worker.terminate();
         }
-        for resolve in state.waiting.values() {
+        for Question { resolve, .. } in state.waiting.values() {
             let _ = resolve.call1(&JsValue::NULL, &JsValue::NULL);
         }
     }
@@ -156,6 +165,21 @@ impl Remote {
     pub fn restart(&self) {
         self.terminate();
         self.start();
+    }
+
+    /// Goes on with a new worker, which is asked whatever the old one has not answered.
+    pub fn replace(&self) {
+        let (waiting, last_number) = {
+            let mut state = self.0.state.borrow_mut();
+            (std::mem::take(&mut state.waiting), state.last_number)
+        };
+        self.restart();
+        for question in waiting.values() {
+            self.warm();
+            self.post(&question.message);
+        }
+        let mut state = self.0.state.borrow_mut();
+        (state.waiting, state.last_number) = (waiting, last_number);
     }
 
     fn start(&self) -> Worker {
@@ -179,8 +203,8 @@ impl Remote {
             Topic::Panic => self.die(payload.as_string().unwrap_or_default()),
             Topic::Rehearse => {}
             Topic::Query | Topic::Editor => {
-                let resolve = self.0.state.borrow_mut().waiting.remove(&number);
-                if let Some(resolve) = resolve {
+                let question = self.0.state.borrow_mut().waiting.remove(&number);
+                if let Some(Question { resolve, .. }) = question {
                     let _ = resolve.call1(&JsValue::NULL, &payload);
                 }
             }

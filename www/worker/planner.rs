@@ -1,5 +1,6 @@
 //! The whole core: hosts a [`Session`] and owns its clock, or serves the editor in any language.
 
+mod memory;
 mod port;
 #[path = "../wire.rs"]
 mod wire;
@@ -26,6 +27,8 @@ struct Host {
     clock: Performance,
     reported: f64,
     goals_reported: f64,
+    /// As of the last command. A search that fits in memory that was free is within its limit.
+    memory_bytes: u64,
     /// A message to itself wakes the worker without the 4 ms that a timer would wait.
     alarm: MessageChannel,
     alarm_set: bool,
@@ -37,13 +40,14 @@ impl Host {
             Topic::Search => {
                 self.search = number;
                 [self.reported, self.goals_reported] = [self.clock.now(); 2];
+                self.memory_bytes = memory::bytes();
                 let events = self.session.command(wire::unpack(payload));
-                self.tell(&events);
+                self.tell(events);
             }
             Topic::Query => {
                 post(topic, number, &wire::pack(&self.session.answer(wire::unpack(payload))));
                 // A query can start a job that goes on by itself.
-                self.tell(&[]);
+                self.tell(Vec::new());
             }
             Topic::Editor => {
                 post(topic, number, &wire::encode(&self.desk.reply(wire::decode(payload))));
@@ -59,6 +63,9 @@ impl Host {
         self.alarm_set = false;
         let end = self.clock.now() + SLICE_MS;
         let mut events = self.session.work(|| self.clock.now() < end);
+        if memory::bytes() > self.memory_bytes {
+            events.extend(self.session.grown_to(memory::bytes()));
+        }
         if events.is_empty() && end - self.reported >= PROGRESS_MS {
             events.extend(self.session.progress());
             events.extend(self.session.bound());
@@ -68,12 +75,15 @@ impl Host {
                 self.goals_reported = end;
             }
         }
-        self.tell(&events);
+        self.tell(events);
     }
 
-    fn tell(&mut self, events: &[Event]) {
-        for event in events {
-            post(Topic::Search, self.search, &wire::pack(event));
+    fn tell(&mut self, events: Vec<Event>) {
+        for mut event in events {
+            if let Event::Progress(counters) = &mut event {
+                counters.memory_bytes = memory::bytes();
+            }
+            post(Topic::Search, self.search, &wire::pack(&event));
         }
         if self.session.is_searching() && !self.alarm_set {
             self.alarm_set = self.alarm.port2().post_message(&JsValue::NULL).is_ok();
@@ -92,6 +102,7 @@ fn main() {
         clock: scope().performance().expect("workers have a clock"),
         reported: 0.0,
         goals_reported: 0.0,
+        memory_bytes: 0,
         alarm,
         alarm_set: false,
     }));

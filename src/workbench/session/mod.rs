@@ -6,6 +6,7 @@
 
 mod desk;
 mod finisher;
+mod memory;
 mod plan_files;
 mod playback;
 mod protocol;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 
 pub use desk::*;
 pub use finisher::{Finish, Finished};
+pub use memory::OUT_OF_MEMORY;
 pub use plan_files::text_cell;
 pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;

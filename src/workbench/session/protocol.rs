@@ -45,7 +45,7 @@ pub struct Lane {
     pub options: Options,
     pub index: usize,
     pub count: usize,
-    /// The most bytes that this lane's search may hold.
+    /// The most bytes that this lane's host may grow to.
     pub memory_limit: u64,
 }
 

@@ -77,7 +77,8 @@ impl Race {
                 (unknown, _) => *unknown = Some(told),
             },
             Event::Unled => self.release(),
-            Event::Found(_) | Event::Ended(Ending::Solved | Ending::Limit(_))
+            Event::Found(_)
+            | Event::Ended(Ending::Solved | Ending::Limit(_) | Ending::Crashed(_))
                 if let Some(withheld) = self.withheld.as_mut().filter(|_| lane > 0) =>
             {
                 withheld.push((lane, event));
@@ -93,9 +94,12 @@ impl Race {
                 }
             }
             Event::Ended(ending) => {
-                // One lane's limit says nothing about the others.
+                // One lane's limit or death says nothing about the others.
                 self.at_limit[lane] = true;
-                if !matches!(ending, Ending::Limit(_)) || !self.at_limit.contains(&false) {
+                self.counters[lane].memory_bytes = 0;
+                if !matches!(ending, Ending::Limit(_) | Ending::Crashed(_))
+                    || !self.at_limit.contains(&false)
+                {
                     self.end(ending);
                 } else {
                     self.release();

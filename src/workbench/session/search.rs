@@ -37,8 +37,8 @@ pub(super) struct Search {
     pub options: Options,
     pub is_running: bool,
     pub standing: Standing,
+    pub memory_limit: u64,
     lanes: usize,
-    memory_limit: u64,
     pace: Pace,
 }
 
@@ -105,10 +105,7 @@ impl Search {
                 }
                 (Status::Running, Pace::Settling(until)) if work > until => Ending::Solved,
                 (Status::Running, _) if has_time() => continue,
-                (Status::Running, _) if self.solver.stats().memory_bytes <= self.memory_limit => {
-                    return News::None;
-                }
-                (Status::Running, _) => Ending::Limit("the memory limit was reached".to_owned()),
+                (Status::Running, _) => return News::None,
                 (Status::Optimal, _) => Ending::Optimal { caveat: self.solver.caveat() },
                 (Status::Unsolvable, _) => Ending::Unsolvable { caveat: self.solver.caveat() },
                 (Status::Limit(_), Pace::Settling(_)) => Ending::Solved,

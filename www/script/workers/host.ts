@@ -12,6 +12,9 @@ export function host(initSync: (options: { module: WebAssembly.Module }) => unkn
     for (const data of early.splice(0)) self.dispatchEvent(new MessageEvent("message", { data }));
   };
 
+  // A trap leaves the program half-way through its work, so it must hear nothing more.
+  self.addEventListener("error", () => self.close());
+
   // See spawn.ts. Plain HTTP has no locks, and a sandboxed frame is refused them.
   const lock = `almanac worker ${Math.random()}`;
   navigator.locks?.request(lock, () => new Promise(() => self.postMessage(lock))).catch(() => {});

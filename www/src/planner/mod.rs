@@ -186,7 +186,7 @@ impl Planner {
     }
 
     fn outdate(self) {
-        self.runners.read_value().iter().for_each(|runner| runner.remote.outdate());
+        self.runners.read_value().iter().for_each(Runner::outdate);
         self.revise();
     }
 
@@ -298,13 +298,5 @@ impl Planner {
         if !self.has_plan.get_untracked() {
             self.revise();
         }
-    }
-
-    fn mourn(self, cause: String) {
-        let text =
-            format!("The planner's worker died and was restarted. Your text is safe. ({cause})");
-        self.notices.warn("planner", text);
-        self.end_stepping();
-        self.end(Ending::Crashed(cause));
     }
 }
