@@ -25,5 +25,11 @@ gallery! {
     "late-tea", Anml, "teatime", "late", false, "Late for tea",
         "A deadline that cannot be met: a problem with no plan.";
     "sussman", Pddl, "blocks", "sussman", true, "The Sussman anomaly",
-        "Three blocks, and two goals that get in each other's way: classical planning.";
+        "Three blocks, and two goals in each other's way: classical planning.";
+    "bindery", Pddl, "bindery", "friday", true, "The bindery",
+        "Three books must catch the post: durative actions and timed literals.";
+    "lemonade", Pddl, "lemonade", "fete", true, "The lemonade stall",
+        "Each sale pays for more lemons: numeric fluents.";
+    "outing", Hddl, "outing", "seaside", true, "A day at the seaside",
+        "On foot or by train: tasks and their methods.";
 }

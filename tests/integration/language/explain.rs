@@ -148,7 +148,8 @@ fn a_limit_is_never_explained_as_a_conflict() {
 #[test]
 fn every_action_of_the_gallery_has_a_purpose_and_a_reason_for_its_time() {
     for files in EXAMPLES.iter().filter(|it| it.has_plan).map(Example::files) {
-        let (model, plan) = (model(&files), solve(&files).unwrap());
+        let model = crate::support::model_of(&files);
+        let plan = crate::support::search(&model, &options()).1.unwrap();
         let flexible = FlexiblePlan::new(&model, &plan);
         for action in plan.actions(&model) {
             let purpose = why_here(&flexible, action.id(), usize::MAX).pop().unwrap();

@@ -2,7 +2,7 @@
 
 use almanac::language::editor::{Analysis, folds, format};
 use almanac::workbench::gallery::EXAMPLES;
-use almanac::{Severity, SourceFile, Span};
+use almanac::{Language, Severity, SourceFile, Span};
 use fastrand::Rng;
 
 use super::{model, read, tokens, without_spans};
@@ -39,11 +39,16 @@ fn mutate(text: &str, random: &mut Rng) -> String {
     pieces.concat()
 }
 
+fn any_example(random: &mut Rng) -> Vec<SourceFile> {
+    let examples: Vec<_> = EXAMPLES.iter().filter(|it| it.language == Language::Anml).collect();
+    examples[random.usize(..examples.len())].files()
+}
+
 #[test]
 fn no_text_upsets_the_reader_or_the_editor_services() {
     for seed in 0..rounds() {
         let mut random = Rng::with_seed(seed);
-        let mut files = EXAMPLES[random.usize(..EXAMPLES.len())].files();
+        let mut files = any_example(&mut random);
         let file = random.u32(..2);
         files[file as usize].text = mutate(&files[file as usize].text, &mut random);
         let text = &files[file as usize].text;
@@ -106,7 +111,7 @@ fn no_text_upsets_the_reader_or_the_editor_services() {
 fn layout_and_comments_never_change_a_model() {
     for seed in 0..rounds() / 10 {
         let mut random = Rng::with_seed(seed);
-        let files = EXAMPLES[random.usize(..EXAMPLES.len())].files();
+        let files = any_example(&mut random);
         let gaps = [" ", " ", " ", "\n", "\r\n\r\n\t", "\u{a0}", "/* a\n b */", " // c\n"];
         let scatter = |file: &SourceFile| {
             let code = tokens(&file.text).filter(|token| !token.starts_with("//"));

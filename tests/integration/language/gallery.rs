@@ -1,15 +1,21 @@
-use almanac::language::editor::format;
+use almanac::Status;
+use almanac::language::editor::format_as;
 use almanac::workbench::gallery::{EXAMPLES, Example};
 
-use super::solve;
+use super::{options, solve};
+use crate::support::{model_of, search};
 
 #[test]
 fn every_example_is_quiet_formatted_and_has_its_outcome() {
     for example in EXAMPLES {
         let files = example.files();
-        assert_eq!(almanac::read(&files).diagnostics, [], "{}", example.id);
-        files.iter().for_each(|file| assert_eq!(format(&file.text).unwrap(), file.text));
-        assert_eq!(solve(&files).is_some(), example.has_plan, "{}", example.id);
+        let reading = almanac::read(&files);
+        assert_eq!((reading.language, reading.diagnostics), (example.language, vec![]));
+        for file in &files {
+            assert_eq!(format_as(&file.text, example.language).unwrap(), file.text);
+        }
+        let outcome = if example.has_plan { Status::Solved } else { Status::Unsolvable };
+        assert_eq!(search(&model_of(&files), &options()).0, outcome, "{}", example.id);
     }
 }
 
@@ -25,7 +31,7 @@ fn every_file_of_the_folder_is_in_the_index() {
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/domains")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
         let is_listed = EXAMPLES.iter().flat_map(|it| it.sources).any(|(listed, _)| listed == name);
-        assert!(is_listed || !name.ends_with(".anml"), "{name}");
+        assert!(is_listed || ["index.rs", "skeletons"].contains(&name.as_str()), "{name}");
     }
 }
 
@@ -34,10 +40,13 @@ fn the_experiments_that_the_comments_propose_work() {
     let edited = |id, from, to| {
         let mut files = Example::find(id).unwrap().files();
         files[1].text = files[1].text.replace(from, to);
-        solve(&files)
+        let (status, plan) = search(&model_of(&files), &options());
+        assert!(matches!(status, Status::Solved | Status::Unsolvable), "{id}: {status:?}");
+        plan
     };
     assert!(edited("teatime", "[end]", "[17]").is_some());
     assert!(edited("teatime", "[end]", "[16]").is_none());
+    assert!(edited("bindery", "(at 100", "(at 90").is_none());
     assert!(edited("puppets", "dragon.scene := 9", "dragon.scene := 12").unwrap().makespan() > 30);
 }
 

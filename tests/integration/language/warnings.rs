@@ -48,6 +48,8 @@ fn each_trap_gets_one_warning_and_a_fix_removes_it() {
 #[test]
 fn a_domain_alone_is_not_blamed_for_what_its_problems_supply() {
     for example in almanac::workbench::gallery::EXAMPLES {
-        assert_eq!(diagnostics(example.sources[0].1, Severity::Warning), [], "{}", example.id);
+        let checked = almanac::language::check_as(&example.files()[..1], Some(example.language));
+        let warnings = checked.diagnostics.iter().filter(|it| it.severity == Severity::Warning);
+        assert_eq!(warnings.count(), 0, "{}: {:?}", example.id, checked.diagnostics);
     }
 }

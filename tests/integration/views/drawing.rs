@@ -40,8 +40,8 @@ fn assert_legible(scene: &Scene, viewport: &Viewport) {
 fn no_label_overlaps_or_is_clipped_at_any_zoom() {
     let finished =
         plans::gallery().chain([plans::errands(4), plans::errands(60)]).map(|(model, plan)| {
-            let sketch = FlexiblePlan::new(&model, &plan).sketch();
-            (model, sketch)
+            let flexible = FlexiblePlan::new(&model, &plan);
+            (flexible.model().clone(), flexible.sketch())
         });
     let partial = ["teatime", "bakery", "islands"].map(|id| plans::partial(id, 3));
     let mut random = fastrand::Rng::with_seed(3);
