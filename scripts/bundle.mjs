@@ -1,13 +1,14 @@
 // Assembles the site from wasm-bindgen's output, the scripts and the styles.
 // Usage: node scripts/bundle.mjs BINDINGS_FOLDER SITE_FOLDER (which may be the same).
 //
-// All but index.html and the service worker go in a folder named after a hash of the contents,
-// so that no cache can ever pair the page of one release with the worker of another.
+// All but index.html, the manual and the service worker go in a folder named after a hash of the
+// contents, so that no cache can ever pair the page of one release with the worker of another.
 
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { build } from "esbuild";
+import { manual } from "./manual.mjs";
 import { compact } from "./wasm/compact.mjs";
 
 const [bindings, site] = process.argv.slice(2).map((folder) => resolve(folder));
@@ -32,6 +33,8 @@ const files = new Map(
       styles: "assets/styles/main.css",
     },
     format: "esm",
+    // wasm-bindgen lists a module once for each function that it imports from it directly.
+    logOverride: { "duplicate-object-key": "silent" },
     alias: {
       "almanac-app": join(bindings, "app.js"),
       "almanac-editor": join(bindings, "editor.js"),
@@ -49,18 +52,31 @@ for (const name of readdirSync("assets/lessons").sort()) {
   files.set(`lessons/${name}`, readFileSync(join("assets/lessons", name)));
 }
 
+const manualFiles = new Map([
+  ...manual(),
+  ...(await bundle({ entryPoints: ["www/script/manual.ts", "assets/styles/manual.css"] })),
+  ["icon.svg", readFileSync("assets/icon.svg")],
+]);
+
 const template = readFileSync("www/index.html", "utf8").replace(/^ *<link data-trunk.*\n/gm, "");
 const hash = createHash("sha256").update(template);
-for (const contents of files.values()) hash.update(contents);
+for (const contents of [...files.values(), ...manualFiles.values()]) hash.update(contents);
 const release = `release-${hash.digest("hex").slice(0, 12)}`;
 
-const output = new Map([...files].map(([name, contents]) => [`${release}/${name}`, contents]));
+/** @type {(folder: string, files: Map<string, Uint8Array>) => Map<string, Uint8Array>} */
+const inFolder = (folder, files) =>
+  new Map([...files].map(([name, contents]) => [`${folder}/${name}`, contents]));
+const [released, pages] = [inFolder(release, files), inFolder("manual", manualFiles)];
+pages.set("index.html", Buffer.from(template.replaceAll("RELEASE", release)));
 const offline = await bundle({
   entryPoints: ["www/script/workers/offline.ts"],
-  define: { RELEASE: JSON.stringify(release), FILES: JSON.stringify([...output.keys()]) },
+  define: {
+    RELEASE: JSON.stringify(release),
+    FILES: JSON.stringify([...released.keys()]),
+    PAGES: JSON.stringify([...pages.keys()]),
+  },
 });
-for (const [name, contents] of offline) output.set(name, contents);
-output.set("index.html", Buffer.from(template.replaceAll("RELEASE", release)));
+const output = [...released, ...pages, ...offline];
 
 rmSync(site, { recursive: true, force: true });
 for (const [name, contents] of output) {

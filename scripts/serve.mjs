@@ -30,10 +30,11 @@ function fileOf(folder, base, url) {
 
 /**
  * @param {string} folder
- * @param {{ port?: number, base?: string }} [options] port 0 takes any free one
+ * @param {string} base
+ * @returns {import("node:http").RequestListener}
  */
-export async function serve(folder, { port = 0, base = "/" } = {}) {
-  const server = createServer(async (request, response) => {
+export function answerFrom(folder, base) {
+  return async (request, response) => {
     try {
       const file = fileOf(resolve(folder), base, request.url ?? "/");
       const contents = await readFile(file);
@@ -42,7 +43,15 @@ export async function serve(folder, { port = 0, base = "/" } = {}) {
     } catch {
       response.writeHead(404).end("Not found");
     }
-  });
+  };
+}
+
+/**
+ * @param {string} folder
+ * @param {{ port?: number, base?: string }} [options] port 0 takes any free one
+ */
+export async function serve(folder, { port = 0, base = "/" } = {}) {
+  const server = createServer(answerFrom(folder, base));
   await once(server.listen(port, "127.0.0.1"), "listening");
   const address = /** @type {import("node:net").AddressInfo} */ (server.address());
   const close = () => {
