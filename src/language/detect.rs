@@ -73,7 +73,7 @@ pub fn is_lisp(text: &str) -> bool {
     is_list || words.windows(3).any(is_definition)
 }
 
-fn has_hierarchy(text: &str) -> bool {
+pub fn has_hierarchy(text: &str) -> bool {
     let marks = [":htn", ":method", ":task"];
     sexp::tokens(text)
         .any(|(_, word)| marks.iter().any(|mark| text[word.clone()].eq_ignore_ascii_case(mark)))

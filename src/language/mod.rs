@@ -13,7 +13,7 @@ pub mod plan_files;
 mod read;
 pub mod rewrite;
 
-pub(crate) use detect::detect;
+pub(crate) use detect::{detect, has_hierarchy, is_lisp};
 
 pub use read::{Reading, check_as, read, read_as};
 

@@ -21,8 +21,9 @@ for (const colorScheme of ["light", "dark"]) {
     await ide.prepend("type Cup < Dsh;\n");
     await ide.findings.getByText(/Dsh/).waitFor();
     await assertAccessible(ide);
-    for (const name of [/^Project/, "Options", "Share", "Keyboard shortcuts"]) {
-      await ide.button(name).click();
+    for (const name of [/^Project/, "Examples", "Options", "Share", "Help"]) {
+      if (name === "Help") await ide.choose(name, "Keyboard shortcuts");
+      else await ide.button(name).click();
       await assertAccessible(ide, ":popover-open, dialog[open]");
       await ide.page.keyboard.press("Escape");
     }

@@ -75,7 +75,7 @@ pageTest("a link that is too long is offered as a file, which opens again", asyn
   await ide.page.getByText("too long to travel well").waitFor();
   const file = await ide.download(() => ide.button("Download as a file").click());
 
-  await ide.choose("Project", "New project");
+  await ide.choose("Project", "ANML");
   await ide.pickFiles({ [file.name]: file.text });
   await ide.tab("long.anml").waitFor();
   assert.equal((await ide.download(() => ide.choose("Edit", "Download file"))).text, text);

@@ -3,3 +3,4 @@
 export { Editor } from "./editor/editor";
 export { fetchLessonFile } from "./lessons";
 export { plannerCompiled, spawnWorker } from "./spawn";
+export { askToPersist } from "./storage";

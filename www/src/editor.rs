@@ -21,6 +21,10 @@ extern "C" {
     #[wasm_bindgen(method, js_name = setFiles)]
     pub fn set_files(this: &Editor, files: &JsValue, shown: u32);
 
+    /// Has a file keep them under a new name.
+    #[wasm_bindgen(method)]
+    pub fn rename(this: &Editor, old: &str, name: &str);
+
     #[wasm_bindgen(method)]
     pub fn show(this: &Editor, file: u32);
 

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use crate::planner::{Planner, live_answer};
-use crate::shell::PLAN_PICKER;
+use crate::shell::{PLAN_PICKER, Welcome};
 use crate::widgets::{MenuItem, Popover, Tabs};
 use crate::work::Workspace;
 use crate::{browser, by_hand, stepping, views};
@@ -125,6 +125,7 @@ pub fn NoPlanYet() -> impl IntoView {
     });
     view! {
         <div class="empty">
+            {move || planner.race.read().is_none().then(Welcome)}
             <h2>{move || words.get().0}</h2>
             <p>{move || words.get().1}</p>
         </div>

@@ -1,6 +1,9 @@
 //! A user's work in the page: a domain, its problems and the settings to solve them with.
 
+pub mod backup;
+mod endings;
 mod opening;
+mod skeleton;
 pub mod store;
 
 pub use opening::Opened;
@@ -139,12 +142,6 @@ impl Project {
             self.problem -= 1;
         }
         Some(self.files.remove(position))
-    }
-
-    pub fn rename(&mut self, position: usize, name: &str) {
-        if self.files.get(position).is_some_and(|file| file.name != name) {
-            self.files[position].name = self.free_name(name);
-        }
     }
 
     fn push(&mut self, file: SourceFile) {

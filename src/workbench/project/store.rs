@@ -81,14 +81,25 @@ fn label(shelf: &impl Shelf, id: &str) -> Label {
 }
 
 pub fn load(shelf: &impl Shelf, id: &str) -> Result<(Project, Label), StoreError> {
-    let text = shelf.get(&format!("{PROJECT_KEY}{id}")).ok_or(StoreError::Missing)?;
+    Ok((decode(&record(shelf, id).ok_or(StoreError::Missing)?)?, label(shelf, id)))
+}
+
+pub(super) fn record(shelf: &impl Shelf, id: &str) -> Option<String> {
+    shelf.get(&format!("{PROJECT_KEY}{id}"))
+}
+
+pub(super) fn encode(project: &Project) -> String {
+    serde_json::to_string(&Record { format: FORMAT, project }).expect("plain data with string keys")
+}
+
+pub(super) fn decode(text: &str) -> Result<Project, StoreError> {
     let header: Record<serde::de::IgnoredAny> =
-        serde_json::from_str(&text).map_err(|_| StoreError::Damaged)?;
+        serde_json::from_str(text).map_err(|_| StoreError::Damaged)?;
     if header.format > FORMAT {
         return Err(StoreError::Newer);
     }
-    match serde_json::from_str::<Record<Project>>(&text) {
-        Ok(record) if record.project.is_sound() => Ok((record.project, label(shelf, id))),
+    match serde_json::from_str::<Record<Project>>(text) {
+        Ok(record) if record.project.is_sound() => Ok(record.project),
         _ => Err(StoreError::Damaged),
     }
 }
@@ -104,8 +115,7 @@ pub fn save(
     if stored.is_some() && stored.as_ref() != previous {
         return Err(StoreError::Conflict);
     }
-    let record = serde_json::to_string(&Record { format: FORMAT, project });
-    shelf.set(&format!("{PROJECT_KEY}{}", next.id), &record.map_err(|_| StoreError::Damaged)?)?;
+    shelf.set(&format!("{PROJECT_KEY}{}", next.id), &encode(project))?;
     shelf.set(&next.key(), &serde_json::to_string(next).map_err(|_| StoreError::Damaged)?)
 }
 
@@ -116,8 +126,11 @@ pub fn delete(shelf: &impl Shelf, id: &str) {
 
 /// `name`, or "name 2" and so on if a saved project has it.
 pub fn free_name(shelf: &impl Shelf, name: &str) -> String {
-    let labels = list(shelf);
+    name_apart(&list(shelf).into_iter().map(|label| label.name).collect::<Vec<_>>(), name)
+}
+
+pub(super) fn name_apart(taken: &[String], name: &str) -> String {
     let variants = (2..).map(|number| format!("{name} {number}"));
     let mut names = std::iter::once(name.to_owned()).chain(variants);
-    names.find(|name| labels.iter().all(|label| label.name != *name)).unwrap_or_default()
+    names.find(|name| !taken.contains(name)).unwrap_or_default()
 }

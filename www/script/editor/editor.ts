@@ -60,6 +60,12 @@ export class Editor implements Files {
     this.display(shown);
   }
 
+  rename(old: string, name: string): void {
+    const file = this.known.get(old);
+    this.known.delete(old);
+    if (file) this.known.set(name, file);
+  }
+
   show(index: number): void {
     if (index === this.shown) return;
     this.keepScroll();

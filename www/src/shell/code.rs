@@ -62,9 +62,8 @@ fn FileMenu(name: Signal<String>) -> impl IntoView {
     let position = move || untrack(|| page.workspace.position());
     let renaming = RwSignal::new(false);
     let rename = move |name: String| {
-        let position = position();
-        page.change_files(|project| project.rename(position, &name));
-        page.show_file(position);
+        page.rename_file(position(), &name);
+        page.planner.clear();
     };
     let delete = move || {
         let (position, mut removed) = (position(), None);

@@ -1,5 +1,6 @@
 //! The menus of the toolbar.
 
+use almanac::Language;
 use almanac::workbench::gallery;
 use almanac::workbench::project::Project;
 use almanac::workbench::project::store;
@@ -10,11 +11,17 @@ use super::FILE_PICKER;
 use crate::browser;
 use crate::preferences::Preferences;
 use crate::widgets::{Icon, MenuItem, NameDialog, Popover};
-use crate::work::{BrowserShelf, Page};
+use crate::work::{BrowserShelf, Page, Safety};
 
 const THEMES: [(&str, Option<bool>); 3] =
     [("System", None), ("Light", Some(false)), ("Dark", Some(true))];
 const TEXT_SIZES: [(&str, u32); 3] = [("Normal", 100), ("Large", 120), ("Projector", 150)];
+const LANGUAGES: [(&str, Language); 4] = [
+    ("ANML", Language::Anml),
+    ("PDDL", Language::Pddl),
+    ("HDDL", Language::Hddl),
+    ("Event ANML", Language::EventAnml),
+];
 
 #[component]
 pub fn ProjectMenu() -> impl IntoView {
@@ -32,9 +39,16 @@ pub fn ProjectMenu() -> impl IntoView {
         let text = format!("“{}” was deleted.", project.name);
         page.notices.offer("deleted", text, "Undo", move || page.open_new(project.clone()));
     };
+    let skeleton = move |(label, language): (&'static str, Language)| {
+        view! { <MenuItem label action=move || page.open_new(Project::skeleton(language)) /> }
+    };
     view! {
         <Popover id="project" label="Project" icon=Icon::Folder caption=name>
-            <MenuItem label="New project" action=move || page.open_new(Project::blank()) />
+            <h2>"New project"</h2>
+            <div class="skeletons" role="group" aria-label="New project">
+                {LANGUAGES.into_iter().map(skeleton).collect_view()}
+            </div>
+            <hr />
             <MenuItem label="Open files…" keys="Mod+O" action=|| browser::click(FILE_PICKER) />
             <MenuItem label="Download all files" action=move || page.download_files() />
             <MenuItem label="Rename project…" action=move || renaming.set(true) />
@@ -68,7 +82,19 @@ fn SavedProjects() -> impl IntoView {
     });
     let items: Vec<_> = strays.chain(saved).collect();
     let note = "None yet. What you change is saved in this browser as you type.";
-    view! { {items.is_empty().then(|| view! { <p class="hint">{note}</p> })} {items} }
+    if items.is_empty() && page.keeper.safety.get_untracked() != Safety::Failed {
+        return view! { <p class="hint">{note}</p> }.into_any();
+    }
+    view! {
+        {items}
+        <hr />
+        <MenuItem
+            label="Download all projects"
+            detail="A browser may clear its storage. Open files brings them back."
+            action=move || page.download_projects()
+        />
+    }
+    .into_any()
 }
 
 fn date(label: &Label) -> String {
@@ -84,9 +110,15 @@ pub fn ExamplesMenu() -> impl IntoView {
         let action = move || page.open_example(example.id);
         view! { <MenuItem label=example.title detail=example.summary action /> }
     };
+    let group = move |(name, language): (&'static str, Language)| {
+        let examples = gallery::EXAMPLES.iter().filter(|example| example.language == language);
+        let items: Vec<_> = examples.map(item).collect();
+        (!items.is_empty())
+            .then(|| view! { <section aria-label=name><h2>{name}</h2>{items}</section> })
+    };
     view! {
         <Popover id="examples" label="Examples">
-            {gallery::EXAMPLES.iter().map(item).collect_view()}
+            {LANGUAGES.into_iter().map(group).collect_view()}
         </Popover>
     }
 }

@@ -10,11 +10,13 @@ mod panes;
 mod share;
 mod status;
 mod toolbar;
+mod welcome;
 
 use leptos::prelude::*;
 use web_sys::{DragEvent, FileList, HtmlInputElement};
 
 use self::panes::{Pane, Panes};
+pub use self::welcome::Welcome;
 use crate::course::Course;
 use crate::notices::NoticeBoard;
 use crate::preferences::Preferences;
@@ -49,6 +51,7 @@ pub fn App() -> impl IntoView {
     provide_context(Selection::new(page.workspace));
     crate::views::provide_contexts(expect_context(), page.planner);
     keys::listen(page, frame);
+    page.protect_storage();
     let name = Memo::new(move |_| page.workspace.project.read().name.clone());
     Effect::new(move || document().set_title(&format!("{} · Almanac", name.get())));
 
@@ -78,6 +81,7 @@ pub fn App() -> impl IntoView {
             on:drop=drop
         >
             <toolbar::Toolbar />
+            <welcome::WelcomeStrip />
             <Panes />
             <status::StatusBar />
             <NoticeBoard />

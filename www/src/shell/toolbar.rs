@@ -1,20 +1,20 @@
 use almanac::workbench::link::Link;
 use leptos::prelude::*;
 
-use super::Frame;
 use super::menus::{AppearanceMenu, ExamplesMenu, ProjectMenu};
 use super::options::OptionsPanel;
 use super::share::ShareButton;
+use super::welcome::HelpMenu;
 use crate::browser;
 use crate::course::LessonsMenu;
 use crate::planner::Planner;
 use crate::stepping::StepButtons;
-use crate::widgets::{Icon, IconButton};
+use crate::widgets::Icon;
 use crate::work::Page;
 
 #[component]
 pub fn Toolbar() -> impl IntoView {
-    let (page, frame) = (expect_context::<Page>(), expect_context::<Frame>());
+    let page = expect_context::<Page>();
     let full = move || {
         view! {
             <div class="group library">
@@ -28,12 +28,7 @@ pub fn Toolbar() -> impl IntoView {
                 <OptionsPanel />
                 <ShareButton />
                 <AppearanceMenu />
-                <IconButton
-                    icon=Icon::Question
-                    label="Keyboard shortcuts"
-                    attr:id="keys-button"
-                    on:click=move |_| frame.shows_keys.set(true)
-                />
+                <HelpMenu />
             </div>
         }
     };

@@ -2,7 +2,7 @@
 
 use almanac::model::limits::MAX_FILE_BYTES;
 use almanac::workbench::link::Link;
-use almanac::workbench::project::Opened;
+use almanac::workbench::project::{Opened, Project, backup};
 use almanac::workbench::session::{Answer, Query, Race};
 use almanac::{ReadError, SourceFile};
 use js_sys::Uint8Array;
@@ -15,12 +15,19 @@ use super::{Page, Workspace};
 use crate::{browser, by_hand};
 
 impl Page {
-    /// Opens the link files and problem files, then the plan file that may be among them.
+    /// Opens the backups, link files and problem files, then the plan file that may be among them.
     pub fn open_files(self, list: &FileList) {
         let files: Vec<File> = (0..list.length()).filter_map(|at| list.item(at)).collect();
         spawn_local(async move {
-            let (plans, others): (Vec<_>, Vec<_>) =
-                self.read_all(files).await.into_iter().partition(is_plan);
+            let mut files = self.read_all(files).await;
+            files.retain(|file| {
+                let is_backup = backup::is_backup(&file.text);
+                if is_backup {
+                    self.restore_projects(file);
+                }
+                !is_backup
+            });
+            let (plans, others): (Vec<_>, Vec<_>) = files.into_iter().partition(is_plan);
             let (links, sources): (Vec<_>, Vec<_>) =
                 others.into_iter().partition(|file| Link::is_link(&file.text));
             for link in links {
@@ -49,7 +56,7 @@ impl Page {
 
     pub fn download_file(self) {
         let position = untrack(|| self.workspace.position());
-        download(&self.workspace.project.read_untracked().files()[position]);
+        download(&self.workspace.project.read_untracked(), position);
     }
 
     pub fn download_files(self) {
@@ -123,11 +130,13 @@ fn is_plan(file: &SourceFile) -> bool {
     [".json", ".plan", ".plan.txt"].iter().any(|ending| name.ends_with(ending))
 }
 
-fn download(file: &SourceFile) {
+fn download(project: &Project, position: usize) {
+    let (name, text) = (project.fitting_name(position), &project.files()[position].text);
     // As text/plain, some browsers would add `.txt` to the name.
-    browser::download_text(&file.name, "application/octet-stream", &file.text);
+    browser::download_text(&name, "application/octet-stream", text);
 }
 
 pub fn download_all(workspace: Workspace) {
-    workspace.project.read_untracked().files().iter().for_each(download);
+    let project = workspace.project.read_untracked();
+    (0..project.files().len()).for_each(|position| download(&project, position));
 }

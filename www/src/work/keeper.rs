@@ -134,6 +134,19 @@ impl Keeper {
         self.remember(None);
     }
 
+    /// Saves projects as new ones, listed in this order, and gives their ids. Those that do not fit
+    /// become strays.
+    pub fn shelve(self, projects: Vec<Project>) -> Vec<String> {
+        let (mut ids, now) = (Vec::new(), js_sys::Date::now() as u64);
+        for (age, project) in (0..).zip(projects) {
+            match put(&project, None, now - age) {
+                Ok(label) => ids.push(label.id),
+                Err(_) => self.strays.write().push(project),
+            }
+        }
+        ids
+    }
+
     fn save(self) -> Result<(), StoreError> {
         let shelf = BrowserShelf::local();
         let previous = self.label();
@@ -142,20 +155,7 @@ impl Keeper {
             self.workspace.project.write().name = name;
         }
         let project = self.workspace.project.read_untracked();
-        let new_id = || format!("{:08x}{:08x}", browser::random(), browser::random());
-        let next = Label {
-            id: previous.as_ref().map_or_else(new_id, |label| label.id.clone()),
-            name: project.name.clone(),
-            saved: js_sys::Date::now() as u64,
-            stamp: browser::random(),
-        };
-        store::save(&shelf, &project, previous.as_ref(), &next).inspect_err(|_| {
-            // Half of a first save would be left behind at every try.
-            if previous.is_none() {
-                store::delete(&shelf, &next.id);
-            }
-        })?;
-        self.remember(Some(next));
+        self.remember(Some(put(&project, previous.as_ref(), js_sys::Date::now() as u64)?));
         Ok(())
     }
 
@@ -179,4 +179,18 @@ impl Keeper {
         }
         self.safety.set(Safety::Failed);
     }
+}
+
+fn put(project: &Project, previous: Option<&Label>, saved: u64) -> Result<Label, StoreError> {
+    let shelf = BrowserShelf::local();
+    let new_id = || format!("{:08x}{:08x}", browser::random(), browser::random());
+    let id = previous.map_or_else(new_id, |label| label.id.clone());
+    let next = Label { id, name: project.name.clone(), saved, stamp: browser::random() };
+    store::save(&shelf, project, previous, &next).inspect_err(|_| {
+        // Half of a first save would be left behind at every try.
+        if previous.is_none() {
+            store::delete(&shelf, &next.id);
+        }
+    })?;
+    Ok(next)
 }

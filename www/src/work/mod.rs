@@ -1,5 +1,6 @@
 //! The user's work: the open project, and its ways in and out of the page.
 
+mod backup;
 mod files;
 mod keeper;
 mod page;

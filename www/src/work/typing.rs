@@ -10,6 +10,11 @@ use wasm_bindgen_futures::{JsFuture, future_to_promise};
 use super::Page;
 use crate::wire;
 
+/// Telling the language takes a look at all the text, so not every key is worth one: only a longer
+/// insertion, or a key in a file that has just been begun.
+const PASTE_BYTES: usize = 20;
+const BEGINNING_BYTES: usize = 300;
+
 impl Page {
     pub(super) fn connect_editor(self) {
         let edited = move |span: JsValue, text: String| self.edited(wire::decode(span), text);
@@ -39,6 +44,7 @@ impl Page {
         let mut project = self.workspace.project.write();
         let position = project.position_of(span.file);
         let Some(whole) = project.text_mut(position) else { return };
+        let may_change_language = text.len() > PASTE_BYTES || whole.len() < BEGINNING_BYTES;
         if apply_edit(whole, span, &text) {
             drop(project);
             self.analyst.edit(span, text);
@@ -48,10 +54,43 @@ impl Page {
             drop(project);
             self.analyst.reopen();
         }
+        if may_change_language {
+            self.fit_endings();
+        }
         if self.uses.read_untracked().is_some() {
             self.uses.set(None);
         }
         self.keeper.touch();
+    }
+
+    /// Renames the files in the editor whose text is now in another language.
+    fn fit_endings(self) {
+        let last = self.workspace.project.read_untracked().shared() as u32;
+        for file in 0..=last {
+            let project = self.workspace.project.read_untracked();
+            let position = project.position_of(file);
+            let (old, name) =
+                (project.files()[position].name.clone(), project.fitting_name(position));
+            drop(project);
+            if name != old {
+                let name = self.rename_file(position, &name);
+                self.notices
+                    .inform("ending", format!("“{old}” is now “{name}”, to suit its text."));
+            }
+        }
+    }
+
+    /// Gives the name that the file has got, with its ending. Its undo history stays.
+    pub fn rename_file(self, position: usize, name: &str) -> String {
+        let mut project = self.workspace.project.write();
+        let old = project.files()[position].name.clone();
+        project.rename(position, name);
+        let name = project.files()[position].name.clone();
+        drop(project);
+        self.workspace.editor().rename(&old, &name);
+        self.analyst.reopen();
+        self.keeper.touch();
+        name
     }
 
     /// Renames in the problems that are not in the editor, and resolves to the edits for the rest.
