@@ -4,6 +4,7 @@ pub mod by_hand;
 pub mod course;
 pub mod explain;
 pub mod gallery;
+pub mod homework;
 pub mod link;
 pub mod project;
 pub mod report;

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use almanac::model::limits::MAX_FILE_BYTES;
-use almanac::workbench::link::{Link, Shared};
+use almanac::workbench::link::{Content, Link, Shared};
 use almanac::{Language, Model, Options, Reading, SourceFile};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use crate::console;
 use crate::diagnostics::Sources;
+use crate::{console, lessons};
 
 const STDIN: &str = "-";
 
@@ -42,9 +42,7 @@ impl Input {
         &self,
         read: fn(&[SourceFile], Option<Language>) -> Reading,
     ) -> Result<Problem> {
-        let Shared { files, settings, .. } = self.shared()?;
-        let reading = read(&files, settings.language);
-        Ok(Problem { files, reading, options: settings.options })
+        Ok(Problem::of(self.shared()?, read))
     }
 
     /// The files with their settings. A link is only decoded: nothing is fetched.
@@ -78,6 +76,11 @@ impl Input {
 }
 
 impl Problem {
+    pub fn of(shared: Shared, read: fn(&[SourceFile], Option<Language>) -> Reading) -> Self {
+        let Shared { files, settings, .. } = shared;
+        Self { reading: read(&files, settings.language), files, options: settings.options }
+    }
+
     /// Prints the diagnostics. There is a model unless one of them is an error.
     pub fn report(&self) -> Option<&Model> {
         // The same text may mean something else in the other dialect.
@@ -104,7 +107,10 @@ pub fn as_link(path: &Path) -> Option<&str> {
 }
 
 pub fn open_link(address: &str) -> Result<Shared> {
-    Ok(Link::parse(address)?.into_shared()?)
+    match Link::parse(address)? {
+        Link { content: Content::Lesson { id }, .. } => Ok(lessons::of_course(&id)?.shared()),
+        link => Ok(link.into_shared()?),
+    }
 }
 
 pub fn is_stdin(path: &Path) -> bool {

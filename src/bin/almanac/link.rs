@@ -1,14 +1,14 @@
 //! `almanac link`
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use almanac::workbench::link::{LONG_LINK, Link};
+use almanac::workbench::link::{Link, caution};
 use almanac::workbench::project::Project;
 use anyhow::{Result, bail};
 
-use crate::input::Input;
+use crate::input::{Input, Problem};
 use crate::search::SearchFlags;
-use crate::{Exit, console};
+use crate::{Exit, console, plan_text};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -20,6 +20,9 @@ pub struct Args {
     /// Have the page search as soon as it opens
     #[arg(long)]
     solve: bool,
+    /// Have the page show this plan, which must be valid
+    #[arg(long, value_name = "FILE", conflicts_with = "solve")]
+    plan: Option<PathBuf>,
     /// Open the compact page that suits a frame
     #[arg(long)]
     embed: bool,
@@ -42,15 +45,20 @@ pub fn run(args: &Args) -> Result<Exit> {
     }
     shared.settings.options = args.search.options_over(shared.settings.options)?;
     shared.solve |= args.solve;
+    if let Some(path) = &args.plan {
+        let mut problem = Problem::of(shared.clone(), almanac::read_as);
+        let Some(model) = problem.take_model() else { return Ok(Exit::BadInput) };
+        let Some((model, plan)) = plan_text::valid_plan(path, &problem, &model)? else {
+            return Ok(Exit::Refuted);
+        };
+        (shared.plan, shared.step) = (Some(plan.to_json(&model)), None);
+    }
     let address = args.site.clone() + &Link { embed: args.embed, ..Link::to(shared) }.fragment();
     // A link past the reader's limits would only fail later, and for someone else.
     Link::parse(&address)?;
-    if address.len() > LONG_LINK {
-        console::note(&format!(
-            "note: mail and chat programs may cut a link of {} characters; save it as \
-             NAME.almanac, which the page and every command open",
-            address.len()
-        ));
+    if let Some(caution) = caution(address.len()) {
+        let advice = "Save it as NAME.almanac, which the page and every command open.";
+        console::note(&format!("note: {caution} {advice}"));
     }
     console::print(&(address + "\n"))?;
     Ok(Exit::Success)

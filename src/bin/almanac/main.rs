@@ -7,8 +7,10 @@ mod convert;
 mod diagnostics;
 mod explain;
 mod fmt;
+mod grade;
 mod hint;
 mod input;
+mod lessons;
 mod link;
 mod lsp;
 mod memory;
@@ -58,6 +60,11 @@ enum Command {
     Run(run::Args),
     /// Print a link that opens a problem in the page
     Link(link::Args),
+    /// Mark what students have handed in for a lesson, and print the marks as CSV
+    Grade(grade::Args),
+    /// Replay one page of a submission, for `grade`
+    #[command(hide = true)]
+    Replay(watchdog::Limits),
     /// Serve an editor, by the Language Server Protocol on standard input and output
     Lsp(lsp::Args),
     /// Solve every problem in some folders, and tabulate the results
@@ -89,6 +96,8 @@ fn dispatch() -> Exit {
         Command::Fmt(args) => fmt::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Link(args) => link::run(&args),
+        Command::Grade(args) => grade::run(&args),
+        Command::Replay(limits) => grade::replay::run(limits),
         Command::Lsp(args) => lsp::run(&args),
         Command::Bench(args) => bench::run(&args),
     };

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Check;
+use super::{Check, Comments};
 use crate::model::plan::{Latitude, Owner, Plan, Sketch};
 use crate::model::source::SourceFile;
-use crate::model::{Model, PointId};
+use crate::model::{Model, Notation, Objective, PointId};
 use crate::planner::Controllability;
 use crate::planner::controllability;
 use crate::workbench::stepper::{Profile, Standing};
 
 /// In a pattern for an action, `*` stands for any text: `go(pip, *)`. `problem` is the problem.
+/// A pattern may also be written `(go pip *)`, or be just the name of an action or of a method.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Expectation {
@@ -41,13 +42,27 @@ pub enum Expectation {
     Repaired,
     /// The learner has typed this number.
     Answer(Measure),
+    AtMost(Measure, f64),
     Not(Box<Expectation>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+impl Expectation {
+    pub(super) fn is_of_text(&self) -> bool {
+        match self {
+            Self::Not(other) => other.is_of_text(),
+            other => matches!(other, Self::Text(_)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Measure {
     Makespan,
+    /// How many the plan has, methods aside.
+    Actions,
+    /// One that the lesson's author has worked out.
+    Number(f64),
     EarliestStart(String),
     LatestStart(String),
 }
@@ -67,12 +82,12 @@ pub struct Evidence<'a> {
     pub answer: &'a str,
 }
 
-/// What to tell the learner, unless every check passes.
-pub fn first_failure<'a>(checks: &'a [Check], evidence: &Evidence) -> Option<&'a str> {
-    checks.iter().find(|check| !evidence.shows(&check.expect)).map(|check| check.otherwise.as_str())
-}
-
 impl Evidence<'_> {
+    /// The position of the first check that does not pass.
+    pub fn first_failure(&self, checks: &[Check]) -> Option<usize> {
+        checks.iter().position(|check| !self.shows(&check.expect))
+    }
+
     fn shows(&self, expectation: &Expectation) -> bool {
         match expectation {
             Expectation::Plan => self.plan.is_some(),
@@ -97,12 +112,17 @@ impl Evidence<'_> {
                 self.plan.is_some_and(|(model, plan)| controllability::meets(model, plan, *level))
             }
             Expectation::Text(part) => {
-                self.files.iter().any(|it| code(&it.text).contains(&code(part)))
+                let comments = Comments::of(self.files);
+                let part = packed(&comments.strip(part));
+                self.files.iter().any(|it| packed(&comments.strip(&it.text)).contains(&part))
             }
             Expectation::Compared => self.profiles.len() == 2,
             Expectation::Repaired => self.is_repaired,
             Expectation::Answer(measure) => {
                 self.measure(measure).is_some_and(|value| self.answer.trim().parse() == Ok(value))
+            }
+            Expectation::AtMost(measure, most) => {
+                self.measure(measure).is_some_and(|value| value <= *most)
             }
             Expectation::Not(other) => !self.shows(other),
         }
@@ -111,6 +131,10 @@ impl Evidence<'_> {
     fn measure(&self, measure: &Measure) -> Option<f64> {
         let start = |pattern| self.find(pattern).map(|it| it.windows[PointId::START.index()]);
         let ticks = match measure {
+            Measure::Number(number) => return Some(*number),
+            Measure::Actions => {
+                return self.plan.and_then(|(model, plan)| plan.value(model, Objective::Actions));
+            }
             Measure::Makespan => self.plan.map(|(model, plan)| plan.shown_makespan(model))?,
             Measure::EarliestStart(pattern) => start(pattern)?.earliest,
             Measure::LatestStart(pattern) => start(pattern)?.latest?,
@@ -130,17 +154,33 @@ impl Evidence<'_> {
     fn is_named(&self, owner: Owner, pattern: &str) -> bool {
         let action =
             owner.zip(self.sketch.as_ref()).map(|(at, sketch)| &sketch.actions[at as usize]);
-        action.map_or(pattern == "problem", |action| {
-            let wording = self.model.wording(Some(action.template)).verbatim();
-            fits(&code(&wording.with_domains(&action.latitude.domains).action()), &code(pattern))
-        })
+        let Some(action) = action else { return pattern.trim() == "problem" };
+        let folded = |text: &str| match self.model.notation {
+            Notation::Lisp => packed(text).to_lowercase(),
+            _ => packed(text),
+        };
+        let wording = self.model.wording(Some(action.template)).verbatim();
+        let call = wording.with_domains(&action.latitude.domains).action();
+        let name = &self.model.action_of(action.template).name;
+        let (names, pattern) = ([&call, name].map(String::as_str), folded(&as_call(pattern)));
+        let mut names = names.into_iter().chain(self.model.method_name(action.template));
+        names.any(|name| fits(&folded(name), &pattern))
     }
 }
 
-/// Without blanks and line comments.
-fn code(text: &str) -> String {
-    let lines = text.lines().map(|line| line.split_once("//").map_or(line, |(code, _)| code));
-    lines.flat_map(str::split_whitespace).collect()
+/// Without blanks.
+fn packed(text: &str) -> String {
+    text.split_whitespace().collect()
+}
+
+/// `(go pip *)` as `go(pip, *)`. Any other pattern stays as it is.
+fn as_call(pattern: &str) -> String {
+    let list = pattern.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let words: Vec<_> = list.unwrap_or_default().split_whitespace().map(str::to_owned).collect();
+    match words.split_first() {
+        Some((name, args)) => Notation::Fape.call(name, args),
+        None => pattern.to_owned(),
+    }
 }
 
 pub fn fits(text: &str, pattern: &str) -> bool {

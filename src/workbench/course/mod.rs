@@ -1,13 +1,18 @@
 //! Lessons, which are data: see `assets/lessons`. Their checks look at what the real planner did.
 
 mod check;
+mod code;
 
-pub use check::{Evidence, Expectation, Measure, first_failure, fits};
+pub use check::{Evidence, Expectation, Measure, fits};
+pub use code::{Comments, changed_lines, is_same_code};
 use serde::{Deserialize, Serialize};
 
 use crate::planner::Options;
 
 const FORMAT: u32 = 1;
+
+/// Each page is a replay for the grader, and columns in its table.
+const MAX_PAGES: usize = 200;
 
 /// An entry of `index.json`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,7 +28,8 @@ pub struct Heading {
 #[serde(deny_unknown_fields)]
 pub struct Lesson {
     pub format: u32,
-    /// The problem's files, which lie beside the lesson.
+    /// The problem's files, which lie beside the lesson. In a link, the link holds them.
+    #[serde(default)]
     pub files: Vec<String>,
     #[serde(default)]
     pub options: Options,
@@ -43,6 +49,10 @@ pub struct Page {
     pub choices: Vec<Reply>,
     /// In order: the first that fails is what the learner hears.
     pub checks: Vec<Check>,
+    /// The names of the files that the task is to change.
+    pub editable: Vec<String>,
+    /// What the page is worth, if not 1.
+    pub marks: Option<u16>,
     /// What to say once the task is done.
     pub praise: String,
     /// One way to do the task, which the tests follow.
@@ -94,13 +104,12 @@ impl Lesson {
                 lesson.format
             ));
         }
-        if lesson.files.is_empty() || lesson.pages.is_empty() {
-            return Err("it needs at least one file and one page".to_owned());
+        if !(1..=MAX_PAGES).contains(&lesson.pages.len()) {
+            return Err(format!("it needs from 1 to {MAX_PAGES} pages"));
         }
-        match lesson.pages.iter().position(|page| !page.can_be_passed()) {
-            Some(at) => {
-                Err(format!("page {} needs a check, or choices of which one is right", at + 1))
-            }
+        let mut pages = lesson.pages.iter().zip(1..);
+        match pages.find_map(|(page, number)| Some((page.fault()?, number))) {
+            Some((fault, number)) => Err(format!("page {number} {fault}")),
             None => Ok(lesson),
         }
     }
@@ -114,13 +123,51 @@ impl Heading {
 
 impl Page {
     pub fn asks_for_number(&self) -> bool {
-        self.checks.iter().any(|check| matches!(check.expect, Expectation::Answer(_)))
+        self.checks.iter().any(Check::is_of_answer)
     }
 
-    fn can_be_passed(&self) -> bool {
-        if self.choices.is_empty() {
-            return !self.checks.is_empty();
+    pub fn is_question(&self) -> bool {
+        !self.choices.is_empty() || self.asks_for_number()
+    }
+
+    pub fn worth(&self) -> u32 {
+        self.marks.map_or(1, u32::from)
+    }
+
+    /// The choice that an answer names by its position.
+    pub fn choice(&self, answer: &str) -> Option<&Reply> {
+        self.choices.get(answer.parse::<usize>().ok()?)
+    }
+
+    /// Whether the task is to change this file. A page that names none, but looks for a change of
+    /// the text or is solved by one, leaves them all open.
+    pub fn may_edit(&self, name: &str) -> bool {
+        if !self.editable.is_empty() {
+            return self.editable.iter().any(|editable| editable == name);
         }
-        self.choices.iter().any(|choice| choice.wrong.is_none())
+        self.checks.iter().any(|check| check.expect.is_of_text())
+            || self.solution.iter().any(|deed| matches!(deed, Deed::Edit(..)))
+    }
+
+    /// Whether it matters which model the learner has.
+    pub fn uses_model(&self) -> bool {
+        !self.checks.is_empty() || !self.editable.is_empty()
+    }
+
+    fn fault(&self) -> Option<&'static str> {
+        let has_key = self.choices.iter().any(|choice| choice.wrong.is_none());
+        if self.choices.is_empty() {
+            self.checks.is_empty().then_some("needs a check, or choices of which one is right")
+        } else if self.asks_for_number() {
+            Some("asks for both a number and a choice, and can take only one answer")
+        } else {
+            (!has_key).then_some("has no choice that is right")
+        }
+    }
+}
+
+impl Check {
+    pub fn is_of_answer(&self) -> bool {
+        matches!(self.expect, Expectation::Answer(_))
     }
 }

@@ -13,6 +13,7 @@ mod protocol;
 mod race;
 mod rehearsal;
 mod search;
+mod snapshot;
 mod study;
 mod viewer;
 
@@ -26,6 +27,7 @@ pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
 pub use protocol::*;
 pub use race::{Race, Sample};
 pub use rehearsal::rehearse;
+pub use snapshot::{Doubt, OnShow};
 pub use study::{Ask, Inquiry, Stepped, StudyReply, Why};
 pub use viewer::Guarantee;
 

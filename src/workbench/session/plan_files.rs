@@ -72,12 +72,15 @@ fn csv(model: &Model, plan: &Plan) -> String {
     text
 }
 
-/// Quoted as RFC 4180 asks, and kept from being run as a formula by a spreadsheet.
+/// Quoted as RFC 4180 asks, and kept from being run as a formula by a spreadsheet. One that parts
+/// cells at semicolons does not see the quotes, so what follows a semicolon is guarded too.
 pub fn text_cell(text: &str) -> String {
-    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
-    if text.contains([',', ';', '"', '\n', '\r']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
-    }
+    let guarded = |part: &str| {
+        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        format!("{}{part}", if is_formula { "'" } else { "" })
+    };
+    let text = text.replace(char::is_control, " ");
+    let text = text.split(';').map(guarded).collect::<Vec<_>>().join(";");
+    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }

@@ -20,8 +20,8 @@ pub struct Race {
     standing: Option<Standing>,
     /// Kept only by a race that began with a plan.
     history: Option<Vec<Sample>>,
-    /// Whether its plan was made by hand, and not read from a file.
-    is_by_hand: bool,
+    /// Where its plan comes from, if not from a search.
+    source: &'static str,
 }
 
 /// The best value and the bound, from a time on.
@@ -48,7 +48,7 @@ impl Race {
             best,
             goals: None,
             ending: None,
-            is_by_hand: false,
+            source: "the plan file",
         }
     }
 
@@ -58,7 +58,12 @@ impl Race {
     }
 
     pub fn by_hand(solution: Solution) -> Self {
-        Self { is_by_hand: true, ..Self::given(solution) }
+        Self { source: "your plan", ..Self::given(solution) }
+    }
+
+    /// A plan that has been kept in a link or in the storage, and validated again.
+    pub fn kept(solution: Solution, source: &'static str) -> Self {
+        Self { source, ..Self::given(solution) }
     }
 
     /// If [`plans`](Self::plans) grows by it, the host gives the best to all lanes. If the race has
@@ -195,9 +200,8 @@ impl Race {
         let plan = format!("{summary}, valid{guarantee}");
         match &self.ending {
             None => format!("Improving: plan {} has {summary}…", self.plans),
-            Some(Ending::Solved) if self.is_by_hand => format!("Solved by your plan: {plan}"),
             Some(Ending::Solved) if best.origin.is_none() => {
-                format!("Solved by the plan file: {plan}")
+                format!("Solved by {}: {plan}", self.source)
             }
             Some(Ending::Optimal { caveat }) => {
                 let optimal = standing.map(|it| it.optimal()).unwrap_or_default();

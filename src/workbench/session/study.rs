@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ending, Origin, Session, Solution, solution};
+use super::{Ending, OnShow, Origin, Session, Solution, solution};
 use crate::model::Model;
 use crate::model::flexible::FlexiblePlan;
-use crate::workbench::course::{Check, Evidence, first_failure};
+use crate::workbench::course::{Check, Evidence};
 use crate::workbench::explain::{
     Conflict, Diagnoser, Diagnosis, Explainer, Finding, Remark, why_here, why_not_earlier,
 };
@@ -34,6 +34,7 @@ pub enum Ask {
     /// Without controls, only asks how a run is going.
     Steer(Vec<Control>),
     Bookmark,
+    OnShow,
     TemporalNetwork,
     Listings(Network),
     /// Starts to work out why there is no plan.
@@ -48,11 +49,13 @@ pub enum Ask {
     Conclude,
     /// The plan's actions, with the reasons for this one.
     Why(Option<u32>),
-    /// `is_unsolvable` comes from the host, since any of its lanes may have found the proof.
+    /// `is_unsolvable` comes from the host, since any of its lanes may have found the proof, and
+    /// so do the options that they had.
     Check {
         checks: Vec<Check>,
         answer: String,
         is_unsolvable: bool,
+        options: Options,
     },
 }
 
@@ -60,12 +63,17 @@ pub enum Ask {
 pub enum StudyReply {
     Frame(Box<Stepped>),
     Bookmark(Bookmark),
+    OnShow(OnShow),
     Scene(Arc<Scene>),
     Listings(Vec<Listing>),
     Progress(Box<Inquiry>),
     Why(Why),
-    /// What is still wrong, if anything.
-    Checked(Option<String>),
+    Checked {
+        /// The position of the first check that fails.
+        failure: Option<usize>,
+        /// What the checks looked at, for [`Session::replay`].
+        snapshot: String,
+    },
 }
 
 /// A frame, and what it means for the problem.
@@ -100,13 +108,15 @@ pub struct Why {
 
 #[derive(Default)]
 pub(super) struct Study {
-    stepper: Option<Stepper>,
+    pub stepper: Option<Stepper>,
     /// Of the last frame.
     pub picture: Option<Picture>,
     explainer: Option<Explainer>,
     diagnoser: Option<Diagnoser>,
     /// The next is last.
     surveys: Vec<Survey>,
+    /// The options of the last surveys that the host asked for.
+    pub surveyed: Vec<Options>,
     inquiry: Inquiry,
 }
 
@@ -190,6 +200,7 @@ impl Session {
             }
             Ask::Steer(controls) => self.steer(&model, controls),
             Ask::Bookmark => study.stepper.as_mut()?.bookmark().map(StudyReply::Bookmark),
+            Ask::OnShow => Some(StudyReply::OnShow(self.on_show())),
             Ask::TemporalNetwork => {
                 Some(StudyReply::Scene(Arc::new(study.stepper.as_mut()?.temporal_network()?)))
             }
@@ -206,15 +217,18 @@ impl Session {
                 Some(study.inquire(None, Some(diagnoser), vec![Survey::new(model, &options)]))
             }
             Ask::Survey(all) => {
+                study.surveyed.clone_from(&all);
                 let survey = |options| Survey::new(Arc::clone(&model), options);
                 Some(study.inquire(None, None, all.iter().rev().map(survey).collect()))
             }
             Ask::Progress => Some(study.progress()),
             Ask::Conclude => Some(study.conclude()),
             Ask::Why(action) => self.why(action).map(StudyReply::Why),
-            Ask::Check { checks, answer, is_unsolvable } => {
+            Ask::Check { checks, answer, is_unsolvable, options } => {
                 let evidence = Evidence { is_unsolvable, ..self.evidence(&answer) };
-                Some(StudyReply::Checked(first_failure(&checks, &evidence).map(str::to_owned)))
+                let failure = evidence.first_failure(&checks);
+                let snapshot = self.snapshot(is_unsolvable, options);
+                Some(StudyReply::Checked { failure, snapshot })
             }
         }
     }
@@ -263,7 +277,7 @@ impl Session {
         Some(Why { actions, action, here, not_earlier })
     }
 
-    fn evidence<'a>(&'a mut self, answer: &'a str) -> Evidence<'a> {
+    pub(super) fn evidence<'a>(&'a mut self, answer: &'a str) -> Evidence<'a> {
         let stepper = &mut self.study.stepper;
         let standing = stepper.as_mut().and_then(Stepper::step).map(|step| step.standing);
         let is_by_hand = stepper.as_mut().is_some_and(Stepper::is_by_hand);

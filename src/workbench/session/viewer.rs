@@ -22,6 +22,8 @@ pub(super) struct Viewer {
     sketch: Sketch,
     assessment: Option<Assessment>,
     playback: Option<Playback>,
+    /// What has steered the run since it began.
+    pub cues: Vec<Cue>,
 }
 
 /// What a plan promises about its uncertain durations.
@@ -47,6 +49,7 @@ impl Viewer {
                 sketch: flexible.sketch(),
                 assessment: Assessment::of(model, plan),
                 playback: None,
+                cues: Vec::new(),
             }
         })
     }
@@ -88,8 +91,12 @@ impl Viewer {
     pub fn cue(&mut self, cue: Cue) -> Option<RunState> {
         if matches!(cue, Cue::Begin | Cue::ProvokeConflict) {
             self.playback = Playback::new(Arc::clone(&self.model), &self.plan);
+            self.cues.clear();
         }
         let playback = self.playback.as_mut()?;
+        if cue != Cue::GoOnRepairing {
+            self.cues.push(cue.clone());
+        }
         match cue {
             Cue::Begin => {}
             Cue::Close => self.playback = None,

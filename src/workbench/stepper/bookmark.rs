@@ -129,7 +129,7 @@ impl Stepper {
 }
 
 impl Walk {
-    pub fn restore(&mut self, bookmark: &Bookmark) {
+    pub fn restore(&mut self, bookmark: &Bookmark, author: Author) {
         self.restart();
         let bookmark: Route = serde_json::from_str(&bookmark.0).unwrap_or_default();
         if bookmark.format != FORMAT {
@@ -148,7 +148,7 @@ impl Walk {
             if self.state(self.node()) == NodeState::Dead && choices(&bookmark.moves[at..]) == 0 {
                 break;
             }
-            if !self.redo(does, &mut owners) {
+            if !self.redo(does, &mut owners, author) {
                 let (made, all) = (choices(&bookmark.moves[..at]), choices(&bookmark.moves));
                 let text = format!(
                     "A decision of the link no longer applies. This is the last step that does, \
@@ -163,7 +163,7 @@ impl Walk {
     }
 
     /// Makes a stored resolver hold, unless it does already. Says whether that could be done.
-    fn redo(&mut self, stored: &Resolver, owners: &mut Vec<Option<Owner>>) -> bool {
+    fn redo(&mut self, stored: &Resolver, owners: &mut Vec<Option<Owner>>, author: Author) -> bool {
         if self.replay.space.visit(self.node()).is_err() {
             return false;
         }
@@ -177,7 +177,7 @@ impl Walk {
                 return false;
             };
             action = Some(self.replay.chronicle().actions().len() as u32);
-            self.take(resolver, Author::Sender);
+            self.take(resolver, author);
         }
         if decision.adds_action() {
             owners.push(action.map(Some));

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::record::Author;
 use super::walk::{Cursor, Walk};
 use super::words::Remark;
 use super::{Bookmark, Settings, Stepper};
@@ -38,6 +39,8 @@ pub enum Control {
     HandOver,
     /// Makes the decisions of a link, as far as they apply.
     Restore(Bookmark),
+    /// The same, for decisions that were the user's own.
+    Resume(Bookmark),
 }
 
 /// A resolver, by its position in a frame. It is ignored once another node is on show.
@@ -106,7 +109,8 @@ impl Walk {
             Control::Preview(choice) => self.previewed = choice.and_then(|it| self.resolver(it)),
             Control::Choose(choice) => self.choose(choice),
             Control::Hint => self.hint(),
-            Control::Restore(bookmark) => self.restore(&bookmark),
+            Control::Restore(bookmark) => self.restore(&bookmark, Author::Sender),
+            Control::Resume(bookmark) => self.restore(&bookmark, Author::User),
             Control::Pause | Control::ShowForced(_) | Control::Breakpoints(_) => {}
         }
         None
