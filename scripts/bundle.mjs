@@ -28,6 +28,7 @@ const files = new Map(
   await bundle({
     entryPoints: {
       main: "www/script/main.ts",
+      author: "www/script/author/form.ts",
       editor: "www/script/workers/editor.ts",
       planner: "www/script/workers/planner.ts",
       styles: "assets/styles/main.css",

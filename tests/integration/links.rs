@@ -1,7 +1,8 @@
 //! Links: the format, its failures, and the command line's use of it.
 
 use almanac::workbench::gallery::EXAMPLES;
-use almanac::workbench::link::{Content, Link, LinkError, MAX_INFLATED_BYTES, Shared};
+use almanac::workbench::link::{Content, Link, LinkError, MAX_INFLATED_BYTES, Shared, caution};
+use almanac::workbench::project::Project;
 use almanac::{Reachability, SourceFile, Strategy};
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
@@ -27,6 +28,37 @@ fn the_frozen_link_opens() {
     assert_eq!(options.configuration.reachability, Reachability::Five);
     assert_eq!((options.node_limit, shared.settings.time_limit), (Some(5000), Some(60)));
     assert!(shared.solve && almanac::read(&shared.files).model.is_some());
+}
+
+#[test]
+fn the_frozen_link_with_a_plan_and_several_problems_opens() {
+    let shared = open(include_str!("../fixtures/link-v1-project.txt")).unwrap();
+    let project = shared.project();
+    assert_eq!((project.files().len(), project.shared(), project.problem()), (4, 1, 2));
+    let model = almanac::read(&shared.files).model.unwrap();
+    assert_eq!(almanac::Plan::from_json(&model, &shared.plan.unwrap()).unwrap().makespan(), 10);
+}
+
+#[test]
+fn a_project_comes_back_whole_at_any_of_its_problems() {
+    let file = |name: &str| SourceFile::new(name, name);
+    let mut project = Project::new("All", vec![file("types"), file("domain"), file("a")]);
+    ["b", "c"].into_iter().for_each(|name| project.add_problem(file(name)));
+    for position in 2..5 {
+        project.choose(position);
+        let mut shared = open(&Link::to(Shared::of(&project)).fragment()).unwrap();
+        assert_eq!((shared.project(), &shared.files), (project.clone(), &project.sources().files));
+        shared.position = usize::MAX;
+        assert_eq!(shared.project().sources(), project.sources());
+    }
+}
+
+#[test]
+fn the_sender_hears_which_limit_a_link_passes() {
+    assert_eq!(caution(8000), None);
+    assert!(caution(1 << 20).unwrap().contains("mail and chat"));
+    assert!(caution((1 << 20) + 1).unwrap().contains("too long for Firefox"));
+    assert!(caution((2 << 20) + 1).unwrap().contains("Chromium"));
 }
 
 #[test]
@@ -146,6 +178,11 @@ fn commands_take_a_link_in_place_of_files() {
     );
 
     assert_eq!(almanac(&["solve", "tests/fixtures/link-v1.txt"]).1, "0: (light hall) [3]\n");
+    let (code, plan, _) = almanac(&["solve", "tests/fixtures/link-v1-project.txt", "--anytime"]);
+    assert_eq!((code, plan.as_str()), (Some(0), "0: (dash) [2]\n"), "the second of three problems");
+    let files = ["tests/fixtures/workshop.anml", "tests/fixtures/workshop.plan.json"];
+    assert!(open(&almanac(&["link", files[0], "--plan", files[1]]).1).unwrap().plan.is_some());
+    assert_ne!(almanac(&["link", "tests/fixtures/two-ways.anml", "--plan", files[1]]).0, Some(0));
     let (_, link, _) = almanac(&["link", "domains/teatime.garden.pb.anml"]);
     assert!(link.ends_with("/#example=teatime\n"), "{link}");
     let (code, _, message) = almanac(&["solve", &FROZEN[..90]]);

@@ -11,6 +11,7 @@ mod controllability;
 mod course;
 mod execution;
 mod formats;
+mod homework;
 mod language;
 mod layers;
 mod links;

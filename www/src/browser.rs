@@ -1,8 +1,8 @@
 //! Small services of the browser.
 
-use js_sys::{Array, Reflect};
+use js_sys::{Array, Promise};
 use leptos::prelude::*;
-use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, BlobPropertyBag, HtmlAnchorElement, HtmlElement, Url};
 
@@ -60,11 +60,17 @@ pub fn select_all(event: web_sys::FocusEvent) {
     event_target::<web_sys::HtmlInputElement>(&event).select();
 }
 
-/// Whether the text reached the clipboard, which plain HTTP and some settings forbid.
-pub async fn copy(text: &str) -> bool {
-    let navigator = window().navigator();
-    let has_clipboard = Reflect::has(&navigator, &"clipboard".into()).unwrap_or(false);
-    has_clipboard && JsFuture::from(navigator.clipboard().write_text(text)).await.is_ok()
+#[wasm_bindgen(raw_module = "almanac-script")]
+extern "C" {
+    #[wasm_bindgen(js_name = copyText)]
+    fn copy_text(text: &JsValue) -> Promise;
+}
+
+/// Copies a text, or a promise of one, and says whether it reached the clipboard. Safari allows
+/// that only if this is called while a click or a key is being handled.
+pub fn copy(text: &JsValue) -> impl Future<Output = bool> + use<> {
+    let copied = JsFuture::from(copy_text(text));
+    async { copied.await.is_ok_and(|it| it.is_truthy()) }
 }
 
 pub fn download_text(name: &str, media_type: &str, text: &str) {

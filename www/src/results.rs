@@ -36,6 +36,11 @@ const EXPORTS: [(&str, PlanFormat, &str, &str); 3] = [
     ("Plan as CSV", PlanFormat::Csv, "plan.csv", "text/csv"),
 ];
 
+/// The id and then the label of each tab.
+pub fn tab_names() -> Vec<String> {
+    TABS.iter().flat_map(|tab| [tab.id, tab.label]).map(str::to_owned).collect()
+}
+
 pub fn go_to_tab(workspace: Workspace, index: usize) {
     if let Some(tab) = TABS.get(index) {
         workspace.view.write().tab = tab.id.to_owned();

@@ -67,7 +67,8 @@ impl Handout {
     /// The models that may be brought to the page after `earlier`, the latest first: each with
     /// which a page was done, and the lesson's own.
     pub fn models<'a>(&'a self, earlier: &'a [Record]) -> impl Iterator<Item = &'a [SourceFile]> {
-        let done = self.pages.iter().zip(earlier).filter(|(page, it)| page.uses_model() && it.is_done);
+        let done =
+            self.pages.iter().zip(earlier).filter(|(page, it)| page.uses_model() && it.is_done);
         let edited = done.map(|(_, record)| &record.files[..]).filter(|files| !files.is_empty());
         edited.rev().chain([&self.problem.files[..]])
     }

@@ -75,7 +75,10 @@ pub fn mark(
             Some(_) if page.checks.is_empty() => Ok(None),
             Some(_) if record.snapshot.is_empty() => Ok(Some("not done".to_owned())),
             Some(model) => run(Replay {
-                sources: Sources { files: model.clone(), language: handout.problem.settings.language },
+                sources: Sources {
+                    files: model.clone(),
+                    language: handout.problem.settings.language,
+                },
                 snapshot: record.snapshot.clone(),
                 checks: page.checks.clone(),
                 answer: record.answer.clone(),
@@ -88,7 +91,11 @@ pub fn mark(
         if model.is_none() && page.uses_model() {
             mark.note = mark.note.map(|note| format!("{note} ({})", mark.edits.join(" | ")));
         }
-        proven.push(Record { is_done: is_sound, files: model.unwrap_or_default(), ..Record::default() });
+        proven.push(Record {
+            is_done: is_sound,
+            files: model.unwrap_or_default(),
+            ..Record::default()
+        });
         marks.push(mark);
     }
     Some(marks)

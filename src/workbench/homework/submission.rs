@@ -74,7 +74,9 @@ impl Submission {
         })?;
         match serde_json::from_str::<Self>(text) {
             Ok(submission) if submission.format == FORMAT => Ok(submission),
-            Ok(Self { format: FORMAT.., .. }) => Err("it is from a newer release of Almanac".into()),
+            Ok(Self { format: FORMAT.., .. }) => {
+                Err("it is from a newer release of Almanac".into())
+            }
             _ => Err("its record of the work is damaged".into()),
         }
     }

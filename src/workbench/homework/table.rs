@@ -66,7 +66,9 @@ pub fn table(handout: &Handout, rows: &[Row]) -> String {
         cells.push(pages.iter().map(Page::worth).sum::<u32>().to_string());
         for (at, (page, columns)) in pages.iter().zip(&columns).enumerate() {
             let mark = row.marks.get(at);
-            cells.extend(columns.iter().map(|(_, cell)| mark.map_or(String::new(), |it| cell(page, it))));
+            cells.extend(
+                columns.iter().map(|(_, cell)| mark.map_or(String::new(), |it| cell(page, it))),
+            );
         }
         cells.push(row.notes.join(" | "));
         cells

@@ -57,7 +57,11 @@ fn refuted<T>(claim: impl Into<String>) -> Result<T, Doubt> {
 impl Session {
     pub(super) fn on_show(&mut self) -> OnShow {
         if let Some(stepper) = &mut self.study.stepper {
-            return OnShow { plan: None, step: stepper.bookmark(), is_by_hand: stepper.is_by_hand() };
+            return OnShow {
+                plan: None,
+                step: stepper.bookmark(),
+                is_by_hand: stepper.is_by_hand(),
+            };
         }
         let json = self.plan.as_ref().map(|(model, plan)| plan.to_json(model));
         OnShow { plan: json.map(|json| json.lines().map(str::trim).collect()), ..OnShow::default() }
@@ -117,7 +121,9 @@ impl Session {
         loop {
             for event in events {
                 match event {
-                    Event::Found(_) => return refuted("it claims that no plan exists, and one does"),
+                    Event::Found(_) => {
+                        return refuted("it claims that no plan exists, and one does");
+                    }
                     Event::Ended(Ending::Unsolvable { .. }) => return Ok(()),
                     Event::Ended(_) => {
                         return Err(Doubt::Undecided("“no plan” could not be proven".to_owned()));

@@ -2,6 +2,7 @@
 
 mod bench;
 mod files;
+mod grade;
 mod limits;
 mod lsp;
 mod run;

@@ -1,23 +1,27 @@
-//! The course. Its lessons are files beside the page, fetched when they are wanted.
+//! Lessons: those of the course, which are files beside the page, and those that come in links.
 
+mod author;
+mod hand_in;
+mod keeping;
+mod menu;
 mod panel;
+mod question;
 
 use std::sync::Arc;
 
 use almanac::SourceFile;
 use almanac::workbench::course::{Heading, Lesson};
-use almanac::workbench::link::Shared;
-use almanac::workbench::project::store::Shelf;
+use almanac::workbench::homework::{Handout, Progress, Submission};
+use almanac::workbench::link::{Content, Link, LinkError, Shared};
+use almanac::workbench::project::{Project, store};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+pub use menu::LessonsMenu;
 pub use panel::LessonPanel;
 use wasm_bindgen::prelude::*;
 
-use crate::widgets::{MenuItem, Popover};
+use crate::browser;
 use crate::work::{BrowserShelf, Page};
-
-/// The ids of the finished lessons, one a line.
-const FINISHED_KEY: &str = "almanac/course/1";
 
 #[wasm_bindgen(raw_module = "almanac-script")]
 extern "C" {
@@ -29,15 +33,26 @@ extern "C" {
 pub struct Course {
     index: RwSignal<Vec<Heading>>,
     open: RwSignal<Option<Arc<OpenLesson>>>,
+    /// In the open lesson.
+    progress: RwSignal<Progress>,
+    /// A lesson is being written. While it is tried, it is also the open one.
+    is_writing: RwSignal<bool>,
     /// A lesson is being fetched, or an answer checked.
     is_busy: RwSignal<bool>,
+    /// Which of the page's openings was the course's own. Any later one leaves the lesson.
+    opening: StoredValue<u32>,
     page: Page,
 }
 
+#[derive(Clone)]
 struct OpenLesson {
-    heading: Heading,
-    lesson: Lesson,
-    files: Vec<SourceFile>,
+    handout: Handout,
+    /// Its name in the course, if it is part of that.
+    id: Option<String>,
+    /// The progress is stored.
+    is_kept: bool,
+    /// While its author tries it: the project to go back to, and its id if it is saved.
+    home: Option<(Project, Option<String>)>,
 }
 
 async fn fetch(name: &str) -> Result<String, String> {
@@ -47,107 +62,156 @@ async fn fetch(name: &str) -> Result<String, String> {
 
 impl Course {
     pub fn new(page: Page) -> Self {
-        Self {
+        let course = Self {
             index: RwSignal::default(),
             open: RwSignal::new(None),
+            progress: RwSignal::default(),
+            is_writing: RwSignal::new(false),
             is_busy: RwSignal::new(false),
+            opening: StoredValue::new(0),
             page,
-        }
+        };
+        course.go_on_writing();
+        course.keep_up();
+        Effect::new(move || {
+            page.lesson.track();
+            if let Some(link) = page.lesson.write_untracked().take() {
+                course.start(link);
+            }
+        });
+        Effect::new(move || {
+            page.openings.track();
+            if !course.has_project() && untrack(|| course.is_open()) {
+                course.leave();
+            }
+        });
+        course
     }
 
     pub fn is_open(self) -> bool {
-        self.open.read().is_some()
+        self.open.read().is_some() || self.is_writing.get()
     }
 
-    fn load_index(self) {
-        spawn_local(async move {
-            match fetch("index.json").await.and_then(|text| Heading::parse_index(&text)) {
-                Ok(index) if index == *self.index.read_untracked() => {}
-                Ok(index) => self.index.set(index),
-                Err(cause) => self
-                    .page
-                    .notices
-                    .warn("lesson", format!("The lessons cannot be listed: {cause}.")),
-            }
-        });
+    /// Whether the open project is the one that the lesson is about.
+    fn has_project(self) -> bool {
+        self.opening.get_value() == self.page.openings.get_untracked()
     }
 
-    fn start(self, heading: Heading) {
+    fn claim_project(self) {
+        self.opening.set_value(self.page.openings.get_untracked());
+    }
+
+    /// Closes the lesson, whose progress stays stored, or the form.
+    fn leave(self) {
+        self.open.set(None);
+        self.set_writing(false);
+        if location().hash().is_ok_and(|fragment| fragment.starts_with("#lesson=")) {
+            browser::replace_fragment("");
+        }
+    }
+
+    async fn load_index(self) -> Result<Vec<Heading>, String> {
+        let index = Heading::parse_index(&fetch("index.json").await?)?;
+        if index != *self.index.read_untracked() {
+            self.index.set(index.clone());
+        }
+        Ok(index)
+    }
+
+    async fn load(self, content: Content) -> Result<Handout, String> {
+        let id = match content {
+            Content::Lesson { id } => id,
+            Content::Problem(shared) => return Handout::of_link(*shared),
+            Content::Example { .. } => return Handout::of_link(Shared::default()),
+        };
+        let heading = self.load_index().await?.into_iter().find(|heading| heading.id == id);
+        let heading = heading.ok_or_else(|| LinkError::UnknownLesson(id.clone()).to_string())?;
+        let (text, mut files) = (fetch(&format!("{id}.json")).await?, Vec::new());
+        for name in Lesson::parse(&text)?.files {
+            files.push(SourceFile::new(&name, fetch(&name).await?));
+        }
+        Handout::of_file(heading.title, text, files)
+    }
+
+    fn start(self, link: Link) {
         self.is_busy.set(true);
         spawn_local(async move {
-            let loaded = load(heading).await;
+            let fragment = link.fragment();
+            let id =
+                if let Content::Lesson { id } = &link.content { Some(id.clone()) } else { None };
+            let loaded = self.load(link.content).await;
             self.is_busy.set(false);
             match loaded {
-                Ok(lesson) => {
-                    self.reset(&lesson);
-                    self.open.set(Some(Arc::new(lesson)));
+                Ok(handout) => self.resume(handout, id, fragment),
+                Err(cause) => {
+                    let text = format!("The lesson cannot be opened: {cause}.");
+                    self.page.notices.warn("lesson", text);
+                    // The page has started for this lesson, with nothing else to show.
+                    if *self.page.workspace.project.read_untracked() == Project::blank() {
+                        self.page.open_latest();
+                    }
                 }
-                Err(cause) => self
-                    .page
-                    .notices
-                    .warn("lesson", format!("The lesson cannot be opened: {cause}.")),
             }
         });
     }
 
-    /// Opens the lesson's problem as a project of its own, so that no work is overwritten.
-    fn reset(self, open: &OpenLesson) {
-        let mut shared = Shared {
-            name: open.heading.title.clone(),
-            files: open.files.clone(),
-            ..Shared::default()
-        };
-        shared.settings.options = open.lesson.options.clone();
-        shared.view.tab = open.lesson.pages[0].tab.clone().unwrap_or_default();
-        crate::browser::replace_fragment("");
+    fn start_by_name(self, id: String) {
+        self.start(Link { content: Content::Lesson { id }, embed: self.page.embedded });
+    }
+
+    /// Opens a lesson where it was left, and leaves its link in the address bar for a reload.
+    fn resume(self, handout: Handout, id: Option<String>, link: String) {
+        let fresh = Progress { work: Submission::new(&handout), link, ..Progress::default() };
+        let stored = if self.page.embedded { Err(()) } else { self.recall(&fresh) };
+        let is_kept = stored.is_ok();
+        let progress =
+            Progress { link: fresh.link.clone(), ..stored.ok().flatten().unwrap_or(fresh) };
+        let link = progress.link.clone();
+        self.set_writing(false);
+        self.show(OpenLesson { handout, id, is_kept, home: None }, progress);
+        browser::replace_fragment(&link);
+    }
+
+    fn show(self, lesson: OpenLesson, mut progress: Progress) {
+        let (page, handout) = (self.page, &lesson.handout);
+        progress.page = progress.page.min(handout.pages.len());
+        page.keeper.flush();
+        let saved = store::list(&BrowserShelf::local());
+        let is_saved = |id: &String| saved.iter().any(|label| label.id == *id);
+        if !progress.project.as_ref().is_some_and(|id| is_saved(id) && page.open_saved(id)) {
+            if progress.project.take().is_some() {
+                progress.shown = Default::default();
+            }
+            self.open_model(handout, &progress);
+        }
+        self.claim_project();
+        let tab = handout.pages.iter().take(progress.page + 1).rev().find_map(|it| it.tab.clone());
+        page.workspace.view.write().tab = tab.unwrap_or_default();
+        if let Some(control) = progress.shown.control() {
+            page.stepping.begin();
+            page.stepping.steer(control);
+        } else if let Some(plan) = progress.shown.plan.clone() {
+            page.show_kept_plan(plan, "the plan that you had");
+        }
+        self.progress.set(progress);
+        self.open.set(Some(Arc::new(lesson)));
+        self.save();
+    }
+
+    /// Opens the model that the page on show starts from, as a project of its own, so that no
+    /// work is overwritten.
+    fn open_model(self, handout: &Handout, progress: &Progress) {
+        let latest = handout.models(&progress.work.pages[..progress.page]).next();
+        let mut shared = handout.problem.clone();
+        shared.files = latest.unwrap_or_default().to_vec();
+        shared.view.tab.clone_from(&self.page.workspace.view.read_untracked().tab);
         self.page.open_shared(shared);
+        self.claim_project();
     }
 
-    fn after(self, heading: &Heading) -> Option<Heading> {
-        self.index
-            .read_untracked()
-            .iter()
-            .skip_while(|other| other.id != heading.id)
-            .nth(1)
-            .cloned()
-    }
-}
-
-async fn load(heading: Heading) -> Result<OpenLesson, String> {
-    let lesson = Lesson::parse(&fetch(&format!("{}.json", heading.id)).await?)?;
-    let mut files = Vec::new();
-    for name in &lesson.files {
-        files.push(SourceFile::new(name, fetch(name).await?));
-    }
-    Ok(OpenLesson { heading, lesson, files })
-}
-
-fn is_finished(id: &str) -> bool {
-    BrowserShelf::local().get(FINISHED_KEY).is_some_and(|ids| ids.lines().any(|other| other == id))
-}
-
-fn note_finished(id: &str) {
-    if !is_finished(id) {
-        let shelf = BrowserShelf::local();
-        let ids = shelf.get(FINISHED_KEY).unwrap_or_default();
-        // Where storage is refused, only the tick in the menu is lost.
-        let _ = shelf.set(FINISHED_KEY, &format!("{ids}{id}\n"));
-    }
-}
-
-#[component]
-pub fn LessonsMenu() -> impl IntoView {
-    let course = expect_context::<Course>();
-    let item = move |(heading, number): (Heading, u32)| {
-        let tick = if is_finished(&heading.id) { " ✓" } else { "" };
-        let (label, detail) =
-            (format!("{number}. {}{tick}", heading.title), heading.summary.clone());
-        view! { <MenuItem label detail action=move || course.start(heading.clone()) /> }
-    };
-    view! {
-        <Popover id="lessons" label="Lessons">
-            {course.load_index()}
-            {move || course.index.get().into_iter().zip(1..).map(item).collect_view()}
-        </Popover>
+    /// The id of the lesson that follows in the course.
+    fn after(self, lesson: &OpenLesson) -> Option<String> {
+        let (index, id) = (self.index.read_untracked(), lesson.id.as_ref()?);
+        index.iter().skip_while(|other| other.id != *id).nth(1).map(|next| next.id.clone())
     }
 }

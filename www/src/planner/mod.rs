@@ -165,7 +165,7 @@ impl Planner {
         async { answer.await.map(wire::unpack) }
     }
 
-    fn has_result(self) -> bool {
+    pub fn has_result(self) -> bool {
         self.race.read_untracked().is_some() || self.stepping.get_untracked()
     }
 

@@ -93,16 +93,19 @@ fn SearchControls() -> impl IntoView {
 #[component]
 fn WayOut() -> impl IntoView {
     let page = expect_context::<Page>();
-    let address = move || browser::address() + &Link::to(page.shared()).fragment();
-    let href = RwSignal::new(address());
+    let address = |shared| browser::address() + &Link::to(shared).fragment();
+    let href = RwSignal::new(address(page.shared()));
+    let renew = move || {
+        leptos::task::spawn_local(async move { href.set(address(page.shared_whole().await)) });
+    };
     view! {
         <a
             class="way-out"
             target="_blank"
             rel="noopener"
             href=href
-            on:focus=move |_| href.set(address())
-            on:pointerenter=move |_| href.set(address())
+            on:focus=move |_| renew()
+            on:pointerenter=move |_| renew()
         >
             "Open in Almanac"
         </a>

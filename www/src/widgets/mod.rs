@@ -2,12 +2,14 @@
 
 mod dialog;
 mod icon;
+mod outbox;
 mod popover;
 mod split;
 mod tabs;
 
 pub use dialog::{Dialog, NameDialog};
 pub use icon::{Icon, IconButton};
+pub use outbox::Outbox;
 pub use popover::{MenuItem, Popover};
 pub use split::Split;
 pub use tabs::Tabs;

@@ -163,7 +163,8 @@ impl Keeper {
         if let Some(label) = &label {
             let _ = BrowserShelf::session().set(OPEN_KEY, &label.id);
             // A reload must now bring the project, and not the link that it began as.
-            if location().hash().is_ok_and(|fragment| !fragment.is_empty()) {
+            // A lesson's link finds its project by itself.
+            if location().hash().is_ok_and(|it| !it.is_empty() && !it.starts_with("#lesson=")) {
                 browser::replace_fragment("");
             }
         }

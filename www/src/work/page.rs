@@ -5,17 +5,18 @@ use almanac::workbench::link::{Link, LinkError, Shared};
 use almanac::workbench::project::store;
 use almanac::workbench::project::store::Label;
 use almanac::workbench::project::{Project, Settings};
-use almanac::workbench::session::Use;
+use almanac::workbench::session::{Answer, Ask, OnShow, Query, Race, StudyReply, Use};
 use gloo_timers::callback::Timeout;
 use leptos::ev;
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 use web_sys::StorageEvent;
 
 use super::{BrowserShelf, Keeper, Safety, Workspace};
 use crate::analyst::Analyst;
 use crate::notices::Notices;
 use crate::planner::Planner;
-use crate::stepping::Stepping;
+use crate::stepping::{Stepping, ask};
 use crate::{browser, wire};
 
 const PAUSE_MS: u32 = 250;
@@ -30,6 +31,10 @@ pub struct Page {
     pub notices: Notices,
     /// What "Find uses" last found.
     pub uses: RwSignal<Option<Vec<Use>>>,
+    /// A link to a lesson, until the course takes it.
+    pub lesson: RwSignal<Option<Link>>,
+    /// Counts the projects that have been opened.
+    pub openings: RwSignal<u32>,
     /// The page is a frame in another.
     pub embedded: bool,
 }
@@ -49,12 +54,16 @@ impl Page {
             keeper: Keeper::new(workspace, notices, !embedded),
             notices,
             uses: RwSignal::new(None),
+            lesson: RwSignal::new(None),
+            openings: RwSignal::new(0),
             embedded,
         };
         page.connect_editor();
         page.listen_to_window();
-        if !page.open_link(&fragment) {
-            page.open_latest();
+        match page.open_link(&fragment) {
+            true => {}
+            false if page.lesson.read_untracked().is_some() => page.open(Project::blank(), None),
+            false => page.open_latest(),
         }
         page.prepare_in_pauses();
         page
@@ -108,9 +117,15 @@ impl Page {
         }
     }
 
-    /// Whether the address held a problem. It is not saved until it is changed.
+    /// Whether a problem has been opened. It is not saved until it is changed. A lesson is left
+    /// to the course, which opens it in a moment.
     pub fn open_link(self, address: &str) -> bool {
-        let shared = match Link::parse(address).and_then(Link::into_shared) {
+        let link = Link::parse(address);
+        if link.as_ref().is_ok_and(Link::is_lesson) {
+            self.lesson.set(link.ok());
+            return false;
+        }
+        let shared = match link.and_then(Link::into_shared) {
             Ok(shared) => shared,
             Err(LinkError::Empty) if address.len() <= 1 => return false,
             Err(error) => {
@@ -118,46 +133,80 @@ impl Page {
                 return false;
             }
         };
+        if shared.submission.is_some() {
+            let text = "This is a student's submission, as it stood when it was handed in. \
+                        To mark it, give the link or its file to `almanac grade`.";
+            self.notices.warn("open", text);
+        }
         self.open_shared(shared);
         true
     }
 
     pub fn open_shared(self, shared: Shared) {
-        let mut project = Project::new(shared.name, shared.files);
-        project.settings = shared.settings;
-        self.open(project, None);
+        self.open(shared.project(), None);
         self.workspace.view.set(shared.view);
         if let Some(bookmark) = shared.step {
             self.stepping.restore(bookmark);
+        } else if let Some(plan) = shared.plan {
+            self.show_kept_plan(plan, "the link's plan");
         } else if shared.solve {
             self.planner.solve();
         }
     }
 
-    /// What a link to the page as it is now would carry.
-    pub fn shared(self) -> Shared {
-        let project = self.workspace.project.read_untracked();
-        Shared {
-            name: project.name.clone(),
-            files: project.sources().files,
-            settings: project.settings.clone(),
-            view: self.workspace.view.get_untracked(),
-            solve: self.planner.has_plan.get_untracked() && !self.planner.stale.get_untracked(),
-            step: None,
+    /// Shows a plan file once it is validated, unless the user has gone on to something else.
+    pub fn show_kept_plan(self, plan: String, source: &'static str) {
+        let planner = self.planner;
+        let revision = planner.revision.get_untracked();
+        spawn_local(async move {
+            let answer = planner.ask(&Query::ReadPlan(plan)).await;
+            let reason = match answer {
+                _ if planner.revision.get_untracked() != revision || planner.has_result() => return,
+                Some(Answer::Solution(plan)) => return planner.show(Race::kept(*plan, source)),
+                Some(Answer::Refusal(refusal)) => refusal.reason,
+                Some(_) => "is for a problem that has errors.".to_owned(),
+                None => "could not be checked.".to_owned(),
+            };
+            let text = format!("Nothing is shown, because {source} {reason}");
+            self.notices.offer("plan file", text, "Search for a plan", move || planner.solve());
+        });
+    }
+
+    /// The plan or the step on show, if it is about the text as it is now.
+    pub async fn on_show(self) -> OnShow {
+        if !self.planner.has_result() || self.planner.stale.get_untracked() {
+            return OnShow::default();
+        }
+        match ask(self.planner, Ask::OnShow).await {
+            Some(StudyReply::OnShow(shown)) => shown,
+            _ => OnShow::default(),
         }
     }
 
-    /// The same, with the way to the step on show, which only the worker knows.
-    pub async fn shared_with_step(self) -> Shared {
+    /// What a link to the page as it is now would carry, but for what only the worker knows.
+    pub fn shared(self) -> Shared {
+        Shared {
+            view: self.workspace.view.get_untracked(),
+            // Earlier releases do not read a link's plan.
+            solve: self.planner.has_plan.get_untracked() && !self.planner.stale.get_untracked(),
+            ..Shared::of(&self.workspace.project.read_untracked())
+        }
+    }
+
+    /// The same, with the plan on show or the way to the step on show.
+    pub async fn shared_whole(self) -> Shared {
         let mut shared = self.shared();
         if let Some((bookmark, options)) = self.stepping.bookmark().await {
             (shared.step, shared.settings.options) = (Some(bookmark), options);
+        } else {
+            shared.plan = self.on_show().await.plan;
         }
         shared
     }
 
     fn open(self, project: Project, label: Option<Label>) {
         self.keeper.turn_to(label);
+        *self.openings.write() += 1;
         self.notices.dismiss("plan file");
         self.workspace.view.write().settings.clear();
         self.workspace.project.set(project);

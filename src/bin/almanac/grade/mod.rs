@@ -8,7 +8,7 @@ use std::time::Duration;
 use almanac::workbench::homework::{Handout, Row, Status, Submission, mark, table};
 use almanac::workbench::link::Link;
 use anyhow::{Context, Error, Result, ensure};
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::{Exit, console, input, watchdog};
 
@@ -72,11 +72,11 @@ fn find(path: &Path, number: usize) -> Vec<Found> {
     if !path.is_dir() {
         return links_in(path);
     }
-    let is_visible = |entry: &walkdir::DirEntry| {
+    let is_visible = |entry: &DirEntry| {
         entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.')
     };
     let entries = WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible);
-    let of_entry = |entry: walkdir::Result<walkdir::DirEntry>| match entry {
+    let of_entry = |entry: Result<DirEntry, walkdir::Error>| match entry {
         Ok(entry) if entry.path().is_file() => links_in(entry.path()),
         Ok(_) => Vec::new(),
         Err(error) => vec![(error.path().unwrap_or(path).display().to_string(), Err(error.into()))],
@@ -127,7 +127,13 @@ fn grade(args: &Args, handout: &Handout, (source, link): Found) -> Row {
                 title if title == handout.problem.name => "it is for another version".to_owned(),
                 title => format!("it is for “{title}”"),
             };
-            Row { source, student, status: Status::OtherLesson, notes: vec![note], marks: Vec::new() }
+            Row {
+                source,
+                student,
+                status: Status::OtherLesson,
+                notes: vec![note],
+                marks: Vec::new(),
+            }
         }
     }
 }
