@@ -122,8 +122,13 @@ export class Ide {
   }
 
   /** Presses Share, and gives the link on the clipboard. */
-  async share() {
-    await this.button("Share").click();
+  share() {
+    return this.copied("Share");
+  }
+
+  /** The link that the button with this name copies. */
+  async copied(name) {
+    await this.button(name).click();
     await this.page.getByText("Link copied").waitFor();
     return this.page.evaluate(() => navigator.clipboard.readText());
   }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
+import { deflateSync, inflateSync } from "node:zlib";
 import { address, almanac, fixture, pageTest } from "./harness.mjs";
 
 const FROZEN = fixture("link-v1.txt").trim();
@@ -18,7 +19,7 @@ pageTest("a link opens the same in a fresh profile, and markup in it stays text"
   assert.deepEqual(requests, []);
 
   const reader = await open(link);
-  assert.equal(await reader.outcome(), await sender.outcome());
+  assert.match(await reader.outcome(), /^Solved by the link's plan: 1 action/);
   assert.equal(await reader.text(), text);
   assert.equal(await reader.tab("Text").getAttribute("aria-selected"), "true");
   await reader.tab(`${MARKUP}.anml`).waitFor();
@@ -26,6 +27,68 @@ pageTest("a link opens the same in a fresh profile, and markup in it stays text"
   assert.equal(await reader.page.getByLabel("Strategy").inputValue(), "General");
   assert.equal(await reader.page.locator("img").count(), 0);
   assert.equal(almanac("solve", link), await reader.page.locator(".listing").textContent());
+});
+
+async function listing(ide) {
+  await ide.tab("Text").click();
+  await ide.page.locator(".listing", { hasText: /./ }).waitFor();
+  return ide.page.locator(".listing").textContent();
+}
+
+pageTest(
+  "a shared improved plan opens as the same plan, with no claim to be the best",
+  async (open) => {
+    const sender = await open();
+    await sender.openFiles({ "ways.anml": fixture("two-ways.anml") });
+    await sender.setOption("Strategy", "Hierarchical");
+    await sender.solve(/makespan 10/);
+    await sender.button("Improve").click();
+    await sender.outcome(/makespan 2,.* proven/);
+    const reader = await open(await sender.share());
+    assert.equal(await reader.outcome(), "Solved by the link's plan: 1 action, makespan 2, valid");
+    assert.equal(await listing(reader), await listing(sender));
+    await reader.solve(/makespan 10/);
+  },
+);
+
+pageTest("a link has all the problems, and its plan is shown only if it is valid", async (open) => {
+  const link = fixture("link-v1-project.txt").trim();
+  const ide = await open(link);
+  await ide.outcome(/^Solved by the link's plan: 1 action, makespan 10/);
+  const tabs = (ide) => ide.tab(/\.pb\.anml$/).allTextContents();
+  assert.deepEqual(await tabs(ide), ["ways.a.pb.anml", "ways.b.pb.anml", "ways.c.pb.anml"]);
+  await ide.share();
+  const alone = await ide
+    .button("Leave out the other problems")
+    .click()
+    .then(async () => {
+      await ide.page.getByText("Link to this problem copied").waitFor();
+      return open(await ide.page.getByLabel("Link", { exact: true }).inputValue());
+    });
+  assert.deepEqual(await tabs(alone), ["ways.b.pb.anml"]);
+
+  const json = inflateSync(Buffer.from(link.split(".").at(-1), "base64url")).toString();
+  const forged = deflateSync(json.replace("duration := 10", "duration := 11"));
+  await ide.goto(`${address}#problem=1.${forged.toString("base64url")}`);
+  await ide.notices.getByText("the link's plan is not a valid plan").waitFor();
+  assert.equal(await ide.status.textContent(), "Ready");
+  await ide.button("Search for a plan").click();
+  await ide.outcome(/^Solved: /);
+});
+
+pageTest("Share writes to the clipboard while the click is still being handled", async (open) => {
+  // As strict as Safari: a write at any other time is refused.
+  const script = () => {
+    for (const name of ["write", "writeText"]) {
+      const write = Clipboard.prototype[name];
+      Clipboard.prototype[name] = function (data) {
+        return window.event?.type === "click" ? write.call(this, data) : Promise.reject();
+      };
+    }
+  };
+  const ide = await open("", { script });
+  await ide.solve(/^Solved/);
+  assert.match(await ide.share(), /#problem=1\./);
 });
 
 pageTest("the frozen link opens beside the reader's own work", async (open) => {
@@ -65,6 +128,16 @@ pageTest("an example has a short link, and embeds without touching the storage",
   await frame.getByRole("status").getByText("Solved").waitFor();
   await frame.getByRole("link", { name: "Open in Almanac" }).waitFor();
   assert.equal(await ide.page.evaluate(() => localStorage.length), 0);
+});
+
+pageTest("a link that Firefox would not open says so", async (open) => {
+  const ide = await open();
+  const comments = randomBytes(900_000)
+    .toString("base64")
+    .replace(/.{1,100}/g, "// $&\n");
+  await ide.openFiles({ "huge.anml": comments + fixture("two-ways.anml") });
+  await ide.share();
+  await ide.page.getByText("too long for Firefox, which takes 1 MiB").waitFor();
 });
 
 pageTest("a link that is too long is offered as a file, which opens again", async (open) => {
