@@ -71,7 +71,10 @@ impl Course {
         };
         Effect::new(move |_: Option<Option<Timeout>>| {
             page.planner.revision.track();
-            page.planner.stale.track();
+            // A reload must not bring an earlier text's plan to this one.
+            if page.planner.stale.get() && is_on() {
+                self.change(|progress| progress.shown = Default::default());
+            }
             is_on().then(|| Timeout::new(PAUSE_MS, note))
         });
         window_event_listener(ev::storage, move |event| {

@@ -159,17 +159,14 @@ impl Course {
         self.start(Link { content: Content::Lesson { id }, embed: self.page.embedded });
     }
 
-    /// Opens a lesson where it was left, and leaves its link in the address bar for a reload.
+    /// Opens a lesson where it was left.
     fn resume(self, handout: Handout, id: Option<String>, link: String) {
         let fresh = Progress { work: Submission::new(&handout), link, ..Progress::default() };
         let stored = if self.page.embedded { Err(()) } else { self.recall(&fresh) };
         let is_kept = stored.is_ok();
         let progress =
             Progress { link: fresh.link.clone(), ..stored.ok().flatten().unwrap_or(fresh) };
-        let link = progress.link.clone();
-        self.set_writing(false);
         self.show(OpenLesson { handout, id, is_kept, home: None }, progress);
-        browser::replace_fragment(&link);
     }
 
     fn show(self, lesson: OpenLesson, mut progress: Progress) {
@@ -192,6 +189,11 @@ impl Course {
             page.stepping.steer(control);
         } else if let Some(plan) = progress.shown.plan.clone() {
             page.show_kept_plan(plan, "the plan that you had");
+        }
+        if lesson.home.is_none() {
+            self.set_writing(false);
+            // A reload then brings the lesson back.
+            browser::replace_fragment(&progress.link);
         }
         self.progress.set(progress);
         self.open.set(Some(Arc::new(lesson)));

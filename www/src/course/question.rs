@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use almanac::workbench::course::Page;
 use almanac::workbench::homework::Record;
-use almanac::workbench::session::{Ask, Ending, StudyReply};
+use almanac::workbench::session::{Answer, Ask, Ending, Query, StudyReply};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::keeping::note_finished;
 use super::{Course, OpenLesson};
 use crate::browser;
-use crate::stepping::{ask, prose};
+use crate::stepping::prose;
 
 const STRAYED: &str = "The model has changes that this page does not ask for. Undo them, or have \
                        the model put back; your version stays among your projects.";
@@ -160,9 +160,13 @@ async fn judge(
             is_unsolvable: matches!(ending, Some(Ending::Unsolvable { .. })),
             options: project.read_untracked().settings.options.clone(),
         };
-        let Some(StudyReply::Checked { failure, snapshot }) = ask(planner, question).await else {
+        let reply = planner.insist(Query::Study(question)).await;
+        let Some(Answer::Study(StudyReply::Checked { failure, snapshot })) = reply else {
             record.snapshot.clear();
-            return Err("The text has errors. They are listed under the editor.".into());
+            return Err(match reply {
+                Some(_) => "The text has errors. They are listed under the editor.".into(),
+                None => "The planner failed and was restarted. Try again.".into(),
+            });
         };
         record.snapshot = snapshot;
         if let Some(check) = failure.and_then(|at| page.checks.get(at)) {

@@ -165,6 +165,14 @@ impl Planner {
         async { answer.await.map(wire::unpack) }
     }
 
+    /// Asks twice if need be. A worker that is slow to stop is replaced, with the question unanswered.
+    pub async fn insist(self, query: Query) -> Option<Answer> {
+        match self.ask(&query).await {
+            None => self.ask(&query).await,
+            answer => answer,
+        }
+    }
+
     pub fn has_result(self) -> bool {
         self.race.read_untracked().is_some() || self.stepping.get_untracked()
     }

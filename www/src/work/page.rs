@@ -16,7 +16,7 @@ use super::{BrowserShelf, Keeper, Safety, Workspace};
 use crate::analyst::Analyst;
 use crate::notices::Notices;
 use crate::planner::Planner;
-use crate::stepping::{Stepping, ask};
+use crate::stepping::Stepping;
 use crate::{browser, wire};
 
 const PAUSE_MS: u32 = 250;
@@ -159,7 +159,7 @@ impl Page {
         let planner = self.planner;
         let revision = planner.revision.get_untracked();
         spawn_local(async move {
-            let answer = planner.ask(&Query::ReadPlan(plan)).await;
+            let answer = planner.insist(Query::ReadPlan(plan)).await;
             let reason = match answer {
                 _ if planner.revision.get_untracked() != revision || planner.has_result() => return,
                 Some(Answer::Solution(plan)) => return planner.show(Race::kept(*plan, source)),
@@ -177,8 +177,8 @@ impl Page {
         if !self.planner.has_result() || self.planner.stale.get_untracked() {
             return OnShow::default();
         }
-        match ask(self.planner, Ask::OnShow).await {
-            Some(StudyReply::OnShow(shown)) => shown,
+        match self.planner.insist(Query::Study(Ask::OnShow)).await {
+            Some(Answer::Study(StudyReply::OnShow(shown))) => shown,
             _ => OnShow::default(),
         }
     }

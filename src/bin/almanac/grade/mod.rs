@@ -42,6 +42,8 @@ pub fn run(args: &Args) -> Result<Exit> {
         ensure!(!is_input, "--out would overwrite {}, which is an input", out.display());
     }
     let found = args.submissions.iter().zip(1..).flat_map(|(path, number)| find(path, number));
+    // The table of an earlier run may lie among the submissions.
+    let found = found.filter(|(source, _)| args.out.as_deref() != Some(Path::new(source)));
     let mut rows: Vec<_> = found.map(|found| grade(args, &handout, found)).collect();
     ensure!(!rows.is_empty(), "there are no submissions: the folders are empty");
     note_namesakes(&mut rows);
