@@ -188,7 +188,7 @@ pageTest("a lesson of the course has an address, and refuses a stray edit", asyn
   await ide.prepend("// A comment is no change.\n");
   await pass(learner, [{ press: "Solve" }, { type: "4" }]);
 
-  await ide.choose("Project", "New project");
+  await ide.choose("Project", "ANML");
   await learner.lesson.waitFor({ state: "detached" });
   assert.equal(ide.page.url(), address);
   await ide.choose("Lessons", /^1\. /);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { deflateSync, inflateSync } from "node:zlib";
+import { showErrands } from "./drawing.mjs";
 import { address, almanac, fixture, pageTest } from "./harness.mjs";
 
 const FROZEN = fixture("link-v1.txt").trim();
@@ -35,21 +36,24 @@ async function listing(ide) {
   return ide.page.locator(".listing").textContent();
 }
 
-pageTest(
-  "a shared improved plan opens as the same plan, with no claim to be the best",
-  async (open) => {
-    const sender = await open();
-    await sender.openFiles({ "ways.anml": fixture("two-ways.anml") });
-    await sender.setOption("Strategy", "Hierarchical");
-    await sender.solve(/makespan 10/);
-    await sender.button("Improve").click();
-    await sender.outcome(/makespan 2,.* proven/);
-    const reader = await open(await sender.share());
-    assert.equal(await reader.outcome(), "Solved by the link's plan: 1 action, makespan 2, valid");
-    assert.equal(await listing(reader), await listing(sender));
-    await reader.solve(/makespan 10/);
-  },
-);
+pageTest("a shared improved plan opens as the same plan", async (open) => {
+  const sender = await open();
+  await showErrands(sender, 8);
+  await sender.button("Improve").click();
+  await sender.page.getByText(/^makespan \d+, was 76$/).waitFor();
+  await sender.button("Stop").click();
+  const [summary] = (await sender.outcome(/^Stopped/)).match(/\d+ actions, makespan \d+/);
+  const reader = await open(await sender.share());
+  assert.equal(await reader.outcome(), `Solved by the link's plan: ${summary}, valid`);
+  assert.equal(await listing(reader), await listing(sender));
+});
+
+pageTest("a link carries no proof that its plan is the best", async (open) => {
+  const ide = await open();
+  await ide.solve(/proven optimal/);
+  await ide.goto(await ide.share());
+  assert.doesNotMatch(await ide.outcome(/^Solved by the link's plan/), /optimal/);
+});
 
 pageTest("a link has all the problems, and its plan is shown only if it is valid", async (open) => {
   const link = fixture("link-v1-project.txt").trim();
