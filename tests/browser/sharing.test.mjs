@@ -31,6 +31,7 @@ pageTest("a link opens the same in a fresh profile, and markup in it stays text"
 });
 
 async function listing(ide) {
+  await ide.page.keyboard.press("Escape");
   await ide.tab("Text").click();
   await ide.page.locator(".listing", { hasText: /./ }).waitFor();
   return ide.page.locator(".listing").textContent();
