@@ -15,6 +15,7 @@ pub mod relaxed;
 pub mod sorting;
 pub mod source;
 mod time;
+mod untimed;
 pub mod validator;
 mod wording;
 

@@ -113,12 +113,18 @@ pub enum Strategy {
     WeightedAStar,
     /// Improves a plan by taking a part out and planning that again. A progression finds the first.
     LocalSearch,
+    /// Plan-space search by the textbook's rules, for problems without durations: only a step that
+    /// could undo a causal link is a threat.
+    Textbook,
 }
 
 impl Strategy {
     /// Whether it searches partial plans, and so can be stepped through.
     pub fn is_plan_space(self) -> bool {
-        matches!(self, Self::General | Self::Hierarchical | Self::Agenda | Self::DeepAgenda)
+        matches!(
+            self,
+            Self::General | Self::Hierarchical | Self::Agenda | Self::DeepAgenda | Self::Textbook
+        )
     }
 
     /// Whether it is there for its proofs, and may end without looking for a plan.

@@ -5,7 +5,7 @@ use std::task::Poll;
 
 use super::analysis::{Analyser, Knowledge, Progress};
 use super::chronicle::{Chronicle, Domain};
-use super::compile::compile;
+use super::compile::{Exclusions, Settings, compile, compile_with};
 use super::constraints::Conflict;
 use super::engine::{Rival, Route};
 use super::forward::{self, Groundwork, Job};
@@ -110,6 +110,10 @@ impl Preparation {
         work: &mut u64,
     ) -> Prepared {
         let unsuited = || Outcome::GaveUp(Limit::Exhausted);
+        if configuration.strategy == Strategy::Textbook {
+            self.model.is_untimed().then_some(()).ok_or_else(unsuited)?;
+            self.keep_facts_apart()?;
+        }
         if configuration.strategy.is_plan_space() {
             let (domain, mut knowledge) = (self.domain()?, self.knowledge(configuration, work)?);
             if let Some(known) = knowledge.as_mut().filter(|_| configuration.mutex_pruning) {
@@ -158,6 +162,16 @@ impl Preparation {
             Some(Poll::Ready(search)) => search.ok_or_else(unsuited),
             _ => Err(Outcome::Running),
         }
+    }
+
+    /// The textbook links each fact on its own. It never shares a lane with another search.
+    fn keep_facts_apart(&mut self) -> Prepared<()> {
+        let settings = Settings::of(&self.model, Exclusions::Pruned);
+        if let Some(settings) = settings.filter(|_| self.compiled.is_none()) {
+            let compiled = compile_with(&self.model, settings);
+            self.recompile(compiled.map_err(|_| Outcome::GaveUp(Limit::Compilation))?);
+        }
+        Ok(())
     }
 
     fn knowledge(

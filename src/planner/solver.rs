@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::compile::{Settings, compile_with};
+use super::compile::{Exclusions, Settings, compile_with};
 use super::controllability::meets;
 use super::engine::{Ceiling, Incumbent};
 use super::gate::{Accepted, Refusal, accept};
@@ -448,7 +448,8 @@ impl Solver {
         if separation == 0 || self.is_improving() || self.model.events.is_none() {
             return Ok(false);
         }
-        let closer = compile_with(&self.model, Settings { separation, merges: true });
+        let closer =
+            compile_with(&self.model, Settings { separation, exclusions: Exclusions::Merged });
         self.preparation.recompile(closer.map_err(|_| Limit::Compilation)?);
         self.dismiss_members();
         Ok(true)

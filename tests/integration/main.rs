@@ -23,5 +23,6 @@ mod search;
 mod sessions;
 mod stepping;
 mod support;
+mod textbook;
 mod validator;
 mod views;

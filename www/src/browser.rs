@@ -15,8 +15,18 @@ pub fn random() -> u32 {
     (js_sys::Math::random() * f64::from(u32::MAX)) as u32
 }
 
-pub fn matches_media(query: &str) -> bool {
-    window().match_media(query).ok().flatten().is_some_and(|media| media.matches())
+/// Whether a media query holds, from now on.
+pub fn follow_media(query: &str) -> ReadSignal<bool> {
+    let media = window().match_media(query).ok().flatten();
+    let (holds, set) = signal(media.as_ref().is_some_and(|media| media.matches()));
+    if let Some(media) = media {
+        // The listener keeps its list alive, without which it would never be called.
+        let own = media.clone();
+        let follow =
+            wasm_bindgen::closure::Closure::<dyn Fn()>::new(move || set.set(own.matches()));
+        media.set_onchange(Some(follow.into_js_value().unchecked_ref()));
+    }
+    holds
 }
 
 /// The name of the key that shortcuts begin with.
@@ -47,6 +57,20 @@ pub fn focus(id: &str) {
     if let Some(element) = element(id) {
         let _ = element.focus();
     }
+}
+
+pub fn matches(id: &str, selector: &str) -> bool {
+    element(id).is_some_and(|element| element.matches(selector).unwrap_or(false))
+}
+
+/// Scrolls a list to show an element, or at least its top, below the list's fixed header.
+/// `scrollIntoView` would also scroll a page that embeds this one.
+pub fn scroll_within(list: &str, id: &str) {
+    let Some((list, element)) = element(list).zip(element(id)) else { return };
+    let (own, visible) = (element.get_bounding_client_rect(), list.get_bounding_client_rect());
+    let header = list.first_element_child().map(|it| it.get_bounding_client_rect().bottom());
+    let below = (own.bottom() - visible.bottom()).max(0.0);
+    list.scroll_by_with_x_and_y(0.0, below.min(own.top() - header.unwrap_or(visible.top())));
 }
 
 pub fn click(id: &str) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use gloo_timers::callback::Timeout;
 use leptos::prelude::*;
 
-use crate::widgets::{Icon, IconButton};
+use crate::widgets::{Icon, IconButton, coded};
 
 const INFO_MS: u32 = 6000;
 
@@ -85,7 +85,7 @@ pub fn NoticeBoard() -> impl IntoView {
         });
         view! {
             <div class="notice" class:warning=is_warning role=is_warning.then_some("alert")>
-                <p>{text}</p>
+                <p>{coded(&text)}</p>
                 {button}
                 <IconButton icon=Icon::Close label="Dismiss" on:click=move |_| notices.dismiss(topic) />
             </div>

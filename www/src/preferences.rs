@@ -3,8 +3,6 @@
 use almanac::workbench::project::store::Shelf;
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
-use wasm_bindgen::JsCast;
-use wasm_bindgen::closure::Closure;
 
 use crate::browser;
 use crate::work::BrowserShelf;
@@ -39,14 +37,15 @@ impl Preferences {
         let stored =
             BrowserShelf::local().get(KEY).and_then(|text| serde_json::from_str(&text).ok());
         let stored: Stored = stored.unwrap_or_default();
-        let (chosen_dark, system_dark) = (RwSignal::new(stored.dark), system_darkness());
+        let (chosen_dark, system_dark) =
+            (RwSignal::new(stored.dark), browser::follow_media(DARK_SYSTEM));
         let preferences = Self {
             dark: Memo::new(move |_| chosen_dark.get().unwrap_or_else(|| system_dark.get())),
             chosen_dark,
             text_size: RwSignal::new(stored.text_size.unwrap_or(100).clamp(50, 200)),
             editor_width: RwSignal::new(stored.editor_width.unwrap_or(44.0)),
             code_height: RwSignal::new(stored.code_height.unwrap_or(82.0)),
-            view_height: RwSignal::new(stored.view_height.unwrap_or(55.0)),
+            view_height: RwSignal::new(stored.view_height.unwrap_or(60.0)),
         };
         Effect::new(move || preferences.apply());
         Effect::watch(move || preferences.stored(), |stored, _, _| save(stored), false);
@@ -75,16 +74,4 @@ fn save(stored: &Stored) {
     if let Ok(text) = serde_json::to_string(stored) {
         let _ = BrowserShelf::local().set(KEY, &text);
     }
-}
-
-fn system_darkness() -> RwSignal<bool> {
-    let dark = RwSignal::new(browser::matches_media(DARK_SYSTEM));
-    if let Ok(Some(media)) = window().match_media(DARK_SYSTEM) {
-        let follow =
-            Closure::<dyn Fn()>::new(move || dark.set(browser::matches_media(DARK_SYSTEM)));
-        media.set_onchange(Some(follow.into_js_value().unchecked_ref()));
-        // The listener lasts only as long as its list.
-        std::mem::forget(media);
-    }
-    dark
 }

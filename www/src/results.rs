@@ -5,8 +5,8 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use crate::planner::{Planner, live_answer};
-use crate::shell::{PLAN_PICKER, Welcome};
-use crate::widgets::{MenuItem, Popover, Tabs};
+use crate::shell::{MaximiseButton, PLAN_PICKER, Pane, Welcome};
+use crate::widgets::{Icon, MenuItem, Popover, Tabs};
 use crate::work::Workspace;
 use crate::{browser, by_hand, stepping, views};
 
@@ -17,8 +17,11 @@ struct Tab {
     view: fn() -> AnyView,
 }
 
+pub const ORDER_TAB: &str = "order";
+
 const TABS: &[Tab] = &[
     Tab { id: "plan", label: "Plan", view: || views::GanttTab().into_any() },
+    Tab { id: ORDER_TAB, label: "Order", view: || views::OrderTab().into_any() },
     Tab { id: "timelines", label: "Timelines", view: || views::TimelinesTab().into_any() },
     Tab { id: "causal", label: "Causal network", view: || views::CausalTab().into_any() },
     Tab { id: "tasks", label: "Tasks", view: || views::TasksTab().into_any() },
@@ -65,6 +68,7 @@ pub fn Results() -> impl IntoView {
                 <Tabs panel="view" label="Views" names selected select=move |at| go_to_tab(workspace, at) />
                 <span class="spacer"></span>
                 <ExportMenu />
+                <MaximiseButton pane=Pane::Results />
             </div>
             <Show when=move || planner.stale.get()>
                 <p class="banner">"The text has changed since this result. Press Solve or Step for a new one."</p>
@@ -93,7 +97,7 @@ fn ExportMenu() -> impl IntoView {
         view! { <MenuItem label disabled=!planner.has_plan.get() action /> }
     };
     view! {
-        <Popover id="export" label="Export">
+        <Popover id="export" label="Export" icon=Icon::Download compact=true>
             {move || EXPORTS.into_iter().map(item).collect_view()}
             <hr />
             <MenuItem

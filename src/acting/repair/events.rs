@@ -14,14 +14,16 @@ use crate::model::{
     Assertion, AssertionKind, Body, LevelKind, LevelStatement, Meaning, Model, ObjectId, PointId,
     TemplateId, Term,
 };
-use crate::planner::compile::{Settings, compile_with};
+use crate::planner::compile::{Exclusions, Settings, compile_with};
 
 /// The trace's model with the actions that can be planned. No action lists the trace's own
 /// templates, which keep their ids.
 pub(super) fn open_to_planning(source: &Model, trace: &Model) -> Model {
     let usual = source.events.as_ref().map_or(1, |it| source.scale.ticks(it.separation));
-    let settings =
-        Settings { separation: trace.derivation.effect_lag.min(usual).max(1), merges: false };
+    let settings = Settings {
+        separation: trace.derivation.effect_lag.min(usual).max(1),
+        exclusions: Exclusions::Ignored,
+    };
     let mut model = compile_with(source, settings).unwrap_or_else(|obstacle| {
         let mut bare = source.derive();
         (bare.derivation.loss, bare.derivation.effect_lag) =

@@ -1,6 +1,6 @@
 //! Grounding and analysing a problem in bounded steps, and what search then knows.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
@@ -26,6 +26,8 @@ pub struct Knowledge {
     /// From the initial chronicle.
     pub reachable: Reachable,
     pub(super) graphs: TransitionGraphs,
+    /// For the additive estimate, once that is asked for.
+    pub(super) step_costs: OnceLock<Vec<u32>>,
     /// The templates, cut down to their reachable instances.
     pub domain: Arc<Domain>,
     rounds: Option<Rounds>,
@@ -209,7 +211,15 @@ impl Knowledge {
         });
         let domain = Arc::new(grounding.domain.narrowed(schemas.collect(), refinements.collect()));
         let graphs = TransitionGraphs::new(grounding, &reachable.actions);
-        Self { relaxation, reachable, graphs, domain, rounds, refinement_variables }
+        Self {
+            relaxation,
+            reachable,
+            graphs,
+            step_costs: OnceLock::new(),
+            domain,
+            rounds,
+            refinement_variables,
+        }
     }
 }
 
@@ -280,7 +290,9 @@ impl Knowledge {
             Flaw::UnrefinedTask(id) => {
                 reachable.bound_task(&self.relaxation, chronicle, id, inferred)
             }
-            Flaw::Threat(..) | Flaw::Level(_) | Flaw::Unbound(_) => Ok(()),
+            Flaw::Threat(..) | Flaw::ThreatenedLink { .. } | Flaw::Level(_) | Flaw::Unbound(_) => {
+                Ok(())
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{AssertionId, Chronicle, EffectSource, Moment, Root, TaskId, UseId};
+use super::{AssertionId, Chronicle, EffectSource, Moment, Protection, Root, TaskId, UseId};
 use crate::model::{LevelKind, ObjectId, TemplateId, Ticks};
 use crate::planner::constraints::{Consistent, Instant, UNBOUNDED, Var};
 
@@ -40,6 +40,12 @@ pub enum Decision {
         a: AssertionId,
         b: AssertionId,
         position: u32,
+    },
+    /// The link to a condition is kept safe from a change.
+    Protect {
+        consumer: AssertionId,
+        change: AssertionId,
+        by: Protection,
     },
     Bind {
         var: Var,
@@ -128,6 +134,7 @@ impl Chronicle {
                 self.bindings
                     .separate(self[a].args[position as usize], self[b].args[position as usize])?;
             }
+            Decision::Protect { consumer, change, by } => self.protect(consumer, change, by)?,
             Decision::Bind { var, object } => self.bindings.unify(var, object.into())?,
             Decision::Exclude { var, object } => self.bindings.separate(var, object.into())?,
             Decision::Sequence { first, second, gap } => {
@@ -218,6 +225,10 @@ impl Chronicle {
         self.match_support(supporter, consumer)?;
         self.open.set(consumer.0 as usize, false);
         self.links_mut(consumer).supporter = Some(supporter);
+        if self.is_textbook {
+            self.watch_link(consumer);
+            return Ok(());
+        }
         let first = self.other_end(supporter);
         if self[consumer].effect.is_some() {
             self.release_by(supporter, self[consumer].start)?;

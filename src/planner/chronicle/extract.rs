@@ -16,7 +16,8 @@ impl Chronicle {
             return Err(Conflict::Overflow);
         }
         let mark = self.times.mark();
-        let plan = self.pin_floating_points().map(|()| {
+        let ordered = if self.is_textbook { self.linearise() } else { Ok(()) };
+        let plan = ordered.and_then(|()| self.pin_floating_points()).map(|()| {
             let actions = self.actions().iter().filter_map(|action| {
                 let refines = action.refines.map(|task| self[task].source);
                 Some(PlannedAction {

@@ -8,8 +8,13 @@ use crate::planner::constraints::Var;
 pub enum Flaw {
     OpenCondition(AssertionId),
     UnrefinedTask(TaskId),
-    /// Two timelines, by their first changes.
+    /// Two timelines, by their first changes. Under the textbook's rules, two statements of one step.
     Threat(AssertionId, AssertionId),
+    /// The textbook's threat: a change could undo the causal link to a condition.
+    ThreatenedLink {
+        consumer: AssertionId,
+        change: AssertionId,
+    },
     /// A level goes wrong at this statement, in the earliest schedule.
     Level(UseId),
     /// Arc consistency can miss a contradiction, so at the end each variable gets a value.
@@ -22,7 +27,7 @@ impl Chronicle {
         let conditions = self.open_conditions().filter(|&id| self.blocking_task(id).is_none());
         let mut flaws: Vec<Flaw> = (self.unrefined_tasks().map(Flaw::UnrefinedTask))
             .chain(conditions.map(Flaw::OpenCondition))
-            .chain(self.threats().map(|(a, b)| Flaw::Threat(a, b)))
+            .chain(self.threats().map(|pair| self.threat(pair)))
             .collect();
         let faults =
             self.level_faults().into_iter().filter(|it| self.level_resolvers(it).is_some());
@@ -52,6 +57,9 @@ impl Chronicle {
             Flaw::OpenCondition(consumer) => self.supports(consumer, limit, found),
             Flaw::UnrefinedTask(task) => found.extend(self.refinements(task).take(limit)),
             Flaw::Threat(a, b) => found.extend(self.separations(a, b).take(limit)),
+            Flaw::ThreatenedLink { consumer, change } => {
+                found.extend(self.protections(consumer, change).into_iter().take(limit))
+            }
             Flaw::Level(culprit) => {
                 let resolvers = self.level_fault(culprit).and_then(|it| self.level_resolvers(&it));
                 found.extend(resolvers.into_iter().flatten().take(limit));

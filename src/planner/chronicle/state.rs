@@ -106,6 +106,8 @@ pub struct Chronicle {
     /// Whether the problem's tasks of one action must each do without the others' future effects.
     /// This loses plans, but spares a search from hoping in vain that some other task will help.
     pub independent_tasks: bool,
+    /// Whether links and threats follow the [textbook's rules](super::textbook), not the paper's.
+    pub is_textbook: bool,
     /// The latest end of any action.
     pub(super) deadline: Option<Ticks>,
     /// The problem comes first.
@@ -172,6 +174,7 @@ impl Chronicle {
             domain,
             delay_check,
             independent_tasks: false,
+            is_textbook: false,
             deadline,
             instances: Vec::new(),
             assertions: Vec::new(),
@@ -199,6 +202,12 @@ impl Chronicle {
 
     pub fn instance(&self, owner: Owner) -> &ActionInstance {
         &self.instances[owner.map_or(0, |action| action as usize + 1)]
+    }
+
+    /// The start and the end of an action.
+    pub fn extent_of(&self, instance: &ActionInstance) -> [Instant; 2] {
+        let schema = self.schema_of(instance);
+        [schema.start(), schema.end()].map(|local| instance.instant(local))
     }
 
     /// The problem's end, which nothing follows.

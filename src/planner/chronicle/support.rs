@@ -98,14 +98,18 @@ impl Chronicle {
     /// The changes of the plan that could support an open condition as they are.
     pub fn direct_supporters(&self, consumer: AssertionId) -> SmallVec<[AssertionId; 8]> {
         let assertion = &self[consumer];
+        let is_allowed = |change: &Assertion| {
+            assertion.awaited().is_none_or(|task| self.descends_from(change.source.owner, task))
+        };
+        if self.is_textbook {
+            let mut changes = self.establishers(consumer);
+            changes.retain(|change| is_allowed(&self[*change]));
+            return changes;
+        }
         self.predecessors(consumer, |change| {
-            change
-                .effect
-                .zip(assertion.condition)
-                .is_some_and(|(given, needed)| self.bindings.unifiable(given, needed))
-                && assertion
-                    .awaited()
-                    .is_none_or(|task| self.descends_from(change.source.owner, task))
+            let values = change.effect.zip(assertion.condition);
+            values.is_some_and(|(given, needed)| self.bindings.unifiable(given, needed))
+                && is_allowed(change)
         })
     }
 

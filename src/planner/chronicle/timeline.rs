@@ -58,7 +58,7 @@ impl Chronicle {
     }
 
     #[inline]
-    fn may_share_variable(&self, a: &Assertion, b: &Assertion) -> bool {
+    pub(super) fn may_share_variable(&self, a: &Assertion, b: &Assertion) -> bool {
         a.args.iter().zip(&b.args).all(|(&a, &b)| self.bindings.unifiable(a, b))
     }
 
@@ -95,14 +95,19 @@ impl Chronicle {
         let rivals: SmallVec<[AssertionId; 16]> =
             self.changes_near(first).filter(is_rival).collect();
         self.add_work(10 * rivals.len());
-        for rival in rivals {
-            self.live_suspects.set(self.suspects.len(), true);
-            self.suspects.push([rival, first].map(|id| (id, self[id].links.version)));
-        }
+        rivals.into_iter().for_each(|rival| self.suspect(rival, first));
+    }
+
+    pub(super) fn suspect(&mut self, a: AssertionId, b: AssertionId) {
+        self.live_suspects.set(self.suspects.len(), true);
+        self.suspects.push([a, b].map(|id| (id, self[id].links.version)));
     }
 
     /// Watches each timeline that starts with one of the assertions numbered `from` and up.
     pub(super) fn watch_new_changes(&mut self, from: usize) {
+        if self.is_textbook {
+            return self.watch_new_step(from);
+        }
         for id in (from as u32..self.assertions.len() as u32).map(AssertionId) {
             if self[id].effect.is_some() && self.starts_timeline(id) {
                 self.watch(id, id.0);
@@ -112,6 +117,9 @@ impl Chronicle {
 
     pub fn is_threat(&self, a: AssertionId, b: AssertionId) -> bool {
         self.add_work(12);
+        if self.is_textbook {
+            return self.endangers(a, b);
+        }
         self.starts_timeline(a)
             && self.starts_timeline(b)
             && self.may_overlap(a, b)
@@ -124,7 +132,8 @@ impl Chronicle {
         (current(a) && current(b) && self.is_threat(a.0, b.0)).then_some((a.0, b.0))
     }
 
-    /// The pairs of timelines that may overlap on one state variable.
+    /// The pairs of timelines that may overlap on one state variable. Under the textbook's rules,
+    /// a linked condition and a change that could undo it.
     pub fn threats(&self) -> impl Iterator<Item = (AssertionId, AssertionId)> + '_ {
         self.live_suspects.iter().filter_map(|index| self.threat_at(index))
     }

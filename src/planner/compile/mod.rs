@@ -12,6 +12,7 @@ mod lower;
 
 use std::sync::Arc;
 
+pub use cases::Exclusions;
 pub use convert::to_anml;
 
 use crate::model::source::messages::Outcome;
@@ -21,9 +22,15 @@ use crate::model::{Model, Ticks};
 pub struct Settings {
     /// How far apart dependent events are kept.
     pub separation: Ticks,
-    /// Whether facts that exclude each other become one fluent, which helps every search but
-    /// holds only as long as the world keeps to the model.
-    pub merges: bool,
+    pub exclusions: Exclusions,
+}
+
+impl Settings {
+    /// With the separation that the problem asks for, if it has point events.
+    pub fn of(model: &Model, exclusions: Exclusions) -> Option<Self> {
+        let separation = model.scale.ticks(model.events.as_ref()?.separation).max(1);
+        Some(Self { separation, exclusions })
+    }
 }
 
 /// The problem in timed statements alone. One that has no others is its own compilation.
@@ -34,13 +41,12 @@ pub fn compile(model: &Arc<Model>) -> Outcome<Arc<Model>> {
 /// Compiles afresh. The model must have point events.
 pub fn compile_with(model: &Model, settings: Settings) -> Outcome<Model> {
     let problem = model.events.as_deref().expect("only point events are compiled");
-    lower::lower(model, cases::compile(problem.clone(), settings.merges)?, settings.separation)
+    lower::lower(model, cases::compile(problem.clone(), settings.exclusions)?, settings.separation)
 }
 
 impl Model {
     fn compilation(&self) -> Option<&Outcome<Arc<Self>>> {
-        let separation = self.scale.ticks(self.events.as_ref()?.separation).max(1);
-        let settings = Settings { separation, merges: true };
+        let settings = Settings::of(self, Exclusions::Merged)?;
         Some(self.compiled.0.get_or_init(|| compile_with(self, settings).map(Arc::new)))
     }
 

@@ -75,7 +75,7 @@ impl Agenda {
     pub fn finished(&self, chronicle: &Chronicle) -> u32 {
         let flaws = (chronicle.unrefined_tasks().map(Flaw::UnrefinedTask))
             .chain(chronicle.open_conditions().map(Flaw::OpenCondition))
-            .chain(chronicle.threats().map(|(a, b)| Flaw::Threat(a, b)));
+            .chain(chronicle.threats().map(|pair| chronicle.threat(pair)));
         flaws.map(|flaw| self.rank_of(chronicle, flaw)).min().unwrap_or(self.order.len() as u32)
     }
 
@@ -145,7 +145,9 @@ impl Agenda {
         match flaw {
             Flaw::OpenCondition(id) => rank(chronicle[id].root),
             Flaw::UnrefinedTask(task) => rank(chronicle[task].root),
-            Flaw::Threat(a, b) => rank(chronicle[a].root).max(rank(chronicle[b].root)),
+            Flaw::Threat(a, b) | Flaw::ThreatenedLink { consumer: a, change: b } => {
+                rank(chronicle[a].root).max(rank(chronicle[b].root))
+            }
             Flaw::Level(_) => self.order.len().saturating_sub(1) as u32,
             Flaw::Unbound(_) => 0,
         }

@@ -6,6 +6,16 @@ use crate::planner::chronicle::Chronicle;
 
 /// The paper's f: the assertions added so far, the flaws in sight, and those estimated missing.
 pub(super) fn score(chronicle: &Chronicle, missing: u32, agenda: Option<&Agenda>) -> Score {
+    if chronicle.is_textbook {
+        // Steps, present and missing. Links and orderings cost nothing, and only break ties.
+        let total = (chronicle.actions().len() as u32).saturating_add(missing);
+        let flaws = chronicle.open_conditions().count() + chronicle.threats().count();
+        return Score {
+            total,
+            remaining: missing.saturating_add(flaws as u32),
+            ..Score::default()
+        };
+    }
     let mut threatened: Vec<_> = chronicle.threats().flat_map(<[_; 2]>::from).collect();
     threatened.sort_unstable();
     threatened.dedup();

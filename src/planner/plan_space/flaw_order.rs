@@ -50,7 +50,7 @@ impl FlawOrder {
     pub fn new(domain: &Domain, strategy: Strategy) -> Self {
         let forward = match strategy {
             Strategy::General => false,
-            Strategy::Agenda => !domain.problem.calls.is_empty(),
+            Strategy::Agenda | Strategy::Textbook => !domain.problem.calls.is_empty(),
             _ => true,
         };
         Self {
@@ -115,6 +115,15 @@ impl FlawOrder {
                 within_kind: u32::from(!chronicle.same_variable(&chronicle[a], &chronicle[b])),
                 ..Priority::default()
             },
+            // A threat that a later binding may remove can wait.
+            Flaw::ThreatenedLink { consumer, change } => {
+                let is_sure = chronicle.same_variable(&chronicle[consumer], &chronicle[change]);
+                Priority {
+                    time: if is_sure { 0 } else { earliest(chronicle[change].start) },
+                    kind: if is_sure { 0 } else { 4 },
+                    ..Priority::default()
+                }
+            }
             Flaw::UnrefinedTask(task) => Priority {
                 time: earliest(chronicle[task].start),
                 kind: if self.conditions_first { 3 } else { 1 },

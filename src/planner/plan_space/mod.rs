@@ -24,7 +24,7 @@ use self::agenda::Agenda;
 use self::flaw_order::FlawOrder;
 use self::frontier::{Frontier, Score};
 use self::restarts::Restarts;
-use super::{Configuration, GoalReport, Limit, Outcome, Random, Stats};
+use super::{Configuration, GoalReport, Limit, Outcome, Random, Stats, Strategy};
 use crate::model::plan::Sketch;
 use crate::planner::analysis::Knowledge;
 use crate::planner::chronicle::{Chronicle, Decision, Flaw};
@@ -68,8 +68,10 @@ impl PlanSpace {
         configuration: Configuration,
     ) -> Self {
         let mut random = Random::new(configuration.seed.into());
-        let (has_agenda, depth_first) =
-            (configuration.strategy.has_agenda(), configuration.strategy.is_depth_first());
+        let has_agenda = configuration.strategy.has_agenda();
+        chronicle.is_textbook = configuration.strategy == Strategy::Textbook;
+        let depth_first = configuration.strategy.is_depth_first()
+            || chronicle.is_textbook && !chronicle.tasks().is_empty();
         let restarts = (configuration.restarts && has_agenda).then(Restarts::default);
         chronicle.independent_tasks = restarts.is_some() && chronicle.tasks().len() > 1;
         Self {
@@ -110,6 +112,7 @@ impl PlanSpace {
                 Outcome::Running
             }
             None if self.truncated => Outcome::GaveUp(Limit::Size),
+            None if !self.chronicle.covers_every_plan() => Outcome::GaveUp(Limit::Exhausted),
             None => Outcome::Refuted,
         }
     }
@@ -134,6 +137,9 @@ impl PlanSpace {
         let network = self.settler.causal_network(&self.chronicle).and_then(Result::ok);
         self.chronicle.sketch(|condition| match &network {
             Some(network) => network.possible_supporters(condition),
+            None if self.chronicle.is_textbook => {
+                self.chronicle.direct_supporters(condition).to_vec()
+            }
             None => self.chronicle.predecessors(condition, |_| true).to_vec(),
         })
     }

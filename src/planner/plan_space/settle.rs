@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use crate::model::plan::Owner;
-use crate::planner::analysis::{CausalNetwork, Knowledge, Reachable};
+use crate::planner::analysis::{CausalNetwork, Knowledge, Reachable, missing_steps};
 use crate::planner::chronicle::{AssertionId, Chronicle, Decision, Flaw, UseId};
 use crate::planner::constraints::Conflict;
 use crate::planner::{Configuration, Reachability};
@@ -94,14 +94,19 @@ impl Settler {
                     .fold(0, u32::saturating_add));
             }
         }
-        Ok(lifted_estimate(chronicle))
+        Ok(match chronicle.is_textbook {
+            true => missing_steps(chronicle, self.knowledge.as_deref()),
+            false => lifted_estimate(chronicle),
+        })
     }
 
     pub fn causal_network(
         &self,
         chronicle: &Chronicle,
     ) -> Option<Result<CausalNetwork, AssertionId>> {
-        let knowledge = self.knowledge.as_ref().filter(|_| self.configuration.causal_network)?;
+        // It reasons about timelines, which the textbook does not have.
+        let is_wanted = self.configuration.causal_network && !chronicle.is_textbook;
+        let knowledge = self.knowledge.as_ref().filter(|_| is_wanted)?;
         Some(CausalNetwork::new(chronicle, knowledge))
     }
 
@@ -168,7 +173,7 @@ impl Settler {
                 .bound(reachable, chronicle, flaw, &mut inferred)
                 .map_err(DeadEnd::Unreachable)?;
         }
-        if !inferred.is_empty() {
+        if !inferred.is_empty() && !chronicle.is_textbook {
             inferred.into_iter().try_for_each(|decision| take(chronicle, decision, script))?;
             self.settle(chronicle, script)?;
         }
@@ -183,8 +188,9 @@ impl Settler {
     ) -> Result<(), DeadEnd> {
         for round in 1.. {
             while self.take_lone_resolvers(chronicle, script, first_new)? {}
+            let bounds_times = round <= MOST_INFERENCE_ROUNDS && !chronicle.is_textbook;
             if chronicle.level_uses().next().is_none()
-                || !settle_levels(chronicle, script, round <= MOST_INFERENCE_ROUNDS)?
+                || !settle_levels(chronicle, script, bounds_times)?
             {
                 break;
             }
@@ -204,7 +210,7 @@ impl Settler {
         let mut added =
             script[first_new..].iter().filter(|decision| decision.adds_action()).count();
         let before = script.len();
-        let threats = chronicle.sift_threats().into_iter().map(|(a, b)| Flaw::Threat(a, b));
+        let threats = chronicle.sift_threats().into_iter().map(|pair| chronicle.threat(pair));
         let tasks =
             chronicle.unrefined_tasks().map(Flaw::UnrefinedTask).filter(|_| may_add_actions);
         let flaws: Vec<Flaw> = threats
@@ -214,7 +220,9 @@ impl Settler {
         let mut resolvers = Vec::new();
         for flaw in flaws {
             match flaw {
-                Flaw::Threat(a, b) if script.len() > before && !chronicle.is_threat(a, b) => {
+                Flaw::Threat(a, b) | Flaw::ThreatenedLink { consumer: a, change: b }
+                    if script.len() > before && !chronicle.is_threat(a, b) =>
+                {
                     continue;
                 }
                 Flaw::OpenCondition(id) => {
@@ -228,6 +236,7 @@ impl Settler {
             chronicle.find_resolvers(flaw, 2, &mut resolvers);
             match resolvers[..] {
                 [] => return Err(DeadEnd::NoResolver(flaw)),
+                [only] if is_left_to_choose(chronicle, only) => {}
                 [only]
                     if !only.adds_action() || (may_add_actions && added < MOST_FORCED_ACTIONS) =>
                 {
@@ -271,6 +280,22 @@ fn take(
 ) -> Result<(), DeadEnd> {
     script.push(decision);
     Ok(chronicle.apply(decision)?)
+}
+
+/// The textbook takes one flaw at a time, even with a lone resolver. It has no flaw for a primitive
+/// task, nor for what compilation made.
+fn is_left_to_choose(chronicle: &Chronicle, resolver: Decision) -> bool {
+    let model = &chronicle.domain.model;
+    chronicle.is_textbook
+        && match resolver {
+            Decision::Refine { template, .. } => model.is_method(template),
+            Decision::Link { consumer, .. }
+            | Decision::Insert { consumer, .. }
+            | Decision::Protect { consumer, .. } => {
+                !model.is_hidden_fluent(chronicle[consumer].fluent)
+            }
+            _ => true,
+        }
 }
 
 /// Whether a condition's support is left to a task, whose own flaw stands for the work.

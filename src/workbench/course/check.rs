@@ -44,6 +44,8 @@ pub enum Expectation {
     Answer(Measure),
     AtMost(Measure, f64),
     Not(Box<Expectation>),
+    /// The partial plan has a threat.
+    Threat,
 }
 
 impl Expectation {
@@ -124,6 +126,7 @@ impl Evidence<'_> {
             Expectation::AtMost(measure, most) => {
                 self.measure(measure).is_some_and(|value| value <= *most)
             }
+            Expectation::Threat => self.sketch.as_ref().is_some_and(|it| !it.threats.is_empty()),
             Expectation::Not(other) => !self.shows(other),
         }
     }

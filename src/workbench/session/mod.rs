@@ -213,13 +213,17 @@ impl Session {
             scene.empty = model.err().and_then(|_| written.caveat()).unwrap_or(scene.empty);
             return Some(scene);
         }
-        let changed = self.study.picture.as_ref().map(|it| it.changed.clone()).unwrap_or_default();
+        let (picture, plan) = (self.study.picture.as_ref(), self.plan.as_ref().map(|it| &it.1));
+        let stepped = picture.filter(|it| view == View::Order && it.plan.as_ref() == plan);
+        if let Some(scene) = stepped.and_then(Picture::chosen_order) {
+            return Some(scene);
+        }
+        let changed = picture.map(|it| it.changed.clone()).unwrap_or_default();
         if let Some(viewer) = self.viewer() {
             return Some(viewer.scene(view, filter, changed));
         }
-        if let Some(Picture { model, sketch, symbols, .. }) = &self.study.picture {
-            let annotations = Annotations { changed, symbols: symbols.clone(), ..annotations };
-            return Some(layout(model, sketch, view, filter, &annotations));
+        if let Some(picture) = &self.study.picture {
+            return Some(picture.scene(view, filter));
         }
         let Shown { model, sketch, .. } = self.shown()?;
         Some(layout(&model, &sketch?, view, filter, &annotations))

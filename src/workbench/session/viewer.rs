@@ -11,7 +11,7 @@ use crate::model::plan::{Plan, Sketch};
 use crate::model::source::Span;
 use crate::planner::Controllability;
 use crate::planner::controllability::Assessment;
-use crate::workbench::views::{Annotations, Key, Scene, View, Wait, layout};
+use crate::workbench::views::{Annotations, Key, Scene, View, Wait, layout, order_scene};
 
 /// What has been worked out about one plan.
 pub(super) struct Viewer {
@@ -56,7 +56,9 @@ impl Viewer {
 
     /// Of the simulated run if there is one, or else of the plan.
     pub fn scene(&self, view: View, filter: &str, changed: Vec<Key>) -> Scene {
-        if let Some(playback) = &self.playback {
+        if view == View::Order {
+            return order_scene(&self.model, &self.plan);
+        } else if let Some(playback) = &self.playback {
             return playback.scene(view, filter);
         }
         let waits = self.assessment.iter().flat_map(|assessment| &assessment.waits);

@@ -12,7 +12,9 @@ use super::walk::Walk;
 use super::words::{Names, Remark};
 use crate::model::plan::{AssertionRef, LevelRef, Owner, TaskRef};
 use crate::model::{Body, Model, ObjectId, TemplateId, Ticks, VariableId};
-use crate::planner::chronicle::{AssertionId, Decision, EffectSource, Moment, TaskId, UseId};
+use crate::planner::chronicle::{
+    AssertionId, Decision, EffectSource, Moment, Protection, TaskId, UseId,
+};
 use crate::planner::constraints::Var;
 use crate::planner::plan_space::NodeState;
 
@@ -27,6 +29,9 @@ pub struct Bookmark(pub String);
 #[serde(default)]
 struct Route {
     format: u32,
+    /// Whether the moves follow the textbook's rules.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    textbook: bool,
     moves: Vec<Move>,
     /// How many moves of the last step had been made, if not all.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -70,6 +75,20 @@ enum Resolver {
         b: Part,
         argument: u32,
     },
+    /// The link to a condition is kept safe from a change, in each of the textbook's three ways.
+    Promote {
+        link: Part,
+        from: Part,
+    },
+    Demote {
+        link: Part,
+        from: Part,
+    },
+    SeparateLink {
+        link: Part,
+        from: Part,
+        argument: u32,
+    },
     Bind {
         variable: Part,
         object: String,
@@ -101,6 +120,16 @@ enum Resolver {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Part(u32, String);
 
+impl Bookmark {
+    pub(super) fn is_textbook(&self) -> bool {
+        self.route().textbook
+    }
+
+    fn route(&self) -> Route {
+        serde_json::from_str(&self.0).unwrap_or_default()
+    }
+}
+
 impl Stepper {
     /// The way to the partial plan on show.
     pub fn bookmark(&mut self) -> Option<Bookmark> {
@@ -122,8 +151,8 @@ impl Stepper {
                 moves.extend(does.map(|does| Move { forced, does }));
             }
         }
-        let route =
-            Route { format: FORMAT, moves, made: walk.cursor.moves.map(|made| made as u32) };
+        let made = walk.cursor.moves.map(|made| made as u32);
+        let route = Route { format: FORMAT, textbook: names.chronicle.is_textbook, moves, made };
         serde_json::to_string(&route).ok().map(Bookmark)
     }
 }
@@ -131,7 +160,7 @@ impl Stepper {
 impl Walk {
     pub fn restore(&mut self, bookmark: &Bookmark, author: Author) {
         self.restart();
-        let bookmark: Route = serde_json::from_str(&bookmark.0).unwrap_or_default();
+        let bookmark = bookmark.route();
         if bookmark.format != FORMAT {
             let text = "This release of Almanac cannot read the link's steps, so the search is at its start.";
             return self.notice = Some(Remark::new(text));
@@ -210,6 +239,9 @@ impl Walk {
             Decision::Separate { a, b, position } => {
                 let [a, b] = [a, b].map(|id| chronicle[id].args.get(position as usize));
                 a.zip(b).is_some_and(|(&a, &b)| !bindings.unifiable(a, b))
+            }
+            Decision::Protect { consumer, change, .. } => {
+                !chronicle[consumer].is_open() && !chronicle.is_threat(consumer, change)
             }
             Decision::Sequence { first, second, gap } => {
                 chronicle.times.min_delay(chronicle.instant(first), chronicle.instant(second))
@@ -295,6 +327,16 @@ impl Catalogue<'_> {
             Decision::Separate { a, b, position } => {
                 Resolver::Separate { a: statement(a), b: statement(b), argument: position }
             }
+            Decision::Protect { consumer, change, by } => {
+                let (link, from) = (statement(consumer), statement(change));
+                match by {
+                    Protection::Promotion => Resolver::Promote { link, from },
+                    Protection::Demotion => Resolver::Demote { link, from },
+                    Protection::Separation(argument) => {
+                        Resolver::SeparateLink { link, from, argument }
+                    }
+                }
+            }
             Decision::Bind { var, object } => {
                 Resolver::Bind { variable: variable(var)?, object: name(object) }
             }
@@ -323,7 +365,19 @@ impl Catalogue<'_> {
         let moment = |(part, is_end): &(Part, bool)| {
             self.level_use(part).map(if *is_end { UseId::end } else { UseId::start })
         };
+        let protect = |link, from, by| {
+            Some(Decision::Protect {
+                consumer: self.statement(link)?,
+                change: self.statement(from)?,
+                by,
+            })
+        };
         Some(match stored {
+            Resolver::Promote { link, from } => protect(link, from, Protection::Promotion)?,
+            Resolver::Demote { link, from } => protect(link, from, Protection::Demotion)?,
+            Resolver::SeparateLink { link, from, argument } => {
+                protect(link, from, Protection::Separation(*argument))?
+            }
             Resolver::Sequence { first, second, gap } => {
                 Decision::Sequence { first: moment(first)?, second: moment(second)?, gap: *gap }
             }

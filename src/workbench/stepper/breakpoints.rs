@@ -31,7 +31,9 @@ impl Replay {
     fn places(&self, decision: Decision) -> Vec<Span> {
         let names = self.names();
         let mut places = match flaw_of(decision) {
-            Some(Flaw::Threat(a, b)) => [a, b].map(|id| names.statement(id).span).to_vec(),
+            Some(Flaw::Threat(a, b) | Flaw::ThreatenedLink { consumer: a, change: b }) => {
+                [a, b].map(|id| names.statement(id).span).to_vec()
+            }
             Some(Flaw::Unbound(_)) | None => Vec::new(),
             Some(flaw) => names.flaw_span(flaw).into_iter().collect(),
         };

@@ -74,6 +74,9 @@ impl Stepper {
             Control::ShowForced(shown) => self.settings.shows_forced = shown,
             Control::Breakpoints(lines) => self.settings.breakpoints = lines,
             control => {
+                if let Control::Restore(bookmark) = &control {
+                    self.follow_rules_of(bookmark);
+                }
                 let settings = self.settings.clone();
                 self.aim = match self.walk() {
                     Some(walk) => walk.obey(control, &settings),

@@ -1,10 +1,6 @@
 //! Everything that a host shows of one place in the search, as plain data.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
-
-use crate::model::Model;
 
 use super::panes::{self, TreeWindow};
 use super::record::{Author, is_same_flaw, listed_flaw};
@@ -12,11 +8,10 @@ use super::replay::{End, Episode};
 use super::walk::Walk;
 pub use super::words::{Cause, Reason, Remark};
 use super::{Phase, Stepper};
-use crate::model::plan::{Plan, Sketch};
-use crate::planner::chronicle::{Decision, Flaw};
+
+use crate::planner::chronicle::{AssertionId, Decision, Flaw};
 use crate::planner::plan_space::{NodeId, NodeState};
 use crate::planner::{Configuration, Limit, Stats, Status, Strategy};
-use crate::workbench::views;
 use crate::workbench::views::Key;
 
 /// Longer lists of flaws and resolvers are cut here, and say so.
@@ -94,6 +89,8 @@ pub struct Flaws {
     /// The flaw whose resolvers are listed.
     pub selected: Option<u32>,
     pub resolvers: Vec<ResolverLine>,
+    /// For a threat to a link, why it lacks the textbook's other resolvers.
+    pub ruled_out: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -101,6 +98,8 @@ pub struct FlawLine {
     pub kind: FlawKind,
     pub remark: Remark,
     pub resolvers: u32,
+    /// What stands for it in the views.
+    pub key: Option<Key>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -120,20 +119,6 @@ pub struct ResolverLine {
     pub node: Option<u32>,
     pub score: Option<u32>,
     pub is_dead: bool,
-}
-
-/// The partial plan on show, for the views.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Picture {
-    /// The one that is searched, which the sketch is of.
-    pub model: Arc<Model>,
-    pub sketch: Sketch,
-    /// What the step made or changed, by the positions in `plan` if there is one.
-    pub changed: Vec<Key>,
-    /// What the undecided variables of the problem, then of each action, go by.
-    pub symbols: Vec<Vec<String>>,
-    /// Present when no flaw is left and the validator accepts the result.
-    pub plan: Option<Plan>,
 }
 
 impl Stepper {
@@ -167,30 +152,6 @@ impl Stepper {
     pub fn step(&mut self) -> Option<Step> {
         let shows_forced = self.settings.shows_forced;
         self.walk().map(|walk| walk.step(shows_forced))
-    }
-
-    pub fn picture(&mut self) -> Option<Picture> {
-        let shows_forced = self.settings.shows_forced;
-        let walk = self.walk()?;
-        let (episode, span) = walk.on_show(shows_forced);
-        walk.replay.seek(&episode, span.start);
-        let before = walk.replay.outline();
-        walk.replay.seek(&episode, span.end);
-        let sketch = walk.replay.space.sketch();
-        let names = walk.replay.names();
-        let mut changed = views::changes(names.model, &before, &sketch);
-        let symbols = names.owners().map(|owner| names.symbols(owner)).collect();
-        let is_whole = walk.cursor.moves.is_none() && walk.previewed.is_none();
-        let model = Arc::clone(&walk.replay.chronicle().domain.model);
-        let mut plan = None;
-        if let (End::Plan(finished, positions), true) = (episode.end, is_whole) {
-            // The statements of a compiled model are not those that its finished plan is drawn with.
-            let is_kept =
-                |key: &Key| model.derivation.source.is_none() || matches!(key, Key::Action(_));
-            changed.retain_mut(|key| is_kept(key) && key.renumber(&positions));
-            plan = Some(finished);
-        }
-        Some(Picture { model, sketch, changed, symbols, plan })
     }
 
     /// The effort of the search so far, wherever the cursor is.
@@ -266,6 +227,9 @@ impl Walk {
         let (node, episode, author) = (self.node(), self.episode(), self.author());
         let by_move = self.goes_by_move(shows_forced);
         let mut step = self.replay.tell(&episode, self.cursor.moves, by_move, author);
+        if step.standing == Standing::Unsettled && self.is_settled() {
+            step.standing = Standing::Open;
+        }
         (step.node, step.depth) = (node.0, self.replay.space.tree[node].depth);
         if step.standing == Standing::Open && self.state(node) == NodeState::Dead {
             step.standing = Standing::DeadEnd;
@@ -302,7 +266,7 @@ impl Walk {
 
     fn flaws(&mut self) -> Flaws {
         let (node, episode) = (self.node(), self.episode());
-        let is_open = self.cursor.moves.is_none() && matches!(episode.end, End::Flawed);
+        let is_open = self.is_settled() && matches!(episode.end, End::Flawed);
         if !is_open || self.replay.space.visit(node).is_err() {
             self.replay.seek(&episode, episode.extent(self.cursor.moves));
         }
@@ -314,7 +278,14 @@ impl Walk {
         let selected = self.selected.and_then(position).or(next);
         let listed = all.len().min(LONGEST_LIST.max(selected.map_or(0, |at| at + 1)));
         let resolvers = selected.map_or_else(Vec::new, |at| self.replay.space.resolvers(all[at]));
+        let ruled_out = match selected.map(|at| all[at]) {
+            Some(Flaw::ThreatenedLink { consumer, change }) => {
+                self.replay.names().missing_protections(consumer, change, &resolvers)
+            }
+            _ => Vec::new(),
+        };
         Flaws {
+            ruled_out: ruled_out.iter().map(|(why, _)| super::words::sentence(why)).collect(),
             flaws: all[..listed].iter().map(|&flaw| self.flaw_line(flaw)).collect(),
             total: all.len() as u32,
             next: next.map(|at| (at as u32, self.replay.preference_text(all[at]).to_owned())),
@@ -334,23 +305,30 @@ impl Walk {
         });
         // Only an agenda's choice depends on what the search has been through.
         match self.replay.space.configuration().strategy {
-            Strategy::General | Strategy::Hierarchical => self.replay.space.choose_flaw(),
+            Strategy::General | Strategy::Hierarchical | Strategy::Textbook => {
+                self.replay.space.choose_flaw()
+            }
             _ => taken.or_else(|| self.replay.space.choose_flaw()),
         }
     }
 
     fn flaw_line(&self, flaw: Flaw) -> FlawLine {
         let names = self.replay.names();
-        let kind = match flaw {
-            Flaw::OpenCondition(_) => FlawKind::OpenCondition,
-            Flaw::Threat(..) => FlawKind::Threat,
-            Flaw::UnrefinedTask(_) => FlawKind::Task,
-            Flaw::Unbound(_) => FlawKind::Variable,
-            Flaw::Level(_) => FlawKind::Level,
+        let source = |id: AssertionId| names.chronicle[id].source;
+        let (kind, key) = match flaw {
+            Flaw::OpenCondition(id) => (FlawKind::OpenCondition, Some(Key::Assertion(source(id)))),
+            Flaw::Threat(a, b) | Flaw::ThreatenedLink { consumer: a, change: b } => {
+                (FlawKind::Threat, Some(Key::Threat(source(a), source(b))))
+            }
+            Flaw::UnrefinedTask(id) => {
+                (FlawKind::Task, Some(Key::Task(names.chronicle[id].source)))
+            }
+            Flaw::Unbound(_) => (FlawKind::Variable, None),
+            Flaw::Level(_) => (FlawKind::Level, None),
         };
         let text = super::words::capitalised(&names.flaw(flaw));
         let remark = Remark { text, span: names.flaw_span(flaw) };
-        FlawLine { kind, remark, resolvers: self.replay.space.resolvers(flaw).len() as u32 }
+        FlawLine { kind, remark, key, resolvers: self.replay.space.resolvers(flaw).len() as u32 }
     }
 
     fn resolver_line(&mut self, node: NodeId, decision: Decision) -> ResolverLine {

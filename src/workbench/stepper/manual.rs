@@ -42,7 +42,7 @@ impl Stepper {
 impl Walk {
     /// The flaws to choose from. There are none in the middle of a step or at a dead end.
     fn open_flaws(&mut self) -> Vec<Flaw> {
-        let is_live = self.cursor.moves.is_none() && self.replay.space.visit(self.node()).is_ok();
+        let is_live = self.is_settled() && self.replay.space.visit(self.node()).is_ok();
         if is_live { self.replay.flaws() } else { Vec::new() }
     }
 

@@ -12,6 +12,7 @@ mod controls;
 mod frame;
 mod manual;
 mod panes;
+mod picture;
 mod record;
 mod replay;
 mod survey;
@@ -25,6 +26,7 @@ pub use controls::{Choice, Control, Until};
 
 pub use frame::*;
 pub use panes::{Listing, ListingRow, Network, TreeNode, TreeWindow};
+pub use picture::Picture;
 pub use survey::{Profile, Sample, Survey, Trouble};
 
 use self::controls::Aim;
@@ -63,7 +65,8 @@ struct Settings {
 impl Stepper {
     /// Stands before the first step, once [`work`](Self::work) has prepared the search.
     pub fn new(model: Arc<Model>, options: &Options) -> Self {
-        let configuration = steppable(&model, options.configuration);
+        let strategy = steppable(&model, options.configuration.strategy);
+        let configuration = Configuration { strategy, ..options.configuration };
         let options = Options { configuration, anytime: false, ..options.clone() };
         let solver = Solver::new(Arc::clone(&model), &options);
         let phase = Phase::Preparing(Box::new(solver));
@@ -120,6 +123,19 @@ impl Stepper {
         self.finish();
     }
 
+    /// Starts again, unless the search has the rules that a bookmark's decisions were made under.
+    fn follow_rules_of(&mut self, bookmark: &Bookmark) {
+        let written = Arc::clone(self.model.derivation.source.as_ref().unwrap_or(&self.model));
+        let (own, mut options) = (self.options.configuration.strategy, self.options.clone());
+        options.configuration.strategy = match bookmark.is_textbook() {
+            true => steppable(&written, Strategy::Textbook),
+            false => by_timelines(&written, own),
+        };
+        if options.configuration.strategy != own {
+            *self = Self { settings: self.settings.clone(), ..Self::new(written, &options) };
+        }
+    }
+
     fn finish(&mut self) {
         while self.is_busy() {
             self.work();
@@ -132,11 +148,20 @@ impl Stepper {
 }
 
 /// A portfolio has no single order of steps, and a progression has no partial plans.
-fn steppable(model: &Model, configuration: Configuration) -> Configuration {
-    let strategy = match configuration.strategy {
-        strategy if strategy.is_plan_space() => strategy,
+fn steppable(model: &Model, strategy: Strategy) -> Strategy {
+    match strategy {
+        Strategy::Textbook if !model.is_untimed() => by_timelines(model, strategy),
+        _ if strategy.is_plan_space() => strategy,
+        _ if model.is_untimed() => Strategy::Textbook,
+        _ => by_timelines(model, strategy),
+    }
+}
+
+/// The strategy, if it follows the paper's rules, and else the one of those that suits the problem.
+fn by_timelines(model: &Model, strategy: Strategy) -> Strategy {
+    match strategy {
+        _ if strategy.is_plan_space() && strategy != Strategy::Textbook => strategy,
         _ if model.problem.tasks.is_empty() => Strategy::General,
         _ => Strategy::Hierarchical,
-    };
-    Configuration { strategy, ..configuration }
+    }
 }

@@ -102,6 +102,9 @@ pub fn flaw_of(decision: Decision) -> Option<Flaw> {
         Decision::Order { first: a, second: b } | Decision::Separate { a, b, .. } => {
             Some(Flaw::Threat(a, b))
         }
+        Decision::Protect { consumer, change, .. } => {
+            Some(Flaw::ThreatenedLink { consumer, change })
+        }
         Decision::Bind { var, .. } | Decision::Exclude { var, .. } => Some(Flaw::Unbound(var)),
         Decision::Sequence { second: moment, .. } | Decision::Supply { before: moment, .. } => {
             Some(Flaw::Level(moment.statement()))

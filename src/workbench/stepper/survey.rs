@@ -60,7 +60,13 @@ pub struct Trouble {
 impl Survey {
     pub fn new(model: Arc<Model>, options: &Options) -> Self {
         let node_limit = Some(options.node_limit.unwrap_or(MOST_NODES).min(MOST_NODES));
-        let mut stepper = Stepper::new(model, &Options { node_limit, ..options.clone() });
+        let mut options = Options { node_limit, ..options.clone() };
+        let strategy = &mut options.configuration.strategy;
+        // The paper's search infers more than the textbook's, so its dead ends say more.
+        if *strategy != Strategy::Textbook {
+            *strategy = super::by_timelines(&model, *strategy);
+        }
+        let mut stepper = Stepper::new(model, &options);
         stepper.control(Control::Run(Until::Plan));
         Self(stepper)
     }
@@ -161,6 +167,7 @@ fn as_written(names: &Names, flaw: Flaw) -> Option<(Span, String)> {
     let (kind, (owner, text)) = match flaw {
         Flaw::OpenCondition(id) => ("support for", statement(id)),
         Flaw::Threat(a, b) => ("a threat involving", statement(a.max(b))),
+        Flaw::ThreatenedLink { change, .. } => ("a threat from", statement(change)),
         Flaw::UnrefinedTask(id) => {
             let at = names.chronicle[id].source;
             ("the task", (at.owner, wording(at.owner).task(names.call_at(at))))

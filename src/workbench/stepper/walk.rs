@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::record::{Author, Entry, Record, choices};
-use super::replay::{Episode, Replay};
+use super::replay::{End, Episode, Replay};
 use super::words::Remark;
 use crate::model::source::Span;
 use crate::planner::chronicle::{Decision, Flaw};
@@ -142,6 +142,15 @@ impl Walk {
 
     pub fn episode(&mut self) -> Episode {
         self.replay.episode_of(self.node())
+    }
+
+    /// Whether no forced move is still to come. The textbook has none to make before its first choice.
+    pub fn is_settled(&mut self) -> bool {
+        self.cursor.moves.is_none()
+            || self.replay.chronicle().is_textbook && {
+                let episode = self.episode();
+                episode.script.is_empty() && matches!(episode.end, End::Flawed)
+            }
     }
 
     pub fn place(&mut self, cursor: Cursor) {

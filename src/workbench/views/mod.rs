@@ -6,6 +6,7 @@
 
 mod geometry;
 mod layout;
+mod order;
 mod palette;
 mod picture;
 mod scene;
@@ -16,6 +17,7 @@ mod viewport;
 
 pub use geometry::{Point, Rect, Size};
 pub use layout::*;
+pub use order::{Activity, Linearisations, Orderless, StepOrder};
 pub use palette::Theme;
 pub use picture::{Emphasis, Picture};
 pub use scene::*;

@@ -21,10 +21,13 @@ pub(super) enum Hue {
     Yellow,
     Teal,
     Pink,
+    Olive,
+    Brown,
 }
 
-const SERIES: [Hue; Role::SERIES] =
-    [Hue::Blue, Hue::Amber, Hue::Green, Hue::Violet, Hue::Teal, Hue::Pink, Hue::Grey, Hue::Red];
+/// Each comes pale, and then strong. Violet, red and grey have meanings of their own.
+const SERIES: [Hue; Role::SERIES / 2] =
+    [Hue::Blue, Hue::Green, Hue::Pink, Hue::Amber, Hue::Teal, Hue::Olive, Hue::Brown];
 
 /// A hue thinned with the paper's colour. A strength of 0 is the paper, and 100 the pure hue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +58,8 @@ impl Colour {
             Hue::Yellow => pick(0xffd000, 0xb89a10),
             Hue::Teal => pick(0x0a8a9c, 0x4fd0e0),
             Hue::Pink => pick(0xc2368f, 0xf58acb),
+            Hue::Olive => pick(0x8a9a00, 0xcbd94a),
+            Hue::Brown => pick(0x6b4130, 0xb08a76),
         };
         let strength = u32::from(self.1);
         [16, 8, 0].map(|shift| {
@@ -99,6 +104,7 @@ impl Look {
             Role::Value => (Hue::Grey, 16, 50, false),
             Role::Level => (Hue::Teal, 20, 80, false),
             Role::Muted => (Hue::Grey, 0, 35, false),
+            Role::Card => (Hue::Grey, 0, 45, false),
             Role::Change => (Hue::Blue, 24, 100, false),
             Role::Persistence => (Hue::Violet, 30, 90, false),
             Role::Link => (Hue::Grey, 0, 90, false),
@@ -107,13 +113,20 @@ impl Look {
             Role::Threat => (Hue::Red, 14, 100, false),
             Role::Changed => (Hue::Yellow, 60, 60, false),
             Role::Guide => (Hue::Blue, 0, 30, false),
-            Role::Caption => (Hue::Grey, 0, 0, false),
-            Role::Series(index) => (SERIES[usize::from(index) % Role::SERIES], 24, 85, false),
+            Role::Caption | Role::Note => (Hue::Grey, 0, 0, false),
+            Role::Ordering => (Hue::Grey, 0, 90, true),
+            Role::Danger => (Hue::Red, 0, 90, true),
+            Role::Series(index) => {
+                let (round, hue) =
+                    (usize::from(index) / SERIES.len(), usize::from(index) % SERIES.len());
+                let (fill, line) = if round == 0 { (22, 66) } else { (46, 100) };
+                (SERIES[hue], fill, line, false)
+            }
         };
         if lit {
             let colour = if role == Role::Guide { Colour::ACCENT } else { Colour::INK };
             let pen = Pen { colour, width: 2.0, dashed };
-            return Self { fill: Colour(hue, fill + 14), pen };
+            return Self { fill: Colour(hue, if role == Role::Card { 0 } else { fill + 14 }), pen };
         }
         Self { fill: Colour(hue, fill), pen: Pen { colour: Colour(hue, line), width: 1.0, dashed } }
     }

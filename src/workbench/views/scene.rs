@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Point, Rect};
+use super::{Key, Linearisations, Point, Rect};
 use crate::model::source::Span;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,6 +21,10 @@ pub struct Scene {
     pub legend: Vec<LegendEntry>,
     /// The goals and tasks that the view can be narrowed to.
     pub goals: Vec<(Key, String)>,
+    /// Whether the plan has methods, so that its chart opens by task.
+    pub has_tasks: bool,
+    /// Of a finished plan's partial order.
+    pub linearisations: Option<Linearisations>,
 }
 
 /// A thing that can be pointed at. Its facts are both its tooltip and its row in the table.
@@ -159,10 +163,23 @@ pub enum Role {
     /// One of [`Role::SERIES`] kinds that the legend tells apart.
     Series(u8),
     Level,
+    /// A frame around lines of text.
+    Card,
+    /// One step comes before another, without a link.
+    Ordering,
+    /// What could undo a link.
+    Danger,
+    /// A caption in quiet ink.
+    Note,
 }
 
 impl Role {
-    pub const SERIES: usize = 8;
+    pub const SERIES: usize = 14;
+
+    /// Whether a box in this role shows only its label.
+    pub(super) fn is_bare(self) -> bool {
+        matches!(self, Self::Caption | Self::Note)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -116,10 +116,11 @@ fn counterparts(before: &Plan, after: &Plan) -> Vec<Option<u32>> {
 
 /// What a step of the search added to a partial plan, or bound, or moved.
 pub fn changes(model: &Model, before: &Sketch, after: &Sketch) -> Vec<Key> {
-    let mut keys = Vec::new();
+    let (mut keys, is_timed) = (Vec::new(), !model.is_untimed());
     for (action, index) in after.actions.iter().zip(0..) {
         let old = before.actions.get(index as usize).filter(|old| old.template == action.template);
-        if old != Some(action) {
+        let is_rebound = old.is_none_or(|old| old.latitude.domains != action.latitude.domains);
+        if is_rebound || is_timed && old != Some(action) {
             keys.push(Key::Action(index));
         }
         if old.is_none() {

@@ -33,3 +33,13 @@ pub(super) fn shortened(text: &str, size: f64, room: f64) -> Option<String> {
     };
     (columns >= 5).then(|| text.chars().take_while(fits).chain(['…']).collect())
 }
+
+/// Two lines in a smaller font take the height of one in a box.
+pub(super) const WRAPPED: f64 = 10.0 / FONT_SIZE;
+
+/// The text as two lines, broken after the last blank that fits in `room`. The second may not fit.
+pub(super) fn wrapped(text: &str, size: f64, room: f64) -> Option<[&str; 2]> {
+    let blanks = text.match_indices(' ').map(|(at, _)| at);
+    let at = blanks.take_while(|&at| width_at(&text[..at], size) <= room).last()?;
+    Some([&text[..at], &text[at + 1..]])
+}

@@ -285,6 +285,13 @@ fn both_engines_agree_with_a_search_of_all_states() {
                 assert_eq!(answer, has_plan, "{strategy:?} says {status:?}: {files:#?}");
                 decided[index] += 1;
             }
+            if index == 0 && seed % 3 == 0 {
+                crate::textbook::assert_agrees(
+                    &model,
+                    (status, plan.as_ref()),
+                    &format!("{files:#?}"),
+                );
+            }
             plan.inspect(|plan| assert_flexible(&model, plan, &mut rng, &files));
         }
     }

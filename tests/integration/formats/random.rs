@@ -410,6 +410,13 @@ fn compare(event: bool, temporal: bool, cases: u64) {
         let search = search_within(&files, 300);
         let texts: Vec<_> = files.iter().map(|file| file.text.as_str()).collect();
         let case = format!("seed {seed}: {}", texts.join("\n"));
+        if !temporal {
+            crate::textbook::assert_agrees(
+                &search.model,
+                (search.status, search.plan.as_ref()),
+                &case,
+            );
+        }
         if let Some(plan) = search.text() {
             let verdict = check_plan(&files, &plan);
             assert!(verdict.is_ok(), "{case}\n{plan}{verdict:?}");

@@ -64,6 +64,24 @@ fn no_label_overlaps_or_is_clipped_at_any_zoom() {
 }
 
 #[test]
+fn long_names_are_whole_on_a_phone() {
+    let model = crate::support::model(
+        "type Thing; instance Thing the_first_of_the_things, the_second_of_the_things;
+        function boolean joined(Thing a, Thing b);
+        action join(Thing a, Thing b) { duration := 3; [end] joined(a, b) := true; };
+        [end] joined(the_first_of_the_things, the_second_of_the_things) == true;",
+    );
+    let plan = crate::support::plan(&model, Default::default());
+    let scene = scene_of(&model, &plan, VIEWS[0], "");
+    let picture = picture(&scene, &Viewport::new(&scene, PHONE, None));
+    let texts: Vec<_> = picture.texts().map(|(text, _)| text).collect();
+    assert!(
+        texts.join(" ").contains("join(the_first_of_the_things, the_second_of_the_things)"),
+        "{texts:?}"
+    );
+}
+
+#[test]
 fn the_causal_network_of_twenty_actions_opens_whole_with_every_name() {
     let (model, plan) = plans::errands(4);
     let scene = scene_of(&model, &plan, CAUSAL, "");

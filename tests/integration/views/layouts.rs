@@ -37,7 +37,12 @@ fn count(scene: &Scene, role: Role) -> usize {
 fn a_bar_runs_from_the_start_of_its_action_to_the_end_and_shows_its_slack() {
     let (model, plan) = plans::errands(3);
     let scene = scene_of(&model, &plan, GANTT, "");
-    assert_eq!(count(&scene, Role::Action), 15);
+    let bars = scene.shapes.iter().filter(|it| matches!(it.role, Role::Series(_)));
+    assert_eq!(bars.clone().count(), 15);
+    for bar in bars {
+        let name = &scene.legend.iter().find(|entry| entry.role == bar.role).unwrap().text;
+        assert!(scene.items[bar.item.unwrap() as usize].facts[0].starts_with(name));
+    }
     let serve = named(&scene, "serve(moss, d1, garden)");
     assert_eq!(["Start", "End", "Slack"].map(|it| fact(&scene, serve, it)), ["10", "12", "19"]);
     let bar =

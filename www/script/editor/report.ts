@@ -5,7 +5,7 @@ import { forEachDiagnostic, type Diagnostic as Mark, setDiagnostics } from "@cod
 import type { Extension, TransactionSpec } from "@codemirror/state";
 import { EditorState, RangeSet, RangeValue, StateEffect, StateField } from "@codemirror/state";
 import type { EditorView } from "@codemirror/view";
-import { files, say } from "./context";
+import { element, files, say } from "./context";
 import { toPositions } from "./offsets";
 import type { Diagnostic, Report } from "./protocol";
 
@@ -48,17 +48,25 @@ function markOf(state: EditorState, { severity, span, message, help, fix }: Diag
   const editor = state.facet(files);
   const version = editor.version;
   const actions = [fix ?? []].flat().map(({ title, span, replacement }) => ({
-    name: title,
+    name: title.replaceAll("`", ""),
     apply() {
       if (version === editor.version) editor.apply({ edits: [{ span, text: replacement }] });
     },
   }));
+  const text = help ? `${message}\n${help}` : message;
   return {
     ...toPositions(state.doc, span),
     severity: severity === "note" ? "info" : severity,
-    message: help ? `${message}\n${help}` : message,
+    message: text,
+    renderMessage: () => coded(text),
     actions,
   };
+}
+
+/** Sets what stands between backticks as code. */
+function coded(text: string): Node {
+  const parts = text.split("`").map((part, at) => (at % 2 ? element("code", "", part) : part));
+  return element("span", "", ...parts);
 }
 
 /** Applies the fix of the diagnostic at the cursor, or else of one on its line. */

@@ -24,6 +24,11 @@ pub const STRATEGIES: &[Choice<Strategy>] = &[
         "Refines tasks depth first, in order of time. Suits task hierarchies.",
     ),
     (
+        Strategy::Textbook,
+        "Textbook",
+        "Partial-order planning with causal links, for problems without durations.",
+    ),
+    (
         Strategy::Agenda,
         "Agenda",
         "Finishes one task or goal before the next, best first within each.",

@@ -5,7 +5,7 @@ use almanac::{Severity, Span};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use crate::widgets::Tabs;
+use crate::widgets::{Tabs, coded};
 use crate::work::Page;
 
 /// Longer lists would stall the page, and nobody scrolls through them.
@@ -122,7 +122,7 @@ fn problem(page: Page, Finding { diagnostic, line }: Finding) -> AnyView {
         _ => "note",
     };
     let fix = diagnostic.fix.map(|fix| {
-        let title = fix.title.clone();
+        let title = coded(&fix.title);
         let apply = move |_| {
             let Span { file, start, end, .. } = fix.span;
             page.workspace.editor().replace(file, start, end, &fix.replacement);
@@ -133,8 +133,8 @@ fn problem(page: Page, Finding { diagnostic, line }: Finding) -> AnyView {
     let cells = view! {
         <span class=format!("severity {severity}")>{severity}</span>
         <span class="text">
-            {diagnostic.message}
-            {diagnostic.help.map(|help| view! { <small>{help}</small> })}
+            {coded(&diagnostic.message)}
+            {diagnostic.help.map(|help| view! { <small>{coded(&help)}</small> })}
         </span>
     };
     row(page, diagnostic.span, line, cells.into_any(), fix)

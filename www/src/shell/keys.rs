@@ -76,6 +76,7 @@ fn obey(page: Page, frame: Frame, event: &KeyboardEvent) -> bool {
 
 fn go_to(page: Page, frame: Frame, digit: usize) {
     frame.pane.set(if digit > 0 { Pane::Results } else { Pane::Editor });
+    frame.maximised.update(|it| *it = it.filter(|&it| it == Pane::Results && digit > 0));
     // A pane that was hidden takes the focus only once it is drawn.
     request_animation_frame(move || match digit.checked_sub(1) {
         None => page.workspace.editor().run("focus"),

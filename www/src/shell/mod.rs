@@ -15,7 +15,8 @@ mod welcome;
 use leptos::prelude::*;
 use web_sys::{DragEvent, FileList, HtmlInputElement};
 
-use self::panes::{Pane, Panes};
+use self::panes::Panes;
+pub use self::panes::{MaximiseButton, Pane};
 pub use self::welcome::Welcome;
 use crate::course::Course;
 use crate::notices::NoticeBoard;
@@ -34,6 +35,8 @@ pub const PLAN_PICKER: &str = "plan-picker";
 pub struct Frame {
     /// The only one that a narrow screen shows.
     pane: RwSignal<Pane>,
+    /// The one that has all the room of a wide screen.
+    maximised: RwSignal<Option<Pane>>,
     pub shows_keys: RwSignal<bool>,
 }
 

@@ -5,13 +5,16 @@ use leptos::prelude::*;
 
 use super::Frame;
 use super::code::Code;
-use crate::by_hand;
 use crate::course::{Course, LessonPanel};
 use crate::preferences::Preferences;
 use crate::results::Results;
 use crate::stepping::StepperPane;
-use crate::widgets::Split;
+use crate::widgets::{Icon, Split};
 use crate::work::Page;
+use crate::{browser, by_hand};
+
+/// There the steps go under the editor, so that the picture keeps the whole height.
+const SHORT_SCREEN: &str = "(max-height: 50rem) and (min-width: 60rem)";
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Pane {
@@ -47,15 +50,27 @@ pub fn Panes() -> impl IntoView {
         let pressed = move || (shown.get() == pane).to_string();
         view! { <button hidden=is_absent aria-pressed=pressed on:click=move |_| shown.set(pane)>{pane.name()}</button> }
     };
+    let (is_short, wish) =
+        (browser::follow_media(SHORT_SCREEN), expect_context::<Frame>().maximised);
+    let is_offered = move |pane: &Pane| *pane != Pane::Steps || page.planner.stepping.get();
+    let maximised = move || wish.get().filter(is_offered).map(Pane::name);
+    let left = move || {
+        let steps = move || view! { <Show when=move || is_short.get()><StepperPane /></Show> };
+        view! {
+            <div class="left">
+                <Split label="Height of the editor above the steps" share=RwSignal::new(26.0) stacked=true first=Code second=steps />
+            </div>
+        }
+    };
     let side_by_side = move || {
         view! {
             <div class="panes">
-                <Split label="Width of the editor" share=preferences.editor_width first=Code second=Results />
+                <Split label="Width of the editor" share=preferences.editor_width first=left second=Results />
             </div>
         }
     };
     view! {
-        <main data-pane=move || shown.get().name()>
+        <main data-pane=move || shown.get().name() data-maximised=maximised class:beside=is_short>
             <div class="pane-switch">{[Pane::Lesson, Pane::Editor, Pane::Results, Pane::Steps].map(button)}</div>
             <div class="desk">
                 <LessonPanel />
@@ -65,11 +80,31 @@ pub fn Panes() -> impl IntoView {
                         share=preferences.view_height
                         stacked=true
                         first=side_by_side
-                        second=StepperPane
+                        second=move || view! { <Show when=move || !is_short.get()><StepperPane /></Show> }
                     />
                 </div>
             </div>
         </main>
+    }
+}
+
+/// Gives a pane all the room, or gives that back.
+#[component]
+pub fn MaximiseButton(pane: Pane) -> impl IntoView {
+    let maximised = expect_context::<Frame>().maximised;
+    let is_on = move || maximised.get() == Some(pane);
+    let label = if pane == Pane::Steps { "Maximise the steps" } else { "Maximise the view" };
+    view! {
+        <button
+            type="button"
+            class="icon-button maximise"
+            aria-label=label
+            title=label
+            aria-pressed=move || is_on().to_string()
+            on:click=move |_| maximised.set((!is_on()).then_some(pane))
+        >
+            {move || if is_on() { Icon::Restore } else { Icon::Maximise }.view()}
+        </button>
     }
 }
 

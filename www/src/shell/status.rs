@@ -4,6 +4,7 @@ use almanac::workbench::session::{Ending, Race};
 use leptos::prelude::*;
 
 use crate::stepping::prose;
+use crate::widgets::coded;
 use crate::work::{Page, Safety};
 
 /// A search that is still running by then says which goals it has reached.
@@ -34,7 +35,7 @@ pub fn StatusBar() -> impl IntoView {
     };
     view! {
         <footer class="status-bar">
-            <p role="status" class=move || race.read().as_ref().map_or("", tone)>{sentence}</p>
+            <p role="status" class=move || race.read().as_ref().map_or("", tone)>{move || coded(&sentence.read())}</p>
             <p class="counters">{counters}</p>
             <p class="safety" class:failed=move || page.keeper.safety.get() == Safety::Failed>
                 {safety}

@@ -18,7 +18,7 @@ const SECONDS: f64 = 20.0;
 /// A change to the project's options, by its name in links and in the menu.
 type Variant = (&'static str, &'static str, fn(&mut Configuration));
 
-const VARIANTS: [Variant; 9] = [
+const VARIANTS: [Variant; 10] = [
     ("current", "The current options", |_| {}),
     ("lifted", "No grounding, so no analysis", |it| it.grounding = false),
     ("no-reachability", "No reachability", |it| it.reachability = Reachability::Off),
@@ -28,6 +28,7 @@ const VARIANTS: [Variant; 9] = [
     ("hierarchical", "Hierarchical strategy", |it| it.strategy = Strategy::Hierarchical),
     ("agenda", "Agenda strategy", |it| it.strategy = Strategy::Agenda),
     ("deep-agenda", "Deep agenda strategy", |it| it.strategy = Strategy::DeepAgenda),
+    ("textbook", "Textbook strategy", |it| it.strategy = Strategy::Textbook),
 ];
 
 /// The plot's area, in its own units.

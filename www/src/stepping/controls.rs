@@ -8,6 +8,7 @@ use super::flaws::FlawsColumn;
 use super::story::StoryColumn;
 use super::tree::TreeColumn;
 use crate::browser;
+use crate::shell::{MaximiseButton, Pane};
 use crate::widgets::{Icon, IconButton};
 
 const PACES: [(&str, u32); 4] = [("Slow", 3000), ("Normal", 1000), ("Fast", 250), ("Fastest", 20)];
@@ -125,6 +126,7 @@ fn Transport() -> impl IntoView {
                 />
                 "Step through forced moves"
             </label>
+            <MaximiseButton pane=Pane::Steps />
             <IconButton icon=Icon::Close label="Close the steps" on:click=close />
         </div>
     }

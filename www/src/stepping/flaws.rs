@@ -11,6 +11,9 @@ use super::story::reasons;
 use crate::browser;
 use crate::selection::Selection;
 
+/// The id of the flaw whose resolvers are listed.
+const SELECTED: &str = "selected-flaw";
+
 #[component]
 pub fn FlawsColumn() -> impl IntoView {
     let stepping = expect_context::<Stepping>();
@@ -68,16 +71,14 @@ fn flaw_list(stepping: Stepping, node: u32, standing: Standing, flaws: &Flaws) -
     let rows = listed.iter().zip(0..).map(|(line, flaw)| {
         let why = flaws.next.as_ref().filter(|next| next.0 == flaw).map(|next| next.1.as_str());
         let is_selected = flaws.selected == Some(flaw);
-        let resolvers = flaws.resolvers.iter().zip(0..).filter(|_| is_selected).map(|(line, resolver)| {
-            view! { <li>{resolver_button(stepping, Choice { node, flaw, resolver }, line)}</li> }
-        });
         view! {
-            <li>
+            <li id=is_selected.then_some(SELECTED)>
                 {flaw_button(stepping, flaw, line, why, (standing == Standing::Open).then_some(is_selected))}
-                {is_selected.then(|| view! { <ul class="resolvers" aria-label="Resolvers">{resolvers.collect_view()}</ul> })}
+                {is_selected.then(|| resolver_list(stepping, node, flaw, flaws, "flaws"))}
             </li>
         }
     });
+    request_animation_frame(|| browser::scroll_within("flaws", SELECTED));
     let more = (flaws.total as usize).saturating_sub(flaws.flaws.len());
     view! {
         <p class="hint">{guide}</p>
@@ -123,10 +124,31 @@ fn flaw_button(
     .into_any()
 }
 
-fn resolver_button(stepping: Stepping, choice: Choice, line: &ResolverLine) -> AnyView {
+/// The resolvers of the selected flaw. Taking one leaves the focus on the element `home`.
+pub fn resolver_list(
+    stepping: Stepping,
+    node: u32,
+    flaw: u32,
+    flaws: &Flaws,
+    home: &'static str,
+) -> AnyView {
+    let buttons = flaws.resolvers.iter().zip(0..).map(|(line, resolver)| {
+        view! { <li>{resolver_button(stepping, Choice { node, flaw, resolver }, line, home)}</li> }
+    });
+    let ruled_out =
+        flaws.ruled_out.iter().map(|why| view! { <li class="ruled-out">{prose(why)}</li> });
+    view! { <ul class="resolvers" aria-label="Resolvers">{buttons.collect_view()} {ruled_out.collect_view()}</ul> }.into_any()
+}
+
+fn resolver_button(
+    stepping: Stepping,
+    choice: Choice,
+    line: &ResolverLine,
+    home: &'static str,
+) -> AnyView {
     let preview = move |is_on: bool| stepping.steer(Control::Preview(is_on.then_some(choice)));
     let take = move |_| {
-        browser::focus("flaws");
+        browser::focus(home);
         stepping.steer(Control::Choose(choice));
     };
     let note = match line.score {

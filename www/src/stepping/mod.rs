@@ -13,21 +13,23 @@ mod why;
 
 use std::sync::Arc;
 
-use almanac::Options;
 use almanac::workbench::session::{Answer, Ask, Query, Stepped, StudyReply};
 use almanac::workbench::stepper::{Bookmark, Control, Frame, Standing};
+use almanac::{Options, Strategy};
 pub use comparison::CompareTab;
 pub use controls::{StepButtons, StepperPane};
+pub use flaws::resolver_list;
 use gloo_timers::callback::Timeout;
 use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 pub use networks::NetworksTab;
-pub use prose::{prose, sourced};
+pub use prose::{counted, prose, sourced};
 pub use why::{WhyBanner, WhyTab};
 
 use crate::notices::Notices;
 use crate::planner::Planner;
+use crate::results::ORDER_TAB;
 use crate::wire;
 use crate::work::Workspace;
 
@@ -262,8 +264,19 @@ impl Stepping {
                 self.next_beat.set_value(Some(Timeout::new(self.pace.get_untracked(), beat)));
             }
         }
+        let is_first = self.frame.read_untracked().is_none();
+        if is_first && frame.configuration.strategy == Strategy::Textbook {
+            self.turn_to_order();
+        }
         // The views ask first, so that the worker lays them out while the page draws the step.
         self.planner.show_step(solution, ending);
         self.frame.set(Some(Arc::new(frame)));
+    }
+
+    /// A chart of times says little about steps without any. Another view was the user's choice.
+    fn turn_to_order(self) {
+        if matches!(self.workspace.view.read_untracked().tab.as_str(), "" | "plan") {
+            self.workspace.view.write().tab = ORDER_TAB.to_owned();
+        }
     }
 }

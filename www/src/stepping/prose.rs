@@ -4,26 +4,8 @@ use almanac::Span;
 use leptos::prelude::*;
 
 use crate::selection::Selection;
+pub use crate::widgets::prose;
 use crate::work::Workspace;
-
-/// Sets what stands between backticks as code, and what stands between asterisks in bold.
-pub fn prose(text: &str) -> AnyView {
-    let mut parts = Vec::new();
-    for (index, part) in text.split('`').enumerate() {
-        if index % 2 == 1 {
-            parts.push(view! { <code>{part.to_owned()}</code> }.into_any());
-            continue;
-        }
-        for (index, words) in part.split('*').map(str::to_owned).enumerate() {
-            parts.push(if index % 2 == 1 {
-                view! { <strong>{words}</strong> }.into_any()
-            } else {
-                words.into_any()
-            });
-        }
-    }
-    parts.into_any()
-}
 
 /// A sentence, and a button that shows its place in the editor.
 pub fn sourced(text: &str, span: Option<Span>) -> AnyView {

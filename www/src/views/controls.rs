@@ -41,10 +41,15 @@ pub fn Choice(
     label: &'static str,
     setting: Setting,
     #[prop(into)] options: Signal<Vec<(String, String)>>,
+    /// The option that shows while the setting is empty.
+    #[prop(optional, into)]
+    usual: Signal<&'static str>,
 ) -> impl IntoView {
     let option = move |(value, text): (String, String)| {
         let own = value.clone();
-        view! { <option value=value prop:selected=move || *setting.value.read() == own>{text}</option> }
+        let is_selected =
+            move || if setting.is_on() { *setting.value.read() == own } else { usual.get() == own };
+        view! { <option value=value prop:selected=is_selected>{text}</option> }
     };
     view! {
         <select aria-label=label title=label on:change=move |event| setting.set(event_target_value(&event))>

@@ -4,6 +4,8 @@ mod controls;
 mod export;
 mod gestures;
 mod improvement;
+mod linearisations;
+mod resolving;
 mod scene_view;
 mod simulation;
 mod stage;
@@ -16,7 +18,7 @@ pub use controls::{Choice, Filter, Setting, options};
 pub use improvement::ImprovementChart;
 use leptos::prelude::*;
 pub use scene_view::SceneView;
-pub use tabs::{CausalTab, GanttTab, ModelTab, TasksTab, TimelinesTab};
+pub use tabs::{CausalTab, GanttTab, ModelTab, OrderTab, TasksTab, TimelinesTab};
 
 use crate::planner::Planner;
 use crate::selection::Selection;

@@ -11,6 +11,7 @@ use web_sys::ResizeObserver;
 
 use super::export::ExportButtons;
 use super::gestures::{DragHandler, Gestures, KEYS_HELP, ZOOM_STEP};
+use super::resolving::FlawButtons;
 use super::stage::Stage;
 use super::table::FactTable;
 use crate::preferences::Preferences;
@@ -32,6 +33,9 @@ pub fn SceneView(
     #[prop(optional, into)]
     on_pick: Option<Callback<Key>>,
     #[prop(optional_no_strip)] on_drag: Option<DragHandler>,
+    /// Whether the flaws that are drawn can be resolved here.
+    #[prop(optional)]
+    resolves: bool,
     /// The view's own controls, for the start of the toolbar.
     #[prop(optional)]
     children: Option<Children>,
@@ -71,7 +75,10 @@ pub fn SceneView(
                 </div>
             </div>
             <Show when=move || !as_table.get() fallback=move || view! { <FactTable stage /> }>
-                <Drawing stage on_drag />
+                <div class="stage-frame">
+                    <Drawing stage on_drag />
+                    {resolves.then(|| view! { <FlawButtons stage /> })}
+                </div>
             </Show>
         </div>
     }

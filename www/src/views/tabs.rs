@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use almanac::workbench::session::{Answer, Query};
+use almanac::workbench::stepper::Standing;
 use almanac::workbench::views::{Aspect, Grouping, Key, Scene, View};
 use leptos::prelude::*;
 
 use super::SceneView;
 use super::controls::{Choice, Filter, Setting, Switch, options};
+use super::linearisations::linearisations;
 use super::simulation::{GuaranteeBanner, Player, SimulateButton, SimulationPanel};
 use crate::planner::{Planner, live_answer};
 use crate::results::NoPlanYet;
+use crate::stepping::Stepping;
 
 #[component]
 pub fn GanttTab() -> impl IntoView {
@@ -18,12 +21,34 @@ pub fn GanttTab() -> impl IntoView {
     let view = move || match rows.value.read().as_str() {
         "object" => View::Gantt(Grouping::Object),
         "task" => View::Gantt(Grouping::Task),
-        _ => View::Gantt(Grouping::Action),
+        "action" => View::Gantt(Grouping::Action),
+        _ => View::Gantt(Grouping::Usual),
     };
     let feed = Feed::new(view, "action");
+    let usual =
+        Signal::derive(move || match feed.scene.read().as_ref().is_some_and(|it| it.has_tasks) {
+            true => "task",
+            false => "action",
+        });
     feed.show("Filter actions", move || {
-        let options = options(&[("", "By action"), ("object", "By object"), ("task", "By task")]);
-        view! { <Choice label="Rows" setting=rows options /> }.into_any()
+        let options =
+            options(&[("action", "By action"), ("object", "By object"), ("task", "By task")]);
+        view! { <Choice label="Rows" setting=rows options usual /> }.into_any()
+    })
+}
+
+#[component]
+pub fn OrderTab() -> impl IntoView {
+    let (feed, stepping) = (Feed::new(|| View::Order, "step"), expect_context::<Stepping>());
+    let is_open = move || {
+        let frame = stepping.frame.read();
+        let step = frame.as_ref().and_then(|frame| frame.step.as_ref());
+        let is_drawn = feed.scene.read().as_ref().is_some_and(|it| !it.items.is_empty());
+        is_drawn && step.is_some_and(|step| step.standing == Standing::Open)
+    };
+    feed.show("", move || {
+        view! { <span class="hint" hidden=move || !is_open()>"Click a flaw to resolve it."</span> }
+            .into_any()
     })
 }
 
@@ -129,17 +154,20 @@ impl Feed {
         let nothing = move || self.is_answered.get().then(NoPlanYet);
         let player = expect_context::<Player>();
         let is_timed = matches!(self.view.get_untracked(), View::Gantt(_) | View::Timelines { .. });
+        let is_order = self.view.get_untracked() == View::Order;
+        let orders = Memo::new(move |_| self.scene.read().as_ref()?.linearisations.clone());
         let cursor = Signal::derive(move || is_timed.then(|| player.cursor()).flatten());
         let on_drag = is_timed.then(|| Callback::new(move |drag| player.drag(drag)));
         view! {
             <Show when=move || self.scene.read().is_some() fallback=nothing>
                 <div class="scene-tab">
                     {is_timed.then(GuaranteeBanner)}
-                    <SceneView scene rewind cursor on_drag>
+                    <SceneView scene rewind cursor on_drag resolves=is_order>
                         {controls()}
-                        <Filter label setting=self.filter />
+                        {(!is_order).then(|| view! { <Filter label setting=self.filter /> })}
                         {is_timed.then(SimulateButton)}
                     </SceneView>
+                    {move || orders.read().as_ref().map(linearisations)}
                     {is_timed.then(SimulationPanel)}
                 </div>
             </Show>

@@ -4,6 +4,7 @@ mod dialog;
 mod icon;
 mod outbox;
 mod popover;
+mod prose;
 mod split;
 mod tabs;
 
@@ -11,5 +12,6 @@ pub use dialog::{Dialog, NameDialog};
 pub use icon::{Icon, IconButton};
 pub use outbox::Outbox;
 pub use popover::{MenuItem, Popover};
+pub use prose::{coded, prose};
 pub use split::Split;
 pub use tabs::Tabs;

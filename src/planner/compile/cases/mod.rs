@@ -37,6 +37,17 @@ use crate::model::events::{ActionKind, Problem, Rules, Schema};
 use crate::model::source::Span;
 use crate::model::source::messages::Outcome;
 
+/// What is made of facts that exclude each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exclusions {
+    /// Nothing, since they do so only as long as the world keeps to the model.
+    Ignored,
+    /// The cases that need two of them are dropped, and each fact stays as it is written.
+    Pruned,
+    /// They also become one fluent, which helps every search by timelines.
+    Merged,
+}
+
 /// A problem whose logic is gone.
 pub struct Compiled {
     pub context: Context,
@@ -83,7 +94,7 @@ impl Context {
     }
 }
 
-pub fn compile(mut problem: Problem, merges: bool) -> Outcome<Compiled> {
+pub fn compile(mut problem: Problem, exclusions: Exclusions) -> Outcome<Compiled> {
     unfold::unfold(&mut problem)?;
     let mut context = Context {
         sequential: problem.is_sequential(),
@@ -110,12 +121,13 @@ pub fn compile(mut problem: Problem, merges: bool) -> Outcome<Compiled> {
         }
     }
     let mut root = split::root_case(&mut context)?;
-    let invariants = if merges {
+    let invariants = if exclusions != Exclusions::Ignored {
         invariants::prove(&context.problem, &mut cases, root.as_ref().ok())
     } else {
         Vec::new()
     };
-    let groups = groups::choose(&context.problem, &invariants, &cases, root.as_ref().ok());
+    let merged = if exclusions == Exclusions::Merged { &invariants[..] } else { &[] };
+    let groups = groups::choose(&context.problem, merged, &cases, root.as_ref().ok());
     let cases = quiet::allow_restating(&mut context, &invariants, cases, root.as_mut().ok())?;
     let cases = mentions::add(&mut context, cases)?;
     Ok(Compiled { context, cases, root, groups })

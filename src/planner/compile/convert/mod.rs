@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::statements::{Line, Statements};
 use self::vocabulary::{Scope, Vocabulary};
-use super::{Settings, compile_with};
+use super::{Exclusions, Settings, compile_with};
 use crate::model::source::Diagnostic;
 use crate::model::source::messages::Outcome;
 use crate::model::{Action, ActionId, Model, Rows, TypeId};
@@ -25,7 +25,7 @@ pub fn to_anml(model: &Model) -> Outcome<String> {
         return Err(Diagnostic::error(level.span, message).with_help(help));
     }
     // An assignment of the FAPE dialect takes one tick.
-    let model = &compile_with(model, Settings { separation: 1, merges: true })?;
+    let model = &compile_with(model, Settings { separation: 1, exclusions: Exclusions::Merged })?;
     let mut printer = Printer { model, words: Vocabulary::new(model), helpers: Vec::new() };
     let mut sections = vec![header(model), printer.types(), printer.functions()];
     let bodies = model.templates.iter().map(|template| &template.body).chain([&model.problem]);

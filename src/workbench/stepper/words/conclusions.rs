@@ -24,7 +24,7 @@ pub fn conclusions(names: &Names, before: &Sketch, after: &Sketch) -> Vec<String
         said.push(var);
         Some(format!("{} must be {}", names.declared(owner, id), names.objects(domain, "or")))
     });
-    let times = owners().filter_map(|owner| {
+    let times = owners().filter(|_| !names.chronicle.is_textbook).filter_map(|owner| {
         let point = if owner.is_some() { PointId::START } else { PointId::END };
         let window = |sketch| latitude(sketch, owner).map(|it| it.windows[point.index()]);
         narrowing(names, owner, window(before), window(after)?)

@@ -4,7 +4,7 @@ use super::names::subject_of;
 use super::timing::Timing;
 use super::{Cause, Names, Reason, Remark, capitalised, sentence};
 use crate::model::{Notation, TemplateId, Term};
-use crate::planner::chronicle::{AssertionId, Decision, Flaw, TaskId};
+use crate::planner::chronicle::{AssertionId, Decision, Flaw, TaskId, UseId};
 use crate::planner::constraints::{Conflict, UNBOUNDED, Var};
 use crate::planner::plan_space::DeadEnd;
 use crate::workbench::stepper::replay::{Episode, Replay};
@@ -34,11 +34,8 @@ impl Replay {
                 );
                 Cause::new(Remark { text, span: delay.map(|delay| delay.span) })
             }
-            (DeadEnd::Unbalanced(id), _) => inquest.about(Flaw::Level(id), |_| {
-let (level, statement) = (inquest.names.level(id), inquest.names.level_use(id));
-format!("Whatever the order, {level} has no room for {statement}: too much must come before it, and nothing more can help.")
-}),
-(DeadEnd::NoResolver(flaw), _) => inquest.no_resolver(flaw),
+            (DeadEnd::Unbalanced(id), _) => inquest.unbalanced(id),
+            (DeadEnd::NoResolver(flaw), _) => inquest.no_resolver(flaw),
             (DeadEnd::NoChain(id), _) => inquest.unsupported(id, "No chain of changes can lead to"),
             (DeadEnd::Unreachable(Flaw::OpenCondition(id)), _) => {
                 inquest.unsupported(id, "Reachability shows that nothing can ever bring about")
@@ -75,6 +72,13 @@ impl Inquest<'_> {
         Cause::new(Remark { text: say(self.names.flaw(flaw)), span: self.names.flaw_span(flaw) })
     }
 
+    fn unbalanced(&self, id: UseId) -> Cause {
+        let (level, statement) = (self.names.level(id), self.names.level_use(id));
+        let why = "too much must come before it, and nothing more can help";
+        let text = format!("Whatever the order, {level} has no room for {statement}: {why}.");
+        self.about(Flaw::Level(id), |_| text)
+    }
+
     fn conflict(&self, failed: Decision, conflict: Conflict) -> Cause {
         let names = &self.names;
         let as_declared = |var: Var| match names.declaration(var) {
@@ -98,9 +102,14 @@ impl Inquest<'_> {
                 let owner =
                     vars.filter_map(|&var| names.declaration(var)).map(|(owner, _)| owner).max();
                 let action = names.action(owner.or_else(|| names.owners().last()).flatten());
-                format!(
-                    "no values are left for the variables of {action} that fit both the constants and the time available"
-                )
+                let limits = match names.model.is_untimed() {
+                    true => "the facts that never change",
+                    false => "both the constants and the time available",
+                };
+                format!("no values are left for the variables of {action} that fit {limits}")
+            }
+            Conflict::Time { .. } if names.model.is_untimed() => {
+                "the steps cannot be put in any order".to_owned()
             }
             Conflict::Time { .. } | Conflict::Overflow => {
                 "the times cannot be made to fit".to_owned()
@@ -118,6 +127,10 @@ impl Inquest<'_> {
         let mut timing = Timing::new(self.names, self.decisions);
         timing.attempt(attempt);
         let (cycle, excess) = timing.cycle()?;
+        if self.names.model.is_untimed() {
+            let remark = Remark::new(format!("{clause}; the orderings would form a cycle:"));
+            return Some(Reason { remark, cycle: self.names.orderings(&cycle) });
+        }
         let remark = Remark::new(format!("{clause}; they miss by {}:", self.names.time(excess)));
         Some(Reason { remark, cycle: cycle.iter().map(|it| timing.describe(it)).collect() })
     }
@@ -126,6 +139,18 @@ impl Inquest<'_> {
         match flaw {
             Flaw::OpenCondition(id) => self.unsupported(id, "Nothing can support"),
             Flaw::UnrefinedTask(task) => self.unrefinable(task),
+            Flaw::ThreatenedLink { consumer, change } => {
+                let mut cause = self.about(flaw, |it| format!("Nothing resolves {it}."));
+                for (text, attempt) in self.names.missing_protections(consumer, change, &[]) {
+                    let cycle = attempt.and_then(|attempt| self.too_tight(&text, attempt));
+                    cause
+                        .reasons
+                        .push(cycle.unwrap_or_else(|| plain(Remark::new(sentence(&text)))));
+                }
+                cause
+            }
+            Flaw::Threat(..) if self.names.chronicle.is_textbook => self
+                .about(flaw, |it| format!("Nothing resolves {it}: they are about the same fact.")),
             Flaw::Threat(a, b) => {
                 let mut cause = self.about(flaw, |it| format!("Neither order resolves {it}."));
                 for (first, second) in [(a.min(b), a.max(b)), (a.max(b), a.min(b))] {
@@ -191,6 +216,7 @@ impl Inquest<'_> {
         let gives = |&change: &AssertionId| {
             let values = chronicle[change].effect.zip(chronicle[id].condition);
             values.is_some_and(|(given, needed)| chronicle.bindings.unifiable(given, needed))
+                && !(chronicle.is_textbook && chronicle.share_owner(change, id))
         };
         let changes = chronicle.changes_near(id).filter(gives).take(MOST_CANDIDATES);
         cause.reasons.extend(changes.map(|change| self.why_not_linked(change, id)));
@@ -246,6 +272,7 @@ impl Inquest<'_> {
                 }
                 _ if action.motivated => "no task that could lead to it is left",
                 None => "it can never be carried out in this problem",
+                Some(_) if model.is_untimed() => "not with these arguments",
                 Some(_) => "not with these arguments, or not in the time available",
             };
             Remark::at(

@@ -5,6 +5,7 @@ mod dead_end;
 mod levels;
 mod moves;
 pub mod names;
+mod orderings;
 pub mod timing;
 
 pub use names::Names;

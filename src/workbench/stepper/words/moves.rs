@@ -87,7 +87,9 @@ impl Replay {
             (Preference::Alone, _) => "it is the only flaw",
             (Preference::Agenda, _) => "it belongs to the goal or task whose turn it is",
             (Preference::Earliest, _) => "it is the earliest in time",
-            (Preference::Kind, Flaw::Threat(..)) => "this strategy takes threats first",
+            (Preference::Kind, Flaw::Threat(..) | Flaw::ThreatenedLink { .. }) => {
+                "this strategy takes threats first"
+            }
             (Preference::Kind, Flaw::UnrefinedTask(_)) => "tasks go before the other flaws",
             (Preference::Kind, Flaw::Level(_)) => "only levels are left to mend",
             (Preference::Kind, _) => "open conditions go before the other flaws",
@@ -120,6 +122,9 @@ impl Replay {
         match episode.branch {
             Some((_, decision)) => self.tell_choice(decision, author, &mut step),
             None if moves == Some(0) => step.sentence.text = statement_of_problem(&self.names()),
+            None if episode.moves.is_empty() && self.chronicle().is_textbook => {
+                step.sentence.text = statement_of_problem(&self.names())
+            }
             None if episode.moves.is_empty() => {
                 step.sentence.text = "No move is forced: the planner has to choose.".to_owned();
             }
@@ -273,7 +278,11 @@ fn statement_of_problem(names: &Names) -> String {
     ]);
     let flaws =
         if kinds.is_empty() { "no open goal or task".to_owned() } else { joined(kinds, "and") };
-    format!("The first partial plan is the problem itself, with no actions yet. It has {flaws}.")
+    let plan = match names.chronicle.is_textbook {
+        true => "leads from Start, which gives the initial state, to Finish, which needs the goals",
+        false => "is the problem itself, with no actions yet",
+    };
+    format!("The first partial plan {plan}. It has {flaws}.")
 }
 
 fn listed_counts(counts: [(usize, &str); 3]) -> Vec<String> {
@@ -285,7 +294,8 @@ fn new_flaws(names: &Names, before: &Sketch, after: &Sketch) -> Vec<String> {
     let is_shown = |at: AssertionRef| !names.model.is_hidden_fluent(names.statement_at(at).fluent);
     let conditions = after.open_conditions.iter().map(|open| open.assertion);
     let threats = after.threats.iter().filter(|&&(a, b)| {
-        is_shown(a) && !before.threats.contains(&(a, b)) && !before.threats.contains(&(b, a))
+        let was_mirrored = !names.chronicle.is_textbook && before.threats.contains(&(b, a));
+        is_shown(a) && !before.threats.contains(&(a, b)) && !was_mirrored
     });
     listed_counts([
         (conditions.filter(|&at| is_new(at.owner) && is_shown(at)).count(), "open condition"),
@@ -309,12 +319,9 @@ fn plain_resolver(names: &Names, decision: Decision) -> String {
             format!("put {first} before {second}")
         }
         Decision::Separate { a, b, position } => {
-            let [a, b] = [a, b].map(|id| chronicle[id].args[position as usize]).map(|var| {
-                let value = chronicle.bindings.value(var);
-                value.map_or_else(|| names.variable(var), |object| names.object(object))
-            });
-            format!("keep {a} different from {b}")
+            format!("keep {}", names.difference([a, b], position))
         }
+        Decision::Protect { consumer, change, by } => names.protection(consumer, change, by),
         Decision::Bind { object, .. } => format!("give it the value {}", names.object(object)),
         Decision::Exclude { object, .. } => format!("rule out the value {}", names.object(object)),
         _ => "narrow its time".to_owned(),

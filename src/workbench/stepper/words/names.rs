@@ -143,6 +143,9 @@ impl<'a> Names<'a> {
             (_, Some(Meaning::Closed | Meaning::EventsOver)) => {
                 format!("the need of {} for {}", self.action(at.owner), self.need(at))
             }
+            _ if self.chronicle.is_textbook => {
+                format!("the precondition {} of {}", self.need(at), self.action(at.owner))
+            }
             _ => format!("the condition {} of {}", self.need(at), self.action(at.owner)),
         }
     }
@@ -222,6 +225,15 @@ impl<'a> Names<'a> {
         joined(objects.iter().map(|&object| self.object(object)).collect(), conjunction)
     }
 
+    /// Such as "`?x` of `move(?x)` different from `b`", for an argument of two statements.
+    pub fn difference(&self, pair: [AssertionId; 2], position: u32) -> String {
+        let [a, b] = pair.map(|id| self.chronicle[id].args[position as usize]).map(|var| {
+            let value = self.chronicle.bindings.value(var);
+            value.map_or_else(|| self.variable(var), |object| self.object(object))
+        });
+        format!("{a} different from {b}")
+    }
+
     /// A change with all that is linked after it, which nothing else may interrupt.
     pub fn timeline(&self, first: AssertionId) -> String {
         let chronicle = self.chronicle;
@@ -242,6 +254,8 @@ impl<'a> Names<'a> {
         match flaw {
             Flaw::OpenCondition(id) => self.condition(self.chronicle[id].source),
             Flaw::UnrefinedTask(id) => self.task(id),
+            Flaw::ThreatenedLink { consumer, change } => self.threat_to_link(consumer, change),
+            Flaw::Threat(a, b) if self.chronicle.is_textbook => self.clash([a, b]),
             Flaw::Threat(a, b) => {
                 let [a, b] = [a.min(b), a.max(b)].map(|first| self.timeline(first));
                 format!("the threat between {a} and {b}")
@@ -256,6 +270,7 @@ impl<'a> Names<'a> {
             Flaw::OpenCondition(id) => self.statement(id).condition_span(),
             Flaw::UnrefinedTask(id) => self.call_at(self.chronicle[id].source).span,
             Flaw::Threat(a, b) => self.statement(a.max(b)).span,
+            Flaw::ThreatenedLink { change, .. } => self.statement(change).span,
             Flaw::Level(id) => self.chronicle.written(id).span,
             Flaw::Unbound(var) => {
                 let (owner, id) = self.declaration(var)?;
@@ -268,7 +283,9 @@ impl<'a> Names<'a> {
     /// Whether compilation made the flaw.
     pub fn is_hidden(&self, flaw: Flaw) -> bool {
         match flaw {
-            Flaw::OpenCondition(id) | Flaw::Threat(id, _) => {
+            Flaw::OpenCondition(id)
+            | Flaw::Threat(id, _)
+            | Flaw::ThreatenedLink { consumer: id, .. } => {
                 let meaning = self.model.meaning(self.chronicle[id].fluent);
                 matches!(meaning, Some(Meaning::Turn(_) | Meaning::Closed | Meaning::EventsOver))
             }

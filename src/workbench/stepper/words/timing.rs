@@ -11,7 +11,9 @@ use crate::model::paths::positive_cycle;
 use crate::model::plan::{AssertionRef, Owner, TaskRef};
 use crate::model::source::Span;
 use crate::model::{Amount, Entry, PointId, Rows, Term, Ticks, Time};
-use crate::planner::chronicle::{self, AssertionId, Decision, EffectSource, TaskId, UseId};
+use crate::planner::chronicle::{
+    self, AssertionId, Decision, EffectSource, Protection, TaskId, UseId,
+};
 
 pub type Moment = (Owner, Time);
 
@@ -41,6 +43,9 @@ pub enum Ground {
     Protects(AssertionRef),
     /// A threat on this statement's fluent was resolved.
     Order(AssertionRef),
+    /// A threat to the link of this statement was resolved, in one way or the other.
+    Promotion(AssertionRef),
+    Demotion(AssertionRef),
     Promise(AssertionRef),
     /// The level of this statement needs it.
     Level(UseId),
@@ -167,6 +172,9 @@ impl<'a> Timing<'a> {
             Ground::Link(at) => format!("it supports {}", names.condition(at)),
             Ground::Protects(at) => format!("{} must last until then", names.need(at)),
             Ground::Order(at) => format!("that order keeps them apart on {}", names.fluent(at)),
+            Ground::Promotion(at) | Ground::Demotion(at) => {
+                format!("that protects {}", names.condition(at))
+            }
             Ground::Level(id) => format!("{} needs that", names.level(id)),
             Ground::Promise(at) => format!("the task needs that long to give {}", names.need(at)),
             Ground::Condition(at) => format!("it takes that long to get to {}", names.need(at)),
@@ -215,6 +223,13 @@ impl<'a> Timing<'a> {
             ground,
             next.condition_span(),
         );
+    }
+
+    /// The start and the end of a statement's step, as the textbook orders it.
+    fn step_of(&self, id: AssertionId) -> [Moment; 2] {
+        let (owner, own) = (self.source(id).owner, self.names.statement(id));
+        let is_whole = self.names.template(owner).is_some_and(|it| !self.names.model.is_method(it));
+        if is_whole { [Time::START, Time::END] } else { [own.start, own.end] }.map(|it| (owner, it))
     }
 
     /// `None` stands for time 0.
@@ -325,6 +340,9 @@ impl<'a> Timing<'a> {
     fn add_link(&mut self, supporter: AssertionId, consumer: AssertionId) {
         let (chronicle, at) = (self.names.chronicle, self.source(consumer));
         self.sequence(self.source(supporter), at, Ground::Link(at));
+        if chronicle.is_textbook {
+            return;
+        }
         let changes = |id: AssertionId| chronicle[id].effect.is_some();
         let is_new = chronicle[consumer].supporter().is_none();
         for other in self.followers[supporter.0 as usize].clone() {
@@ -370,6 +388,20 @@ impl<'a> Timing<'a> {
                         members.extend(&self.followers[member.0 as usize]);
                     }
                 }
+            }
+            Decision::Protect { consumer, change, by } => {
+                let Some([first, second]) = chronicle.ordered_by(consumer, change, by) else {
+                    return;
+                };
+                let ground =
+                    if by == Protection::Promotion { Ground::Promotion } else { Ground::Demotion };
+                let moments = [self.step_of(first)[1], self.step_of(second)[0]];
+                self.require(
+                    moments,
+                    0,
+                    ground(self.source(consumer)),
+                    names.statement(change).span,
+                );
             }
             Decision::ConditionNotBefore { condition: id, time } => {
                 self.require(

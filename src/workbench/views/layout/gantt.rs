@@ -1,21 +1,28 @@
 //! The Gantt chart: a bar for each action, with its slack and what is uncertain about it.
 //! The levels follow below, on the same axis.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::hierarchy::{Activity, activities, forest};
+use super::hierarchy::{activities, forest};
 use super::milestones::Milestones;
+use super::series::Series;
 use super::stack::{LANE, Stack, bar, pack, time_axis};
 use super::subject::{ACTION_COLUMNS, Subject};
 use super::{Grouping, levels};
 use crate::model::sorting::Sort;
 use crate::model::{ObjectId, Term, Ticks, Time, TypeId, VariableId};
 use crate::workbench::views::{
-    Form, Glyph, ItemId, Label, Place, Point, Rect, Role, Route, Scene, Swatch, Tip,
+    Activity, Form, Glyph, ItemId, Label, Place, Point, Rect, Role, Route, Scene, Swatch, Tip,
 };
 
 pub fn layout(subject: &Subject, grouping: Grouping) -> Scene {
-    let scene = Scene::new("Gantt chart", "This plan has no actions.", &ACTION_COLUMNS);
+    let mut scene = Scene::new("Gantt chart", "This plan has no actions.", &ACTION_COLUMNS);
+    scene.has_tasks = subject.actions().into_iter().any(|action| subject.is_method(action));
+    let grouping = match grouping {
+        Grouping::Usual if scene.has_tasks => Grouping::Task,
+        Grouping::Usual => Grouping::Action,
+        chosen => chosen,
+    };
     let milestones = Milestones::new(subject);
     let all = activities(subject);
     let end = milestones.chart_end(
@@ -27,10 +34,11 @@ pub fn layout(subject: &Subject, grouping: Grouping) -> Scene {
     let profiles = levels::shown(subject);
     let room = if profiles.is_empty() { 1.0 } else { 1.07 };
     let right = subject.x(end) * if subject.is_finished() { room } else { 1.15 };
-    let mut chart = Gantt { subject, scene, stack: Stack::default(), right };
+    let mut chart =
+        Gantt { subject, scene, series: Series::new(subject), stack: Stack::default(), right };
     milestones.add(subject, &mut chart.scene, &mut chart.stack, grouping != Grouping::Action);
     match grouping {
-        Grouping::Action => chart.add_actions(&all),
+        Grouping::Usual | Grouping::Action => chart.add_actions(&all),
         Grouping::Object => chart.add_objects(&all),
         Grouping::Task => chart.add_forest(),
     }
@@ -55,6 +63,7 @@ fn reach(subject: &Subject, activity: Activity) -> Ticks {
 struct Gantt<'a> {
     subject: &'a Subject<'a>,
     scene: Scene,
+    series: Series,
     stack: Stack,
     right: f64,
 }
@@ -84,7 +93,7 @@ impl Gantt<'_> {
             text = format!("{text} waits {}", wait.text);
         }
         let label = Label::new(text, Place::Beside(subject.x(reach(subject, activity))));
-        let role = activity.role(subject, &mut self.scene);
+        let role = self.series.role(subject, activity, &mut self.scene);
         self.add_bar(activity, top, label, role, item);
         self.add_slack(activity, top, item);
     }
@@ -110,9 +119,6 @@ impl Gantt<'_> {
                     .for_each(|it| rows.entry(it).or_default().push((activity, item)));
             }
         }
-        // Short bars have no room for a name, so a colour for each name stands in.
-        let names: BTreeSet<_> = rows.values().flatten().map(|(it, _)| it.name(subject)).collect();
-        let names = Vec::from_iter(names);
         for (object, members) in rows {
             let extent = |&(activity, _): &(Activity, _)| {
                 let (owner, start, _) = activity.interval(subject);
@@ -124,14 +130,7 @@ impl Gantt<'_> {
             for ((activity, item), lane) in members.into_iter().zip(lanes) {
                 let label = Label::new(activity.text(subject), Place::Centre)
                     .or_just(activity.name(subject));
-                let series = names.binary_search(&activity.name(subject)).ok();
-                let role = match (activity, series.filter(|_| names.len() <= Role::SERIES)) {
-                    (Activity::Action(_), Some(series)) => Role::Series(series as u8),
-                    _ => activity.role(subject, &mut self.scene),
-                };
-                if matches!(role, Role::Series(_)) {
-                    self.scene.explain(Swatch::Box, role, activity.name(subject));
-                }
+                let role = self.series.role(subject, activity, &mut self.scene);
                 self.add_bar(activity, top + LANE * lane as f64, label, role, item);
             }
         }

@@ -4,15 +4,9 @@ use std::collections::BTreeMap;
 
 use super::subject::Subject;
 use crate::model::Time;
-use crate::model::plan::{Owner, TaskRef};
+use crate::model::plan::Owner;
 use crate::model::sorting::Sort;
-use crate::workbench::views::{Item, Role, Scene, Swatch};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Activity {
-    Action(u32),
-    Unrefined(TaskRef),
-}
+use crate::workbench::views::{Activity, Item, Role, Scene, Swatch};
 
 pub struct Branch {
     pub activity: Activity,
@@ -23,14 +17,14 @@ pub struct Branch {
 
 impl Activity {
     /// The owner whose points these are, the start and the end.
-    pub fn interval(self, subject: &Subject) -> (Owner, Time, Time) {
+    pub(super) fn interval(self, subject: &Subject) -> (Owner, Time, Time) {
         match self {
             Self::Action(action) => (Some(action), Time::START, subject.end_of(action)),
             Self::Unrefined(id) => (id.owner, subject.task(id).start, subject.task(id).end),
         }
     }
 
-    pub fn name<'a>(self, subject: &Subject<'a>) -> &'a str {
+    pub(super) fn name<'a>(self, subject: &Subject<'a>) -> &'a str {
         match self {
             Self::Action(action) => subject.action_name(action),
             Self::Unrefined(id) => &subject.model.actions[subject.task(id).action.index()].name,
@@ -38,14 +32,14 @@ impl Activity {
     }
 
     /// The name with the arguments.
-    pub fn text(self, subject: &Subject) -> String {
+    pub(super) fn text(self, subject: &Subject) -> String {
         match self {
             Self::Action(action) => subject.wording(Some(action)).action(),
             Self::Unrefined(id) => subject.wording(id.owner).task(subject.task(id)),
         }
     }
 
-    pub fn item(self, subject: &Subject) -> Item {
+    pub(super) fn item(self, subject: &Subject) -> Item {
         match self {
             Self::Action(action) => subject.action_item(action),
             Self::Unrefined(id) => subject.task_item(id),
@@ -53,7 +47,7 @@ impl Activity {
     }
 
     /// The role of its box, which this adds to the legend.
-    pub fn role(self, subject: &Subject, scene: &mut Scene) -> Role {
+    pub(super) fn role(self, subject: &Subject, scene: &mut Scene) -> Role {
         let Self::Action(action) = self else {
             scene.explain(Swatch::Box, Role::Pending, "unrefined task");
             return Role::Pending;

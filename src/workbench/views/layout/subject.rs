@@ -6,8 +6,8 @@ use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::validator::levels::first_fault;
 use crate::model::{
-    Amount, Assertion, Body, LevelStatement, Model, ObjectId, Rows, Task, TemplateId, Term, Ticks,
-    Time, Variable, VariableId, VariableKind, Wording,
+    Amount, Assertion, Body, LevelStatement, Model, Notation, ObjectId, Rows, Task, TemplateId,
+    Term, Ticks, Time, Variable, VariableId, VariableKind, Wording,
 };
 use crate::workbench::views::{Item, Key, Role, Scene, Swatch};
 
@@ -152,6 +152,12 @@ impl<'a> Subject<'a> {
                 _ => None,
             },
         }
+    }
+
+    /// Whether an effect is a delete.
+    pub fn deletes(&self, id: AssertionRef) -> bool {
+        let value = self.assertion(id).kind.effect().and_then(|it| self.value(id.owner, it));
+        value == Some(ObjectId::FALSE) && self.model.notation == Notation::Lisp
     }
 
     pub fn window(&self, owner: Owner, time: Time) -> Window {

@@ -1,9 +1,9 @@
 //! The decomposition tree.
 
 use super::graph::{TreeNode, add_tree};
-use super::hierarchy::{Activity, forest};
+use super::hierarchy::forest;
 use super::subject::{ACTION_COLUMNS, Subject};
-use crate::workbench::views::Scene;
+use crate::workbench::views::{Activity, Scene};
 
 pub fn layout(subject: &Subject) -> Scene {
     let mut scene = Scene::new("Task tree", "This plan has no actions.", &ACTION_COLUMNS);

@@ -4,14 +4,12 @@ use std::collections::BTreeMap;
 
 use super::{Figure, Painter, Target, Writing};
 use crate::workbench::views::palette::Colour;
-use crate::workbench::views::text::{FONT_SIZE, shortened, width_at};
+use crate::workbench::views::text::{FONT_SIZE, WRAPPED, shortened, width_at, wrapped};
 use crate::workbench::views::{Form, Label, Place, Point, Rect, Role, Shape, Viewport};
 
 /// The room between a label and the edge of its box, at a zoom of 1.
 const INSET: f64 = 5.0;
 const SMALLEST_FONT: f64 = 6.5;
-/// A label that would lose more than the rest of its width is written across its box instead.
-const LEAST_SHOWN: f64 = 0.75;
 /// The height of the bands that index the labels already placed.
 const BAND: f64 = 32.0;
 
@@ -46,29 +44,56 @@ impl Painter<'_> {
         };
         let (rect, plot) = (self.viewport.rect_to_pixels(*rect), self.viewport.plot);
         let inset = INSET * size / FONT_SIZE;
-        let placed = match label.place {
+        let middle = rect.centre().y;
+        let lines = match label.place {
             Place::Beside(after) => {
                 let after = self.viewport.to_pixels(Point::new(after, 0.0)).x;
                 beside(label, size, rect, after, plot.grown(-inset, 0.0))
             }
             Place::Centre | Place::Start | Place::Whole => {
-                inside(label, size, rect.intersection(plot).grown(-inset / 2.0, 0.0))
+                let placed = inside(label, size, rect.intersection(plot).grown(-inset / 2.0, 0.0));
+                placed.map(|(text, left)| {
+                    vec![Writing::new(text, Point::new(left, middle), size, Colour::INK)]
+                })
             }
         };
-        let Some((text, left)) = placed else { return };
-        let is_quiet = matches!(shape.role, Role::Muted | Role::Event);
-        let colour = if is_quiet { Colour::QUIET_INK } else { Colour::INK };
-        let writing = Writing::new(text, Point::new(left, rect.centre().y), size, colour);
-        let room = writing.bounds();
+        let Some(room) = lines.iter().flatten().map(Writing::bounds).reduce(Rect::union) else {
+            return;
+        };
         if !plot.encloses(room) || !self.labels.claim(room) {
             return;
         }
-        if shape.role == Role::Caption || !room.overlaps(rect) {
+        if shape.role.is_bare() || !room.overlaps(rect) {
             // Keeps grid lines and deadlines from striking through the text.
             self.draw(Figure::Block(room.grown(1.0, -1.0), Colour::PAPER));
         }
         self.aim(Target::Area(room), shape.item);
-        self.draw(Figure::Text(writing));
+        let is_quiet = matches!(shape.role, Role::Muted | Role::Event | Role::Note);
+        let colour = if is_quiet { Colour::QUIET_INK } else { Colour::INK };
+        lines
+            .into_iter()
+            .flatten()
+            .for_each(|line| self.draw(Figure::Text(Writing { colour, ..line })));
+    }
+}
+
+/// A text that begins at `anchor`, on one line if that fits in `room` and else on two. The flag says
+/// whether all of it shows.
+pub(super) fn fitted(text: &str, anchor: Point, size: f64, room: f64) -> (Vec<Writing>, bool) {
+    let (is_short, small) = (width_at(text, size) <= room, size * WRAPPED);
+    let line = |text: &str, rise: f64, size: f64| {
+        Some(Writing::new(shortened(text, size, room)?, anchor.moved(0.0, rise), size, Colour::INK))
+    };
+    match wrapped(text, small, room).filter(|_| !is_short && small >= SMALLEST_FONT) {
+        Some([first, second]) => {
+            let lines = line(first, -0.61 * small, small).into_iter().chain(line(
+                second,
+                0.61 * small,
+                small,
+            ));
+            (lines.collect(), width_at(second, small) <= room)
+        }
+        None => (line(text, 0.0, size).into_iter().collect(), is_short),
     }
 }
 
@@ -84,7 +109,7 @@ fn inside(label: &Label, size: f64, room: Rect) -> Option<(String, f64)> {
 }
 
 /// The label stays in `plot` even when its box has left it, so that no row is blank.
-fn beside(label: &Label, size: f64, rect: Rect, after: f64, plot: Rect) -> Option<(String, f64)> {
+fn beside(label: &Label, size: f64, rect: Rect, after: f64, plot: Rect) -> Option<Vec<Writing>> {
     let gap = INSET + 5.0;
     let text = match (after < plot.left - gap, rect.left > plot.right + gap) {
         (true, _) => format!("← {}", label.text),
@@ -96,15 +121,21 @@ fn beside(label: &Label, size: f64, rect: Rect, after: f64, plot: Rect) -> Optio
     let left = (rect.left - gap).min(plot.right);
     let rooms =
         [(within, (rect.right - INSET).min(plot.right)), (right, plot.right), (plot.left, left)];
-    let needed = width_at(&text, size).min(plot.width());
-    let holding = |share: f64| rooms.iter().position(|(from, to)| to - from >= share * needed);
-    let Some(place) = holding(1.0).or_else(|| holding(LEAST_SHOWN)) else {
-        let text = shortened(&text, size, plot.width())?;
-        let x = within.min(plot.right - width_at(&text, size));
-        return Some((text, x));
+    let place = |index: usize| {
+        // The last resort is across the box.
+        let (from, to) = rooms.get(index).copied().unwrap_or((plot.left, plot.right));
+        let (mut lines, is_whole) =
+            fitted(&text, Point::new(from, rect.centre().y), size, to - from);
+        let spare = to - lines.iter().map(|line| line.bounds().right).fold(from, f64::max);
+        let shift = match index {
+            0 | 1 => 0.0,
+            2 => spare,
+            _ => spare.min(within - from),
+        };
+        lines.iter_mut().for_each(|line| line.anchor.x += shift);
+        (lines, is_whole)
     };
-    let (from, to) = rooms[place];
-    let text = shortened(&text, size, to - from)?;
-    let x = if place == 2 { to - width_at(&text, size) } else { from };
-    Some((text, x))
+    let is_roomy = |&index: &usize| rooms[index].1 - rooms[index].0 >= width_at(&text, size);
+    let best = (0..3).find(is_roomy).or_else(|| (1..3).find(|&index| place(index).1));
+    Some(place(best.unwrap_or(3)).0)
 }

@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordi64;
 
+use super::labels::fitted;
 use super::{Figure, Painter, Target, Writing};
 use crate::workbench::views::palette::{Colour, Look, Pen};
 use crate::workbench::views::text::{FONT_SIZE, shortened, width_at};
@@ -186,16 +187,25 @@ impl<'a> Painter<'a> {
         for (row, rect) in self.rows_in_view() {
             let indent = f64::from(row.indent) * INDENT * size / FONT_SIZE;
             let left = MARGIN + indent.min(plot.left * 0.5);
-            let Some(text) = shortened(&row.heading, size, plot.left - left - 4.0) else {
+            // The heading of a tall row stays in view while any of the row does.
+            let y = (rect.top + baseline).max(plot.top + size + 1.0).min(rect.bottom - size * 0.6);
+            let (anchor, width) = (Point::new(left, y), plot.left - left - 4.0);
+            let mut lines = fitted(&row.heading, anchor, size, width).0;
+            if rect.height() < 2.1 * size {
+                let text = shortened(&row.heading, size, width);
+                lines = text
+                    .map(|text| Writing::new(text, anchor, size, Colour::INK))
+                    .into_iter()
+                    .collect();
+            }
+            let Some(room) = lines.iter().map(Writing::bounds).reduce(Rect::union) else {
                 continue;
             };
-            // The heading of a tall row stays in view while any of the row does.
-            let y = (rect.top + baseline).max(plot.top + size).min(rect.bottom - size * 0.6);
-            let writing = self.heading(text, Point::new(left, y), size, row.item);
-            let room = writing.bounds();
             if !row.heading.is_empty() && gutter.encloses(room) && self.labels.claim(room) {
                 self.aim(Target::Area(room), row.item);
-                self.draw(Figure::Text(writing));
+                for Writing { text, anchor, size, .. } in lines {
+                    self.draw(Figure::Text(self.heading(text, anchor, size, row.item)));
+                }
             }
         }
     }

@@ -16,7 +16,7 @@ impl Painter<'_> {
         let changed = self.is_changed(shape.item);
         let viewport = self.viewport;
         match &shape.form {
-            Form::Box(..) if shape.role == Role::Caption => {}
+            Form::Box(..) if shape.role.is_bare() => {}
             Form::Box(rect, _) => {
                 self.paint_box(viewport.rect_to_pixels(*rect), look, changed, shape.item)
             }

@@ -179,6 +179,10 @@ fn searches_through_tasks_agree_with_an_enumeration() {
         }
         let [is_solved, is_refuted] =
             [Status::Solved, Status::Unsolvable].map(|status| runs.iter().any(|it| it.0 == status));
+        let answer = if is_refuted { Status::Unsolvable } else { runs[0].0 };
+        if seed % 3 == 0 {
+            crate::textbook::assert_agrees(&model, (answer, runs[0].1.plan()), &case);
+        }
         let fewest = fewest_actions(&bodies, &problem, &initial, &goal);
         assert!(!(is_refuted && (is_solved || fewest.is_some())), "{case}");
         if let Some(fewest) = fewest {

@@ -1,0 +1,1 @@
+../../domains/blocks.domain.pddl

@@ -1,0 +1,1 @@
+../../domains/blocks.sussman.pddl
