@@ -28,12 +28,24 @@ export class Learner {
       if (press) await this.ide.button(press).click();
       if (flaw) await this.flaws.locator(".flaw").filter(hasText(flaw)).click();
       if (resolver) await this.flaws.locator(".resolver").filter(hasText(resolver)).click();
-      if (edit) await this.ide.replaceText((await this.ide.text()).replace(...edit));
+      if (edit) await this.edit(...edit);
       if (pick) await this.page.getByLabel(pick[0], { exact: true }).selectOption(pick[1]);
       if (option) await this.ide.setOption(...option);
       if (type) await this.lesson.getByLabel("Your answer").fill(type);
       await this.rest();
     }
+  }
+
+  /** Changes the file on show, or else the last one. */
+  async edit(old, text) {
+    if (!(await this.ide.text()).includes(old)) {
+      await this.ide
+        .tab(/\.(anml|pddl|hddl)$/)
+        .last()
+        .click();
+      await this.ide.editor.getByText(old).waitFor();
+    }
+    await this.ide.replaceText((await this.ide.text()).replace(old, text));
   }
 
   /** Presses Check, and gives what the lesson says. */

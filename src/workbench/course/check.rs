@@ -11,6 +11,7 @@ use crate::model::{Model, Notation, Objective, PointId};
 use crate::planner::Controllability;
 use crate::planner::controllability;
 use crate::workbench::stepper::{Profile, Standing};
+use crate::workbench::views::{Activity, StepOrder};
 
 /// In a pattern for an action, `*` stands for any text: `go(pip, *)`. `problem` is the problem.
 /// A pattern may also be written `(go pip *)`, or be just the name of an action or of a method.
@@ -30,7 +31,8 @@ pub enum Expectation {
     Action(String),
     /// A causal link goes from the first action to the second.
     Link(String, String),
-    /// The first action ends by the time that the second starts.
+    /// The first action ends by the time that the second starts. Where steps have only a partial
+    /// order, that order says so.
     Before(String, String),
     /// The plan is at least this controllable.
     Meets(Controllability),
@@ -75,6 +77,8 @@ pub struct Evidence<'a> {
     pub model: Arc<Model>,
     pub files: &'a [SourceFile],
     pub sketch: Option<Sketch>,
+    /// That of the sketch, if the textbook's rules made it.
+    pub order: Option<&'a StepOrder>,
     pub plan: Option<&'a (Arc<Model>, Plan)>,
     pub standing: Option<Standing>,
     pub is_by_hand: bool,
@@ -103,6 +107,13 @@ impl Evidence<'_> {
                     self.is_named(link.supporter.owner, from)
                         && self.is_named(link.consumer.owner, to)
                 })
+            }
+            Expectation::Before(first, second) if let Some(order) = self.order => {
+                let steps = |pattern| {
+                    (0..order.steps.len()).filter(move |&step| {
+   matches!(order.steps[step], Activity::Action(it) if self.is_named(Some(it), pattern)) })
+                };
+                steps(first).any(|first| steps(second).any(|second| order.precedes(first, second)))
             }
             Expectation::Before(first, second) => {
                 let earliest =

@@ -291,6 +291,7 @@ impl Session {
             model: model.unwrap_or_default(),
             files: &self.files,
             sketch,
+            order: self.study.picture.as_ref().and_then(Picture::textbook_order),
             plan: self.plan.as_ref(),
             standing,
             is_by_hand,

@@ -74,7 +74,7 @@ impl Stepper {
             Control::ShowForced(shown) => self.settings.shows_forced = shown,
             Control::Breakpoints(lines) => self.settings.breakpoints = lines,
             control => {
-                if let Control::Restore(bookmark) = &control {
+                if let Control::Restore(bookmark) | Control::Resume(bookmark) = &control {
                     self.follow_rules_of(bookmark);
                 }
                 let settings = self.settings.clone();

@@ -59,12 +59,15 @@ impl Picture {
         self.layout(view, filter, self.changed.clone())
     }
 
+    pub fn textbook_order(&self) -> Option<&StepOrder> {
+        self.order.as_ref().ok().filter(|order| order.has_threatened_links)
+    }
+
     /// The finished plan with the links and orderings that were chosen, if the textbook's rules
     /// made it. Numbers may need orderings that the search never stated.
     pub fn chosen_order(&self) -> Option<Scene> {
-        let is_whole =
-            |order: &&StepOrder| order.has_threatened_links && self.model.levels.is_empty();
-        let (plan, order) = (self.plan.as_ref()?, self.order.as_ref().ok().filter(is_whole)?);
+        let (plan, order) =
+            (self.plan.as_ref()?, self.textbook_order().filter(|_| self.model.levels.is_empty())?);
         let mut scene = self.layout(View::Order, "", Vec::new());
         for (item, number) in scene.items.iter_mut().zip(0..) {
             item.key = self

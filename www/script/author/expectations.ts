@@ -37,6 +37,7 @@ export const KINDS: Kind[] = [
   ),
   kind("A step is on show", "stepped", "Press *Step* until there is a partial plan."),
   kind("A dead end is on show", "dead-end", "This is not a dead end."),
+  kind("The partial plan has a threat", "threat", "There is no threat yet."),
   kind(
     "The student made every choice",
     "by-hand",

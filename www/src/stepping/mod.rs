@@ -48,6 +48,8 @@ pub struct Stepping {
     /// What waits for the worker's last reply.
     queue: StoredValue<Vec<Ask>>,
     is_asking: RwSignal<bool>,
+    /// Whether the next frame may turn to another view. A link and a restart keep theirs.
+    picks_view: StoredValue<bool>,
     next_beat: StoredValue<Option<Timeout>, LocalStorage>,
     planner: Planner,
     workspace: Workspace,
@@ -71,6 +73,7 @@ impl Stepping {
             options: StoredValue::default(),
             queue: StoredValue::default(),
             is_asking: RwSignal::new(false),
+            picks_view: StoredValue::new(false),
             next_beat: StoredValue::new_local(None),
             planner,
             workspace,
@@ -103,6 +106,7 @@ impl Stepping {
             self.steer(Control::Step);
         } else {
             self.begin();
+            self.picks_view.set_value(true);
         }
     }
 
@@ -264,8 +268,8 @@ impl Stepping {
                 self.next_beat.set_value(Some(Timeout::new(self.pace.get_untracked(), beat)));
             }
         }
-        let is_first = self.frame.read_untracked().is_none();
-        if is_first && frame.configuration.strategy == Strategy::Textbook {
+        let picks_view = self.picks_view.try_update_value(std::mem::take) == Some(true);
+        if picks_view && frame.configuration.strategy == Strategy::Textbook {
             self.turn_to_order();
         }
         // The views ask first, so that the worker lays them out while the page draws the step.
