@@ -4,6 +4,7 @@
 //! two steps that are unordered never stand in one row.
 
 use super::super::stack::pack;
+use crate::model::sorting::Sort;
 use crate::workbench::views::{Point, Rect, Size};
 
 const NARROWEST_GAP: f64 = 44.0;
@@ -96,8 +97,29 @@ pub fn arrange(
         let label = Rect::new(last.0, y - TRACK / 2.0, last.1, y + TRACK / 2.0).grown(12.0, 0.0);
         Course { points: vec![start, Point::new(first.0, y), Point::new(last.1, y), end], label }
     };
-    let courses = wires.iter().enumerate().map(course).collect();
+    let mut courses: Vec<_> = wires.iter().enumerate().map(course).collect();
+    let is_direct = |index: usize| ways[index] == Way::Direct && wires[index].label_width > 0.0;
+    part_labels(
+        courses
+            .iter_mut()
+            .enumerate()
+            .filter(|it| is_direct(it.0))
+            .map(|it| &mut it.1.label)
+            .collect(),
+    );
     (rects, courses)
+}
+
+/// Moves a label down its wire where the one above would cover it.
+fn part_labels(mut labels: Vec<&mut Rect>) {
+    labels.order_by(|a, b| a.left.total_cmp(&b.left).then(a.top.total_cmp(&b.top)));
+    let mut above = Rect::default();
+    for label in labels {
+        if label.left == above.left && label.top < above.bottom {
+            (label.top, label.bottom) = (above.bottom, above.bottom + TRACK);
+        }
+        above = *label;
+    }
 }
 
 impl Grid {
