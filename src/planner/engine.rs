@@ -1,7 +1,7 @@
 //! What the portfolio asks of a search, whichever engine it belongs to.
 
 use std::any::Any;
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 use std::panic::UnwindSafe;
 
 use super::{Configuration, GoalReport, Outcome, Stats};
@@ -41,7 +41,7 @@ pub(super) struct Incumbent {
     pub route: Option<Route>,
 }
 
-pub(super) trait Engine: Any + Debug + Send + UnwindSafe {
+pub(super) trait Engine: Any + Send + UnwindSafe {
     /// Does a small piece of work.
     fn step(&mut self) -> Outcome;
 
@@ -74,5 +74,12 @@ pub(super) trait Engine: Any + Debug + Send + UnwindSafe {
     /// How far it has got with each goal, if it keeps track of that.
     fn goals(&self) -> Option<GoalReport> {
         None
+    }
+}
+
+/// As a supertrait, `Debug` would put the code that prints every search into the page.
+impl Debug for dyn Engine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Engine").field("stats", &self.stats()).finish_non_exhaustive()
     }
 }

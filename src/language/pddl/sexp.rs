@@ -45,9 +45,12 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>
     std::iter::from_fn(move || {
         let rest = text[position..].trim_start_matches(is_blank);
         let first = rest.chars().next()?;
+        // Most of a word is letters, digits and hyphens, which need no decoding.
         let until = |stop: fn(char) -> bool| {
+            let is_plain = |it: &u8| it.is_ascii_alphanumeric() || *it == b'-';
             let tail = &rest[first.len_utf8()..];
-            first.len_utf8() + tail.find(stop).unwrap_or(tail.len())
+            let plain = first.len_utf8() + tail.bytes().take_while(is_plain).count();
+            rest[plain..].find(stop).map_or(rest.len(), |length| plain + length)
         };
         let start = text.len() - rest.len();
         let (token, length) = match first {

@@ -24,11 +24,13 @@ pub struct LineIndex<'s> {
 impl<'s> LineIndex<'s> {
     pub fn new(text: &'s str) -> Self {
         let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| {
-            bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n')
-        };
-        let later_starts = (0..bytes.len()).filter(ends_line).map(|at| at + 1);
-        Self { text, starts: std::iter::once(0).chain(later_starts).collect() }
+        let mut starts = vec![0];
+        for (at, &byte) in bytes.iter().enumerate() {
+            if byte == b'\n' || byte == b'\r' && bytes.get(at + 1) != Some(&b'\n') {
+                starts.push(at + 1);
+            }
+        }
+        Self { text, starts }
     }
 
     /// The line of a byte, from 1.

@@ -39,6 +39,7 @@ impl Atoms {
         self.atoms.len()
     }
 
+    #[inline(always)]
     pub fn get(&self, atom: u32) -> (u32, &[ObjectId]) {
         let (symbol, args) = &self.atoms[atom as usize];
         (*symbol, args)
@@ -106,10 +107,12 @@ impl Facts {
         self.variables.len()
     }
 
+    #[inline(always)]
     pub fn variable(&self, fact: Fact) -> StateVariable {
         self.facts[fact as usize].0
     }
 
+    #[inline(always)]
     pub fn value(&self, fact: Fact) -> ObjectId {
         self.facts[fact as usize].1
     }

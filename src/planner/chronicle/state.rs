@@ -133,6 +133,7 @@ pub struct Chronicle {
 impl Index<AssertionId> for Chronicle {
     type Output = Assertion;
 
+    #[inline(always)]
     fn index(&self, id: AssertionId) -> &Assertion {
         &self.assertions[id.0 as usize]
     }
@@ -141,6 +142,7 @@ impl Index<AssertionId> for Chronicle {
 impl Index<TaskId> for Chronicle {
     type Output = Task;
 
+    #[inline(always)]
     fn index(&self, id: TaskId) -> &Task {
         &self.tasks[id.0 as usize]
     }
@@ -276,6 +278,7 @@ impl Chronicle {
         self.work.get() + self.times.work() + self.bindings.work()
     }
 
+    #[inline(always)]
     pub fn add_work(&self, operations: usize) {
         self.work.set(self.work.get() + operations as u64);
     }

@@ -13,16 +13,19 @@ use crate::planner::constraints::{Consistent, Instant};
 
 impl Chronicle {
     /// Whether a change has no supporter, and so starts a timeline.
+    #[inline(always)]
     pub fn starts_timeline(&self, change: AssertionId) -> bool {
         self[change].links.supporter.is_none()
     }
 
     /// Whether a change supports no transition, and so ends a timeline.
+    #[inline(always)]
     pub fn ends_timeline(&self, change: AssertionId) -> bool {
         self[change].links.successor.is_none()
     }
 
     /// The last change of the timeline that `end` starts, or the first of the one it ends.
+    #[inline(always)]
     pub fn other_end(&self, end: AssertionId) -> AssertionId {
         self[end].links.other_end
     }

@@ -116,10 +116,12 @@ impl BindingNetwork {
     }
 
     /// The variable that stands for all those equal to `var`.
+    #[inline(always)]
     pub fn class(&self, var: Var) -> Var {
         Var(self.class[var.0 as usize])
     }
 
+    #[inline(always)]
     pub fn value(&self, var: Var) -> Option<ObjectId> {
         let class = self.class(var).0;
         ((class as usize) < self.objects).then_some(ObjectId(class))
@@ -142,11 +144,15 @@ impl BindingNetwork {
         }
     }
 
+    #[inline(always)]
     pub fn allows(&self, var: Var, object: ObjectId) -> bool {
-        self.value(var)
-            .map_or_else(|| contains(self.domain_words(var), object), |value| value == object)
+        match self.value(var) {
+            Some(value) => value == object,
+            None => contains(self.domain_words(var), object),
+        }
     }
 
+    #[inline(always)]
     pub fn allows_any(&self, var: Var, objects: &ObjectSet) -> bool {
         match self.value(var) {
             Some(value) => objects.contains(value),
@@ -162,11 +168,12 @@ impl BindingNetwork {
         }
     }
 
+    #[inline(always)]
     pub fn equal(&self, a: Var, b: Var) -> bool {
         self.class(a) == self.class(b)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unifiable(&self, a: Var, b: Var) -> bool {
         let (a, b) = (self.class(a), self.class(b));
         let (low, high) = (a.min(b), a.max(b));
@@ -307,12 +314,15 @@ impl BindingNetwork {
             + size_of_val(&self.constraints[..])
     }
 
+    #[inline(always)]
     fn first_word(&self, var: Var) -> usize {
         (self.class(var).0 as usize - self.objects) * self.width
     }
 
+    #[inline(always)]
     fn domain_words(&self, var: Var) -> &[u64] {
-        &self.words[self.first_word(var)..][..self.width]
+        let first = self.first_word(var);
+        &self.words.as_slice()[first..first + self.width]
     }
 
     fn mask_word(&mut self, at: usize, mask: u64) {

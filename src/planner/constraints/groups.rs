@@ -69,7 +69,9 @@ impl Groups<u32> {
 impl<T> Index<usize> for Groups<T> {
     type Output = [T];
 
+    #[inline(always)]
     fn index(&self, group: usize) -> &[T] {
-        &self.items[self.starts[group] as usize..self.starts[group + 1] as usize]
+        let (starts, items) = (self.starts.as_slice(), self.items.as_slice());
+        &items[starts[group] as usize..starts[group + 1] as usize]
     }
 }

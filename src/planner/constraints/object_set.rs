@@ -29,6 +29,7 @@ impl ObjectSet {
         self.words[object.index() / 64] &= !(1 << (object.0 % 64));
     }
 
+    #[inline(always)]
     pub fn contains(&self, object: ObjectId) -> bool {
         contains(&self.words, object)
     }
@@ -65,6 +66,7 @@ impl ObjectSet {
     }
 }
 
+#[inline(always)]
 pub(super) fn contains(words: &[u64], object: ObjectId) -> bool {
     words[object.index() / 64] >> (object.0 % 64) & 1 == 1
 }

@@ -49,10 +49,13 @@ impl Relation {
         self.len == 0
     }
 
+    #[inline(always)]
     pub fn row(&self, row: u32) -> &[ObjectId] {
-        &self.cells[row as usize * self.arity..][..self.arity]
+        let first = row as usize * self.arity;
+        &self.cells.as_slice()[first..first + self.arity]
     }
 
+    #[inline(always)]
     pub fn amount(&self, row: u32) -> Ticks {
         self.amounts.get(row as usize).copied().unwrap_or(0)
     }

@@ -95,6 +95,7 @@ impl TemporalNetwork {
     }
 
     /// The most that `to` can follow `from` by, or [`UNBOUNDED`].
+    #[inline(always)]
     pub fn max_delay(&self, from: Instant, to: Instant) -> i64 {
         match self.entry(from.point as usize, to.point as usize) {
             INFINITE => UNBOUNDED,
@@ -103,6 +104,7 @@ impl TemporalNetwork {
     }
 
     /// The least that `to` follows `from` by, or minus [`UNBOUNDED`].
+    #[inline(always)]
     pub fn min_delay(&self, from: Instant, to: Instant) -> i64 {
         -self.max_delay(to, from)
     }
@@ -111,14 +113,17 @@ impl TemporalNetwork {
         self.min_delay(Instant::ORIGIN, instant)
     }
 
+    #[inline(always)]
     pub fn latest(&self, instant: Instant) -> i64 {
         self.max_delay(Instant::ORIGIN, instant)
     }
 
+    #[inline(always)]
     pub fn can_precede(&self, earlier: Instant, later: Instant) -> bool {
         self.max_delay(earlier, later) >= 0
     }
 
+    #[inline(always)]
     pub fn must_precede(&self, earlier: Instant, later: Instant) -> bool {
         self.max_delay(later, earlier) <= 0
     }
@@ -152,9 +157,10 @@ impl TemporalNetwork {
     }
 
     pub fn undo(&mut self, mark: TemporalMark) {
-        for (old, row, position) in self.trail.drain(mark.trail as usize..).rev() {
+        for &(old, row, position) in self.trail[mark.trail as usize..].iter().rev() {
             self.blocks[usize::from(row) * self.stride + usize::from(position)] = old.into();
         }
+        self.trail.truncate(mark.trail as usize);
         self.points = mark.points as usize;
     }
 
@@ -172,6 +178,7 @@ impl TemporalNetwork {
         size_of_val(&self.blocks[..]) + size_of_val(&self.trail[..])
     }
 
+    #[inline(always)]
     fn entry(&self, row: usize, column: usize) -> i32 {
         self.blocks[row * self.stride + column / LANES].as_array()[column % LANES]
     }

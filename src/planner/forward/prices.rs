@@ -124,7 +124,7 @@ impl Prices {
     }
 
     /// Those that depend on the state.
-    #[inline]
+    #[inline(always)]
     pub fn charges(&self, operator: OperatorId) -> &[Charge] {
         if self.varying.is_empty() {
             &[]

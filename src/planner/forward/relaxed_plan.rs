@@ -257,7 +257,7 @@ impl RelaxedPlanner {
         Some(node)
     }
 
-    #[inline]
+    #[inline(always)]
     fn reach(&mut self, node: Node, level: i32, rule: u32) {
         (self.levels[node as usize], self.supporters[node as usize]) = (level, rule);
         self.queue.push(Reverse(u64::from((level ^ i32::MIN) as u32) << 32 | u64::from(node)));
@@ -273,11 +273,10 @@ impl RelaxedPlanner {
             Some((operators, state)) if (rule as usize) < self.noise.len() => {
                 let soonest = last.saturating_add(operators.leads[rule as usize]);
                 self.work += 3;
-                if rules.gives[rule as usize]
-                    .iter()
-                    .any(|&node| soonest < self.levels[node as usize])
-                {
-                    self.fire_in_time(operators, state, rule);
+                for &node in &rules.gives[rule as usize] {
+                    if soonest < self.levels[node as usize] {
+                        return self.fire_in_time(operators, state, rule);
+                    }
                 }
                 return;
             }

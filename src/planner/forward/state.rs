@@ -21,13 +21,13 @@ pub struct Timeline {
 
 impl Timeline {
     /// The first start at which an operator can make a use of it.
-    #[inline]
+    #[inline(always)]
     pub fn allows(self, used: &Use) -> Ticks {
         let start = self.since - used.start;
         if used.changes() { start.max(self.free - used.change.0) } else { start }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, used: &Use, start: Ticks) {
         self.free = self.free.max(start + used.end);
         if used.changes() {
@@ -307,7 +307,12 @@ impl State {
         let key = |fact: Fact| {
             if task.wanted.contains(fact as usize) { Random::new(fact.into()).next() } else { 0 }
         };
-        for fact in task.effects(&self.values, operator).collect::<SmallVec<[_; 16]>>() {
+        let gained: &[Fact] = if task.conditionals[operator as usize].is_empty() {
+            &task.gives[operator as usize]
+        } else {
+            &task.effects(&self.values, operator).collect::<SmallVec<[_; 16]>>()
+        };
+        for &fact in gained {
             let old = std::mem::replace(&mut self.values[task.vocabulary.variable(fact)], fact);
             self.summary.hash ^= key(old) ^ key(fact);
         }
@@ -370,15 +375,19 @@ impl State {
 
     /// Takes back all but the first `length` operators.
     pub fn truncate(&mut self, length: usize) {
-        let Some((mark, summary)) = self.marks.drain(length.min(self.len())..).next() else {
+        if length >= self.len() {
             return;
-        };
-        for (variable, fact, timeline) in self.trail.drain(mark..).rev() {
+        }
+        self.marks.truncate(length + 1);
+        let Some((mark, summary)) = self.marks.pop() else { return };
+        for &(variable, fact, timeline) in self.trail[mark..].iter().rev() {
             (self.values[variable as usize], self.timelines[variable as usize]) = (fact, timeline);
         }
-        for (number, old) in self.old_amounts.drain(summary.updated as usize..).rev() {
+        self.trail.truncate(mark);
+        for &(number, old) in self.old_amounts[summary.updated as usize..].iter().rev() {
             self.amounts.set(number, old);
         }
+        self.old_amounts.truncate(summary.updated as usize);
         while let Some((_, hold, start)) = self.held.pop_if(|it| it.0 >= length) {
             self.loads[hold.resource as usize].add(hold.kind, start, -1);
         }

@@ -116,7 +116,7 @@ impl LandmarkCut {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn reach(&mut self, node: Node, level: Cost) {
         if level < self.levels[node as usize] {
             self.levels[node as usize] = level;
@@ -124,7 +124,7 @@ impl LandmarkCut {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, rule: usize) {
         let Rule { cost, last, .. } = self.rules[rule];
         let level = self.levels[last as usize].saturating_add(cost).min(UNREACHED - 1);

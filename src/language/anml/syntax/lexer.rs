@@ -164,7 +164,9 @@ fn punctuation(character: char) -> TokenKind {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|next| next != '$' && !unicode_ident::is_xid_continue(next)).unwrap_or(text.len())
+    let plain = text.bytes().take_while(|&it| it.is_ascii_alphanumeric() || it == b'_').count();
+    let rest = text[plain..].find(|next| next != '$' && !unicode_ident::is_xid_continue(next));
+    rest.map_or(text.len(), |length| plain + length)
 }
 
 fn number_length(text: &str) -> usize {

@@ -66,6 +66,7 @@ impl<'s> Parser<'s> {
         Self { file, text, tokens, position: 0, depth: 0, last_error, in_set: false, tree }
     }
 
+    #[inline(always)]
     fn token(&self, ahead: usize) -> Token {
         self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
     }

@@ -100,7 +100,7 @@ impl Operators {
     }
 
     /// An operator's uses and its duration, given the numbers before it.
-    #[inline]
+    #[inline(always)]
     pub fn shape(
         &self,
         operator: OperatorId,
@@ -118,7 +118,7 @@ impl Operators {
         Some((uses.iter().map(|it| it.stretched(duration, ticks - duration)).collect(), ticks))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, operator: OperatorId) -> &[Hold] {
         if self.holds.is_empty() { &[] } else { &self.holds[operator as usize] }
     }

@@ -76,10 +76,12 @@ impl Use {
     }
 
     /// The fact that it gives, unless a conditional effect overrides that.
+    #[inline(always)]
     pub fn given(&self) -> Option<Fact> {
         (self.gives < SOME_FACT).then_some(self.gives)
     }
 
+    #[inline(always)]
     pub fn needed(&self) -> Option<Fact> {
         (self.needs != NO_FACT).then_some(self.needs)
     }

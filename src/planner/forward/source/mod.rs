@@ -6,7 +6,7 @@ mod levels;
 mod statements;
 mod tariff;
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
@@ -158,7 +158,7 @@ impl Outline {
     }
 }
 
-pub trait Source: Debug + Send + Sync + RefUnwindSafe {
+pub trait Source: Send + Sync + RefUnwindSafe {
     fn outline(&self) -> &Outline;
 
     fn actions(&self) -> usize;
@@ -189,4 +189,11 @@ pub trait Source: Debug + Send + Sync + RefUnwindSafe {
 
     /// A goal of the outline as it is written.
     fn goal_text(&self, goal: usize) -> String;
+}
+
+/// Not a supertrait, for the same reason as with an engine.
+impl Debug for dyn Source {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Source").field("actions", &self.actions()).finish_non_exhaustive()
+    }
 }

@@ -163,7 +163,7 @@ impl GroundTask {
     }
 
     /// The facts that an operator gives in a state. Of two for one variable, the later counts.
-    #[inline]
+    #[inline(always)]
     pub fn effects<'a>(
         &'a self,
         values: &'a [Fact],

@@ -24,9 +24,11 @@ struct Records {
 const CHUNK: usize = 1024;
 
 impl Records {
+    #[inline(always)]
     fn get(&self, id: u32) -> (&[u32], &[u32]) {
         let (chunk, first) = (id as usize / CHUNK, id as usize % CHUNK * self.words);
-        self.chunks[chunk][first..first + self.words].split_at(self.key_words)
+        let (words, notes) = (self.chunks[chunk].as_slice(), first + self.key_words);
+        (&words[first..notes], &words[notes..first + self.words])
     }
 }
 
@@ -40,10 +42,12 @@ impl Registry {
         self.table.len() as u32
     }
 
+    #[inline(always)]
     pub fn key(&self, id: u32) -> &[u32] {
         self.records.get(id).0
     }
 
+    #[inline(always)]
     pub fn notes(&self, id: u32) -> &[u32] {
         self.records.get(id).1
     }
@@ -51,7 +55,10 @@ impl Registry {
     /// The key's number, and whether it is new. A known key keeps its notes.
     pub fn insert(&mut self, key: &[u32], notes: &[u32]) -> (u32, bool) {
         let (id, records) = (self.len(), &mut self.records);
-        let is_equal = |&other: &u32| records.get(other).0 == key;
+        // In WebAssembly, `==` on slices compares a byte at a time.
+        let is_equal = |&other: &u32| {
+            records.get(other).0.iter().zip(key).fold(0, |bits, (a, b)| bits | a ^ b) == 0
+        };
         let rehash = |&other: &u32| FxBuildHasher.hash_one(records.get(other).0);
         match self.table.entry(FxBuildHasher.hash_one(key), is_equal, rehash) {
             Entry::Occupied(known) => return (*known.get(), false),

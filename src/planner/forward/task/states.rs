@@ -85,6 +85,7 @@ impl Packing {
         work as u64
     }
 
+    #[inline(always)]
     fn set(&self, words: &mut [u32], fact: Fact) {
         let Field { word, mask, bits } = self.fields[fact as usize];
         words[word as usize] = words[word as usize] & !mask | bits;
@@ -179,9 +180,8 @@ impl States {
             return Some(self.current);
         }
         self.words.copy_from_slice(self.registry.key(self.current));
-        for fact in task.effects(&self.values, operator) {
-            self.packing.set(&mut self.words, fact);
-        }
+        let effects = task.effects(&self.values, operator);
+        effects.for_each(|fact| self.packing.set(&mut self.words, fact));
         self.work += (50 + 2 * self.words.len() + 100 * updates.len()) as u64;
         if !updates.is_empty() {
             let outcome = self.task.vocabulary.outcome(updates, &self.values, &self.amounts);

@@ -66,6 +66,7 @@ impl Vocabulary {
         first..first + values as Fact
     }
 
+    #[inline(always)]
     pub fn variable(&self, fact: Fact) -> usize {
         self.variables[fact as usize] as usize
     }
@@ -132,7 +133,7 @@ impl Vocabulary {
     }
 
     /// Whether a condition holds, given the fact of each state variable.
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, values: &[Fact], condition: Condition) -> bool {
         match is_fact(condition) {
             true => values[self.variable(condition)] == condition,

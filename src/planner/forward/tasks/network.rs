@@ -34,15 +34,18 @@ impl Default for Networks {
 
 impl Networks {
     /// How many tasks a network has.
+    #[inline(always)]
     pub fn size(&self, network: Network) -> u32 {
         self.cells.notes(network)[0]
     }
 
+    #[inline(always)]
     fn split(&self, network: Network) -> Option<(u32, Network)> {
         let cell = self.cells.key(network);
         (network != EMPTY).then(|| (cell[0], cell[1]))
     }
 
+    #[inline(always)]
     fn group(&self, item: u32) -> Option<(u32, &[Network])> {
         self.groups[item.checked_sub(GROUP)? as usize]
             .split_first()
@@ -136,10 +139,9 @@ impl Networks {
     ) -> Option<Network> {
         let (item, rest) = self.split(network)?;
         let mut refined = if let Some((order, parts)) = self.group(item) {
-            let (before, mut parts) = (parts.to_vec(), parts.to_vec());
-            let mut places = Self::ready(hierarchy, order, &before);
-            let (place, part) = places.find_map(|it| {
-                Some((it, self.refine_within(hierarchy, before[it], skipped, action, subtasks)?))
+            let mut parts = parts.to_vec();
+            let (place, part) = Self::ready(hierarchy, order, &parts).find_map(|it| {
+                Some((it, self.refine_within(hierarchy, parts[it], skipped, action, subtasks)?))
             })?;
             parts[place] = part;
             self.prepend_group(order, &parts, rest)
