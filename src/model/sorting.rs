@@ -17,7 +17,7 @@ pub fn topological(
         waiting[later] += 1;
         successors[earlier].push(later);
     }
-    let mut ready: BTreeSet<_> = (0..count).filter(|&item| waiting[item] == 0).collect();
+    let mut ready: BTreeSet<_> = (0..count).filter(|&item| waiting[item] == 0).gather();
     let (mut order, mut is_total) = (Vec::new(), true);
     while let Some(item) = ready.pop_first() {
         is_total &= ready.is_empty();
@@ -30,6 +30,17 @@ pub fn topological(
     is_total &= order.len() == count;
     (order, is_total)
 }
+
+pub trait Gather: Iterator + Sized {
+    /// Like `collect`, which for a B-tree compiles a sort of its own.
+    fn gather<C: Default + Extend<Self::Item> + IntoIterator<Item = Self::Item>>(self) -> C {
+        let mut gathered = C::default();
+        gathered.extend(self);
+        gathered
+    }
+}
+
+impl<I: Iterator> Gather for I {}
 
 pub trait Sort<T> {
     fn order_by(&mut self, compare: impl FnMut(&T, &T) -> Ordering);

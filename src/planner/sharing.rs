@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::model::flexible::{FlexiblePlan, ORIGIN, Reason};
 use crate::model::paths::{Edge, Paths};
 use crate::model::plan::Profile;
+use crate::model::sorting::Sort;
 use crate::model::validator::levels::first_fault;
 use crate::model::{LevelKind, Ticks};
 
@@ -107,7 +108,7 @@ fn inversion(old: &Profile, new: &Profile, time: Ticks) -> Option<[Side; 2]> {
     };
     let is_release =
         |(index, side): Side| side == 1 && new.statements[index].statement.kind == LevelKind::Use;
-    arrived.sort_by_key(|&it| (is_over(it) || is_release(it), std::cmp::Reverse(at(old, it))));
+    arrived.order_by_key(|&it| (is_over(it) || is_release(it), std::cmp::Reverse(at(old, it))));
     arrived.into_iter().find_map(|second| {
         let is_overtaken = |&first: &Side| {
             let order = |profile| at(profile, first).cmp(&at(profile, second));

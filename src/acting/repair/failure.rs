@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::disturbance::GroundFluent;
 use super::situation::{Part, Situation, assignment, pin, statement};
 use crate::model::plan::TaskRef;
-use crate::model::sorting::Sort;
+use crate::model::sorting::{Gather, Sort};
 use crate::model::{
     Action, ActionId, Assertion, AssertionKind, Body, Model, ObjectId, Task, Template, TemplateId,
     Term, Ticks, Time, TypeId,
@@ -89,7 +89,7 @@ impl Situation {
 
     fn past_changes(&self) -> BTreeMap<GroundFluent, Vec<PastChange>> {
         let mut timelines: BTreeMap<_, Vec<_>> =
-            self.changes.keys().map(|fluent| (fluent.clone(), Vec::new())).collect();
+            self.changes.keys().map(|fluent| (fluent.clone(), Vec::new())).gather();
         for (index, part) in self.parts.iter().enumerate() {
             for assertion in
                 self.body(index).assertions.iter().filter(|it| self.has_begun(part, it))
@@ -204,7 +204,7 @@ impl Situation {
     /// the first attempt; what was said of its end now binds the second.
     fn reopen_tasks(&mut self, committed: &[bool]) {
         let under_way = self.parts.iter().zip(committed).filter(|(_, committed)| **committed);
-        let under_way: BTreeSet<_> = under_way.filter_map(|(part, _)| part.refines).collect();
+        let under_way: BTreeSet<_> = under_way.filter_map(|(part, _)| part.refines).gather();
         for index in (0..self.parts.len()).filter(|&part| committed[part]) {
             let owner = index.checked_sub(1).map(|action| action as u32);
             for task in 0..self.body(index).tasks.len() {

@@ -10,6 +10,7 @@ use super::levels::{self, LevelChange};
 use super::situation::{Part, Situation, assignment, before, part_of};
 use crate::model::flexible::{FlexiblePlan, Reason};
 use crate::model::plan::{Plan, PlannedAction, TaskRef, Valuation};
+use crate::model::sorting::Gather;
 use crate::model::{
     Amount, Assertion, AssertionKind, Body, Delay, Entry, LevelKind, LevelStatement, Model,
     ObjectId, PointId, Precedence, Relation, Task, TemplateId, Term, Ticks, Time, ValueConstraint,
@@ -379,7 +380,7 @@ impl Builder<'_> {
         let mut model = Model { problem: self.problem, ..self.situation.model.clone() };
         model.derivation.source = None;
         let listed: BTreeSet<_> =
-            model.actions.iter().flat_map(|action| &action.templates).collect();
+            model.actions.iter().flat_map(|action| &action.templates).gather();
         for (template, id) in model.templates.iter_mut().zip(0..) {
             if !listed.contains(&TemplateId(id)) {
                 // It traces one action of the old plan, and fits no other.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Entry, Listing, PlanError};
 use crate::language::anml::syntax::is_blank;
 use crate::model::events::{Number, is_number, parse_number};
+use crate::model::sorting::Gather;
 use crate::model::source::{LineIndex, Span};
 
 /// In a planner's whole output, the plan follows the last line with one of these.
@@ -216,7 +217,7 @@ fn add_tasks<'a, 't: 'a>(
     Listing { entries, has_roots, .. }: &mut Listing,
     lines: impl Iterator<Item = (&'a Line<'t>, &'t str)>,
 ) -> Result<(), PlanError> {
-    let mut positions: BTreeMap<_, _> = (0..entries.len()).map(|at| (at.to_string(), at)).collect();
+    let mut positions: BTreeMap<_, _> = (0..entries.len()).map(|at| (at.to_string(), at)).gather();
     let (mut families, mut top) = (Vec::new(), None);
     *has_roots = true;
     for (line, text) in lines.filter(|(_, text)| !text.is_empty()) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::json::{locals, points};
 use crate::model::plan::{Owner, Plan, ScheduledAction};
-use crate::model::sorting::Sort;
+use crate::model::sorting::{Gather, Sort};
 use crate::model::{Model, Notation, PlanFormat};
 
 /// Deeper tasks are drawn at this depth, or a long recursion would print quadratically.
@@ -92,8 +92,7 @@ impl Plan {
     }
 
     fn lines(&self, model: &Model, lines: &[(ScheduledAction, usize)], detail: Notes) -> String {
-        let numbers: BTreeMap<_, _> =
-            lines.iter().map(|(action, _)| action.id()).zip(1..).collect();
+        let numbers: BTreeMap<_, _> = lines.iter().map(|(action, _)| action.id()).zip(1..).gather();
         let values = |owner: Owner| {
             let instance = self.instance(model, owner);
             let times = points(instance).into_iter().filter(|_| model.notation == Notation::Fape);
@@ -131,7 +130,7 @@ impl Plan {
         let (primitives, tasks): (Vec<&ScheduledAction>, Vec<_>) =
             actions.iter().partition(|action| action.decomposition().is_none());
         let numbers: BTreeMap<_, _> =
-            primitives.iter().chain(&tasks).map(|action| action.id()).zip(0..).collect();
+            primitives.iter().chain(&tasks).map(|action| action.id()).zip(0..).gather();
         // Subtasks come in order of time, which agrees with their method's ordering.
         let mut actions: Vec<_> = actions.iter().collect();
         actions.order_by_key(|action| (action.start(), action.end(), action.id()));

@@ -6,6 +6,7 @@ use super::{Rule, Violation};
 use crate::model::Model;
 use crate::model::plan::Instance;
 use crate::model::plan::Plan;
+use crate::model::sorting::Sort;
 use crate::model::{Assertion, AssertionKind, ObjectId, Ticks};
 
 /// An assertion at its place in time.
@@ -56,7 +57,7 @@ fn gather<'a>(model: &'a Model, plan: &'a Plan) -> Vec<Timeline<'a>> {
         }
     }
     for timeline in &mut timelines {
-        timeline.changes.sort_by_key(|change| change.start);
+        timeline.changes.order_by_key(|change| change.start);
     }
     timelines
 }

@@ -6,6 +6,7 @@ use super::domain::Summary;
 use super::schema::{
     Args, Call, LevelSchema, Schema, Statement, TableUse, TabledDelay, network_of,
 };
+use crate::model::sorting::Sort;
 use crate::model::{self, Amount, Body, Entry, Quantity, Term, Ticks, Time, VariableKind};
 use crate::planner::constraints::{
     BindingNetwork, Conflict, Consistent, Instant, ObjectSet, Relation, UNBOUNDED, Var,
@@ -300,9 +301,9 @@ fn fold_points(schema: &mut Schema) -> Consistent {
     schema.precedences.retain(|(earlier, later)| earlier.point != later.point);
     schema
         .precedences
-        .sort_by_key(|(a, b)| (a.point, b.point, i64::from(b.offset) - i64::from(a.offset)));
+        .order_by_key(|(a, b)| (a.point, b.point, i64::from(b.offset) - i64::from(a.offset)));
     schema.precedences.dedup_by_key(|(earlier, later)| (earlier.point, later.point));
-    schema.last_instants.sort_by_key(|instant| (instant.point, std::cmp::Reverse(instant.offset)));
+    schema.last_instants.order_by_key(|instant| (instant.point, std::cmp::Reverse(instant.offset)));
     schema.last_instants.dedup_by_key(|instant| instant.point);
     Ok(())
 }

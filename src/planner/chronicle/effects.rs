@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::schema::Schema;
-use crate::model::sorting::Sort;
+use crate::model::sorting::{Gather, Sort};
 use crate::model::{FluentId, Model, TemplateId};
 use crate::planner::constraints::{ObjectSet, UNBOUNDED, Var};
 
@@ -77,7 +77,7 @@ impl PossibleEffects {
                 .flat_map(|schema| &schema.calls)
                 .for_each(|call| callers[call.action.index()].push(index));
         }
-        let mut pending: std::collections::BTreeSet<usize> = (0..schemas.len()).collect();
+        let mut pending: std::collections::BTreeSet<usize> = (0..schemas.len()).gather();
         while let Some(index) = pending.pop_first() {
             let Some(schema) = &schemas[index] else { continue };
             let action = model.templates[index].action.index();

@@ -12,7 +12,7 @@ use crate::model::events::{
     At, Comparison, Derivations, Domain, Expr, Fact, Interval, Number, Op, Problem, Rules, Schema,
     Value, arithmetic, is_close, number_text,
 };
-use crate::model::sorting::Sort;
+use crate::model::sorting::{Gather, Sort};
 use crate::model::source::Span;
 use crate::model::validator::replay::{History, Scope, Step, Window, replay_within};
 use crate::model::validator::{Rule, Violation};
@@ -73,7 +73,7 @@ impl<'a> Events<'a> {
         let mut now =
             steps[1..].iter().map(|step| after(reached(step), gap)).fold(waited, Number::max);
         // The next action keeps its distance from all that it might depend on.
-        for time in steps.iter().flat_map(instants).collect::<BTreeSet<_>>() {
+        for time in steps.iter().flat_map(instants).gather::<BTreeSet<_>>() {
             now = if time <= now { now.max(after(time, gap)) } else { now };
         }
         let replay = |until| {
@@ -170,7 +170,7 @@ impl<'a> Events<'a> {
         let changed = self.history.values.range((function, Vec::new())..(function + 1, Vec::new()));
         let listed = declared.listed.keys().take(MOST_LISTED_ENTRIES);
         let mut entries: BTreeSet<_> =
-            changed.map(|(fact, _)| &fact.1).chain(listed).cloned().collect();
+            changed.map(|(fact, _)| &fact.1).chain(listed).cloned().gather();
         let mut is_whole = declared.listed.len() <= MOST_LISTED_ENTRIES;
         if declared.stratum.is_some() || !self.problem.is_sparse(function, true) {
             let add = |tuple: &[Value]| {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Key, Linearisations, Point, Rect};
+use crate::model::sorting::Gather;
 use crate::model::source::Span;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -260,7 +261,7 @@ impl Scene {
 
     /// Flags the items with these keys.
     pub fn mark_changed(&mut self, keys: &[Key]) {
-        let keys: std::collections::BTreeSet<_> = keys.iter().collect();
+        let keys: std::collections::BTreeSet<_> = keys.iter().gather();
         for item in &mut self.items {
             item.changed = keys.contains(&item.key);
         }

@@ -7,6 +7,7 @@ use crate::language::plan_files::hierarchy::match_tasks;
 use crate::language::plan_files::{Entry, Listing, PlanError};
 use crate::model::events::{Op, arithmetic, as_float, parse_number};
 use crate::model::plan::Owner;
+use crate::model::sorting::Gather;
 use crate::model::source::Span;
 use crate::model::validator::{Rule, Violation};
 use crate::model::{ActionId, Model, ObjectId, TemplateId};
@@ -109,7 +110,7 @@ fn split(
     let time =
         |value: &str| parse_number(value, Span::default()).ok().map(|it| Units(as_float(it)));
     let points: BTreeMap<_, _> =
-        values.iter().filter_map(|(name, value)| Some((name.clone(), time(value)?))).collect();
+        values.iter().filter_map(|(name, value)| Some((name.clone(), time(value)?))).gather();
     values.retain(|name, _| !points.contains_key(name));
     (values, points)
 }
@@ -117,9 +118,9 @@ fn split(
 /// Gives each task one of the lines that are indented below its owner.
 fn find_tasks(model: &Model, entries: &mut [Entry]) -> Result<(), PlanError> {
     let objects: BTreeMap<_, _> =
-        model.objects.iter().zip(0..).map(|(it, id)| (&it.name, ObjectId(id))).collect();
+        model.objects.iter().zip(0..).map(|(it, id)| (&it.name, ObjectId(id))).gather();
     let actions: BTreeMap<_, _> =
-        model.actions.iter().zip(0..).map(|(it, id)| (&it.name, ActionId(id))).collect();
+        model.actions.iter().zip(0..).map(|(it, id)| (&it.name, ActionId(id))).gather();
     let (mut families, mut calls) =
         (BTreeMap::<Owner, Vec<usize>>::from([(None, Vec::new())]), Vec::new());
     for (index, entry) in entries.iter().enumerate() {

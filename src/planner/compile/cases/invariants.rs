@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::case::{Case, Fact, Term, Write};
 use crate::model::events::{At, BOOLEAN, Interval, Problem, Value};
-use crate::model::sorting::Sort;
+use crate::model::sorting::{Gather, Sort};
 
 /// The search gives up after looking at this many literals. Fewer invariants cost only speed.
 const EFFORT: usize = 4_000_000;
@@ -52,7 +52,7 @@ pub fn prove(problem: &Problem, cases: &mut Vec<Case>, root: Option<&Case>) -> V
         let (count, by_function) = (cases.len(), index(&invariants));
         cases.retain(|case| {
             let read = case.reads.keys().filter_map(|(_, fact)| by_function.get(&fact.function));
-            let relevant: BTreeSet<_> = read.flatten().collect();
+            let relevant: BTreeSet<_> = read.flatten().gather();
             !relevant.into_iter().any(|&invariant| invariants[invariant].rules_out(case, |_| true))
         });
         // Without those cases, more may be provable.
@@ -89,7 +89,7 @@ fn search(problem: &Problem, cases: &[&Case]) -> Vec<Invariant> {
             continue;
         }
         let relevant: BTreeSet<_> =
-            candidate.0.iter().flat_map(|part| &writers[&part.function]).collect();
+            candidate.0.iter().flat_map(|part| &writers[&part.function]).gather();
         effort += relevant.len();
         let doubt = relevant.into_iter().map(|&index| cases[index]).find_map(|case| {
             effort += case.reads.len() + case.writes.len();

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::Lowering;
 use super::fluents::Encoded;
 use crate::model::events::{Domain, Value};
+use crate::model::sorting::Gather;
 use crate::model::source::Span;
 use crate::model::source::messages::Outcome;
 use crate::model::{Assertion, AssertionKind, Term, Time};
@@ -48,7 +49,7 @@ impl Lowering {
             reads.iter().any(|(_, value)| value.is_none_or(|value| value == Value::FALSE));
         let mut entries = declared.listed.clone();
         entries.retain(|_, (value, _)| *value != Value::FALSE || wants_false);
-        let defaults: BTreeSet<_> = declared.default_values().collect();
+        let defaults: BTreeSet<_> = declared.default_values().gather();
         for (domains, wanted) in reads {
             if wanted.map_or(defaults.is_empty(), |value| !defaults.contains(&value)) {
                 continue;

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::model::events::{Number, Op};
+use crate::model::sorting::Sort;
 use crate::planner::forward::source::{Role, Statement};
 use crate::planner::forward::task::{Condition, NumberId, TRUE, Term, Update, Vocabulary};
 
@@ -33,7 +34,7 @@ pub fn compose(
     let update =
         |it: &Statement| if let Role::Updates(id) = it.role { Some((it.end, id)) } else { None };
     let mut updates: Vec<_> = statements.iter().filter_map(update).collect();
-    updates.sort_by_key(|it| it.0);
+    updates.order_by_key(|it| it.0);
     let test = |it: &Statement| match it.role {
         Role::Needs(condition, _) if vocabulary.has_tests(condition) => {
             Some((it.start, it.end, condition))

@@ -10,6 +10,7 @@ use super::glances::Glances;
 use super::load::{Hold, HoldKind, Load};
 use crate::model::Ticks;
 use crate::model::events::{Comparison, Number};
+use crate::model::sorting::Sort;
 use crate::planner::forward::job::Meter;
 use crate::planner::forward::source::{Role, Source, Statement};
 use crate::planner::forward::task::{Condition, NumberId, TRUE, Term, Vocabulary, is_fact};
@@ -180,7 +181,7 @@ fn loan(vocabulary: &Vocabulary, statements: &[Statement], number: NumberId) -> 
         let update = Some(numbers.update(update)).filter(|it| it.is_relative && it.when == TRUE)?;
         changes.push(((it.start, it.end), update.term.constant()?));
     }
-    changes.sort_by_key(|it| it.0);
+    changes.order_by_key(|it| it.0);
     let &[(taken, shift), (given, back)] = &changes[..] else { return None };
     (shift == -back && taken.1 <= given.0 && taken.1 < given.1).then_some(())?;
     let mut floors = SmallVec::new();

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 use crate::model::Ticks;
-use crate::model::sorting::topological;
+use crate::model::sorting::{Sort, topological};
 use crate::planner::analysis::Fact;
 use crate::planner::forward::job::Meter;
 use crate::planner::forward::source::{Outline, Reading, Role, Source, Statement};
@@ -103,7 +103,7 @@ fn events(outline: &Outline, statements: &[Statement]) -> Option<Vec<Event>> {
     };
     let mut statements: Vec<(Ticks, Role)> =
         statements.iter().map(|it| (instant(it), it.role)).collect();
-    statements.sort_by_key(|it| it.0);
+    statements.order_by_key(|it| it.0);
     let event = |statements: &[(Ticks, Role)]| {
         let mut event = Event::default();
         for &(_, role) in statements {

@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
+use crate::model::sorting::Gather;
 use crate::planner::plan_space::{NodeId, NodeState};
 use crate::workbench::stepper::Standing;
 use crate::workbench::stepper::record::lineage;
@@ -86,7 +87,7 @@ pub fn tree_window(walk: &Walk) -> TreeWindow {
 
 /// The path, and then the nodes nearest to its end.
 fn members(walk: &Walk, path: &[NodeId]) -> BTreeSet<NodeId> {
-    let mut members: BTreeSet<_> = path.iter().copied().collect();
+    let mut members: BTreeSet<_> = path.iter().copied().gather();
     let mut queue: VecDeque<_> = path.iter().rev().copied().collect();
     while let Some(node) = queue.pop_front().filter(|_| members.len() < MOST_NODES) {
         let mut children: Vec<_> = walk.record.children(node).collect();

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Aspect;
 use super::graph::{Graph, TreeNode, add_tree};
 use super::subject::{Subject, listed};
+use crate::model::sorting::Gather;
 use crate::model::{
     ActionId, Assertion, FluentId, Meaning, Model, Notation, TemplateId, Term, TypeId,
 };
@@ -85,7 +86,7 @@ fn calls(subject: &Subject) -> Scene {
         |id: &Option<ActionId>| id.map_or("the problem", |id| &model.actions[id.index()].name);
 
     let mut calls: BTreeSet<_> =
-        model.problem.tasks.iter().map(|task| (None, Some(task.action))).collect();
+        model.problem.tasks.iter().map(|task| (None, Some(task.action))).gather();
     for template in &model.templates {
         calls.extend(
             template.body.tasks.iter().map(|task| (Some(template.action), Some(task.action))),
@@ -93,7 +94,7 @@ fn calls(subject: &Subject) -> Scene {
     }
     calls.retain(|(from, to)| subject.matches(name(from)) || subject.matches(name(to)));
     let alone = (0..model.actions.len()).map(ActionId::new).map(Some);
-    let mut shown: BTreeSet<_> = alone.filter(|id| subject.matches(name(id))).collect();
+    let mut shown: BTreeSet<_> = alone.filter(|id| subject.matches(name(id))).gather();
     shown.extend(calls.iter().flat_map(|&(from, to)| [from, to]));
 
     let mut graph = Graph::default();
@@ -214,7 +215,7 @@ fn transition_graph(model: &Model, changes: &[Change], scene: &mut Scene) -> Gra
             *values.entry(value).or_insert_with(|| graph.add_node(value, Role::Value, None))
         });
         let names: BTreeSet<_> =
-            group.iter().map(|it| model.action_of(it.0).name.as_str()).collect();
+            group.iter().map(|it| model.action_of(it.0).name.as_str()).gather();
         let text = brief(&names);
         let fluent = group[0].2.fluent;
         let facts = vec![

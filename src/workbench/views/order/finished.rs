@@ -10,7 +10,7 @@ use fixedbitset::FixedBitSet;
 use super::{Activity, Orderless, StepOrder, steps_of};
 use crate::model::flexible::{FlexiblePlan, Reason};
 use crate::model::plan::{AssertionRef, Owner, Plan, Sketch, TaskRef};
-use crate::model::sorting::{Sort, topological};
+use crate::model::sorting::{Gather, Sort, topological};
 use crate::model::{Model, PointId, Ticks, Time};
 
 /// Orderings between the starts and the ends of a plan's actions.
@@ -34,7 +34,7 @@ impl<'a> Precedences<'a> {
     pub fn of_tasks(model: &'a Model, plan: &'a Plan) -> Self {
         let actions = 0..plan.actions.len() as u32;
         let refined = plan.actions.iter().zip(0..).filter_map(|(it, at)| Some((it.refines?, at)));
-        let refiners: BTreeMap<TaskRef, u32> = refined.collect();
+        let refiners: BTreeMap<TaskRef, u32> = refined.gather();
         let mut edges: Vec<_> = actions.map(|it| (start(it), end(it))).collect();
         for instance in plan.instances(model) {
             let owner = instance.owner;

@@ -13,7 +13,7 @@ use super::assertions::{ASSERTION_COLUMNS, Assertions, Track};
 use super::stack::{Stack, pack};
 use super::subject::Subject;
 use crate::model::plan::AssertionRef;
-use crate::model::sorting::Sort;
+use crate::model::sorting::{Gather, Sort};
 use crate::model::{Notation, Time};
 use crate::workbench::views::viewport::COLUMN_WIDTH;
 use crate::workbench::views::{
@@ -33,7 +33,7 @@ pub fn layout(subject: &Subject, goal: Option<Key>, possible_supporters: bool) -
     let assertions = Assertions::new(subject);
     scene.goals = focus::goals(subject, &assertions);
     let open = subject.sketch.open_conditions.iter().filter(|_| possible_supporters);
-    let candidates: BTreeSet<_> = open.flat_map(|it| &it.possible_supporters).collect();
+    let candidates: BTreeSet<_> = open.flat_map(|it| &it.possible_supporters).gather();
     let mut tracks = assertions.tracks(|id| candidates.contains(&id));
     if let Some(goal) = goal.filter(|goal| scene.goals.iter().any(|(key, _)| key == goal)) {
         let kept = focus::leading_to(subject, &assertions, goal);
@@ -155,7 +155,7 @@ impl Network<'_> {
         // The longest links first, so that the shorter ones on top of them can be pointed at.
         all.iter().rev().for_each(|&(id, _)| self.add_link(id));
         let items: BTreeMap<_, _> =
-            all.iter().map(|&(id, at)| (id, self.add_node(id, at))).collect();
+            all.iter().map(|&(id, at)| (id, self.add_node(id, at))).gather();
         for lane in all.chunk_by(|(_, a), (_, b)| a.y == b.y) {
             let captions = self.captions(lane.iter().map(|&(id, at)| (id, at.x)));
             for (index, Caption { id, x, text, is_below }) in captions.iter().enumerate() {
