@@ -125,7 +125,10 @@ impl Evidence<'_> {
                 self.plan.is_some_and(|(model, plan)| controllability::meets(model, plan, *level))
             }
             Expectation::Text(part) => {
-                let comments = Comments::of(self.files);
+                let comments = match self.model.notation {
+                    Notation::Lisp => Comments::Semicolons,
+                    _ => Comments::Slashes,
+                };
                 let part = packed(&comments.strip(part));
                 self.files.iter().any(|it| packed(&comments.strip(&it.text)).contains(&part))
             }

@@ -14,7 +14,7 @@ pub enum Comments {
 }
 
 impl Comments {
-    /// Judged without reading the model, which the page cannot do.
+    /// Judged from a lesson's own files without reading them, which the page cannot do.
     pub fn of(files: &[SourceFile]) -> Self {
         let is_lisp = files.iter().any(|file| file.text.trim_start().starts_with(['(', ';']));
         if is_lisp { Self::Semicolons } else { Self::Slashes }

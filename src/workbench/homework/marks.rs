@@ -64,13 +64,19 @@ pub fn mark(
     }
     // As they would be if they claimed only what is so. Later pages build on these.
     let mut proven = Vec::new();
-    let mut marks = Vec::new();
+    let mut marks = Vec::<Mark>::new();
     for (page, record) in handout.pages.iter().zip(&submission.pages) {
         let own = &handout.problem.files;
         let files = if record.files.is_empty() { own } else { &record.files };
         let model = handout.admit(&proven, files);
         let verdict = match &model {
             _ if !page.uses_model() => Ok(None),
+            None if marks
+                .iter()
+                .any(|it| it.status == Status::Undecided && !it.edits.is_empty()) =>
+            {
+                Err(Doubt::Undecided("its model may come from a page that is undecided".into()))
+            }
             None => Err(Doubt::Refuted("the model has changes that were not asked for".into())),
             Some(_) if page.checks.is_empty() => Ok(None),
             Some(_) if record.snapshot.is_empty() => Ok(Some("not done".to_owned())),

@@ -288,7 +288,7 @@ impl Session {
         };
         let (model, sketch) = stepped.or_else(finished).unzip();
         Evidence {
-            model: model.unwrap_or_default(),
+            model: model.or_else(|| self.model.clone()).unwrap_or_default(),
             files: &self.files,
             sketch,
             order: self.study.picture.as_ref().and_then(Picture::textbook_order),

@@ -1,6 +1,6 @@
 use almanac::SourceFile;
 use almanac::workbench::homework::{Handout, Mark, Record, Replay, Status, mark};
-use almanac::workbench::session::text_cell;
+use almanac::workbench::session::{Doubt, text_cell};
 use serde_json::{Value, json};
 
 use super::{Student, TWO_WAYS, lesson, marks, submission, two_ways};
@@ -83,6 +83,15 @@ fn a_model_may_change_only_where_a_page_asks() {
     assert!(marks[1].is_right && marks[2].is_right, "{marks:?}");
     assert_eq!(marks[1].edits, ["added duration := 1;", "removed duration := 2;"]);
     assert_disputed(&work([&one, &one, &other])[2], "not asked for");
+}
+
+#[test]
+fn a_limit_on_the_page_that_changed_the_model_casts_no_blame_on_the_next() {
+    let pages = json!([{ "expect": ["plan"], "editable": ["ways.anml"] }, { "expect": ["plan"] }]);
+    let handout = lesson(two_ways(), pages);
+    let work = submission(&handout, vec![solved(&handout, 0, &edited("10", "11")); 2]);
+    let marks = mark(&handout, &work, |_| Err(Doubt::Undecided("too slow".into()))).unwrap();
+    assert!(marks.iter().all(|mark| mark.status == Status::Undecided), "{marks:?}");
 }
 
 #[test]
