@@ -5,7 +5,7 @@ use std::path::Path;
 use almanac::acting::Disturbance;
 use almanac::workbench::gallery::EXAMPLES;
 use almanac::workbench::session::{Ask, Cue, Query};
-use almanac::workbench::stepper::Control;
+use almanac::workbench::stepper::{Choice, Control, Frame, Standing};
 use almanac::{Options, SourceFile};
 use serde_json::{Value, json};
 
@@ -42,27 +42,39 @@ fn every_plan_and_every_proof_is_accepted() {
     }
 }
 
+/// Takes a random resolver of a random flaw, or takes a choice back where there is none.
+fn any_choice(frame: &Frame, random: &mut fastrand::Rng) -> Control {
+    let step = frame.step.as_ref().filter(|step| step.standing == Standing::Open);
+    let flaw = random.choice(frame.flaws.flaws.iter().zip(0..frame.flaws.total));
+    step.zip(flaw).map_or(Control::TakeBack, |(step, (line, flaw))| {
+        let resolver = random.u32(..line.resolvers.max(1));
+        Control::Choose(Choice { node: step.node, flaw, resolver })
+    })
+}
+
 #[test]
-fn every_step_of_a_search_is_reached_again() {
-    let mut dead_ends = 0;
-    for (files, grounding) in problems().iter().flat_map(|it| [(it, true), (it, false)]) {
+fn every_step_of_a_search_or_of_a_student_is_reached_again() {
+    const STATES: [&str; 4] = ["dead-end", "plan", "threat", "by-hand"];
+    let (mut random, mut seen) = (fastrand::Rng::with_seed(1), [0; STATES.len()]);
+    let ways = [(true, false), (false, false), (true, true), (false, true)];
+    for (files, (grounding, by_hand)) in problems().iter().flat_map(|it| ways.map(|way| (it, way)))
+    {
         let mut options = Options::default();
         options.configuration.grounding = grounding;
-        let mut student = Student::at(files).begin(options);
+        let (mut student, mut control) = (Student::at(files).begin(options), Control::Step);
         for _ in 0..12 {
-            student.steer(Control::Step);
-            let [is_dead, is_plan] =
-                ["dead-end", "plan"].map(|it| student.check(&checks(json!([it])), "").is_done);
-            let signed = |it, holds| if holds { json!(it) } else { json!({ "not": it }) };
-            assert!(holds(
-                &mut student,
-                json!([signed("dead-end", is_dead), signed("plan", is_plan)]),
-                ""
-            ));
-            dead_ends += usize::from(is_dead);
+            let frame = student.steer(control);
+            control = if by_hand { any_choice(&frame, &mut random) } else { Control::Step };
+            let as_it_is = |(state, count): (&str, &mut usize)| {
+                let is_so = student.check(&checks(json!([state])), "").is_done;
+                *count += usize::from(is_so);
+                if is_so { json!(state) } else { json!({ "not": state }) }
+            };
+            let expect: Value = STATES.into_iter().zip(&mut seen).map(as_it_is).collect();
+            assert!(holds(&mut student, expect, ""));
         }
     }
-    assert!(dead_ends > 10, "{dead_ends}");
+    assert!(seen.iter().all(|&count| count > 10), "{seen:?}");
 }
 
 #[test]
