@@ -40,6 +40,10 @@ impl Page {
     }
 
     pub(super) fn restore_projects(self, SourceFile { name, text, .. }: &SourceFile) {
+        if self.embedded {
+            let text = "An embedded page saves nothing. Open it in Almanac to restore projects.";
+            return self.notices.warn("backup", text);
+        }
         self.keeper.flush();
         let restored = match backup::read(&BrowserShelf::local(), text) {
             Ok(restored) => restored,
