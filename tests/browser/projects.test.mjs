@@ -43,14 +43,20 @@ pageTest("all projects download as one file, which restores them once", async (o
   await before.pickFiles({ "old.almanac": fixture("projects-v1.almanac") });
   await before.notices.getByText("Restored 2 projects.").waitFor();
   await hasFiles(before, "post.domain.pddl", "post.p1.pddl");
+  const draft = '{"format":1,"title":"Homework"}';
+  await before.page.evaluate((draft) => {
+    localStorage.setItem(`almanac/draft/${sessionStorage.getItem("almanac/open")}`, draft);
+  }, draft);
   const file = await before.download(() => before.choose("Project", "Download all projects"));
   assert.match(file.name, /^projects-\d{4}-\d\d-\d\d\.almanac$/);
 
   const after = await open();
   await after.pickFiles({ [file.name]: file.text });
   await after.notices.getByText("Restored 3 projects.").waitFor();
+  const ownDraft = () => localStorage[`almanac/draft/${sessionStorage.getItem("almanac/open")}`];
+  assert.equal(await after.page.evaluate(ownDraft), draft);
   await after.pickFiles({ [file.name]: file.text.slice(0, -20) });
-  await after.notices.getByText(/Restored 0.*Left out 2.*line 4 cannot be read/s).waitFor();
+  await after.notices.getByText(/Restored 0.*Left out 2.*Line 5 cannot be read/s).waitFor();
   await after.page.reload();
   await after.choose("Project", "Teatime");
   assert.match(await after.text(), /^\/\/ mine/);

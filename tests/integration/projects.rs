@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use almanac::language::editor::format_as;
-use almanac::workbench::project::backup::{self, BackupError};
+use almanac::workbench::project::backup::{self, BackupError, Entry};
 use almanac::workbench::project::store;
 use almanac::workbench::project::store::{Label, Shelf, StoreError};
 use almanac::workbench::project::{Opened, Project};
@@ -193,8 +193,8 @@ const BACKUP: &str = include_str!("../fixtures/projects-v1.almanac");
 fn the_frozen_backup_opens_however_it_was_saved() {
     let restored = backup::read(&Memory::default(), BACKUP).unwrap();
     let [post, lamps] = &restored.projects[..] else { panic!("{restored:?}") };
-    assert_eq!(names(post.active_files()), ["post.domain.pddl", "post.p1.pddl"]);
-    assert_eq!(*lamps, store::load(&frozen(str::to_owned), FROZEN_ID).unwrap().0);
+    assert_eq!(names(post.project.active_files()), ["post.domain.pddl", "post.p1.pddl"]);
+    assert_eq!(lamps.project, store::load(&frozen(str::to_owned), FROZEN_ID).unwrap().0);
 
     let resaved = format!("\u{feff}{}", BACKUP.replace('\n', "\r\n\r\n"));
     let bytes: Vec<_> = resaved.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -209,10 +209,26 @@ fn a_backup_holds_everything_and_restores_only_what_is_new() {
     let unsaved = Project::skeleton(Language::Pddl);
     let text = backup::write(&shelf, std::slice::from_ref(&unsaved));
     let restored = backup::read(&shelf, &text).unwrap();
+    let unsaved = Entry { project: unsaved, draft: None };
     assert_eq!((restored.projects, restored.known, restored.missing), (vec![unsaved], 1, 0));
 
     let changed = frozen(|text| text.replace("duration := 3", "duration := 4"));
-    assert_eq!(backup::read(&changed, &text).unwrap().projects[1].name, "Lamps 2");
+    assert_eq!(backup::read(&changed, &text).unwrap().projects[1].project.name, "Lamps 2");
+}
+
+#[test]
+fn a_lesson_being_written_goes_with_its_project() {
+    let text = include_str!("../fixtures/projects-draft-v1.almanac");
+    let shelf = frozen(str::to_owned);
+    let restored = backup::read(&shelf, text).unwrap();
+    let [Entry { project, draft: Some(draft) }] = &restored.projects[..] else { panic!() };
+    assert!(project.name == "Lamps 2" && draft.contains("Two ways"));
+
+    store::save_draft(&shelf, FROZEN_ID, draft).unwrap();
+    assert_eq!(backup::write(&shelf, &[]), text);
+    assert_eq!(backup::read(&shelf, text).unwrap().known, 1);
+    let cut = backup::read(&Memory::default(), &text[..text.len() - 9]).unwrap();
+    assert_eq!((&cut.projects[0].draft, cut.unreadable), (&None, vec![(3, StoreError::Damaged)]));
 }
 
 #[test]

@@ -12,6 +12,7 @@ use crate::model::sorting::Sort;
 const FORMAT: u32 = 1;
 const PROJECT_KEY: &str = "almanac/project/";
 const LABEL_KEY: &str = "almanac/label/";
+const DRAFT_KEY: &str = "almanac/draft/";
 
 /// The storage, such as a browser's `localStorage`.
 pub trait Shelf {
@@ -86,6 +87,15 @@ pub fn load(shelf: &impl Shelf, id: &str) -> Result<(Project, Label), StoreError
 
 pub(super) fn record(shelf: &impl Shelf, id: &str) -> Option<String> {
     shelf.get(&format!("{PROJECT_KEY}{id}"))
+}
+
+/// The lesson that is being written on a project, as the page's form has stored it.
+pub(super) fn draft(shelf: &impl Shelf, id: &str) -> Option<String> {
+    shelf.get(&format!("{DRAFT_KEY}{id}"))
+}
+
+pub fn save_draft(shelf: &impl Shelf, id: &str, draft: &str) -> Result<(), StoreError> {
+    shelf.set(&format!("{DRAFT_KEY}{id}"), draft)
 }
 
 pub(super) fn encode(project: &Project) -> String {

@@ -89,7 +89,7 @@ fn trouble(restored: &Restored) -> String {
     const MOST_LINES: usize = 5;
     let mut text = String::new();
     for (line, error) in restored.unreadable.iter().take(MOST_LINES) {
-        text += &format!("\nThe project on line {line} cannot be read: {error}.");
+        text += &format!("\nLine {line} cannot be read: {error}.");
     }
     if let Some(more @ 1..) = restored.unreadable.len().checked_sub(MOST_LINES) {
         text += &format!("\nNor can {more} more.");

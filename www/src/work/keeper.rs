@@ -1,6 +1,7 @@
 //! Saves the open project as it changes.
 
 use almanac::workbench::project::Project;
+use almanac::workbench::project::backup::Entry;
 use almanac::workbench::project::store;
 use almanac::workbench::project::store::{Label, Shelf, StoreError};
 use gloo_timers::callback::Timeout;
@@ -136,12 +137,22 @@ impl Keeper {
 
     /// Saves projects as new ones, listed in this order, and gives their ids. Those that do not fit
     /// become strays.
-    pub fn shelve(self, projects: Vec<Project>) -> Vec<String> {
+    pub fn shelve(self, projects: Vec<Entry>) -> Vec<String> {
         let (mut ids, now) = (Vec::new(), js_sys::Date::now() as u64);
-        for (age, project) in (0..).zip(projects) {
+        let shelf = BrowserShelf::local();
+        for (age, Entry { project, draft }) in (0..).zip(projects) {
             match put(&project, None, now - age) {
-                Ok(label) => ids.push(label.id),
-                Err(_) => self.strays.write().push(project),
+                Ok(Label { id, .. })
+                    if draft
+                        .as_ref()
+                        .is_none_or(|it| store::save_draft(&shelf, &id, it).is_ok()) =>
+                {
+                    ids.push(id);
+                }
+                half_saved => {
+                    half_saved.iter().for_each(|label| store::delete(&shelf, &label.id));
+                    self.strays.write().push(project);
+                }
             }
         }
         ids
