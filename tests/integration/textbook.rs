@@ -157,6 +157,16 @@ fn a_threat_has_the_three_resolvers_of_the_textbook() {
 }
 
 #[test]
+fn steps_that_read_alike_are_numbered_alike_in_words_and_on_the_graph() {
+    let mut stepper = started(&strips(LAMPS, "", "(a) (lit)"));
+    resolve(&mut stepper, "(a)", "(one)");
+    resolve(&mut stepper, "(lit)", "Add a new action `(one)` (2nd)");
+    let scene = stepper.picture().unwrap().chosen_order().unwrap();
+    let link = scene.items.iter().find(|it| it.facts[0] == "(lit)").unwrap();
+    assert_eq!(link.facts[2..], ["(one) (2nd)", "Finish"]);
+}
+
+#[test]
 fn a_dead_end_is_a_cycle_of_orderings() {
     let domain = "(:predicates (coin) (tea) (cake))
         (:action tea :precondition (coin) :effect (and (tea) (not (coin))))

@@ -17,7 +17,7 @@ mod viewport;
 
 pub use geometry::{Point, Rect, Size};
 pub use layout::*;
-pub use order::{Activity, Linearisations, Orderless, StepOrder};
+pub use order::{Activity, Linearisations, Orderless, StepOrder, numbered};
 pub use palette::Theme;
 pub use picture::{Emphasis, Picture};
 pub use scene::*;

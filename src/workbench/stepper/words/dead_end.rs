@@ -199,7 +199,7 @@ impl Inquest<'_> {
     fn unsupported(&self, id: AssertionId, opening: &str) -> Cause {
         let (names, chronicle) = (&self.names, self.names.chronicle);
         let latest = chronicle.times.latest(chronicle[id].start);
-        let due = if latest == UNBOUNDED {
+        let due = if latest == UNBOUNDED || names.model.is_untimed() {
             String::new()
         } else {
             format!(" by time {}", names.time(latest))
@@ -232,8 +232,12 @@ impl Inquest<'_> {
     fn why_not_linked(&self, supporter: AssertionId, consumer: AssertionId) -> Reason {
         let (names, chronicle) = (&self.names, self.names.chronicle);
         let change = capitalised(&names.change(chronicle[supporter].source));
-        let clause =
-            format!("{change} gives that value at the wrong time, as these cannot all hold");
+        let clause = match names.model.is_untimed() {
+            true => format!("{change} gives that value too late"),
+            false => {
+                format!("{change} gives that value at the wrong time, as these cannot all hold")
+            }
+        };
         self.too_tight(&clause, Decision::Link { supporter, consumer }).unwrap_or_else(|| {
             let obstacle = if chronicle.predecessors(consumer, |_| true).contains(&supporter) {
                 "has an unsupported condition of its own before it"

@@ -86,6 +86,9 @@ impl Replay {
             (Preference::Alone, Flaw::Unbound(_)) => "only unbound variables are left",
             (Preference::Alone, _) => "it is the only flaw",
             (Preference::Agenda, _) => "it belongs to the goal or task whose turn it is",
+            (Preference::Earliest, _) if self.chronicle().is_textbook => {
+                "it comes first in the plan"
+            }
             (Preference::Earliest, _) => "it is the earliest in time",
             (Preference::Kind, Flaw::Threat(..) | Flaw::ThreatenedLink { .. }) => {
                 "this strategy takes threats first"

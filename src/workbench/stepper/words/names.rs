@@ -10,6 +10,7 @@ use crate::model::{
 use crate::planner::chronicle::{AssertionId, Chronicle, Decision, Flaw, TaskId};
 use crate::planner::constraints::Var;
 use crate::workbench::stepper::record::flaw_of;
+use crate::workbench::views::numbered;
 
 #[derive(Clone, Copy)]
 pub struct Names<'a> {
@@ -94,7 +95,10 @@ impl<'a> Names<'a> {
                     self.template(owner).is_some_and(|it| self.model.action_of(it).motivated);
                 if is_timed { "the problem" } else { "the goal" }.to_owned()
             }
-            _ => format!("`{}`", self.word(owner, |wording| wording.action())),
+            Some(action) => {
+                let twins = if self.chronicle.is_textbook { self.twins_before(action) } else { 0 };
+                numbered(format!("`{}`", self.word(owner, |wording| wording.action())), twins)
+            }
         }
     }
 

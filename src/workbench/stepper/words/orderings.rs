@@ -27,6 +27,20 @@ impl Names<'_> {
         }
     }
 
+    /// How many of the actions that were added before this one read the same.
+    pub(super) fn twins_before(&self, action: u32) -> usize {
+        let call = |action: u32| {
+            let declared = self.model.action_of(self.template(Some(action))?);
+            let vars = self.vars(Some(action)).into_iter().take(declared.params.len());
+            Some((
+                &declared.name,
+                vars.map(|it| self.chronicle.bindings.class(it)).collect::<Vec<_>>(),
+            ))
+        };
+        let own = call(action);
+        (0..action).filter(|&other| call(other) == own).count()
+    }
+
     fn giver(&self, consumer: AssertionId) -> String {
         self.chronicle[consumer].supporter().map(|it| self.step(it)).unwrap_or_default()
     }

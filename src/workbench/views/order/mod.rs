@@ -90,6 +90,19 @@ impl StepOrder {
     }
 }
 
+/// The name of a step that reads the same as so many that were added before it.
+pub fn numbered(name: String, twins: usize) -> String {
+    let number = twins + 1;
+    let ending = match (number % 10, number % 100 / 10) {
+        _ if twins == 0 => return name,
+        (1, 0 | 2..) => "st",
+        (2, 0 | 2..) => "nd",
+        (3, 0 | 2..) => "rd",
+        _ => "th",
+    };
+    format!("{name} ({number}{ending})")
+}
+
 fn steps_of(model: &Model, sketch: &Sketch) -> Result<Vec<Activity>, Orderless> {
     let actions = sketch.actions.iter().zip(0..).filter(|(action, _)| {
         let body = model.body(Some(action.template));

@@ -3,7 +3,7 @@
 use super::super::subject::Subject;
 use crate::model::LevelKind;
 use crate::model::plan::{AssertionRef, Owner};
-use crate::workbench::views::{Activity, Role, Size, text_width};
+use crate::workbench::views::{Activity, Role, Size, numbered, text_width};
 
 pub const LINE: f64 = 16.0;
 pub const TITLE: f64 = 20.0;
@@ -76,15 +76,18 @@ impl Card {
         Self { effects: Vec::new(), ..Self::new(subject, "Finish".to_owned(), Role::Goal, &owners) }
     }
 
-    pub fn step(subject: &Subject, step: Activity) -> Self {
-        let title = step.text(subject);
-        match step {
-            Activity::Unrefined(_) => Self::new(subject, title, Role::Pending, &[]),
-            Activity::Action(action) if subject.is_method(action) => {
-                let method = subject.method_text(subject.sketch.actions[action as usize].template);
-                Self::new(subject, method.unwrap_or(title), Role::Method, &[Some(action)])
+    /// `names` are those of all the sketch's actions.
+    pub fn step(subject: &Subject, step: Activity, names: &[String]) -> Self {
+        let Activity::Action(action) = step else {
+            return Self::new(subject, step.text(subject), Role::Pending, &[]);
+        };
+        let (earlier, name) = (&names[..action as usize], &names[action as usize]);
+        let title = numbered(name.clone(), earlier.iter().filter(|&other| other == name).count());
+        match subject.method_text(subject.sketch.actions[action as usize].template) {
+            Some(method) => {
+                Self::new(subject, format!("{title} · {method}"), Role::Method, &[Some(action)])
             }
-            Activity::Action(action) => Self::new(subject, title, Role::Action, &[Some(action)]),
+            None => Self::new(subject, title, Role::Action, &[Some(action)]),
         }
     }
 

@@ -48,7 +48,9 @@ struct Diagram<'a> {
 impl<'a> Diagram<'a> {
     fn new(subject: &'a Subject<'a>, order: &'a StepOrder, scene: Scene) -> Self {
         let mut cards = vec![Card::start(subject)];
-        cards.extend(order.steps.iter().map(|&step| Card::step(subject, step)));
+        let actions = 0..subject.sketch.actions.len() as u32;
+        let names: Vec<_> = actions.map(|action| subject.wording(Some(action)).action()).collect();
+        cards.extend(order.steps.iter().map(|&step| Card::step(subject, step, &names)));
         cards.push(Card::finish(subject));
         let (mut conditions, mut effects) = (BTreeMap::new(), BTreeMap::new());
         for (index, card) in cards.iter().enumerate() {
