@@ -1,7 +1,8 @@
 //! The figures of `docs/performance.md` that `almanac bench` does not give.
 //!
 //! `cargo bench --bench search -- BENCHMARKS` prints the share of ground actions that reachability
-//! removes in each folder, the memory of a node, and how a solve grows with its problem.
+//! removes in each folder, the memory of a node, how a solve grows with its problem, and the time
+//! to check controllability.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +11,10 @@ use std::time::Instant;
 use almanac::planner::analysis::Analyser;
 use almanac::planner::chronicle::{Chronicle, Domain};
 use almanac::planner::plan_space::{NodeState, PlanSpace};
-use almanac::{Configuration, Model, Options, Solver, SourceFile, Status, Strategy};
+use almanac::{
+    Assessment, Configuration, Controllability, Model, Options, Solver, SourceFile, Status,
+    Strategy,
+};
 
 fn main() {
     match std::env::args().skip(1).find(|argument| !argument.starts_with('-')) {
@@ -19,6 +23,7 @@ fn main() {
     }
     memory_per_node();
     growth();
+    controllability();
 }
 
 fn model_of(files: &[SourceFile]) -> Arc<Model> {
@@ -120,5 +125,40 @@ fn growth() {
             "{parcels} parcels, tasks {with_tasks}: solved {}, {seconds:.3} s, {megabytes:.2} MB",
             solver.plan().is_some()
         );
+    }
+}
+
+/// 50 jobs in a row, each with an event, an action that follows it within 3, and a point of its own.
+/// That is 200 points with 50 uncertain delays.
+fn controllability() {
+    let kinds = [
+        ("visible", "[2, 8]", ""),
+        ("hidden", "[2, 8]", "::(observation_conditions(e#) { [e#] lit == true; })"),
+        ("invisible, controllable", "[2, 4]", "::(invisible(e#))"),
+        ("invisible, not controllable", "[2, 8]", "::(invisible(e#))"),
+    ];
+    let job = |range: &str, note: &str| {
+        format!(
+            "e# :in t# + {range}; {note} j#: work(); start(j#) >= e#; start(j#) <= e# + 3; end(j#) <= t@;"
+        )
+    };
+    let signed = "e# :in t# + [2, 8]; ::(invisible(e#)) s# :in e# + [0, 2]; j#: work(); k#: work();
+        start(j#) >= e#; start(j#) <= e# + 3; end(j#) <= t@;"
+        .to_owned();
+    let jobs = kinds.map(|(name, range, note)| (name, job(range, note), 50));
+    for (name, job, count) in jobs.into_iter().chain([("invisible, with a later sign", signed, 25)])
+    {
+        let numbered = |index: usize| {
+            job.replace('#', &index.to_string()).replace('@', &(index + 1).to_string())
+        };
+        let text = "predicate lit(); [start] lit := true; t0 >= start; action work() { motivated; duration := 2; };"
+            .to_owned() + &(0..count).map(numbered).collect::<String>();
+        let model = model_of(&[SourceFile::new("jobs.anml", text)]);
+        let mut solver = Solver::new(Arc::clone(&model), &Options::default());
+        solver.solve();
+        let (plan, started) = (solver.plan().expect("a consistent plan"), Instant::now());
+        let is_safe =
+            Assessment::of(&model, plan).is_some_and(|it| it.level == Controllability::Dynamic);
+        println!("{name}: dynamic {is_safe}, {:.1} ms", started.elapsed().as_secs_f64() * 1e3);
     }
 }

@@ -20,6 +20,8 @@ gallery! {
         "The kettle takes as long as it takes: uncertain durations.";
     "souffle", Anml, "souffle", "dinner", true, "The soufflé",
         "A lucky plan and a safe one: dynamic controllability.";
+    "kingfisher", Anml, "kingfisher", "dawn", true, "The kingfisher",
+        "The bird lands unseen, unless someone is there: planning what to watch.";
     "milk", Anml, "milk", "morning", true, "The milk round",
         "The ford floods on the way: running a plan and repairing it.";
     "late-tea", Anml, "teatime", "late", false, "Late for tea",

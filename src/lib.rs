@@ -35,7 +35,7 @@ pub use model::plan::{Plan, ScheduledAction};
 pub use model::source::{Diagnostic, Fix, Position, ReadError, Severity, SourceFile, Span};
 pub use model::validator::{Place, Rule, Violation, validate};
 pub use model::{Model, Objective, TimeScale};
-pub use planner::controllability::{Assessment, Conflict, Extreme, Wait};
+pub use planner::controllability::{Assessment, Conflict, Extreme, Wait, Watch};
 pub use planner::{
     Configuration, Controllability, GoalReport, Limit, Options, Reachability, Solver, Stats,
     Status, Strategy,

@@ -1,30 +1,35 @@
 //! Tells an executor what to start, from the time and what has been observed.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::executive::{Breach, Executive};
+use super::resumption::Resumption;
 use crate::model::Model;
-use crate::model::flexible::{FlexiblePlan, Node, ORIGIN};
+use crate::model::flexible::{FlexiblePlan, Node};
 use crate::model::plan::Plan;
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
 use crate::model::validator::MAX_PLAN_TICKS;
 use crate::model::validator::Violation;
 use crate::model::{PointId, Ticks};
-use crate::planner::controllability::network::{Network, Outline, Requirement};
-use crate::planner::controllability::{closure, wording};
+use crate::planner::controllability::forest::Forest;
+use crate::planner::controllability::network::Outline;
+use crate::planner::controllability::watching::Vigil;
+use crate::planner::controllability::{projection, wording};
 
 /// Carries out a plan. It has no clock: the caller [observes](Self::observe) the ends of uncertain
 /// delays, and [advances](Self::advance) after each and at every [`next_time`](Self::next_time).
 ///
 /// Everything happens as early as is safe. A dynamically controllable plan then succeeds for all
 /// durations within their ranges. Any other plan is tried in the hope of kind durations.
+/// It is never told of a point that the plan [does not see](UncertainDelay::is_seen).
 #[derive(Clone, Debug)]
 pub struct Dispatcher {
     model: Arc<Model>,
-    flexible: Arc<FlexiblePlan>,
+    briefing: Arc<Briefing>,
     executive: Executive,
     delays: Vec<UncertainDelay>,
     /// When each delay was seen to end, even if the plan did not allow it.
@@ -34,6 +39,18 @@ pub struct Dispatcher {
     now: Ticks,
     /// The latest time for which it has given commands.
     advanced: Option<Ticks>,
+}
+
+/// The part that never changes, which copies of a dispatcher share.
+#[derive(Debug)]
+struct Briefing {
+    flexible: FlexiblePlan,
+    /// The same without the conditions of what it watches, if there are any.
+    plain: Option<FlexiblePlan>,
+    outline: Outline,
+    forest: Forest,
+    /// For each delay that is seen to end, the executive's link.
+    links: Vec<Option<usize>>,
 }
 
 /// Something for the executor to do. Actions go by [their ids](crate::model::plan::ScheduledAction::id).
@@ -47,7 +64,7 @@ pub enum Command {
     End(u32),
 }
 
-/// A delay that the world picks, and whose end the executor must report.
+/// A delay that the world picks.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct UncertainDelay {
@@ -59,9 +76,17 @@ pub struct UncertainDelay {
     pub min: Ticks,
     /// The most that it can take.
     pub max: Ticks,
+    /// Whether the executor sees it end, and must report that. It does unless the point is
+    /// invisible, or hidden and not watched.
+    #[serde(default = "always")]
+    pub is_seen: bool,
     /// Its position in [`FlexiblePlan::contingents`].
     #[doc(hidden)]
     pub contingent: usize,
+}
+
+fn always() -> bool {
+    true
 }
 
 /// Why the plan cannot go on as it is.
@@ -85,66 +110,58 @@ impl Dispatcher {
     /// If the plan is not valid for the model.
     pub fn new(model: Arc<Model>, plan: &Plan) -> Result<Self, Violation> {
         crate::model::validator::validate(&model, plan)?;
-        let flexible = FlexiblePlan::new(&model, plan);
-        let outline = Outline::of(&flexible);
-        let open = (0..outline.uncertainties.len()).collect();
-        Ok(Self::over(model, flexible, &outline, open))
+        Ok(Self::over(Vigil::new(&model, plan), model, plan, |_, _| false))
     }
 
-    /// Takes up a valid plan at `now`. The nodes in `past` took place as the plan schedules them.
-    pub(super) fn resume(
-        model: Arc<Model>,
-        flexible: FlexiblePlan,
-        past: &[bool],
-        now: Ticks,
-    ) -> Self {
-        let mut outline = Outline::of(&flexible);
-        let time = |node| i64::from(flexible.scheduled(node));
-        for (node, &is_past) in past.iter().enumerate() {
-            let gap = if is_past { time(node) } else { time(node).min(now.into()) };
-            outline.requirements.push(Requirement { earlier: ORIGIN, later: node, gap });
-            let pin = Requirement { earlier: node, later: ORIGIN, gap: -gap };
-            outline.requirements.extend(is_past.then_some(pin));
-        }
-        let open =
-            (0..outline.uncertainties.len()).filter(|&it| !past[outline.uncertainties[it].to]);
-        let open: Vec<_> = open.collect();
-        outline.uncertainties.retain(|it| !past[it.to]);
-        for it in outline.uncertainties.iter_mut().filter(|it| past[it.from]) {
-            it.min = it.min.max(time(it.to).min(now.into()) - time(it.from));
-        }
-        let done: Vec<_> =
-            (0..past.len()).filter(|&it| past[it]).map(|it| (it, time(it))).collect();
-        let mut dispatcher = Self { now, ..Self::over(model, flexible, &outline, open) };
-        for (node, time) in done {
-            let fixed = dispatcher.executive.fix(node, time);
+    /// Takes up a valid plan in mid-run.
+    pub(super) fn resume(model: Arc<Model>, plan: &Plan, resumption: &Resumption) -> Self {
+        let vigil = Vigil::within(resumption, &model, plan);
+        let is_past = |flexible: &FlexiblePlan, node| resumption.is_past(flexible, node);
+        let mut dispatcher =
+            Self { now: resumption.now, ..Self::over(vigil, model, plan, is_past) };
+        let flexible = &dispatcher.briefing.flexible;
+        for node in (0..flexible.points().len()).filter(|&node| is_past(flexible, node)) {
+            let fixed = dispatcher.executive.fix(node, flexible.scheduled(node).into());
             debug_assert!(fixed.is_ok(), "the network pins the past");
         }
         dispatcher
     }
 
     fn over(
+        Vigil { flexible, outline, verdict }: Vigil,
         model: Arc<Model>,
-        flexible: FlexiblePlan,
-        outline: &Outline,
-        open: Vec<usize>,
+        plan: &Plan,
+        is_past: impl Fn(&FlexiblePlan, Node) -> bool,
     ) -> Self {
-        let network = Network::new(outline);
-        let guarded = closure::guarded(&network);
-        let is_safe = guarded.is_ok();
-        let prerequisites = guarded.or_else(|_| closure::hopeful(&network));
-        let delays = open.into_iter().zip(&network.links).map(|(contingent, link)| {
-            let delay = &flexible.contingents()[contingent];
+        let is_safe = verdict.is_ok();
+        let guard = verdict
+            .unwrap_or_else(|_| projection::hope(&outline, |node| flexible.scheduled(node).into()));
+        let open =
+            flexible.contingents().iter().enumerate().filter(|(_, it)| !is_past(&flexible, it.to));
+        let delays = open.zip(&outline.uncertainties).map(|((contingent, delay), range)| {
             let point = wording::point_name(&flexible, delay.to).to_owned();
-            let (min, max) = (link.min as Ticks, link.max as Ticks);
-            UncertainDelay { action: delay.owner, point, min, max, contingent }
+            let [min, max] = [range.min, range.max].map(|it| ticks(it + range.lag.unwrap_or(0)));
+            UncertainDelay { action: delay.owner, point, min, max, is_seen: false, contingent }
         });
+        let (mut delays, mut links): (Vec<_>, _) =
+            (delays.collect(), vec![None; outline.uncertainties.len()]);
+        for (link, &delay) in guard.delays.iter().enumerate() {
+            (links[delay], delays[delay].is_seen) = (Some(link), true);
+        }
+        let is_watching = model.has_unseen_points() && !Arc::ptr_eq(flexible.model(), &model);
+        let plain = is_watching.then(|| FlexiblePlan::new(&model, plan));
         Self {
-            delays: delays.collect(),
-            observations: vec![None; network.links.len()],
-            executive: Executive::new(network, prerequisites.expect("a valid plan is consistent")),
+            observations: vec![None; delays.len()],
+            delays,
+            executive: Executive::new(&outline, guard),
             model,
-            flexible: Arc::new(flexible),
+            briefing: Arc::new(Briefing {
+                forest: Forest::new(&outline),
+                flexible,
+                plain,
+                outline,
+                links,
+            }),
             is_safe,
             now: 0,
             advanced: None,
@@ -167,18 +184,25 @@ impl Dispatcher {
         &self.delays
     }
 
-    /// The delays that have begun and not been seen to end, each with the time that it began.
+    /// The delays whose end is to be reported next, each with the time that it began. If its
+    /// beginning is not seen, that is the earliest time at which it can have begun.
     pub fn pending(&self) -> impl Iterator<Item = (usize, Ticks)> {
-        let since = |delay| Some((delay, ticks(self.executive.pending_since(delay)?)));
+        let since = |delay| Some((delay, self.expected(delay)?.start() - self.delays[delay].min));
         (0..self.delays.len()).filter_map(since)
+    }
+
+    /// The times at which a pending delay can end.
+    pub fn expected(&self, delay: usize) -> Option<RangeInclusive<Ticks>> {
+        let link = (*self.briefing.links.get(delay)?)?;
+        let (since, link) = (self.executive.pending_since(link)?, self.executive.links()[link]);
+        Some(ticks(since + link.min)..=ticks(since + link.max))
     }
 
     /// A pending delay that has outlasted its range. Nothing advances until it is seen to end, or
     /// a [repair](super::Repair) learns that its action is late or has failed.
     pub fn overdue(&self) -> Option<usize> {
-        let is_overdue =
-            |&(delay, since): &(usize, Ticks)| self.now - since > self.delays[delay].max;
-        self.pending().find(is_overdue).map(|(delay, _)| delay)
+        (0..self.delays.len())
+            .find(|&delay| self.expected(delay).is_some_and(|it| self.now > *it.end()))
     }
 
     /// When to advance next if nothing is observed before: something is due then, or it is then
@@ -190,19 +214,32 @@ impl Dispatcher {
 
     /// Whether everything in the plan has taken place.
     pub fn is_finished(&self) -> bool {
-        self.pending().next().is_none() && self.nodes().all(|node| self.time_of(node).is_some())
+        self.pending().next().is_none()
+            && self.seen_nodes().all(|node| self.time_of(node).is_some())
     }
 
-    /// The past as it took place, and the rest as early as it still can. It is a valid plan.
+    /// The past as it took place, and the rest as early as it still can. It is a valid plan. An
+    /// unseen point has the earliest time that fits, which need not be the true one.
     pub fn schedule(&self) -> Plan {
-        let trace = self.trace();
-        if self.model.events.is_some() { trace.lifted(self.flexible.model()).0 } else { trace }
+        self.as_written(&self.trace())
+    }
+
+    /// A plan for the flexible plan's model as one for the dispatcher's.
+    pub(super) fn as_written(&self, trace: &Plan) -> Plan {
+        let Some(plain) = &self.briefing.plain else {
+            let is_traced = self.model.events.is_some();
+            return if is_traced { trace.lifted(self.flexible().model()).0 } else { trace.clone() };
+        };
+        plain.rescheduled(|node| {
+            let at = plain.points()[node];
+            trace.valuation(at.owner).times[at.point.index()]
+        })
     }
 
     /// The same, as a plan for the flexible plan's model.
     #[doc(hidden)]
     pub fn trace(&self) -> Plan {
-        self.flexible.rescheduled(|node| ticks(self.executive.forecast(node)))
+        self.flexible().rescheduled(|node| ticks(self.executive.forecast(node)))
     }
 
     /// Reports that a pending delay ended at `time`.
@@ -212,16 +249,18 @@ impl Dispatcher {
     /// If the delay is not pending or `time` is in the past, in which case nothing is recorded,
     /// or if the plan cannot go on from this outcome.
     pub fn observe(&mut self, delay: usize, time: Ticks) -> Result<(), Failure> {
-        let Some((_, since)) = self.pending().find(|&(pending, _)| pending == delay) else {
-            return Err(self.failure(format!("delay {delay} is not under way"), None));
+        let link = self.briefing.links.get(delay).copied().flatten();
+        let Some((link, expected)) = link.zip(self.expected(delay)) else {
+            let is_unseen = self.delays.get(delay).is_some_and(|it| !it.is_seen);
+            let state = if is_unseen { "not seen in this plan" } else { "not under way" };
+            return Err(self.failure(format!("delay {delay} is {state}"), None));
         };
         self.set_time(time)?;
         self.observations[delay] = Some(time);
-        let UncertainDelay { min, max, .. } = self.delays[delay];
-        if !(min..=max).contains(&time.saturating_sub(since)) {
+        if !expected.contains(&time) {
             return Err(self.out_of_range(delay, "came outside its range"));
         }
-        let event = self.executive.links()[delay].event;
+        let event = self.executive.links()[link].event;
         self.executive.fix(event, time.into()).map_err(|breach| self.breached(&breach))
     }
 
@@ -241,7 +280,7 @@ impl Dispatcher {
         let mut timed = Vec::new();
         (executive.postpone(self.starts(), now.into()))
             .and_then(|()| executive.run(now.into(), &mut timed))
-            .and_then(|()| executive.postpone(self.nodes(), now.into()))
+            .and_then(|()| executive.postpone(self.seen_nodes(), now.into()))
             .map_err(|breach| self.breached(&breach))?;
         self.executive = executive;
         self.advanced = Some(now);
@@ -250,9 +289,37 @@ impl Dispatcher {
         Ok(commands)
     }
 
+    /// With the conditions of what the plan watches.
     #[doc(hidden)]
     pub fn flexible(&self) -> &FlexiblePlan {
-        &self.flexible
+        &self.briefing.flexible
+    }
+
+    /// Without them.
+    pub(super) fn plain(&self) -> &FlexiblePlan {
+        self.briefing.plain.as_ref().unwrap_or(self.flexible())
+    }
+
+    pub(super) fn forest(&self) -> &Forest {
+        &self.briefing.forest
+    }
+
+    /// The earliest and the latest end of a delay, from what had been seen by some time.
+    #[doc(hidden)]
+    pub fn belief(&self, delay: usize, time: Ticks) -> Option<[Ticks; 2]> {
+        let node = self.flexible().contingents()[self.delays[delay].contingent].to;
+        self.beliefs(|it| self.time_of(it).filter(|&seen| seen <= time))[node]
+    }
+
+    /// The earliest and the latest time of each node, for one who knows the times in `seen`.
+    pub(crate) fn beliefs(&self, seen: impl Fn(Node) -> Option<Ticks>) -> Vec<Option<[Ticks; 2]>> {
+        let seen = |node| seen(node).filter(|_| !self.forest().is_unseen(node)).map(i64::from);
+        self.briefing
+            .outline
+            .beliefs(seen, |_| None)
+            .into_iter()
+            .map(|it| Some(it?.map(ticks)))
+            .collect()
     }
 
     /// When a node of the flexible plan took place, if it has.
@@ -271,7 +338,8 @@ impl Dispatcher {
     }
 
     /// The time of every node that has taken place by itself or by command before `now`, and of
-    /// every end that was observed, whether or not the plan allowed it.
+    /// every end that was observed, whether or not the plan allowed it. An unseen node that no
+    /// longer bears on the future gets a time that fits.
     pub(super) fn history(&self, now: Ticks) -> Vec<Option<Ticks>> {
         let mut executive = self.executive.clone();
         // A breach leaves the rest of the nodes open, which is all that a repair needs.
@@ -280,11 +348,31 @@ impl Dispatcher {
         }
         let mut times: Vec<_> = self.nodes().map(|node| executive.time(node).map(ticks)).collect();
         for (delay, observed) in self.delays.iter().zip(&self.observations) {
-            let contingent = &self.flexible.contingents()[delay.contingent];
+            let contingent = &self.flexible().contingents()[delay.contingent];
             let shift = (-contingent.min).max(0);
             times[contingent.to] = times[contingent.to].or(observed.map(|time| time - shift));
         }
+        for node in self.surely_over(&times, now) {
+            times[node] = Some(ticks(executive.forecast(node)));
+        }
         times
+    }
+
+    /// The unseen nodes that, with all that is stated about them and their kin, lie before `now`.
+    fn surely_over(&self, times: &[Option<Ticks>], now: Ticks) -> Vec<Node> {
+        let (flexible, forest, beliefs) =
+            (self.flexible(), self.forest(), self.beliefs(|it| times[it]));
+        let is_over = |&node: &Node| {
+            let at = flexible.points()[node];
+            let ends = flexible.plan().instance(flexible.model(), at.owner).body.intervals();
+            let ends = ends.flat_map(|(ends, ..)| ends).filter(|it| it.point == at.point);
+            let reach = ends.map(|it| it.offset).fold(0, Ticks::max);
+            beliefs[node].is_some_and(|[_, latest]| latest.saturating_add(reach) < now)
+        };
+        let (mut over, open): (Vec<_>, Vec<_>) =
+            self.nodes().filter(|&it| forest.is_unseen(it)).partition(is_over);
+        over.retain(|&node| open.iter().all(|&other| forest.top(other) != forest.top(node)));
+        over
     }
 
     pub(super) fn failure(&self, message: String, span: Option<Span>) -> Failure {
@@ -292,12 +380,16 @@ impl Dispatcher {
     }
 
     fn nodes(&self) -> std::ops::Range<Node> {
-        0..self.flexible.points().len()
+        0..self.flexible().points().len()
+    }
+
+    fn seen_nodes(&self) -> impl Iterator<Item = Node> {
+        self.nodes().filter(|&node| !self.forest().is_unseen(node))
     }
 
     fn starts(&self) -> impl Iterator<Item = Node> {
-        let actions = 0..self.flexible.plan().actions.len() as u32;
-        actions.map(|action| self.flexible.node(Some(action), PointId::START))
+        let actions = 0..self.flexible().plan().actions.len() as u32;
+        actions.map(|action| self.flexible().node(Some(action), PointId::START))
     }
 
     fn set_time(&mut self, time: Ticks) -> Result<(), Failure> {
@@ -310,14 +402,14 @@ impl Dispatcher {
     }
 
     fn command(&self, node: Node) -> Option<Command> {
-        let point = self.flexible.points().get(node)?;
+        let point = self.flexible().points().get(node)?;
         let action = point.owner?;
-        let is_observed = || self.flexible.contingents().iter().any(|delay| delay.to == node);
+        let is_observed = || self.flexible().contingents().iter().any(|delay| delay.to == node);
         match point.point {
             _ if self
-                .flexible
+                .flexible()
                 .model()
-                .is_hidden_template(self.flexible.plan().actions[action as usize].template) =>
+                .is_hidden_template(self.flexible().plan().actions[action as usize].template) =>
             {
                 None
             }
@@ -328,17 +420,17 @@ impl Dispatcher {
     }
 
     fn out_of_range(&self, delay: usize, complaint: &str) -> Failure {
-        let contingent = &self.flexible.contingents()[self.delays[delay].contingent];
-        let point = wording::point_text(&self.flexible, contingent.to);
+        let contingent = &self.flexible().contingents()[self.delays[delay].contingent];
+        let point = wording::point_text(self.flexible(), contingent.to);
         self.failure(format!("{point} {complaint}"), Some(contingent.span))
     }
 
     fn breached(&self, breach: &Breach) -> Failure {
-        let Some(&culprit) = wording::most_telling(&self.flexible, breach).first() else {
+        let Some(&culprit) = wording::most_telling(self.flexible(), breach).first() else {
             return self.failure("the plan's time constraints can no longer hold".to_owned(), None);
         };
-        let constraint = &self.flexible.constraints()[culprit];
-        let text = wording::constraint_text(&self.flexible, constraint);
+        let constraint = &self.flexible().constraints()[culprit];
+        let text = wording::constraint_text(self.flexible(), constraint);
         self.failure(format!("it is no longer possible that {text}"), Some(constraint.span))
     }
 }

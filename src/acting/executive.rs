@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use crate::model::flexible::{Node, ORIGIN};
 use crate::planner::controllability::closure::Prerequisite;
-use crate::planner::controllability::network::{Link, Network};
+use crate::planner::controllability::forest::Forest;
+use crate::planner::controllability::network::{Link, Network, Outline};
+use crate::planner::controllability::projection::Guard;
 
 /// The requirements along which a late or early node pushed against the past, the last one first.
 pub type Breach = Vec<usize>;
@@ -38,10 +40,12 @@ pub struct Executive {
 }
 
 impl Executive {
-    /// The network must be consistent.
-    pub fn new(network: Network, prerequisites: Vec<Vec<Prerequisite>>) -> Self {
-        let size = network.size();
-        let mut is_event = vec![false; size];
+    /// The outline must be consistent, and the guard made for it. Its unseen points get a forecast,
+    /// and never a time.
+    pub fn new(outline: &Outline, Guard { seen, prerequisites, .. }: Guard) -> Self {
+        let network = Network::new(&Outline { requirements: outline.requirements.clone(), ..seen });
+        let (size, forest) = (network.size(), Forest::new(outline));
+        let mut is_event: Vec<_> = (0..size).map(|node| forest.is_unseen(node)).collect();
         network.links.iter().for_each(|link| is_event[link.event] = true);
         let mut dependents = vec![Vec::new(); size];
         for (node, list) in prerequisites.iter().enumerate() {

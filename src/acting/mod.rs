@@ -8,9 +8,10 @@ mod dispatcher;
 pub mod executive;
 mod mishap;
 mod repair;
+mod resumption;
 mod simulation;
 
 pub use dispatcher::{Command, Dispatcher, Failure, UncertainDelay};
 pub use mishap::random_disturbance;
 pub use repair::{Disturbance, DisturbanceError, Repair, Repaired, Stage};
-pub use simulation::{Durations, Happening, Run, play, simulate};
+pub use simulation::{Durations, Happening, Run, play, simulate, true_time};

@@ -5,7 +5,7 @@
 
 use super::{
     ActionId, Atoms, FluentId, LevelStatement, ObjectId, PointId, Quantity, TableId, Ticks, TypeId,
-    VariableId,
+    Unseen, VariableId,
 };
 use crate::model::source::Span;
 
@@ -24,6 +24,8 @@ pub struct Body {
     pub delays: Vec<Delay>,
     /// They add up.
     pub costs: Vec<Quantity>,
+    /// The ends of its uncertain delays that are hidden or invisible.
+    pub unseen: Vec<Unseen>,
 }
 
 impl Default for Body {
@@ -39,6 +41,7 @@ impl Default for Body {
             precedences: Vec::new(),
             delays: Vec::new(),
             costs: Vec::new(),
+            unseen: Vec::new(),
         }
     }
 }

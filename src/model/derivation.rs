@@ -10,7 +10,7 @@ use super::events::Comparison;
 use super::source::{Diagnostic, Span};
 use super::{
     ActionId, Assertion, FluentId, Model, ObjectId, Quantity, TableId, Template, TemplateId, Term,
-    Ticks, Time,
+    Ticks, Time, Watcher,
 };
 
 /// The default describes a model that says exactly what its text says.
@@ -38,6 +38,8 @@ pub struct Derivation {
     pub failed_actions: BTreeSet<ActionId>,
     /// These take no time in the text, and one tick in the model.
     pub instantaneous: BTreeSet<TemplateId>,
+    /// The last templates, in order, if a search is to plan what to watch.
+    pub watchers: Option<Vec<Watcher>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -150,7 +152,8 @@ impl Model {
     /// without subtasks need no time.
     pub(crate) fn pads_makespan(&self) -> bool {
         let is_empty = |it: &Template| it.method.is_some() && it.body.tasks.is_empty();
-        !self.derivation.hidden_actions.is_empty() || self.templates.iter().any(is_empty)
+        self.derivation.hidden_actions.len() > self.watchers().len()
+            || self.templates.iter().any(is_empty)
     }
 
     /// Whether compilation made the action, so that it is never shown.

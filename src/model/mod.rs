@@ -9,6 +9,7 @@ mod levels;
 pub mod limits;
 mod metric;
 mod notation;
+mod observation;
 pub mod paths;
 pub mod plan;
 pub mod relaxed;
@@ -28,6 +29,7 @@ pub use ids::*;
 pub use levels::*;
 pub use metric::*;
 pub use notation::{Notation, PlanFormat};
+pub use observation::*;
 pub use time::{MAX_TICKS, Ticks, TimeScale};
 pub use wording::Wording;
 

@@ -4,7 +4,7 @@ use super::events::Comparison;
 use super::{
     Amount, Assertion, AssertionKind, Body, Delay, Entry, FluentId, LevelId, LevelKind,
     LevelStatement, Meaning, Model, Notation, ObjectId, PointId, Precedence, Predicate, Quantity,
-    Relation, Task, TemplateId, Term, Ticks, Time, VariableId, VariableKind,
+    Relation, Task, TemplateId, Term, Ticks, Time, VariableId, VariableKind, Watched,
 };
 
 impl Model {
@@ -278,6 +278,16 @@ impl<'a> Wording<'a> {
 
     pub fn quantity(&self, quantity: &Quantity) -> String {
         quantity.text(self.notation(), &|&term| self.term(term), &|entry| self.entry(entry))
+    }
+
+    /// The conditions that the body keeps true in order to see a point.
+    pub fn watch(&self, watched: &Watched) -> Vec<String> {
+        let body = self.body;
+        let on_fluents =
+            body.assertions[watched.assertions.clone()].iter().map(|it| self.condition(it));
+        on_fluents
+            .chain(body.levels[watched.levels.clone()].iter().map(|it| self.on_level(it)))
+            .collect()
     }
 
     /// Such as `deliver(p1, d2)`.

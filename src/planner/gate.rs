@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Options;
-use super::controllability::meets;
+use super::controllability::{meets, verdict};
 use crate::model::Model;
 use crate::model::plan::Plan;
 use crate::model::validator::{Totals, judge};
@@ -15,7 +15,8 @@ pub enum Refusal {
     Invalid,
     /// Other bindings and orders are other leaves, so passing this one over keeps a proof whole.
     Uncontrollable,
-    /// It is controllable as compiled, but not as it would be dispatched. That proves nothing.
+    /// It is controllable as compiled but not as it would be dispatched, or the check cannot tell.
+    /// That proves nothing.
     Undispatchable,
 }
 
@@ -34,11 +35,13 @@ pub fn accept(searched: &Arc<Model>, options: &Options, found: &Plan) -> Result<
     let sorted = plan.sort_by_start();
     positions.iter_mut().flatten().for_each(|position| *position = sorted[*position as usize]);
     let totals = judge(written, &plan).map_err(|_| Refusal::Invalid)?;
-    match options.controllability {
-        level if meets(written, &plan, level) => Ok(Accepted { plan, positions, totals }),
+    let level = options.controllability;
+    match verdict(written, &plan, level) {
+        Some(true) => Ok(Accepted { plan, positions, totals }),
+        None => Err(Refusal::Undispatchable),
         // The orderings that dispatch gives a level are not the only ones that would do.
         _ if !written.levels.is_empty() => Err(Refusal::Undispatchable),
-        level if written.events.is_some() && meets(searched, found, level) => {
+        _ if written.events.is_some() && meets(searched, found, level) => {
             Err(Refusal::Undispatchable)
         }
         _ => Err(Refusal::Uncontrollable),

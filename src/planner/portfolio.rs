@@ -80,6 +80,11 @@ pub(super) fn lane(
     own
 }
 
+/// The search that joins a named strategy which cannot plan for uncertain delays.
+pub(super) fn companion(base: Configuration) -> (Configuration, Share) {
+    (Configuration { strategy: Strategy::General, ..base }, Share::new(1))
+}
+
 /// On two lanes, the first, third and so on share one.
 fn members(
     model: &Model,

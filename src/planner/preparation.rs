@@ -92,11 +92,19 @@ impl Preparation {
         analysis as u64 + self.groundwork.as_ref().map_or(0, Groundwork::memory_bytes)
     }
 
+    pub fn plans_watches(&self) -> bool {
+        self.controllability == Controllability::Dynamic && self.model.has_unseen_points()
+    }
+
     pub fn domain(&mut self) -> Prepared<Arc<Domain>> {
         if let Some(domain) = &self.domain {
             return Ok(Arc::clone(domain));
         }
-        let compiled = self.compiled.clone().map_or_else(|| compile(&self.model), Ok);
+        let compiled = match &self.compiled {
+            Some(compiled) => Ok(Arc::clone(compiled)),
+            None if self.plans_watches() => Ok(Arc::new(self.model.with_watchers())),
+            None => compile(&self.model),
+        };
         let compiled =
             self.compiled.insert(compiled.map_err(|_| Outcome::GaveUp(Limit::Compilation))?);
         Ok(Arc::clone(self.domain.insert(Arc::new(Domain::new(Arc::clone(compiled))?))))

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::compile::{Exclusions, Settings, compile_with};
-use super::controllability::meets;
+use super::controllability::{has_uncertain_delay, meets};
 use super::engine::{Ceiling, Incumbent};
 use super::gate::{Accepted, Refusal, accept};
 use super::member::Member;
 use super::preparation::Preparation;
 use super::{
-    Configuration, GoalReport, Limit, Options, Outcome, Stats, Status, portfolio, spacing,
+    Configuration, Controllability, GoalReport, Limit, Options, Outcome, Stats, Status, Strategy,
+    portfolio, spacing,
 };
 use crate::model::events::{Number, USUAL_SEPARATION};
 use crate::model::plan::{Plan, Sketch};
@@ -50,6 +51,8 @@ pub struct Solver {
     /// No plan ranks below this.
     floor: Option<Number>,
     restarts: u32,
+    /// Whether the members have had the chance of a companion.
+    has_called: bool,
     refused_plans: u64,
     /// What to report if no member finds an answer.
     limit: Limit,
@@ -87,6 +90,7 @@ impl Solver {
             shorter_than: None,
             floor: None,
             restarts: 0,
+            has_called: false,
             refused_plans: 0,
             status: Status::Running,
         }
@@ -315,7 +319,23 @@ impl Solver {
     fn dismiss_members(&mut self) {
         self.past = self.stats();
         self.restarts += u32::from(self.is_improving());
-        (self.members, self.turn) = (None, None);
+        (self.members, self.turn, self.has_called) = (None, None, false);
+    }
+
+    /// Only plan space keeps the ranges of uncertain delays and plans what to watch. So it joins any
+    /// other named strategy that cannot give a dynamically controllable plan.
+    fn call_companion(&mut self) {
+        let base = self.options.configuration;
+        let is_able = base.strategy == Strategy::Portfolio
+            || base.strategy.is_plan_space() && base.strategy != Strategy::Textbook;
+        if !is_able
+            && self.options.controllability == Controllability::Dynamic
+            && has_uncertain_delay(&self.model)
+            && !std::mem::replace(&mut self.has_called, true)
+        {
+            let (configuration, share) = portfolio::companion(base);
+            self.members.iter_mut().for_each(|it| it.push(Member::new(configuration, share)));
+        }
     }
 
     /// The member furthest behind its share goes next.
@@ -345,6 +365,9 @@ impl Solver {
                     members.for_each(|it| {
                         it[index].refused |= !matches!(refusal, Refusal::Uncontrollable)
                     });
+                    if self.preparation.plans_watches() {
+                        self.call_companion();
+                    }
                     return Status::Running;
                 }
             };
@@ -466,6 +489,7 @@ impl Solver {
 
     fn retire(&mut self, index: usize, limit: Limit) -> Status {
         self.remove(index);
+        self.call_companion();
         // That one search does not suit the problem says less than any other limit.
         let says_less = limit == Limit::Exhausted || self.limit == Limit::Arithmetic;
         self.limit = if says_less { self.limit } else { limit };

@@ -43,6 +43,9 @@ pub enum Limit {
     Compilation,
     /// A number went past what exact arithmetic can hold.
     Arithmetic,
+    /// It passed over a plan that may be dynamically controllable. The check can miss a way where
+    /// an unseen point begins another uncertain delay.
+    Observation,
 }
 
 impl Limit {
@@ -63,7 +66,8 @@ impl fmt::Display for Limit {
             Self::Exhausted => "the search tried all that it can, which is not every plan",
             Self::Size => "a partial plan grew past the planner's limits on time or size",
             Self::Arithmetic => return write!(formatter, "a number passed {ARITHMETIC}"),
-            Self::Compilation => "no search that was tried can take this problem",
+            Self::Observation => "no plan could be shown to be dynamically controllable, but the check can miss a way where an unseen point begins another uncertain delay",
+Self::Compilation => "no search that was tried can take this problem",
         })
     }
 }

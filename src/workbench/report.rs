@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 
 use super::standing::Standing;
 use crate::language::plan_files::json::{FORMAT, FlexibleEntry, PlanFile, Units};
-use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::Plan;
 use crate::model::source::Severity;
 use crate::model::{Model, Objective};
-use crate::planner::controllability::{Assessment, Extreme, Wait};
+use crate::planner::controllability::watchful;
+use crate::planner::controllability::{Assessment, Extreme, Wait, Watch};
 use crate::planner::{Controllability, Options};
 
 #[derive(Clone, Debug, Serialize)]
@@ -91,6 +91,7 @@ pub struct Message {
 struct Guarantee {
     level: Controllability,
     waits: Vec<Value>,
+    watches: Vec<Value>,
     conflict: Option<Value>,
 }
 
@@ -105,14 +106,22 @@ impl Guarantee {
             let bound = if it.is_longest { "max" } else { "min" };
             json!({ "delay": it.delay, "action": it.action, "bound": bound, "length": units(it.length) })
         };
+        let watch = |Watch { delay, action, point, conditions, text, .. }: &Watch| json!({ "delay": delay, "action": action, "point": point, "conditions": conditions, "text": text });
         let conflict = assessment.conflict.map(|it| {
             let extremes: Vec<_> = it.extremes.iter().map(extreme).collect();
             let constraints: Vec<_> = it.constraints.iter().map(|(text, _)| text).collect();
-            json!({ "message": it.message, "extremes": extremes, "constraints": constraints })
+            json!({
+                "message": it.message,
+                "extremes": extremes,
+                "constraints": constraints,
+                "unseen": it.unseen,
+                "proven": !it.is_doubtful,
+            })
         });
         Self {
             level: assessment.level,
             waits: assessment.waits.iter().map(wait).collect(),
+            watches: assessment.watches.iter().map(watch).collect(),
             conflict,
         }
     }
@@ -141,7 +150,7 @@ impl Report {
         self.plan = PlanFile::new(model, plan);
         let &Standing { objective, value, bound, .. } = standing;
         self.worth = Some(Worth { objective, metric: number(value), bound: number(bound) });
-        let flexible = FlexiblePlan::new(model, plan);
+        let flexible = watchful(model, plan);
         self.tolerance = flexible.tolerance();
         self.flexible = Some(FlexibleEntry::new(&flexible));
         self.controllability = Assessment::of(model, plan).map(|it| Guarantee::new(model, it));
@@ -150,4 +159,10 @@ impl Report {
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("every key is a string")
     }
+}
+
+/// What a valid plan watches, as comment lines to follow its text.
+pub fn watch_comments(model: &Arc<Model>, plan: &Plan) -> String {
+    let assessment = model.has_unseen_points().then(|| Assessment::of(model, plan)).flatten();
+    assessment.iter().flat_map(|it| &it.watches).map(|it| format!("; {}\n", it.text)).collect()
 }

@@ -150,3 +150,26 @@ pageTest("a level is charted, follows the run, and can be disturbed", async (ope
   await time.fill("2");
   await fluent(ide, "battery").getByText("45", { exact: true }).waitFor();
 });
+
+pageTest("a plan says what it watches, and a run shows truth beside knowledge", async (open) => {
+  const ide = await open("#example=kingfisher");
+  await ide.solve();
+  await region(ide, "Controllability").getByText("The plan does not see").waitFor();
+  await label(ide, "lands: not watched").waitFor();
+  await ide.button("Simulate").click();
+  await ide.button("Longest").click();
+  await ide.page.getByText("The executor cannot see this").waitFor();
+  await ide.button("Simulate").click();
+
+  await ide.setOption("Uncertain durations", "Dynamically controllable");
+  assert.match(await ide.solve(), /dynamically controllable/);
+  await ide.page.getByRole("list", { name: "Watched" }).getByText("must follow within 3").waitFor();
+  await label(ide, "watched event").waitFor();
+  await ide.button("Simulate").click();
+  await ide.button("Shortest").click();
+  await ide.page.getByRole("slider", { name: "Time" }).fill("10");
+  const row = (name) => region(ide, "Truth and knowledge").getByRole("row", { name });
+  await row(/charge_remote\(\) came at 8 may have come: 8 to 15/).waitFor();
+  await row(/lands not yet not yet, and watching/).waitFor();
+  await assertAccessible(ide);
+});

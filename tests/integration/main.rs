@@ -17,6 +17,7 @@ mod layers;
 mod links;
 mod mistakes;
 mod objectives;
+mod observation;
 mod plan_files;
 mod projects;
 mod search;

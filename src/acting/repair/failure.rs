@@ -152,7 +152,7 @@ impl Situation {
         }
         let values = part.values[..action.params.len()].to_vec();
         let template = Some(self.add_record(action, Template { body, ..original }));
-        self.parts[index] = Part { template, values, past, ..part };
+        self.parts[index] = Part { template, values, past, unseen: Vec::new(), ..part };
     }
 
     /// The records of an action's failures belong to a twin of it, which no task can call.

@@ -19,14 +19,15 @@ pub use disturbance::{Disturbance, DisturbanceError};
 pub use stage::Stage;
 
 use self::remainder::{Merged, Remainder};
-use self::situation::Situation;
+use self::situation::{Situation, part_of};
 use super::Dispatcher;
+use super::resumption::{Resumption, Tense};
 use crate::model::Model;
-use crate::model::flexible::FlexiblePlan;
+use crate::model::flexible::PointRef;
 use crate::model::plan::Plan;
 use crate::model::sorting::Sort;
-use crate::model::{MAX_TICKS, PointId, Ticks};
-use crate::planner::{Limit, Options, Solver, Status};
+use crate::model::{MAX_TICKS, Ticks};
+use crate::planner::{Controllability, Limit, Options, Solver, Status};
 
 /// The steps of search that an attempt gets before the next stage takes over. The search afresh
 /// is never cut short, but shares its time with the last stage.
@@ -107,13 +108,18 @@ impl Repair {
         disturbances.iter().try_for_each(|disturbance| situation.disturb(disturbance))?;
         Ok(Self {
             before: dispatcher.clone(),
+            // The smaller problem cannot say all that is known of a point that may have gone unseen.
+            ending: if situation.is_in_doubt() {
+                Status::Limit(Limit::Exhausted)
+            } else {
+                Status::Unsolvable
+            },
             situation,
             options: Options { anytime: false, ..options.clone() },
             stages: Stage::ALL.into(),
             attempts: VecDeque::new(),
             last_kept: None,
             generated: 0,
-            ending: Status::Unsolvable,
             result: None,
         })
     }
@@ -177,7 +183,7 @@ impl Repair {
             return;
         }
         situation.settle();
-        let old = self.before.flexible();
+        let old = self.before.plain();
         let kept = (stage.staying(&situation, old), stage < Stage::Afresh);
         if stage == Stage::Prune
             && (self.last_kept.as_ref() == Some(&kept) || kept.0 == situation.committed())
@@ -199,21 +205,25 @@ impl Repair {
             return None;
         }
         let model = Arc::new(situation.model.clone());
-        let flexible = FlexiblePlan::new(&model, &plan);
-        let mut past = vec![false; flexible.points().len()];
-        for (instance, &part) in plan.instances(&situation.model).zip(&parts) {
-            for (point, time) in situation.parts[part].past.iter().enumerate() {
-                past[flexible.node(instance.owner, PointId::new(point))] = time.is_some();
-            }
+        let tense = |at: PointRef| {
+            let part = parts.get(part_of(at.owner));
+            part.map_or(Tense::Future, |&part| situation.parts[part].tense(at.point))
+        };
+        let dispatcher =
+            Dispatcher::resume(model, &plan, &Resumption { now: situation.now, tense: &tense });
+        // The smaller problem knows less of what has gone unseen than the whole one.
+        let must_be_safe = self.options.controllability == Controllability::Dynamic
+            && situation.model.has_unseen_points();
+        if must_be_safe && !dispatcher.is_safe() {
+            return None;
         }
-        let dispatcher = Dispatcher::resume(model, flexible, &past, situation.now);
         Some(self.compare(attempt, dispatcher, &parts[1..]))
     }
 
     /// An action that was dropped and then planned again, with the same arguments, counts as kept.
     fn compare(&self, attempt: &Attempt, dispatcher: Dispatcher, stayed: &[usize]) -> Repaired {
-        let (model, new) = (dispatcher.flexible().model(), dispatcher.flexible().plan());
-        let old = self.before.flexible().plan();
+        let (model, new) = (dispatcher.plain().model(), dispatcher.plain().plan());
+        let old = self.before.plain().plan();
         let call = |plan: &Plan, id: u32| {
             let action = model.templates[plan.actions[id as usize].template.index()].action;
             (action, plan.instance(model, Some(id)).args().to_vec())

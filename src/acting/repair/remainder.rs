@@ -12,9 +12,9 @@ use crate::model::flexible::{FlexiblePlan, Reason};
 use crate::model::plan::{Plan, PlannedAction, TaskRef, Valuation};
 use crate::model::sorting::Gather;
 use crate::model::{
-    Amount, Assertion, AssertionKind, Body, Delay, Entry, LevelKind, LevelStatement, Model,
-    ObjectId, PointId, Precedence, Relation, Task, TemplateId, Term, Ticks, Time, ValueConstraint,
-    Variable, VariableId, VariableKind,
+    Amount, Assertion, AssertionKind, Body, Delay, Entry, FluentId, LevelKind, LevelStatement,
+    Model, ObjectId, PointId, Relation, Task, TemplateId, Term, Ticks, Time, Unseen,
+    ValueConstraint, Variable, VariableId, VariableKind,
 };
 
 /// How the parts of a situation appear in the smaller problem.
@@ -73,6 +73,7 @@ impl Remainder {
             problem: Body::default(),
             state: BTreeMap::new(),
             in_use: BTreeSet::new(),
+            recalled: recalled_fluents(situation, staying()),
             level_changes: BTreeMap::new(),
             remainder: Self { images: stay.iter().map(|_| None).collect(), tasks: Vec::new() },
         };
@@ -121,6 +122,8 @@ struct Builder<'a> {
     state: BTreeMap<GroundFluent, (Ticks, ObjectId)>,
     /// The fluents with a statement that may have begun and is not over.
     in_use: BTreeSet<GroundFluent>,
+    /// The fluents whose whole past stays.
+    recalled: BTreeSet<FluentId>,
     /// The changes of each level up to now.
     level_changes: BTreeMap<GroundLevel, Vec<LevelChange>>,
     remainder: Remainder,
@@ -145,7 +148,20 @@ impl Builder<'_> {
             self.problem.tasks.push(Task { args: image.all(&task.args), start, end, ..*task });
             self.remainder.tasks.push(reference);
         }
+        body.unseen.iter().for_each(|note| self.add_note(part, &image, note));
         self.remainder.images[part] = Some(image);
+    }
+
+    /// What is watched is planned anew. It is too late for a point that may have gone unseen.
+    fn add_note(&mut self, part: usize, image: &Image, note: &Unseen) {
+        let point = image.time(Time::at(note.point)).point;
+        let ways =
+            note.lookouts.iter().filter(|_| !self.situation.parts[part].is_in_doubt(note.point));
+        let ways = ways.map(|it| {
+            it.moved(self.problem.counts(), &|term| image.term(term), &|time| image.time(time))
+        });
+        let note = Unseen { point, lookouts: ways.collect(), watched: None, span: note.span };
+        self.problem.unseen.extend((point != PointId::ORIGIN).then_some(note));
     }
 
     /// Which variables must keep their value: all but those that only the open future mentions.
@@ -217,6 +233,7 @@ impl Builder<'_> {
             match constant(time) {
                 Some(1..) => self.require(time, Time::END),
                 Some(_) => {}
+                None if situation.parts[part].is_in_doubt(PointId::new(point)) => {}
                 None => self.require(Time::absolute(0), time),
             }
             time
@@ -237,8 +254,10 @@ impl Builder<'_> {
             self.require(from.plus(min), to);
             return self.require(to, from.plus(max));
         }
-        // A delay under way has already outlasted part of its range.
-        min = constant(from).map_or(min, |start| min.max(to.offset - start));
+        // A delay that is known to be under way has already outlasted part of its range.
+        let start =
+            constant(from).filter(|_| !self.situation.parts[part].is_in_doubt(delay.to.point));
+        min = start.map_or(min, |start| min.max(to.offset - start));
         let (min, max) = (Amount::Literal(min), Amount::Literal(max));
         self.problem.delays.push(Delay { from, to, min, max, ..*delay });
     }
@@ -248,6 +267,7 @@ impl Builder<'_> {
         let (start, end) = (image.time(assertion.start), image.time(assertion.end));
         if let (Some(..0), Some(end @ ..=0)) = (constant(start), constant(end))
             && part.time(assertion.start).is_some()
+            && !self.recalled.contains(&assertion.fluent)
         {
             if let Some(change) = assertion.kind.effect().map(|term| (end, part.value(term))) {
                 let last = self.state.entry(part.fluent(assertion)).or_insert(change);
@@ -393,6 +413,26 @@ impl Builder<'_> {
     }
 }
 
+/// The fluents on which a statement may yet come to lie in the past: at a point that may have gone
+/// unseen, or as a condition for seeing one.
+fn recalled_fluents(
+    situation: &Situation,
+    parts: impl Iterator<Item = usize>,
+) -> BTreeSet<FluentId> {
+    let mut fluents = BTreeSet::new();
+    for index in parts {
+        let (part, body) = (&situation.parts[index], situation.body(index));
+        let is_in_doubt =
+            |it: &&Assertion| part.is_in_doubt(it.start.point) || part.is_in_doubt(it.end.point);
+        let notes = body.unseen.iter().filter(|it| part.past[it.point.index()].is_none());
+        let conditions = notes.flat_map(|it| &it.lookouts).flat_map(|it| &it.conditions.assertions);
+        fluents.extend(
+            body.assertions.iter().filter(is_in_doubt).chain(conditions).map(|it| it.fluent),
+        );
+    }
+    fluents
+}
+
 fn tasks_of(part: usize, body: &Body) -> impl Iterator<Item = (TaskRef, &Task)> {
     let owner = part.checked_sub(1).map(|action| action as u32);
     (0..).map(move |task| TaskRef { owner, task }).zip(&body.tasks)
@@ -410,12 +450,10 @@ fn keep_out_of_the_past(body: &mut Body) {
 
 /// Moves every absolute time in a body.
 fn shift(body: &mut Body, by: Ticks) {
-    let assertions = body.assertions.iter_mut().map(|it| [&mut it.start, &mut it.end]);
-    let tasks = body.tasks.iter_mut().map(|it| [&mut it.start, &mut it.end]);
-    let delays = body.delays.iter_mut().map(|it| [&mut it.from, &mut it.to]);
-    let precedences =
-        body.precedences.iter_mut().map(|Precedence { earlier, later, .. }| [earlier, later]);
-    let levels = body.levels.iter_mut().map(|it| [&mut it.start, &mut it.end]);
-    let times = assertions.chain(levels).chain(tasks).chain(delays).chain(precedences).flatten();
-    times.filter(|time| time.point == PointId::ORIGIN).for_each(|time| time.offset += by);
+    for lookout in body.unseen.iter_mut().flat_map(|it| &mut it.lookouts) {
+        shift(&mut lookout.conditions, by);
+    }
+    body.times_mut()
+        .filter(|time| time.point == PointId::ORIGIN)
+        .for_each(|time| time.offset += by);
 }

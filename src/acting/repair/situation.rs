@@ -9,6 +9,7 @@ use super::disturbance::{self, Disturbance, DisturbanceError, GroundFluent, Grou
 use super::events::open_to_planning;
 use super::levels;
 use crate::acting::Dispatcher;
+use crate::acting::resumption::Tense;
 use crate::model::events::{Comparison, Number};
 use crate::model::plan::{Owner, TaskRef};
 use crate::model::source::Span;
@@ -37,6 +38,8 @@ pub(super) struct Part {
     pub values: Vec<ObjectId>,
     /// The time of each point that has taken place.
     pub past: Vec<Option<Ticks>>,
+    /// The points that may have taken place unseen. `past` has a guess for those that surely have.
+    pub unseen: Vec<PointId>,
     /// The duration that the amounts on levels read.
     pub length: Ticks,
     pub refines: Option<TaskRef>,
@@ -63,6 +66,19 @@ impl Part {
         Some(self.past[time.point.index()]? + time.offset)
     }
 
+    pub fn tense(&self, point: PointId) -> Tense {
+        match self.past.get(point.index()) {
+            _ if self.unseen.contains(&point) => Tense::Unknown,
+            Some(Some(_)) => Tense::Past,
+            _ => Tense::Future,
+        }
+    }
+
+    /// Whether a point may lie on either side of now.
+    pub fn is_in_doubt(&self, point: PointId) -> bool {
+        self.unseen.contains(&point) && self.past[point.index()].is_none()
+    }
+
     pub fn has_started(&self) -> bool {
         self.time(Time::START).is_some()
     }
@@ -79,16 +95,25 @@ impl Part {
 impl Situation {
     pub fn new(dispatcher: &Dispatcher, now: Ticks) -> Self {
         let (source, flexible) = (dispatcher.model(), dispatcher.flexible());
-        let model = flexible.model();
+        let (model, plan) = (dispatcher.plain().model(), dispatcher.plain().plan());
         let history = dispatcher.history(now);
+        let beliefs = dispatcher.beliefs(|node| history[node]);
+        let may_be_past = |node| {
+            dispatcher.forest().is_unseen(node)
+                && beliefs[node].is_some_and(|[first, _]| first <= now)
+        };
         let part = |instance: crate::model::plan::Instance| {
             let points = (0..instance.body.points.len()).map(PointId::new);
             Part {
                 template: instance.template,
                 values: instance.valuation.values.clone(),
+                unseen: points
+                    .clone()
+                    .filter(|&it| may_be_past(flexible.node(instance.owner, it)))
+                    .collect(),
                 past: points.map(|point| history[flexible.node(instance.owner, point)]).collect(),
                 length: instance.valuation.end() - instance.valuation.start(),
-                refines: instance.owner.and_then(|it| flexible.plan().actions[it as usize].refines),
+                refines: instance.owner.and_then(|it| plan.actions[it as usize].refines),
                 has_failed: false,
             }
         };
@@ -98,7 +123,7 @@ impl Situation {
             } else {
                 Model::clone(model)
             },
-            parts: flexible.plan().instances(model).map(part).collect(),
+            parts: plan.instances(model).map(part).collect(),
             now,
             changes: BTreeMap::new(),
             new_levels: BTreeMap::new(),
@@ -108,6 +133,10 @@ impl Situation {
         situation.parts[0].past[PointId::END.index()] = None;
         (0..situation.parts.len()).for_each(|part| situation.admit_observed_lengths(part));
         situation
+    }
+
+    pub fn is_in_doubt(&self) -> bool {
+        self.parts.iter().any(|part| part.unseen.iter().any(|&it| part.is_in_doubt(it)))
     }
 
     pub fn body(&self, part: usize) -> &Body {
@@ -263,6 +292,7 @@ impl Situation {
             a.point.min(b.point) == PointId::START && a.point.max(b.point) == PointId::END
         };
         self.set_length(part, length);
+        self.parts[part].unseen.retain(|&point| point != PointId::END);
         let body = self.own_body(part);
         body.delays.retain(|delay| !spans_action(delay.from, delay.to));
         body.precedences.retain(|it| !spans_action(it.earlier, it.later));

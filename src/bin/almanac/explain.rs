@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::channel;
 
-use almanac::model::flexible::FlexiblePlan;
+use almanac::planner::controllability::watchful;
 use almanac::workbench::explain::{
     Conflict, Explainer, Finding, Remark, why_here, why_not_earlier,
 };
@@ -140,7 +140,7 @@ fn reasons_text(
     wanted: Option<&str>,
     sources: &Sources,
 ) -> Result<String> {
-    let flexible = FlexiblePlan::new(model, plan);
+    let flexible = watchful(model, plan);
     let words: Vec<_> = wanted
         .unwrap_or_default()
         .split([' ', '(', ')', ','])

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use almanac::model::flexible::FlexiblePlan;
 use almanac::planner::compile::compile;
+use almanac::workbench::report::watch_comments;
 use almanac::workbench::report::{Effort, Message, Report, Verdict};
 use almanac::{Assessment, Controllability, Limit, Model, Options, Plan, Severity};
 use anyhow::{Context, Result};
@@ -80,11 +81,13 @@ fn conclude(
         print_json(args, &report(outcome, setting, seconds))?;
     } else if let (Some(found), Some((model, _))) = (&outcome.found, setting) {
         let plan = &found.plan;
-        console::print(&if args.tree { plan.to_tree(model) } else { plan.to_text(model) })?;
+        let text = if args.tree { plan.to_tree(model) } else { plan.to_text(model) };
+        console::print(&(text + &watch_comments(model, plan)))?;
     }
     console::note(&summary(outcome, setting, seconds));
     if let Some((found, (model, _))) = outcome.found.as_ref().zip(setting) {
-        guarantees(model, &found.plan).iter().for_each(|line| console::note(line));
+        // The plan itself says what it watches.
+        guarantees(model, &found.plan, false).iter().for_each(|line| console::note(line));
         if let Some(tolerance) = tolerance(model, &found.plan) {
             console::note(&format!(
                 "The problem's times leave no room for 0.01 between dependent events: give VAL `-t {tolerance}`."
@@ -185,12 +188,14 @@ pub fn summary(
 }
 
 /// What a plan guarantees about its uncertain durations, if it has any, and its time-outs.
-pub fn guarantees(model: &Arc<Model>, plan: &Plan) -> Vec<String> {
+pub fn guarantees(model: &Arc<Model>, plan: &Plan, with_watches: bool) -> Vec<String> {
     let Some(assessment) = Assessment::of(model, plan) else { return Vec::new() };
     let actions = plan.actions(model);
     let waits = assessment.waits.iter().filter(|wait| wait.timeout.is_some()).filter_map(|wait| {
         let action = actions.iter().find(|action| action.id() == wait.action)?;
         Some(format!("  {} waits {}", action.call(), wait.text))
     });
-    std::iter::once(assessment.summary()).chain(waits).collect()
+    let watches =
+        assessment.watches.iter().filter(|_| with_watches).map(|it| format!("  {}", it.text));
+    std::iter::once(assessment.summary()).chain(watches).chain(waits).collect()
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use almanac::Controllability;
-use almanac::planner::controllability::meets;
+use almanac::planner::controllability::verdict;
 use anyhow::Result;
 
 use crate::diagnostics::Sources;
@@ -32,12 +32,15 @@ pub fn run(args: &Args) -> Result<Exit> {
             return Ok(Exit::Refuted);
         }
     };
-    let (verdict, exit) = if meets(&model, &plan, args.controllability) {
-        (format!("valid: {}", plan.summary(&model)), Exit::Success)
-    } else {
-        ("invalid: the plan is not controllable enough".to_owned(), Exit::Refuted)
+    let (headline, exit) = match verdict(&model, &plan, args.controllability) {
+        Some(true) => (format!("valid: {}", plan.summary(&model)), Exit::Success),
+        Some(false) => ("invalid: the plan is not controllable enough".to_owned(), Exit::Refuted),
+        None => (
+            "undecided: the plan is valid, but not shown to be controllable enough".to_owned(),
+            Exit::Limit,
+        ),
     };
-    let lines = [vec![verdict], solve::guarantees(&model, &plan)].concat();
+    let lines = [vec![headline], solve::guarantees(&model, &plan, true)].concat();
     console::print(&(lines.join("\n") + "\n"))?;
     Ok(exit)
 }

@@ -11,8 +11,6 @@ use crate::model::{
     TypeId, VariableKind,
 };
 
-const NOTES: [&str; 3] = ["dispatchable", "structural", "observation_conditions"];
-
 impl<'s> Lowering<'s> {
     pub(super) fn lower_bodies(&mut self, items: &[&Item<'s>]) {
         let mut actions = Vec::new();
@@ -35,6 +33,7 @@ impl<'s> Lowering<'s> {
                 _ => self.lower_item(item),
             }
         }
+        self.lower_notes(items.iter().copied());
         let globals = self.scope.globals.clone();
         self.model.problem = self.finish_body();
         self.problem_variables = globals;
@@ -147,8 +146,11 @@ impl<'s> Lowering<'s> {
         before.iter().for_each(|item| self.lower_shared_item(item));
         let shared_values = self.scope.values.clone();
         self.lower_block(own);
-        self.scope.values = shared_values;
+        let own_values = std::mem::replace(&mut self.scope.values, shared_values);
         after.iter().for_each(|item| self.lower_shared_item(item));
+        self.lower_notes(shared.iter().copied());
+        self.scope.values = own_values;
+        self.lower_notes(own);
         self.finish_body()
     }
 
@@ -158,13 +160,14 @@ impl<'s> Lowering<'s> {
         }
     }
 
-    fn lower_block(&mut self, items: &[Item<'s>]) {
+    pub(super) fn lower_block(&mut self, items: &[Item<'s>]) {
         items.iter().for_each(|item| self.declare_local(item));
         items.iter().for_each(|item| self.lower_item(item));
     }
 
     fn finish_body(&mut self) -> Body {
         self.judge_comparisons();
+        self.settle_notes();
         std::mem::take(&mut self.scope).body
     }
 
@@ -226,7 +229,7 @@ impl<'s> Lowering<'s> {
             ItemKind::Duration { min, max } if self.scope.action.is_some() => {
                 return self.lower_duration(min, max.as_deref(), span);
             }
-            ItemKind::Note { name, point, body } => return self.check_note(*name, point, body),
+            ItemKind::Note { .. } => return,
             ItemKind::Valuation { name, amount } => {
                 return self.lower_valuation(*name, amount, span).unwrap_or_default();
             }
@@ -244,19 +247,6 @@ impl<'s> Lowering<'s> {
             }
         };
         self.emit(Diagnostic::error(span, misplaced));
-    }
-
-    /// Notes concern execution, so their names are checked and nothing more.
-    fn check_note(&mut self, name: Name<'s>, point: &syntax::Time<'s>, body: &[Item<'s>]) {
-        if !NOTES.contains(&name.text) {
-            let message = format!("the note `{}` is unknown and has no effect", name.text);
-            self.emit(Diagnostic::new(Severity::Warning, name.span, message));
-        }
-        self.as_trial(name.span, |this| {
-            body.iter().for_each(|item| this.declare_labels(item, None));
-            this.time(point);
-            this.lower_block(body);
-        });
     }
 
     /// Runs `lower` for its diagnostics, and drops what it adds to the body.

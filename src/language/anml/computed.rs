@@ -64,7 +64,7 @@ impl Lowering<'_> {
             (TableId::new(self.model.tables.len()), args.iter().map(ty).collect());
         self.model.tables.push(Table { name: format!("({formula})"), params, rows, span });
         self.model.derivation.formulas.insert(table, formula);
-        if !self.scope.is_trial {
+        if !self.scope.is_trial || self.scope.is_lookout {
             self.model.derivation.computations.insert(table, Computation { sides, test });
         }
         Some(Entry { table, args })

@@ -75,6 +75,7 @@ impl<'s> Lowering<'s> {
                 _ => self.lower_item(item),
             }
         }
+        self.lower_notes(body);
         body.iter().for_each(|item| self.forget_labels(item));
         self.scope.values.clear();
     }

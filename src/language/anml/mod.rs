@@ -11,6 +11,7 @@ mod forall;
 mod halves;
 pub(super) mod lints;
 mod metric;
+mod notes;
 mod numbers;
 mod scope;
 mod statements;

@@ -16,6 +16,10 @@ pub(super) struct Scope<'s> {
     pub action: Option<Span>,
     /// Set while text is only checked: a note, or a `forall` over no instances.
     pub is_trial: bool,
+    /// Set in the trial of conditions for seeing a point, which are kept.
+    pub is_lookout: bool,
+    /// The points that a note says are always seen.
+    pub visible: Vec<PointId>,
     pub values: FxHashMap<&'s str, Binding>,
     /// The variables that stand for those of the problem.
     pub globals: FxHashMap<&'s str, Term>,

@@ -8,12 +8,14 @@
 mod constraints;
 mod levels;
 mod numbers;
+mod sightings;
 mod trace;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::sightings::{Sighting, Sightings};
 use self::trace::Trace;
 use crate::model::paths::{Paths, UNBOUNDED};
 use crate::model::plan::{
@@ -21,7 +23,7 @@ use crate::model::plan::{
     Window,
 };
 use crate::model::source::Span;
-use crate::model::{Model, Notation, PointId, Ticks};
+use crate::model::{Model, Notation, PointId, Ticks, Unseen};
 
 /// A point of the network, as an index into [`FlexiblePlan::points`].
 pub type Node = usize;
@@ -127,6 +129,15 @@ impl FlexiblePlan {
         flexible
     }
 
+    /// The same with the conditions of some sightings, which its own model then states.
+    pub fn watching(model: &Arc<Model>, plan: &Plan, sightings: &[Sighting]) -> Self {
+        if sightings.is_empty() {
+            return Self::new(model, plan);
+        }
+        let (model, plan) = plan.watching(model, sightings);
+        Self::new(&Arc::new(model), &plan)
+    }
+
     fn find_windows(&mut self) {
         let bounded = self.earliest([(ORIGIN, 0)]);
         // A point without a lower bound keeps its scheduled time, unless another needs it sooner.
@@ -205,6 +216,19 @@ impl FlexiblePlan {
 
     pub fn contingents(&self) -> &[Contingent] {
         &self.contingents
+    }
+
+    /// What the text says of seeing a node, if it is hidden or invisible, and where its body has that.
+    pub fn note_on(&self, node: Node) -> Option<(usize, &Unseen)> {
+        let PointRef { owner, point } = self.nodes.points[node];
+        let notes = &self.plan.instance(&self.model, owner).body.unseen;
+        notes.iter().enumerate().find(|(_, it)| it.point == point)
+    }
+
+    /// For each node, the least and the most that it can come after this one.
+    pub fn distances_from(&self, node: Node) -> Vec<[Option<Ticks>; 2]> {
+        let least = self.earliest([(node, 0)]).times.into_iter().map(ticks);
+        least.zip(self.latest([(node, 0)])).map(<[_; 2]>::from).collect()
     }
 
     /// The node's time in the plan's own schedule.

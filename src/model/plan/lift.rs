@@ -5,10 +5,10 @@ use crate::model::{Model, Origin, PointId, TemplateId};
 
 impl Plan {
     /// The plan in the terms of the model's source, and the position there of each of its actions.
-    /// A model without a source keeps its plan.
+    /// A model without a source keeps its plan, less any watchers.
     pub(crate) fn lifted(&self, model: &Model) -> (Self, Vec<Option<u32>>) {
         let Some(source) = &model.derivation.source else {
-            return (self.clone(), (0..self.actions.len() as u32).map(Some).collect());
+            return self.without_watchers(model);
         };
         let origin = |template: Option<TemplateId>| model.derivation.origins.get(&template);
         let mut kept = 0..;
@@ -41,6 +41,18 @@ impl Plan {
             valuation(origin(None).expect("the problem stays"), &self.problem, self.problem.end());
         let mut plan = Self { problem, actions: self.actions.iter().filter_map(action).collect() };
         plan.fit_tasks(source);
+        (plan, positions)
+    }
+
+    fn without_watchers(&self, model: &Model) -> (Self, Vec<Option<u32>>) {
+        let (mut plan, mut kept) = (self.clone(), 0..);
+        let stays = |it: &PlannedAction| model.watcher(it.template).is_none();
+        let positions: Vec<_> =
+            self.actions.iter().map(|it| stays(it).then(|| kept.next())?).collect();
+        plan.actions.retain(stays);
+        for task in plan.actions.iter_mut().filter_map(|it| it.refines.as_mut()) {
+            task.owner = task.owner.and_then(|it| positions[it as usize]);
+        }
         (plan, positions)
     }
 

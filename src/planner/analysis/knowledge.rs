@@ -290,9 +290,11 @@ impl Knowledge {
             Flaw::UnrefinedTask(id) => {
                 reachable.bound_task(&self.relaxation, chronicle, id, inferred)
             }
-            Flaw::Threat(..) | Flaw::ThreatenedLink { .. } | Flaw::Level(_) | Flaw::Unbound(_) => {
-                Ok(())
-            }
+            Flaw::Threat(..)
+            | Flaw::ThreatenedLink { .. }
+            | Flaw::Level(_)
+            | Flaw::Unbound(_)
+            | Flaw::Unobserved(_) => Ok(()),
         }
     }
 

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{AssertionId, Chronicle, EffectSource, Moment, Protection, Root, TaskId, UseId};
+use crate::model::plan::Owner;
 use crate::model::{LevelKind, ObjectId, TemplateId, Ticks};
 use crate::planner::constraints::{Consistent, Instant, UNBOUNDED, Var};
 
@@ -73,6 +74,11 @@ pub enum Decision {
         length: Ticks,
         is_least: bool,
     },
+    /// The plan takes on conditions for seeing a point of the owner. The template is a watcher.
+    Observe {
+        owner: Owner,
+        template: TemplateId,
+    },
     /// Inferred: a level has no room for a moment before this time.
     MomentNotBefore {
         moment: Moment,
@@ -101,12 +107,13 @@ impl Decision {
         self.template().is_some()
     }
 
-    /// That of the action which it adds.
+    /// That of the action or the watcher which it adds.
     pub fn template(self) -> Option<TemplateId> {
         match self {
             Self::Insert { template, .. }
             | Self::Refine { template, .. }
-            | Self::Supply { template, .. } => Some(template),
+            | Self::Supply { template, .. }
+            | Self::Observe { template, .. } => Some(template),
             _ => None,
         }
     }
@@ -149,6 +156,7 @@ impl Chronicle {
                 [start, end] if is_least => self.times.require(start, end, length.into())?,
                 [start, end] => self.times.require(end, start, (-length).into())?,
             },
+            Decision::Observe { owner, template } => return self.observe(owner, template),
             Decision::MomentNotBefore { moment, time } => {
                 self.times.require(Instant::ORIGIN, self.instant(moment), time.into())?
             }

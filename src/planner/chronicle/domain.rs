@@ -23,6 +23,8 @@ pub struct Domain {
     pub problem: Schema,
     /// By template; `None` when it has no instance.
     schemas: Vec<Option<Schema>>,
+    /// Those of the last templates, which no analysis sees.
+    watchers: Vec<Option<Schema>>,
     /// By action, the arguments for which it has a ground instance, when those are known.
     refinements: Vec<Option<Arc<Relation>>>,
     effects: PossibleEffects,
@@ -91,8 +93,11 @@ impl Domain {
         let problem = compiler.compile(&model.problem, None, &mut bindings);
         let problem =
             problem.map_err(|conflict| if truncated { Conflict::Overflow } else { conflict })?;
+        let watchers =
+            model.watchers().iter().map(|it| schemas[it.template.index()].take()).collect();
         let effects = PossibleEffects::new(&model, &schemas);
         Ok(Self {
+            watchers,
             supplies: Supplies::new(&model, &schemas),
             refinements: vec![None; model.actions.len()],
             model,
@@ -115,6 +120,7 @@ impl Domain {
         let overflows = |schema: &Schema| matches!(schema.network(), Err(Conflict::Overflow));
         let truncated = self.truncated || schemas.iter().flatten().any(overflows);
         Self {
+            watchers: self.watchers.clone(),
             supplies: Supplies::new(&model, &schemas),
             model,
             problem,
@@ -130,7 +136,10 @@ impl Domain {
     }
 
     pub fn schema(&self, template: TemplateId) -> Option<&Schema> {
-        self.schemas[template.index()].as_ref()
+        self.schemas[template.index()].as_ref().or_else(|| {
+            let first = self.schemas.len() - self.watchers.len();
+            self.watchers[template.index().checked_sub(first)?].as_ref()
+        })
     }
 
     /// The templates that may have an instance.
@@ -174,7 +183,6 @@ impl Domain {
 
 /// A search keeps every statement on a level at time 0 or later.
 fn may_assign_before_zero(model: &Model) -> bool {
-    let bodies = model.templates.iter().map(|it| &it.body).chain([&model.problem]);
     let is_early = |body: &Body| {
         let mut sets = body.levels.iter().filter(|it| it.kind == LevelKind::Set);
         let follows_start = |time: Time| {
@@ -188,7 +196,7 @@ fn may_assign_before_zero(model: &Model) -> bool {
                     .any(|it| it.later == set.end && follows_start(it.earlier))
         })
     };
-    !model.levels.is_empty() && bodies.into_iter().any(is_early)
+    !model.levels.is_empty() && model.bodies().any(is_early)
 }
 
 fn relation_of(table: &Table) -> Relation {

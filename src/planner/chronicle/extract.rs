@@ -1,12 +1,14 @@
 //! Reading a chronicle out, as a plan or as a sketch for the views.
 
+use std::borrow::Cow;
+
 use super::{ActionInstance, AssertionId, Chronicle, Schema};
 use crate::model::Ticks;
 use crate::model::plan::{
     CausalLink, Latitude, OpenCondition, Plan, PlannedAction, Sketch, SketchedAction, Valuation,
     Window,
 };
-use crate::planner::constraints::{Conflict, Consistent, Instant, UNBOUNDED};
+use crate::planner::constraints::{Conflict, Consistent, Instant, TemporalNetwork, UNBOUNDED};
 
 impl Chronicle {
     /// The earliest schedule of a chronicle that has no flaw.
@@ -17,19 +19,23 @@ impl Chronicle {
         }
         let mark = self.times.mark();
         let ordered = if self.is_textbook { self.linearise() } else { Ok(()) };
-        let plan = ordered.and_then(|()| self.pin_floating_points()).map(|()| {
-            let actions = self.actions().iter().filter_map(|action| {
-                let refines = action.refines.map(|task| self[task].source);
-                Some(PlannedAction {
-                    template: action.template?,
-                    valuation: self.valuation(action),
-                    refines,
-                })
-            });
-            Plan { problem: self.valuation(self.instance(None)), actions: actions.collect() }
-        });
+        let plan = ordered.and_then(|()| self.schedule());
         self.times.undo(mark);
         plan
+    }
+
+    /// The earliest schedule under the orderings that there are. Every variable must have a value.
+    pub(super) fn schedule(&self) -> Consistent<Plan> {
+        let times = &*pin_floating_points(&self.times)?;
+        let actions = self.actions().iter().filter_map(|action| {
+            let refines = action.refines.map(|task| self[task].source);
+            Some(PlannedAction {
+                template: action.template?,
+                valuation: self.valuation(action, times),
+                refines,
+            })
+        });
+        Ok(Plan { problem: self.valuation(self.instance(None), times), actions: actions.collect() })
     }
 
     /// The partial plan. `possible_supporters` is asked about each open condition.
@@ -67,25 +73,7 @@ impl Chronicle {
             .unwrap_or(&self.domain.problem)
     }
 
-    /// A point that nothing bounds from below has no earliest time. It goes as near to 0 as it
-    /// can without delaying any other.
-    fn pin_floating_points(&mut self) -> Consistent {
-        let points = (0..self.times.points() as u32).map(|point| Instant { point, offset: 0 });
-        let (floating, bounded): (Vec<_>, Vec<_>) =
-            points.partition(|&point| self.times.earliest(point) == -UNBOUNDED);
-        if floating.is_empty() {
-            return Ok(());
-        }
-        for point in bounded {
-            self.times.require(point, Instant::ORIGIN, -self.times.earliest(point))?;
-        }
-        floating.into_iter().try_for_each(|point| {
-            let time = self.times.latest(point).min(0).max(self.times.earliest(point));
-            self.times.require_equal(point, Instant::ORIGIN.plus(time as Ticks))
-        })
-    }
-
-    fn valuation(&self, instance: &ActionInstance) -> Valuation {
+    fn valuation(&self, instance: &ActionInstance, times: &TemporalNetwork) -> Valuation {
         let schema = self.schema_of(instance);
         Valuation {
             values: schema
@@ -96,7 +84,7 @@ impl Chronicle {
             times: schema
                 .times
                 .iter()
-                .map(|&time| self.times.earliest(instance.instant(time)) as Ticks)
+                .map(|&time| times.earliest(instance.instant(time)) as Ticks)
                 .collect(),
         }
     }
@@ -121,4 +109,24 @@ impl Chronicle {
             windows: schema.times.iter().map(window).collect(),
         }
     }
+}
+
+/// A point that nothing bounds from below has no earliest time. It goes as near to 0 as it can
+/// without delaying any other.
+fn pin_floating_points(times: &TemporalNetwork) -> Consistent<Cow<'_, TemporalNetwork>> {
+    let points = (0..times.points() as u32).map(|point| Instant { point, offset: 0 });
+    let (floating, bounded): (Vec<_>, Vec<_>) =
+        points.partition(|&point| times.earliest(point) == -UNBOUNDED);
+    if floating.is_empty() {
+        return Ok(Cow::Borrowed(times));
+    }
+    let mut times = times.clone();
+    for point in bounded {
+        times.require(point, Instant::ORIGIN, -times.earliest(point))?;
+    }
+    for point in floating {
+        let time = times.latest(point).min(0).max(times.earliest(point));
+        times.require_equal(point, Instant::ORIGIN.plus(time as Ticks))?;
+    }
+    Ok(Cow::Owned(times))
 }

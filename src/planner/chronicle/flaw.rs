@@ -2,6 +2,7 @@
 
 use super::{AssertionId, Chronicle, Decision, Schema, Task, TaskId, UseId};
 use crate::model::ObjectId;
+use crate::model::flexible::PointRef;
 use crate::planner::constraints::Var;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +20,8 @@ pub enum Flaw {
     Level(UseId),
     /// Arc consistency can miss a contradiction, so at the end each variable gets a value.
     Unbound(Var),
+    /// The plan must see this point, or another that would do as well.
+    Unobserved(PointRef),
 }
 
 impl Chronicle {
@@ -32,6 +35,7 @@ impl Chronicle {
         let faults =
             self.level_faults().into_iter().filter(|it| self.level_resolvers(it).is_some());
         flaws.extend(faults.map(|fault| Flaw::Level(fault.culprit)));
+        flaws.extend(self.evident_needs().into_iter().map(Flaw::Unobserved));
         if flaws.is_empty() {
             flaws.extend(
                 self.bindings
@@ -39,6 +43,9 @@ impl Chronicle {
                     .min_by_key(|&var| self.bindings.size(var))
                     .map(Flaw::Unbound),
             );
+        }
+        if flaws.is_empty() {
+            flaws.extend(self.late_need().map(Flaw::Unobserved));
         }
         flaws
     }
@@ -63,6 +70,9 @@ impl Chronicle {
             Flaw::Level(culprit) => {
                 let resolvers = self.level_fault(culprit).and_then(|it| self.level_resolvers(&it));
                 found.extend(resolvers.into_iter().flatten().take(limit));
+            }
+            Flaw::Unobserved(point) => {
+                found.extend(self.observations(point).into_iter().take(limit))
             }
             Flaw::Unbound(var) => {
                 let choices =

@@ -51,14 +51,28 @@ impl Chronicle {
         refines: Option<TaskId>,
         root: Root,
     ) -> Consistent {
-        self.add_work(60 * (schema.statements.len() + schema.calls.len() + schema.domains.len()));
+        // A refining action shares its task's variables, start and end, instead of getting equal ones.
         let task = refines.map(|task| self[task].clone());
+        let args = task.iter().flat_map(|task| &task.args).copied();
+        let ends =
+            task.iter().flat_map(|task| [(schema.start(), task.start), (schema.end(), task.end)]);
+        self.add_work(60 * (schema.statements.len() + schema.calls.len() + schema.domains.len()));
         let instance = ActionInstance {
             template,
             refines,
-            vars: self.add_variables(schema, task.as_ref())?.into(),
-            points: self.add_points(schema, task.as_ref())?.into(),
+            vars: self.add_variables(schema, schema.params().iter().copied().zip(args))?.into(),
+            points: self.add_points(schema, ends)?.into(),
         };
+        self.add_instance(schema, instance, root)
+    }
+
+    pub(super) fn add_instance(
+        &mut self,
+        schema: &Schema,
+        instance: ActionInstance,
+        root: Root,
+    ) -> Consistent {
+        let ActionInstance { template, refines, .. } = instance;
         self.post_constraints(schema, &instance)?;
         let owner = template.map(|_| self.instances.len() as u32 - 1);
         self.add_tasks(schema, &instance, owner, root)?;
@@ -72,10 +86,14 @@ impl Chronicle {
         self.propagate()
     }
 
-    /// A refining action shares its task's variables instead of getting equal ones.
-    fn add_variables(&mut self, schema: &Schema, task: Option<&Task>) -> Consistent<Vec<Var>> {
+    /// `given` pairs some variables of the schema with those that they become.
+    pub(super) fn add_variables(
+        &mut self,
+        schema: &Schema,
+        given: impl IntoIterator<Item = (Var, Var)>,
+    ) -> Consistent<Vec<Var>> {
         let mut shared = vec![None; schema.domains.len()];
-        for (&param, &arg) in schema.params().iter().zip(task.iter().flat_map(|task| &task.args)) {
+        for (param, arg) in given {
             match schema.slot(param) {
                 Some(slot) => self.bindings.unify(*shared[slot].get_or_insert(arg), arg)?,
                 None => self.bindings.unify(param, arg)?,
@@ -88,13 +106,14 @@ impl Chronicle {
         shared.into_iter().zip(&schema.domains).map(variable).collect()
     }
 
-    /// Likewise, it shares its task's start and end.
-    fn add_points(&mut self, schema: &Schema, task: Option<&Task>) -> Consistent<Vec<Instant>> {
+    pub(super) fn add_points(
+        &mut self,
+        schema: &Schema,
+        given: impl IntoIterator<Item = (Instant, Instant)>,
+    ) -> Consistent<Vec<Instant>> {
         let mut shared = vec![None; schema.points];
         shared[0] = Some(Instant::ORIGIN);
-        for (local, given) in
-            task.iter().flat_map(|task| [(schema.start(), task.start), (schema.end(), task.end)])
-        {
+        for (local, given) in given {
             let point = *shared[local.point as usize].get_or_insert(given.plus(-local.offset));
             self.times.require_equal(point.plus(local.offset), given)?;
         }
@@ -135,7 +154,8 @@ impl Chronicle {
     }
 
     fn meet_deadline(&mut self, end: Instant, template: Option<TemplateId>) -> Consistent {
-        let Some(deadline) = self.deadline else { return Ok(()) };
+        let is_shown = || template.is_none_or(|it| self.domain.model.watcher(it).is_none());
+        let Some(deadline) = self.deadline.filter(|_| is_shown()) else { return Ok(()) };
         let grace = Ticks::from(self.domain.model.may_end_in_an_instant(template));
         self.times.require(end, Instant::ORIGIN.plus(deadline + grace), 0)
     }

@@ -11,6 +11,7 @@ mod extract;
 mod flaw;
 mod instantiate;
 mod levels;
+mod observation;
 mod schema;
 mod state;
 mod support;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::observation::Watch;
 use super::schema::{Args, TabledDelay};
 use super::trailed_set::TrailedSet;
 use super::{Domain, LevelUse};
@@ -117,6 +118,9 @@ pub struct Chronicle {
     pub(super) tasks: Vec<Task>,
     pub(super) delays: Vec<(ConstraintId, TabledDelay)>,
     pub(super) suspects: Vec<Suspect>,
+    pub(super) watches: Vec<Watch>,
+    /// Outlasts any undoing.
+    pub(super) has_doubted: Cell<bool>,
     pub(super) open: TrailedSet,
     pub(super) unrefined: TrailedSet,
     pub(super) live_suspects: TrailedSet,
@@ -184,6 +188,8 @@ impl Chronicle {
             tasks: Vec::new(),
             delays: Vec::new(),
             suspects: Vec::new(),
+            watches: Vec::new(),
+            has_doubted: Cell::new(false),
             open: TrailedSet::default(),
             unrefined: TrailedSet::default(),
             live_suspects: TrailedSet::default(),
@@ -200,6 +206,11 @@ impl Chronicle {
     /// The actions, without the problem; an [`Owner`] is a position in this list.
     pub fn actions(&self) -> &[ActionInstance] {
         &self.instances[1..]
+    }
+
+    /// The problem, then every action.
+    pub(super) fn owners(&self) -> impl Iterator<Item = Owner> + use<> {
+        std::iter::once(None).chain((0..self.actions().len() as u32).map(Some))
     }
 
     pub fn instance(&self, owner: Owner) -> &ActionInstance {
@@ -265,6 +276,7 @@ impl Chronicle {
             }
         }
         self.levels.truncate(mark.levels as usize);
+        self.watches.retain(|it| it.action + 1 < mark.actions);
         self.tasks.truncate(mark.tasks as usize);
         self.delays.truncate(mark.delays as usize);
         self.suspects.truncate(mark.suspects as usize);

@@ -8,9 +8,8 @@ impl Chronicle {
     /// The owner of a contingent delay that can no longer take every length in its range.
     /// Constraints only ever tighten, so no plan below is even pseudo-controllable.
     pub fn squeezed_delay(&self) -> Option<Owner> {
-        let mut owners = std::iter::once(None).chain((0..self.actions().len() as u32).map(Some));
         self.add_work(4 * self.instances.len());
-        owners.find(|&owner| {
+        self.owners().find(|&owner| {
             let instance = self.instance(owner);
             let delays = &self.domain.model.body(instance.template).delays;
             delays.iter().any(|delay| delay.contingent && self.is_squeezed(instance, delay))
@@ -26,7 +25,7 @@ impl Chronicle {
             || bound(&delay.max).is_some_and(|max| self.times.max_delay(from, to) < max)
     }
 
-    fn known_amount(&self, instance: &ActionInstance, amount: &Amount) -> Option<Ticks> {
+    pub(super) fn known_amount(&self, instance: &ActionInstance, amount: &Amount) -> Option<Ticks> {
         let entry = match amount {
             Amount::Literal(ticks) => return Some(*ticks),
             Amount::Table(entry) => entry,

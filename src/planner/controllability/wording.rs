@@ -3,7 +3,7 @@
 use crate::model::flexible::{Constraint, FlexiblePlan, Node, ORIGIN, Reason};
 use crate::model::plan::{AssertionRef, Instance};
 use crate::model::sorting::Sort;
-use crate::model::{Assertion, PointId};
+use crate::model::{Assertion, Model, PointId, Ticks};
 
 pub fn point_name(flexible: &FlexiblePlan, node: Node) -> &str {
     let point = flexible.points()[node];
@@ -36,6 +36,50 @@ pub fn point_text(flexible: &FlexiblePlan, node: Node) -> String {
             format!("the {side} of {}", statement_text(instance, it))
         }
         None => format!("the point `{name}` of {}", instance.name()),
+    }
+}
+
+/// The same, but a point that the problem names goes by that name alone.
+pub fn event_text(flexible: &FlexiblePlan, node: Node) -> String {
+    let (point, name) = (flexible.points()[node], point_name(flexible, node));
+    let is_named =
+        point.owner.is_none() && point.point > PointId::END && !name.contains(['#', '(']);
+    if is_named { format!("`{name}`") } else { point_text(flexible, node) }
+}
+
+/// Such as ``to see `boils`, which pour() must follow within 3``.
+pub fn purpose_text(flexible: &FlexiblePlan, node: Node) -> String {
+    format!("to see {}{}", event_text(flexible, node), reaction_text(flexible, node))
+}
+
+/// A clause on the action that must keep closest to a point, or nothing if none is bound to it.
+pub fn reaction_text(flexible: &FlexiblePlan, node: Node) -> String {
+    let (model, distances) = (flexible.model(), flexible.distances_from(node));
+    let range =
+        flexible.contingents().iter().find(|it| it.to == node).map_or(0, |it| it.max - it.min);
+    let actions = flexible.plan().actions.iter().zip(0..);
+    let bound =
+        actions.filter(|(it, _)| !model.is_method(it.template)).filter_map(|(_, action)| {
+            let [least, most] = distances[flexible.node(Some(action), PointId::START)];
+            let (least, most) = least
+                .zip(most)
+                .filter(|&(least, most)| most >= 0 && most.saturating_sub(least) < range)?;
+            Some((most - least, most, least, action))
+        });
+    let Some((_, most, least, action)) = bound.min() else { return String::new() };
+    let name = flexible.plan().instance(model, Some(action)).name();
+    following(model, &format!("`{name}`"), [least, most])
+}
+
+/// A clause on an action that starts between so little and so much after some point.
+pub fn following(model: &Model, action: &str, [least, most]: [Ticks; 2]) -> String {
+    let [first, last] = [least, most].map(|it| model.time_text(it));
+    match least {
+        _ if most < 0 => format!(", which {action} must come just before"),
+        _ if most == 0 => format!(", which {action} must follow at once"),
+        ..=0 => format!(", which {action} must follow within {last}"),
+        _ if least == most => format!(", which {action} must follow by exactly {last}"),
+        _ => format!(", which {action} must follow by {first} to {last}"),
     }
 }
 

@@ -149,7 +149,7 @@ impl Agenda {
                 rank(chronicle[a].root).max(rank(chronicle[b].root))
             }
             Flaw::Level(_) => self.order.len().saturating_sub(1) as u32,
-            Flaw::Unbound(_) => 0,
+            Flaw::Unbound(_) | Flaw::Unobserved(_) => 0,
         }
     }
 }

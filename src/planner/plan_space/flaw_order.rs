@@ -142,6 +142,8 @@ impl FlawOrder {
                 kind: 5,
                 ..Priority::default()
             },
+            // It goes first, so that links made meanwhile do not shut out its conditions.
+            Flaw::Unobserved(_) => Priority { time: i64::MIN, ..Priority::default() },
             Flaw::Unbound(_) => Priority { kind: 6, ..Priority::default() },
         }
     }

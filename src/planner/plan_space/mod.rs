@@ -112,6 +112,7 @@ impl PlanSpace {
                 Outcome::Running
             }
             None if self.truncated => Outcome::GaveUp(Limit::Size),
+            None if self.chronicle.has_doubted() => Outcome::GaveUp(Limit::Observation),
             None if !self.chronicle.covers_every_plan() => Outcome::GaveUp(Limit::Exhausted),
             None => Outcome::Refuted,
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
+use crate::model::flexible::PointRef;
 use crate::model::plan::Owner;
 use crate::planner::analysis::{CausalNetwork, Knowledge, Reachable, missing_steps};
 use crate::planner::chronicle::{AssertionId, Chronicle, Decision, Flaw, UseId};
@@ -30,6 +31,8 @@ pub enum DeadEnd {
     Unbalanced(UseId),
     /// The range of one of this owner's uncertain delays has been narrowed.
     Squeezed(Owner),
+    /// The plan is complete, and would do without watching this point.
+    Needless(PointRef),
 }
 
 impl From<Conflict> for DeadEnd {
@@ -74,6 +77,7 @@ impl Settler {
             if let Some(owner) = self.keeps_ranges.then(|| chronicle.squeezed_delay()).flatten() {
                 return Err(DeadEnd::Squeezed(owner));
             }
+            settle_sight(chronicle)?;
             let Some(network) = self.causal_network(chronicle) else { break };
             let network = network.map_err(DeadEnd::NoChain)?;
             let mut inferred = Vec::new();
@@ -154,7 +158,8 @@ impl Settler {
         if resolvers.iter().any(|resolver| resolver.adds_action()) {
             let templates = knowledge.templates_of(actions);
             resolvers.retain(|resolver| {
-                resolver.template().is_none_or(|it| templates.contains(it.index()))
+                matches!(resolver, Decision::Observe { .. })
+                    || resolver.template().is_none_or(|it| templates.contains(it.index()))
             });
         }
     }
@@ -271,6 +276,15 @@ fn settle_levels(
     }
     forced.iter().try_for_each(|&decision| take(chronicle, decision, script))?;
     Ok(!forced.is_empty())
+}
+
+/// A lone way to see a point is not forced, so that a person can watch it being chosen.
+fn settle_sight(chronicle: &Chronicle) -> Result<(), DeadEnd> {
+    let mut needs = chronicle.evident_needs().into_iter().map(Flaw::Unobserved);
+    match needs.find(|&flaw| chronicle.resolvers(flaw).is_empty()) {
+        Some(flaw) => Err(DeadEnd::NoResolver(flaw)),
+        None => chronicle.needless_watch().map_or(Ok(()), |point| Err(DeadEnd::Needless(point))),
+    }
 }
 
 fn take(

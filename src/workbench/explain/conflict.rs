@@ -58,6 +58,7 @@ pub(super) struct Inquiry<'m> {
     pub obstacles: Vec<Remark>,
     pub repair: Option<Repair>,
     pub adjustment: Option<Adjustment>,
+    pub is_of_sight: bool,
     shortage: Option<Shortage>,
     is_minimal: bool,
     findings: Sender<Finding>,
@@ -73,7 +74,7 @@ impl<'m> Inquiry<'m> {
         let parts = demands::split(model);
         let members = (0..parts.len()).filter(|&index| !parts[index].is_event(model)).collect();
         let kept = vec![true; parts.len()];
-        let is_uncertain = demands::bodies(model).flat_map(|it| &it.delays).any(|it| it.contingent);
+        let is_uncertain = model.bodies().flat_map(|it| &it.delays).any(|it| it.contingent);
         Self {
             model,
             parts,
@@ -86,6 +87,7 @@ impl<'m> Inquiry<'m> {
             repair: None,
             adjustment: None,
             shortage: None,
+            is_of_sight: false,
             is_minimal: false,
             findings,
         }
@@ -96,6 +98,8 @@ impl<'m> Inquiry<'m> {
         self.publish();
         if self.isolate_clash().await {
             self.publish();
+        } else if self.blame_sight().await {
+            self.shrink().await;
         } else {
             self.shrink().await;
             self.blame_events().await;
@@ -126,6 +130,7 @@ impl<'m> Inquiry<'m> {
             repair: self.repair.clone(),
             adjustments: Vec::from_iter(self.adjustment.clone()),
             is_shortage: false,
+            is_of_sight: self.is_of_sight,
             diagnosis: Diagnosis::default(),
         };
         self.findings.send(Finding::NoPlan(conflict.with(self.shortage.as_ref()))).ok();

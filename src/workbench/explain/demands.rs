@@ -76,11 +76,6 @@ pub(super) fn split(model: &Model) -> Vec<Part> {
     parts
 }
 
-/// Those of the templates, then the problem's.
-pub(super) fn bodies(model: &Model) -> impl Iterator<Item = &Body> {
-    model.templates.iter().map(|template| &template.body).chain([&model.problem])
-}
-
 /// The time on the clock that a time of the problem names, if it names one.
 pub(super) fn clock(time: Time) -> Option<Ticks> {
     matches!(time.point, PointId::ORIGIN | PointId::START).then_some(time.offset)
@@ -196,6 +191,7 @@ pub(super) fn restricted_body(whole: &Body, parts: &[Part], kept: &[bool]) -> Bo
     let mut body = Body {
         variables: whole.variables.clone(),
         points: whole.points.clone(),
+        unseen: whole.unseen.clone(),
         ..Body::default()
     };
     for (part, _) in parts.iter().zip(kept).filter(|(_, is_kept)| **is_kept) {

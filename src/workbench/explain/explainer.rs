@@ -79,6 +79,9 @@ impl Explainer {
         else {
             return is_narrowing;
         };
+        if conflict.is_of_sight {
+            return is_narrowing;
+        }
         if was_narrowing && !is_narrowing {
             diagnoser.try_also(&conflict.adjustments);
         }

@@ -13,6 +13,7 @@ mod obstacles;
 mod postponement;
 mod reasons;
 mod shortage;
+mod sight;
 mod supplies;
 mod trials;
 mod why;
@@ -55,6 +56,8 @@ pub struct Conflict {
     /// The numbers in the text that the repair or a shortage would change.
     adjustments: Vec<Adjustment>,
     is_shortage: bool,
+    /// Whether the cause is a point that is not seen, so that no slip is to be looked for.
+    is_of_sight: bool,
     pub diagnosis: Diagnosis,
 }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Remark;
 use super::conflict::Inquiry;
-use super::demands::{bodies, restricted_body};
+use super::demands::restricted_body;
 use crate::model::plan::{Instance, Plan};
 use crate::model::sorting::Sort;
 use crate::model::source::Span;
@@ -71,8 +71,9 @@ impl Inquiry<'_> {
     fn waivers(&self) -> Vec<Waiver> {
         let model = self.model;
         let called: FxHashSet<_> =
-            bodies(model).flat_map(|body| &body.tasks).map(|task| task.action).collect();
-        let assignments = bodies(model)
+            model.bodies().flat_map(|body| &body.tasks).map(|task| task.action).collect();
+        let assignments = model
+            .bodies()
             .flat_map(|body| &body.assertions)
             .filter(|it| it.kind.condition().is_none());
         let assigned: FxHashSet<_> = assignments.map(|it| it.fluent).collect();
@@ -308,7 +309,7 @@ fn has_source(model: &Model, goal: &Assertion) -> bool {
             && may_equal(&change.args, &goal.args)
             && values.is_some_and(|(given, needed)| may_equal(&[given], &[needed]))
     };
-    bodies(model).flat_map(|body| &body.assertions).any(provides)
+    model.bodies().flat_map(|body| &body.assertions).any(provides)
 }
 
 fn may_equal(left: &[Term], right: &[Term]) -> bool {

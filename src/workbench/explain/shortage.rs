@@ -4,7 +4,6 @@
 
 use std::slice::from_ref;
 
-use super::demands::bodies;
 use super::supplies::{Supply, SupplyKind, raised, supplies};
 use super::trials::{Trials, Verdict};
 use super::{Adjustment, Conflict, Remark};
@@ -158,7 +157,7 @@ impl Search<'_> {
             return matches!(self.supply.kind, SupplyKind::Ceiling(_));
         };
         let mut statements =
-            bodies(self.model).flat_map(|it| &it.levels).filter(|it| it.level == level);
+            self.model.bodies().flat_map(|it| &it.levels).filter(|it| it.level == level);
         statements.all(|it| {
             !matches!(
                 it.kind,

@@ -7,7 +7,8 @@ use crate::model::events::Number;
 use crate::model::flexible::{Constraint, FlexiblePlan, ORIGIN, Reason};
 use crate::model::plan::{AssertionRef, CausalLink, Instance, LevelRef, Owner, Profile, TaskRef};
 use crate::model::sorting::Sort;
-use crate::model::{Assertion, LevelKind, Model, PointId};
+use crate::model::{Assertion, LevelKind, Model, PointId, Unseen};
+use crate::planner::controllability::wording::{event_text, purpose_text};
 
 /// The shortest chain from an action to a goal or task of the problem, a sentence for each step.
 /// It is cut to `most` sentences, and empty if the plan has no such action.
@@ -208,7 +209,16 @@ impl<'a> Narrator<'a> {
                 let (wording, need) =
                     (instance.wording(), &instance.body.levels[statement as usize]);
                 let (level, text) = (wording.level(need), wording.on_level(need));
+                let has_it = |it: &&Unseen| {
+                    it.watched.as_ref().is_some_and(|it| it.levels.contains(&(statement as usize)))
+                };
                 let aim = match owner {
+                    _ if let Some(note) = instance.body.unseen.iter().find(has_it) => {
+                        format!(
+                            "`{text}`, {}",
+                            purpose_text(self.flexible, self.flexible.node(owner, note.point))
+                        )
+                    }
                     None => format!("the goal `{text}`"),
                     _ => format!("`{text}` in {}", self.name(owner)),
                 };
@@ -217,6 +227,18 @@ impl<'a> Narrator<'a> {
             Purpose::Calls(child) => {
                 let task = self.flexible.plan().actions[child as usize].refines?;
                 (format!("{name} calls {}.", self.name(Some(child))), task_span(task), Some(child))
+            }
+            Purpose::Supports(CausalLink { consumer, .. })
+                if let Some(point) =
+                    self.instance(consumer.owner).body.watched_by(consumer.assertion) =>
+            {
+                let purpose =
+                    purpose_text(self.flexible, self.flexible.node(consumer.owner, point));
+                (
+                    format!("{name} gives {}, {purpose}.", self.condition(consumer)),
+                    self.assertion(consumer).span,
+                    consumer.owner,
+                )
             }
             Purpose::Supports(CausalLink { consumer, .. }) => {
                 let role = consumer.owner.map_or("is a goal".to_owned(), |_| {
@@ -247,6 +269,20 @@ impl<'a> Narrator<'a> {
                     owner => self.name(owner),
                 };
                 (format!("{name} needs {need}, which {source} gives at {time}."), supporter.owner)
+            }
+            Reason::Order { first, second }
+                if let Some(point) =
+                    self.instance(first.owner).body.watched_by(first.assertion) =>
+            {
+                let fluent = self.instance(second.owner).wording().fluent(self.assertion(second));
+                let (name, event) = (
+                    self.name(second.owner),
+                    event_text(self.flexible, self.flexible.node(first.owner, point)),
+                );
+                (
+                    format!("{name} changes `{fluent}`, so it waits until {event} has been seen."),
+                    first.owner,
+                )
             }
             Reason::Order { first, second } if first.owner != second.owner => {
                 let later = self.assertion(second);

@@ -43,7 +43,7 @@ pub(super) async fn inquire(
         members.order_by_key(|member| member.span);
         let (reason, is_minimal) =
             (reasons::plain(&members), is_minimal && model.problem.tasks.is_empty());
-        let (obstacles, adjustments, is_shortage, diagnosis) = Default::default();
+        let (obstacles, adjustments, is_shortage, is_of_sight, diagnosis) = Default::default();
         let conflict = Conflict {
             reason,
             members,
@@ -52,6 +52,7 @@ pub(super) async fn inquire(
             repair,
             adjustments,
             is_shortage,
+            is_of_sight,
             diagnosis,
         };
         findings.send(Finding::NoPlan(conflict.with(shortage))).ok();

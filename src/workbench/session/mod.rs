@@ -23,7 +23,7 @@ pub use desk::*;
 pub use finisher::{Finish, Finished};
 pub use memory::OUT_OF_MEMORY;
 pub use plan_files::text_cell;
-pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunState};
+pub use playback::{Cue, History, RepairReport, RunAction, RunDelay, RunEvent, RunState};
 pub use protocol::*;
 pub use race::{Race, Sample};
 pub use rehearsal::rehearse;
@@ -37,12 +37,12 @@ use self::study::Study;
 use self::viewer::Viewer;
 use crate::language::read_as;
 use crate::model::Model;
-use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::{Plan, Sketch};
 use crate::model::source::{Diagnostic, Severity, SourceFile};
 use crate::model::validator::{Totals, judge, validate};
 use crate::planner::compile::compile;
 use crate::planner::controllability::Assessment;
+use crate::planner::controllability::watchful;
 use crate::planner::{Controllability, Options};
 use crate::workbench::by_hand;
 use crate::workbench::stepper::Picture;
@@ -177,7 +177,7 @@ impl Session {
     pub fn shown(&self) -> Option<Shown<'_>> {
         let drawn = match &self.plan {
             Some((model, plan)) => {
-                let flexible = FlexiblePlan::new(model, plan);
+                let flexible = watchful(model, plan);
                 Some((Arc::clone(flexible.model()), flexible.sketch()))
             }
             None => self.search.as_ref().and_then(|search| search.solver.sketch()),

@@ -6,6 +6,7 @@ use super::{Origin, PlanFormat, Refusal};
 use crate::language::plan_files::{PlanError, read_plan};
 use crate::model::Model;
 use crate::model::plan::Plan;
+use crate::workbench::report::watch_comments;
 use crate::workbench::report::{Effort, Report, Verdict};
 use crate::workbench::standing::Standing;
 
@@ -16,7 +17,7 @@ pub fn write(
     format: PlanFormat,
 ) -> String {
     match format {
-        PlanFormat::Text => plan.to_text(model),
+        PlanFormat::Text => plan.to_text(model) + &watch_comments(model, plan),
         PlanFormat::Json => json(model, plan, origin),
         PlanFormat::Csv => csv(model, plan),
     }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Ending, OnShow, Origin, Session, Solution, solution};
 use crate::model::Model;
-use crate::model::flexible::FlexiblePlan;
+use crate::planner::controllability::watchful;
 use crate::workbench::course::{Check, Evidence};
 use crate::workbench::explain::{
     Conflict, Diagnoser, Diagnosis, Explainer, Finding, Remark, why_here, why_not_earlier,
@@ -270,7 +270,7 @@ impl Session {
         let actions: Vec<_> = plan.actions(model).iter().map(|action| named(action.id())).collect();
         let ids = || actions.iter().map(|&(id, _)| id);
         let action = ids().find(|&id| Some(id) == action).or_else(|| ids().next());
-        let flexible = FlexiblePlan::new(model, plan);
+        let flexible = watchful(model, plan);
         let here = action.map(|action| why_here(&flexible, action, usize::MAX)).unwrap_or_default();
         let not_earlier =
             action.map(|it| why_not_earlier(&flexible, it, usize::MAX)).unwrap_or_default();

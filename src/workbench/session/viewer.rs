@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::playback::{Cue, Playback, RunState};
 use crate::model::Model;
-use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::{Plan, Sketch};
 use crate::model::source::Span;
 use crate::planner::Controllability;
 use crate::planner::controllability::Assessment;
+use crate::planner::controllability::watchful;
 use crate::workbench::views::{Annotations, Key, Scene, View, Wait, layout, order_scene};
 
 /// What has been worked out about one plan.
@@ -34,6 +34,8 @@ pub struct Guarantee {
     pub summary: String,
     /// The durations and constraints in conflict, each with its place.
     pub culprits: Vec<(String, Span)>,
+    /// What the plan watches, in a sentence each.
+    pub watches: Vec<(String, Span)>,
 }
 
 impl Viewer {
@@ -41,7 +43,7 @@ impl Viewer {
     pub fn of<'a>(slot: &'a mut Option<Self>, model: &Arc<Model>, plan: &Plan) -> &'a mut Self {
         slot.take_if(|viewer| viewer.plan != *plan || viewer.model.scale != model.scale);
         slot.get_or_insert_with(|| {
-            let flexible = FlexiblePlan::new(model, plan);
+            let flexible = watchful(model, plan);
             Self {
                 model: Arc::clone(model),
                 plan: plan.clone(),
@@ -86,7 +88,13 @@ impl Viewer {
             }));
             culprits.extend(conflict.constraints.iter().cloned());
         }
-        Some(Guarantee { level: assessment.level, summary: assessment.summary(), culprits })
+        let watches = assessment.watches.iter().map(|it| (it.text.clone(), it.span)).collect();
+        Some(Guarantee {
+            level: assessment.level,
+            summary: assessment.summary(),
+            culprits,
+            watches,
+        })
     }
 
     /// The state of the run after a cue, or `None` once it is closed.

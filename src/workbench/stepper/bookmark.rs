@@ -113,10 +113,15 @@ enum Resolver {
         length: Ticks,
         is_least: bool,
     },
+    /// `way` counts the notes that let the point be seen.
+    Observe {
+        point: Part,
+        way: usize,
+    },
 }
 
-/// A statement, task or variable, by its text. It belongs to the problem if the number is 0, and
-/// else to the action that the bookmark's n-th `insert` or `refine` adds.
+/// A statement, task, variable or point, by its text. It belongs to the problem if the number is 0,
+/// and else to the n-th action or watcher that the bookmark adds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Part(u32, String);
 
@@ -296,6 +301,10 @@ impl Catalogue<'_> {
         };
         let name = |object| names.model.object_name(object).to_owned();
         Some(match decision {
+            Decision::Observe { owner, template } => Resolver::Observe {
+                point: part(owner, Kind::Point, chronicle.watched_point(owner, template).point.0),
+                way: names.model.watcher(template)?.lookout,
+            },
             Decision::Link { supporter, consumer } => {
                 Resolver::Link { from: statement(supporter), to: statement(consumer) }
             }
@@ -373,6 +382,15 @@ impl Catalogue<'_> {
             })
         };
         Some(match stored {
+            Resolver::Observe { point, way } => {
+                let (owner, point) = self.locate(point, Kind::Point)?;
+                let of = self.names.template(owner);
+                let mut watchers =
+                    model.watchers().iter().filter(|it| it.of == of && it.lookout == *way);
+                let watcher =
+                    watchers.find(|it| model.body(of).unseen[it.unseen].point.0 == point)?;
+                Decision::Observe { owner, template: watcher.template }
+            }
             Resolver::Promote { link, from } => protect(link, from, Protection::Promotion)?,
             Resolver::Demote { link, from } => protect(link, from, Protection::Demotion)?,
             Resolver::SeparateLink { link, from, argument } => {
@@ -459,6 +477,7 @@ enum Kind {
     Level,
     Task,
     Variable,
+    Point,
 }
 
 impl Kind {
@@ -468,6 +487,7 @@ impl Kind {
             Self::Level => body.levels.len(),
             Self::Task => body.tasks.len(),
             Self::Variable => body.variables.len(),
+            Self::Point => body.points.len(),
         }
     }
 
@@ -478,6 +498,7 @@ impl Kind {
             Self::Level => wording.on_level(&body.levels[index]),
             Self::Task => wording.task(&body.tasks[index]),
             Self::Variable => wording.variable_key(VariableId::new(index)),
+            Self::Point => body.points[index].name.clone(),
         }
     }
 }

@@ -110,6 +110,7 @@ pub enum FlawKind {
     Task,
     Variable,
     Level,
+    Observation,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -325,6 +326,7 @@ impl Walk {
             }
             Flaw::Unbound(_) => (FlawKind::Variable, None),
             Flaw::Level(_) => (FlawKind::Level, None),
+            Flaw::Unobserved(_) => (FlawKind::Observation, None),
         };
         let text = super::words::capitalised(&names.flaw(flaw));
         let remark = Remark { text, span: names.flaw_span(flaw) };

@@ -92,7 +92,7 @@ pub fn choices(tree: &Tree, node: NodeId) -> Vec<Decision> {
 }
 
 /// The flaw that a decision resolves, or `None` for an inferred bound. On a level it is only the
-/// statement concerned, and [`listed_flaw`] has the flaw.
+/// statement concerned, for a watch it is nothing, and [`listed_flaw`] has the flaw.
 pub fn flaw_of(decision: Decision) -> Option<Flaw> {
     match decision {
         Decision::Link { consumer, .. }
@@ -110,7 +110,8 @@ pub fn flaw_of(decision: Decision) -> Option<Flaw> {
             Some(Flaw::Level(moment.statement()))
         }
         Decision::Last { statement, .. } => Some(Flaw::Level(statement)),
-        Decision::MomentNotBefore { .. }
+        Decision::Observe { .. }
+        | Decision::MomentNotBefore { .. }
         | Decision::ConditionNotBefore { .. }
         | Decision::TaskNotBefore { .. }
         | Decision::Follow { .. } => None,
@@ -119,10 +120,10 @@ pub fn flaw_of(decision: Decision) -> Option<Flaw> {
 
 /// The flaw of a chronicle that a decision resolves.
 pub fn listed_flaw(chronicle: &Chronicle, decision: Decision) -> Option<Flaw> {
-    let own = flaw_of(decision)?;
+    let own = flaw_of(decision);
     chronicle.flaws().into_iter().find(|&flaw| match flaw {
-        Flaw::Level(_) => chronicle.resolvers(flaw).contains(&decision),
-        _ => is_same_flaw(flaw, own),
+        Flaw::Level(_) | Flaw::Unobserved(_) => chronicle.resolvers(flaw).contains(&decision),
+        _ => own.is_some_and(|own| is_same_flaw(flaw, own)),
     })
 }
 

@@ -176,6 +176,7 @@ fn as_written(names: &Names, flaw: Flaw) -> Option<(Span, String)> {
             let owner = names.chronicle[id].source.owner;
             ("the level in", (owner, wording(owner).on_level(names.chronicle.written(id))))
         }
+        Flaw::Unobserved(at) => ("the need to see", (at.owner, wording(at.owner).point(at.point))),
         Flaw::Unbound(var) => {
             let (owner, id) = names.declaration(var)?;
             ("a value for", (owner, wording(owner).term(Term::Variable(id))))

@@ -239,7 +239,7 @@ impl Walk {
                 let model = &follower.search.chronicle.domain.model;
                 let verdict = accept(model, &self.options, &plan);
                 is_refused = verdict.is_err();
-                follower.refused |= verdict.err() == Some(Refusal::Invalid);
+                follower.refused |= verdict.is_err_and(|it| it != Refusal::Uncontrollable);
                 follower.solved |= !is_refused;
             }
             Outcome::Running => {}

@@ -17,8 +17,8 @@ use super::{
     Annotations, Emphasis, Grouping, Picture, Point, Scene, Theme, View, Viewport, layout,
 };
 use crate::model::Model;
-use crate::model::flexible::FlexiblePlan;
 use crate::model::plan::Plan;
+use crate::planner::controllability::watchful;
 
 /// Plotters takes whole coordinates, so it draws this much larger and the SVG scales down.
 const UNITS_PER_PIXEL: f64 = 8.0;
@@ -36,7 +36,7 @@ pub fn export_svg(scene: &Scene, theme: Theme) -> String {
 
 /// The Gantt chart of a valid plan as an SVG file, nested by task if the plan has tasks.
 pub fn gantt_svg(model: &Arc<Model>, plan: &Plan) -> String {
-    let flexible = FlexiblePlan::new(model, plan);
+    let flexible = watchful(model, plan);
     let (model, sketch) = (flexible.model(), flexible.sketch());
     let has_tasks = sketch.actions.iter().any(|action| action.refines.is_some());
     let view = View::Gantt(if has_tasks { Grouping::Task } else { Grouping::Action });

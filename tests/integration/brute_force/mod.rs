@@ -9,6 +9,7 @@ mod optima;
 mod planner;
 pub mod problems;
 mod runs;
+mod sight;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

@@ -13,11 +13,14 @@ fn dispatcher(model: &Arc<Model>) -> Option<Dispatcher> {
     Some(Dispatcher::new(Arc::clone(model), &quick_plan(model)?).unwrap())
 }
 
-/// Every trace is valid, and a safe plan never fails.
+/// A trace is valid unless it has failed unseen, and a safe plan never fails.
 fn check_runs(dispatcher: &Dispatcher, seed: u64) -> Result<(), String> {
     for durations in [Durations::Shortest, Durations::Longest, Durations::Random(seed as u32)] {
         let run = simulate(dispatcher, &durations.pick(dispatcher));
-        validate(dispatcher.model(), &run.trace).map_err(|it| format!("{durations:?}: {it}"))?;
+        if !run.is_unnoticed {
+            validate(dispatcher.model(), &run.trace)
+                .map_err(|it| format!("{durations:?}: {it}"))?;
+        }
         if let Some(failure) = run.failure.filter(|_| dispatcher.is_safe()) {
             return Err(format!("{durations:?}: {failure}"));
         }
@@ -54,8 +57,15 @@ fn check_past(before: &Dispatcher, repaired: &Repaired, now: Ticks) -> Result<()
 }
 
 pub fn check_repairs(model: &Arc<Model>, seed: u64) -> Result<bool, String> {
-    let options = options(Controllability::Consistent, 60);
-    let Some(mut dispatcher) = dispatcher(model) else { return Ok(false) };
+    dispatcher(model).map_or(Ok(false), |it| repair_twice(it, Controllability::Consistent, seed))
+}
+
+pub fn repair_twice(
+    mut dispatcher: Dispatcher,
+    level: Controllability,
+    seed: u64,
+) -> Result<bool, String> {
+    let options = options(level, 60);
     let mut has_repaired = false;
     for round in 0..2 {
         let now = dispatcher.now() + 1 + (seed as Ticks + round) % 2;

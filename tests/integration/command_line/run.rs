@@ -36,8 +36,8 @@ fn a_script_disturbs_the_run() {
 }
 
 /// Sends each line after the answer to the one before, and gives the events of each answer.
-fn converse(test: &str, lines: &[Value]) -> (Vec<String>, Output) {
-    let mut child = spawn(&["run", &write(&scratch(test), "kettle.anml", KETTLE), "--live"]);
+fn converse(test: &str, text: &str, lines: &[Value]) -> (Vec<String>, Output) {
+    let mut child = spawn(&["run", &write(&scratch(test), "kettle.anml", text), "--live"]);
     let mut events = BufReader::new(child.stdout.take().unwrap()).lines();
     let mut answer = || {
         let mut words = Vec::new();
@@ -74,7 +74,7 @@ fn an_executor_is_told_what_to_start_and_survives_its_own_mistakes() {
         json!({ "time": 13 }),
         json!({ "time": 17 }),
     ];
-    let (answers, output) = converse("live", &lines);
+    let (answers, output) = converse("live", KETTLE, &lines);
     let expected = [
         "plan wait 0",
         "start 0 wait 10",
@@ -97,7 +97,7 @@ fn an_executor_keeps_its_ids_through_repairs() {
         json!({ "time": 27, "ended": [2] }),
         json!({ "time": 30 }),
     ];
-    let (answers, output) = converse("live-repair", &lines);
+    let (answers, output) = converse("live-repair", KETTLE, &lines);
     let expected = [
         "disturbance repair start 2 wait 14",
         "failure wait",
@@ -106,4 +106,34 @@ fn an_executor_keeps_its_ids_through_repairs() {
     ];
     assert_eq!(answers[2..], expected);
     output.exits(0);
+}
+
+#[test]
+fn an_executor_is_never_asked_for_what_it_cannot_see() {
+    let text = KETTLE.replace("[10, 20];", "[10, 20]; ::(invisible(end))");
+    let lines = [0, 14, 20, 23]
+        .map(|time| json!({ "time": time, "ended": Vec::from_iter((time == 14).then_some(0)) }));
+    let (answers, output) = converse("live-unseen", &text, &lines);
+    assert_eq!(answers[1..], ["start 0 wait 20", "error wait 20", "start 1 wait 23", "end 1 done"]);
+    output.exits(0);
+}
+
+#[test]
+fn a_plan_says_what_it_watches_and_a_run_what_went_unseen() {
+    let (problem, level) = ("domains/kingfisher.dawn.pb.anml", "--controllability=dynamic");
+    let solved = almanac(&["solve", problem, level]).exits(0);
+    assert!(solved.out.contains("; The plan keeps `birder == hide`"), "{solved:?}");
+    almanac_with(&["validate", problem, level, "--plan=-"], &solved.out)
+        .exits(0)
+        .says("to see `lands`");
+    let watch =
+        &almanac(&["solve", problem, level, "--json"]).json()["controllability"]["watches"][0];
+    assert_eq!(
+        (&watch["point"], &watch["conditions"][1]),
+        (&json!("lands"), &json!("has_binoculars == true"))
+    );
+    almanac(&["run", problem, level]).exits(0).says("knows only that it is from 8 to 15");
+    almanac(&["run", problem, "--durations=longest"])
+        .exits(1)
+        .says("the executor saw nothing wrong");
 }

@@ -101,6 +101,7 @@ fn flaw_button(
         FlawKind::OpenCondition => ("condition", "Open condition"),
         FlawKind::Threat => ("threat", "Threat"),
         FlawKind::Level => ("threat", "Level"),
+        FlawKind::Observation => ("condition", "Needed observation"),
         FlawKind::Task => ("task", "Unrefined task"),
         FlawKind::Variable => ("variable", "Unbound variable"),
     };

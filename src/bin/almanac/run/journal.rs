@@ -5,7 +5,7 @@
 
 use almanac::acting::Happening;
 use almanac::language::plan_files::json::Units;
-use almanac::{Command, Dispatcher, Disturbance, Failure, Repaired, Stage};
+use almanac::{Command, Dispatcher, Disturbance, Failure, Plan, Repaired, Stage};
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
@@ -54,10 +54,13 @@ impl Journal {
     /// Ends every answer to an executor.
     pub fn wait(&self, dispatcher: &Dispatcher) -> Result<(), Halt> {
         let units = |ticks| Units::of(dispatcher.model(), ticks);
-        let pending = dispatcher.pending().map(|(delay, since)| {
+        let pending = dispatcher
+            .pending()
+            .filter_map(|(index, _)| Some((index, dispatcher.expected(index)?)));
+        let pending = pending.map(|(delay, times)| {
             let delay = &dispatcher.delays()[delay];
             let action = delay.action.map(|action| self.ids[action as usize]);
-            let [earliest, latest] = [delay.min, delay.max].map(|length| units(since + length));
+            let [earliest, latest] = [*times.start(), *times.end()].map(units);
             json!({ "action": action, "point": delay.point, "earliest": earliest, "latest": latest })
         });
         let next = dispatcher.next_time().filter(|_| dispatcher.overdue().is_none()).map(units);
@@ -70,9 +73,13 @@ impl Journal {
             Happening::Commanded(Command::Start(action)) => ("start", Some(action), None),
             Happening::Commanded(Command::End(action)) => ("end", Some(action), None),
             Happening::Commanded(_) => return Ok(()),
-            Happening::Observed(delay) => {
+            Happening::Observed(delay) | Happening::Unseen(delay) => {
                 let delay = &dispatcher.delays()[delay];
-                ("observed", delay.action, Some(delay.point.as_str()))
+                (
+                    if delay.is_seen { "observed" } else { "unseen" },
+                    delay.action,
+                    Some(delay.point.as_str()),
+                )
             }
         };
         let problem =
@@ -82,7 +89,17 @@ impl Journal {
         if let Some(point) = point {
             json["point"] = point.into();
         }
-        let text = point.map_or(text.clone(), |point| format!("{point} of {text}"));
+        let mut text = point.map_or(text.clone(), |point| format!("{point} of {text}"));
+        if let Happening::Unseen(delay) = it
+            && let Some(window) = dispatcher.belief(delay, time)
+        {
+            let [earliest, latest] = window.map(|ticks| Units::of(dispatcher.model(), ticks));
+            text += &format!(
+                "; the executor knows only that it is from {} to {}",
+                earliest.0, latest.0
+            );
+            (json["earliest"], json["latest"]) = (json!(earliest), json!(latest));
+        }
         self.write(dispatcher, time, event, json, Some(text))
     }
 
@@ -152,9 +169,8 @@ impl Journal {
         )
     }
 
-    pub fn done(&self, dispatcher: &Dispatcher) -> Result<(), Halt> {
-        let (model, makespan) =
-            (dispatcher.model(), dispatcher.schedule().shown_makespan(dispatcher.model()));
+    pub fn done(&self, dispatcher: &Dispatcher, trace: &Plan) -> Result<(), Halt> {
+        let (model, makespan) = (dispatcher.model(), trace.shown_makespan(dispatcher.model()));
         let text = format!("makespan {}, and the trace is valid", model.time_text(makespan));
         let fields = json!({ "makespan": Units::of(model, makespan) });
         self.write(dispatcher, dispatcher.now(), "done", fields, Some(text))

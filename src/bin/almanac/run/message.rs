@@ -74,8 +74,14 @@ impl Message {
             let is_meant = |it: &almanac::UncertainDelay| it.action == action && it.point == point;
             let owner = id.map_or("the problem".to_owned(), |id| format!("action {id}"));
             let found = pending.find(|&delay| is_meant(&dispatcher.delays()[delay]));
-            found
-                .with_context(|| format!("no uncertain delay to `{point}` of {owner} is under way"))
+            found.with_context(|| {
+                match dispatcher.delays().iter().any(|it| is_meant(it) && !it.is_seen) {
+                    true => format!(
+                        "this plan does not see `{point}` of {owner}, so it is not to be reported"
+                    ),
+                    false => format!("no uncertain delay to `{point}` of {owner} is under way"),
+                }
+            })
         };
         let mut delays = self.ended.iter().map(delay).collect::<Result<Vec<_>>>()?;
         delays.sort_unstable();

@@ -3,19 +3,21 @@
 mod journal;
 mod message;
 mod runner;
+mod world;
 
 use std::io::{BufRead, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use almanac::acting;
-use almanac::acting::Durations;
+
 use almanac::{Dispatcher, Model, Options, Plan};
 use anyhow::{Context, Result};
 
 use self::journal::Journal;
 use self::message::Message;
 use self::runner::{Halt, Runner};
+use self::world::{Pick, World};
 use crate::input::{self, Input, Problem};
 use crate::search::{self, SearchFlags};
 use crate::watchdog::{Limits, Watchdog};
@@ -63,13 +65,6 @@ pub struct Args {
     search: SearchFlags,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Pick {
-    Random,
-    Shortest,
-    Longest,
-}
-
 pub fn run(args: &Args) -> Result<Exit> {
     let executor = args.live.then(input::take_stdin).transpose()?;
     let (options, mut problem) = args.search.load(&args.input)?;
@@ -81,21 +76,22 @@ pub fn run(args: &Args) -> Result<Exit> {
         Err(exit) => return Ok(exit),
     };
     let script = script.map(|file| message::script(&model, &file)).transpose()?;
-    solve::guarantees(&model, &plan).iter().for_each(|line| console::note(line));
+    solve::guarantees(&model, &plan, true).iter().for_each(|line| console::note(line));
     let dispatcher = Dispatcher::new(model, &plan)?;
     let journal = Journal::new(args.json || args.live, &dispatcher);
-    let mut runner = Runner { dispatcher, journal, options, watchdog, afresh: args.afresh };
+    let mut runner =
+        Runner { dispatcher, journal, options, watchdog, afresh: args.afresh, world: None };
     let outcome = runner.journal.plan(&runner.dispatcher).and_then(|()| match executor {
         Some(stdin) => converse(stdin.lock(), &mut runner),
         None => simulate(args, script.unwrap_or_default(), &mut runner),
     });
     let outcome = outcome.and_then(|()| runner.finish());
-    if let (Some(path), Ok(())) = (&args.trace, &outcome) {
-        let trace = runner.dispatcher.schedule().to_json(runner.dispatcher.model()) + "\n";
+    if let (Some(path), Ok(trace)) = (&args.trace, &outcome) {
+        let trace = trace.to_json(runner.dispatcher.model()) + "\n";
         std::fs::write(path, trace).with_context(|| format!("cannot write {}", path.display()))?;
     }
     match outcome {
-        Ok(()) => Ok(Exit::Success),
+        Ok(_) => Ok(Exit::Success),
         Err(Halt::Exit(exit)) => Ok(exit),
         Err(Halt::BadMessage(error) | Halt::Error(error)) => Err(error),
     }
@@ -153,17 +149,10 @@ fn simulate(args: &Args, script: Vec<Message>, runner: &mut Runner) -> Result<()
     let mut upsets: Vec<_> = script.into_iter().map(|it| (it.time, Some(it))).collect();
     upsets.extend((0..args.disturb).map(|_| (random.i32(1..makespan), None)));
     upsets.sort_by_key(|&(time, _)| time);
-    let mut durations = || match args.durations {
-        Pick::Random => Durations::Random(random.u32(..)),
-        Pick::Shortest => Durations::Shortest,
-        Pick::Longest => Durations::Longest,
-    };
-    // The lengths stay as drawn until a repair changes the plan's delays.
-    let mut lengths = durations().pick(&runner.dispatcher);
+    runner.world = Some(World::new(args.durations, random, &runner.dispatcher));
     for (count, (time, scripted)) in (0..).zip(upsets.into_iter().chain([(i32::MAX, None)])) {
-        while let Some(failure) = runner.play(&lengths, time)? {
+        while let Some(failure) = runner.play(time)? {
             runner.recover(&failure)?;
-            lengths = durations().pick(&runner.dispatcher);
         }
         let now = time.max(runner.dispatcher.now());
         let disturbances = match scripted {
@@ -176,7 +165,6 @@ fn simulate(args: &Args, script: Vec<Message>, runner: &mut Runner) -> Result<()
         };
         if !disturbances.is_empty() {
             runner.repair(now, &disturbances)?;
-            lengths = durations().pick(&runner.dispatcher);
         }
     }
     Ok(())

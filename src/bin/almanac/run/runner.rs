@@ -1,12 +1,15 @@
 //! Keeps a plan going: dispatches it, and repairs it when it breaks.
 
 use almanac::acting;
-use almanac::acting::Happening;
-use almanac::{Controllability, Dispatcher, Disturbance, Failure, Options, Repair, Stage, Status};
+use almanac::acting::{Happening, Run};
+use almanac::{
+    Controllability, Dispatcher, Disturbance, Failure, Options, Plan, Repair, Stage, Status,
+};
 use anyhow::anyhow;
 
 use super::journal::Journal;
 use super::message::Message;
+use super::world::World;
 use crate::Exit;
 use crate::watchdog::{Stop, Watchdog};
 
@@ -31,14 +34,20 @@ pub struct Runner {
     pub options: Options,
     pub watchdog: Watchdog,
     pub afresh: bool,
+    /// In a simulation.
+    pub world: Option<World>,
 }
 
 impl Runner {
     /// Simulates all that takes place before `until`, or up to a failure.
-    pub fn play(&mut self, lengths: &[i32], until: i32) -> Result<Option<Failure>, Halt> {
-        let mut log = Vec::new();
-        let outcome =
-            acting::play(&mut self.dispatcher, lengths, until, |time, it| log.push((time, it)));
+    pub fn play(&mut self, until: i32) -> Result<Option<Failure>, Halt> {
+        let (Some(world), mut log) = (&mut self.world, Vec::new()) else { return Ok(None) };
+        let outcome = acting::play(&mut self.dispatcher, &world.lengths, until, |time, it| {
+            log.push((time, it))
+        });
+        let reached = outcome.as_ref().map_or_else(|failure| failure.time + 1, |()| until);
+        log.splice(..0, world.unseen_ends(&self.dispatcher, reached));
+        log.sort_by_key(|&(time, _)| time);
         log.into_iter()
             .try_for_each(|(time, it)| self.journal.happening(&self.dispatcher, time, it))?;
         Ok(outcome.err())
@@ -114,6 +123,7 @@ impl Runner {
         let (reason, exit) = match outcome {
             Ok((_, Some(repaired))) => {
                 self.journal.repair(&self.dispatcher, now, &repaired, seconds)?;
+                self.world.iter_mut().for_each(|world| world.follow(&self.dispatcher, &repaired));
                 self.dispatcher = repaired.dispatcher;
                 return Ok(());
             }
@@ -135,12 +145,26 @@ impl Runner {
         Err(Halt::Exit(exit))
     }
 
-    /// Validates the trace of a run that is over.
-    pub fn finish(&mut self) -> Result<(), Halt> {
-        match almanac::validate(self.dispatcher.model(), &self.dispatcher.schedule()) {
-            Ok(()) => self.journal.done(&self.dispatcher),
-            Err(violation) => self.stop(&format!("the trace is invalid: {violation}"), Exit::Bug),
+    /// Validates the trace of a run that is over. In a simulation it has the true time of every point.
+    pub fn finish(&mut self) -> Result<Plan, Halt> {
+        let dispatcher = &self.dispatcher;
+        let run = self
+            .world
+            .as_ref()
+            .map(|it| Run::ended(dispatcher, &it.lengths).as_written(dispatcher));
+        let (trace, failure) =
+            run.map_or_else(|| (dispatcher.schedule(), None), |it| (it.trace, it.failure));
+        match (failure, almanac::validate(dispatcher.model(), &trace)) {
+            (Some(failure), _) => {
+                let reason = format!("the executor saw nothing wrong, but {failure}");
+                self.stop(&reason, Exit::Refuted)?
+            }
+            (_, Err(violation)) => {
+                self.stop(&format!("the trace is invalid: {violation}"), Exit::Bug)?
+            }
+            (_, Ok(())) => self.journal.done(dispatcher, &trace)?,
         }
+        Ok(trace)
     }
 
     pub fn stop(&mut self, reason: &str, exit: Exit) -> Result<(), Halt> {

@@ -109,12 +109,22 @@ impl Completer<'_, '_, '_> {
         let keywords: &[&[Snippet]] = match self.cursor.blocks.last().copied() {
             Some("type") => return self.offers.keywords(snippets::FUNCTIONS),
             Some("forall") => &[snippets::TIMED],
-            Some("action") => {
-                &[snippets::ACTION, snippets::LOCAL, snippets::TIMED, snippets::TIMES]
-            }
+            Some("action") => &[
+                snippets::ACTION,
+                snippets::SIGHT,
+                snippets::LOCAL,
+                snippets::TIMED,
+                snippets::TIMES,
+            ],
             Some(":decomposition" | "::") => &[snippets::LOCAL, snippets::TIMED, snippets::TIMES],
             Some(_) => &[],
-            None => &[snippets::TOP_LEVEL, snippets::FUNCTIONS, snippets::TIMED, snippets::TIMES],
+            None => &[
+                snippets::TOP_LEVEL,
+                snippets::SIGHT,
+                snippets::FUNCTIONS,
+                snippets::TIMED,
+                snippets::TIMES,
+            ],
         };
         keywords.iter().for_each(|snippets| self.offers.keywords(snippets));
         self.statement_start();

@@ -42,6 +42,15 @@ pub(super) const ACTION: &[Snippet] = &[
     (":decomposition", "one way to do this action", ":decomposition {\n\t${}\n};"),
 ];
 
+pub(super) const SIGHT: &[Snippet] = &[
+    ("invisible", "a point that is never seen", "::(invisible(${point}))"),
+    (
+        "observation_conditions",
+        "a point that is seen only where these hold",
+        "::(observation_conditions(${point}) {\n\t${}\n})",
+    ),
+];
+
 pub(super) const LOCAL: &[Snippet] =
     &[("constant", "a variable that the planner chooses", "constant ${Type} ${name};")];
 

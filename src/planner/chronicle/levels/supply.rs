@@ -27,7 +27,7 @@ impl Supplies {
         if model.levels.is_empty() {
             return Self::default();
         }
-        let bodies = || model.templates.iter().map(|it| &it.body).chain([&model.problem]);
+
         let later = model.templates.iter().flat_map(|it| &it.body.levels);
         let later = later.chain(model.problem.levels.iter().filter(|it| !it.is_initial()));
         let reset: FixedBitSet =
@@ -47,7 +47,7 @@ impl Supplies {
         };
         let bits = 3 * model.levels.len();
         let mut supplies = Self {
-            statements: bodies().map(helps).collect(),
+            statements: model.bodies().map(helps).collect(),
             actions: vec![FixedBitSet::with_capacity(bits); model.actions.len()],
             free: vec![Vec::new(); bits],
             stay_inside_actions: schemas.iter().flatten().all(stays_inside),

@@ -2,12 +2,14 @@
 //!
 //! The whole run is worked out at once. The host only moves a cursor over it.
 
+mod sight;
 mod state;
 mod trace;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+pub use sight::RunEvent;
 pub use state::*;
 
 use crate::acting::{Dispatcher, Disturbance, Durations, Repair, Repaired, Run, Stage, play};
@@ -210,13 +212,13 @@ impl Playback {
             dropped: names(&self.dispatcher, &repaired.dropped),
             failed: names(&self.dispatcher, &repaired.failed),
         };
+        let formers = repaired.former_delays(&self.dispatcher);
         let mut next = Self::over(repaired.dispatcher, self.durations);
         let mut lengths = next.lengths.clone();
-        for (delay, length) in next.dispatcher.delays().iter().zip(&mut lengths) {
-            let origin = delay.action.map(|action| repaired.origins[action as usize]);
-            let mut old = self.dispatcher.delays().iter().zip(&self.lengths);
-            let same = old.find(|(it, _)| it.action.map(Some) == origin && it.point == delay.point);
-            *length = same.map_or(*length, |(_, &old)| old.clamp(delay.min, delay.max));
+        for ((delay, length), former) in
+            next.dispatcher.delays().iter().zip(&mut lengths).zip(formers)
+        {
+            *length = former.map_or(*length, |it| self.lengths[it].clamp(delay.min, delay.max));
         }
         next.rerun(lengths);
         let has_failed = |id: &u32| {

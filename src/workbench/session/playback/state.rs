@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Playback;
+use super::{Playback, RunEvent};
 use crate::acting::Failure;
 use crate::model::events::number_text;
 use crate::model::plan::{Plan, Profile};
@@ -22,8 +22,12 @@ pub struct RunState {
     /// When the run is over, or has failed.
     pub end: Ticks,
     pub failure: Option<Failure>,
+    /// Whether the executor could not see the failure, and so has nothing to repair.
+    pub is_unnoticed: bool,
     pub actions: Vec<RunAction>,
     pub delays: Vec<RunDelay>,
+    /// The hidden and invisible points.
+    pub events: Vec<RunEvent>,
     /// Those that change come first.
     pub fluents: Vec<History>,
     /// How many more fluents there are.
@@ -113,13 +117,17 @@ impl Playback {
         };
         let (failure, written) =
             (self.run.failure.clone(), model.derivation.source.as_deref().unwrap_or(model));
+        let (delays, noticed) =
+            (self.delays(), failure.as_ref().filter(|_| !self.run.is_unnoticed));
         RunState {
             scale: model.time_scale(),
             fixed_until: self.dispatcher.now(),
-            end: failure.as_ref().map_or(trace.makespan().max(trace.problem.end()), |it| it.time),
+            end: noticed.map_or(trace.makespan().max(trace.problem.end()), |it| it.time),
             failure,
             actions: trace.actions(model).iter().map(action).collect(),
-            delays: self.delays(),
+            events: self.events(&delays.iter().map(|it| it.name.as_str()).collect::<Vec<_>>()),
+            delays,
+            is_unnoticed: self.run.is_unnoticed,
             fluents,
             unlisted_fluents,
             callable: callable(written),
@@ -138,7 +146,11 @@ impl Playback {
                 self.run.trace.instance(model, from.owner).valuation.times[from.point.index()];
             let owner = self.run.trace.instance(model, delay.action).name();
             let ends = delay.action.filter(|_| delay.point == "end");
-            let name = if ends.is_some() { owner } else { format!("{} of {owner}", delay.point) };
+            let name = match delay.action {
+                _ if ends.is_some() => owner,
+                None => delay.point.clone(),
+                _ => format!("{} of {owner}", delay.point),
+            };
             RunDelay { name, ends, start, min: delay.min, max: delay.max, length }
         });
         delays.collect()

@@ -1,6 +1,6 @@
 //! The times to show for a run, even one that fails.
 
-use crate::acting::{Dispatcher, Run, play};
+use crate::acting::{Dispatcher, Run, play, true_time};
 use crate::model::flexible::ORIGIN;
 use crate::model::plan::{Plan, Sketch, Window};
 use crate::model::{PointId, Ticks};
@@ -14,10 +14,10 @@ pub fn run(dispatcher: &Dispatcher, lengths: &[Ticks]) -> Run {
     let failure = play(&mut dispatcher, lengths, Ticks::MAX, |_, _| ()).err();
     let (schedule, flexible) = (dispatcher.trace(), dispatcher.flexible());
     let Some(failed_at) = failure.as_ref().map(|failure| failure.time) else {
-        return Run { trace: schedule, failure };
+        return Run::ended(&dispatcher, lengths);
     };
     let mut facts: Vec<_> =
-        (0..flexible.points().len()).map(|node| dispatcher.time_of(node)).collect();
+        (0..flexible.points().len()).map(|node| true_time(&dispatcher, lengths, node)).collect();
     facts[ORIGIN] = Some(0);
     for (delay, &length) in dispatcher.delays().iter().zip(lengths) {
         let delay = &flexible.contingents()[delay.contingent];
@@ -31,7 +31,7 @@ pub fn run(dispatcher: &Dispatcher, lengths: &[Ticks]) -> Run {
     paths.fixed = facts.iter().map(Option::is_some).collect();
     paths.raise(times.map(i64::from).enumerate()).expect("the constraints have a solution");
     let time = |node: usize| paths.times[node].min(Ticks::MAX.into()) as Ticks;
-    Run { trace: flexible.rescheduled(time), failure }
+    Run { trace: flexible.rescheduled(time), failure, is_unnoticed: false }
 }
 
 /// The dispatcher's plan and links, at the times of a trace.

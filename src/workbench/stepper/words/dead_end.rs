@@ -34,6 +34,7 @@ impl Replay {
                 );
                 Cause::new(Remark { text, span: delay.map(|delay| delay.span) })
             }
+            (DeadEnd::Needless(point), _) => inquest.names.needless(point),
             (DeadEnd::Unbalanced(id), _) => inquest.unbalanced(id),
             (DeadEnd::NoResolver(flaw), _) => inquest.no_resolver(flaw),
             (DeadEnd::NoChain(id), _) => inquest.unsupported(id, "No chain of changes can lead to"),
@@ -158,6 +159,7 @@ impl Inquest<'_> {
                 }
                 cause
             }
+            Flaw::Unobserved(point) => self.names.unseeable(point),
             Flaw::Level(_) => {
                 self.about(flaw, |it| format!("No order, argument or new action resolves {it}."))
             }

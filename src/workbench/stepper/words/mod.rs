@@ -5,6 +5,7 @@ mod dead_end;
 mod levels;
 mod moves;
 pub mod names;
+mod observation;
 mod orderings;
 pub mod timing;
 

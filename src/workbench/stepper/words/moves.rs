@@ -67,6 +67,9 @@ impl Replay {
         let names = Names { rejected: (!fits).then_some(template), ..self.names() };
         let text = match decision {
             Decision::Insert { source, .. } => insertion(&names, action, source),
+            Decision::Observe { owner, .. } => {
+                names.watching(names.chronicle.watched_point(owner, template), Some(action))
+            }
             Decision::Supply { before, .. } => {
                 format!(
                     "add a new action {}, in time for {}",
@@ -85,6 +88,7 @@ impl Replay {
         match (self.space.preference(flaw), flaw) {
             (Preference::Alone, Flaw::Unbound(_)) => "only unbound variables are left",
             (Preference::Alone, _) => "it is the only flaw",
+            (_, Flaw::Unobserved(_)) => "what has to be seen goes before the other flaws",
             (Preference::Agenda, _) => "it belongs to the goal or task whose turn it is",
             (Preference::Earliest, _) if self.chronicle().is_textbook => {
                 "it comes first in the plan"
@@ -144,8 +148,9 @@ impl Replay {
     }
 
     fn tell_choice(&mut self, decision: Decision, author: Option<Author>, step: &mut Step) {
-        let Some(flaw) = flaw_of(decision) else { return };
-        let flaw = listed_flaw(self.chronicle(), decision).unwrap_or(flaw);
+        let Some(flaw) = listed_flaw(self.chronicle(), decision).or(flaw_of(decision)) else {
+            return;
+        };
         let resolvers = self.space.resolvers(flaw);
         let taken = resolvers.iter().position(|&resolver| resolver == decision);
         let which = match (taken, resolvers.len()) {

@@ -89,6 +89,7 @@ impl<'a> Names<'a> {
     pub fn action(&self, owner: Owner) -> String {
         match owner {
             None => "the problem".to_owned(),
+            _ if let Some(watch) = self.watch(owner) => watch,
             // Compilation moves parts of the problem into actions: the timed ones, and goals with a choice.
             _ if self.is_hidden_owner(owner) => {
                 let is_timed =
@@ -203,7 +204,9 @@ impl<'a> Names<'a> {
     }
 
     pub fn is_declared(&self, owner: Owner, id: VariableId) -> bool {
-        self.body(owner).variables[id.index()].is_declared() && !self.is_hidden_owner(owner)
+        let is_watcher = || self.template(owner).is_some_and(|it| self.model.watcher(it).is_some());
+        self.body(owner).variables[id.index()].is_declared()
+            && (!self.is_hidden_owner(owner) || is_watcher())
     }
 
     pub fn variable(&self, var: Var) -> String {
@@ -265,6 +268,7 @@ impl<'a> Names<'a> {
                 format!("the threat between {a} and {b}")
             }
             Flaw::Level(id) => self.level_flaw(id),
+            Flaw::Unobserved(point) => self.need_to_see(point),
             Flaw::Unbound(var) => format!("the variable {}", self.variable(var)),
         }
     }
@@ -276,6 +280,7 @@ impl<'a> Names<'a> {
             Flaw::Threat(a, b) => self.statement(a.max(b)).span,
             Flaw::ThreatenedLink { change, .. } => self.statement(change).span,
             Flaw::Level(id) => self.chronicle.written(id).span,
+            Flaw::Unobserved(point) => self.note_span(point)?,
             Flaw::Unbound(var) => {
                 let (owner, id) = self.declaration(var)?;
                 self.body(owner).variables[id.index()].span
@@ -296,7 +301,7 @@ impl<'a> Names<'a> {
             Flaw::UnrefinedTask(id) => {
                 self.model.derivation.hidden_actions.contains(&self.chronicle[id].action)
             }
-            Flaw::Level(_) => false,
+            Flaw::Level(_) | Flaw::Unobserved(_) => false,
             Flaw::Unbound(var) => {
                 self.declaration(var).is_none_or(|(owner, id)| !self.is_declared(owner, id))
             }
@@ -311,6 +316,11 @@ impl<'a> Names<'a> {
     pub fn moment(&self, owner: Owner, time: Time) -> String {
         if let Some(ticks) = absolute(owner, time) {
             return format!("time {}", self.model.time_text(ticks));
+        }
+        if let Some(watch) = self.chronicle.watches().iter().find(|it| Some(it.action) == owner)
+            && time.point.index() < self.body(watch.point.owner).points.len()
+        {
+            return self.moment(watch.point.owner, time);
         }
         let whose = if owner.is_some() { self.action(owner) } else { "the plan".to_owned() };
         let point = match time.point {

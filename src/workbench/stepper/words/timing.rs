@@ -53,6 +53,8 @@ pub enum Ground {
     Condition(AssertionRef),
     /// Analysis bounded an action or a task.
     Reachability,
+    /// A watcher shares it, which needs no telling.
+    SamePoint,
 }
 
 pub struct Timing<'a> {
@@ -77,6 +79,9 @@ impl<'a> Timing<'a> {
         names.owners().for_each(|owner| timing.add_body(owner));
         for (action, index) in chronicle.actions().iter().zip(0..) {
             action.refines.inspect(|&task| timing.add_refinement(task, index));
+        }
+        for watch in chronicle.watches() {
+            timing.add_watch(Some(watch.action), watch.point.owner);
         }
         chronicle.unrefined_tasks().for_each(|task| timing.add_task(chronicle[task].source));
         if names.rejected.is_some() {
@@ -131,6 +136,7 @@ impl<'a> Timing<'a> {
         let first = cycle.iter().position(|it| point_of(it.earlier) == point_of(ZERO));
         cycle.rotate_left(first.unwrap_or(0));
         let excess = cycle.iter().map(Constraint::weight).sum();
+        cycle.retain(|it| it.ground != Ground::SamePoint);
         Some((cycle, excess))
     }
 
@@ -166,7 +172,9 @@ impl<'a> Timing<'a> {
                 );
                 return Remark::at(text, span);
             }
-            Ground::Stated | Ground::Shortest | Ground::Longest => "the text says so".to_owned(),
+            Ground::Stated | Ground::Shortest | Ground::Longest | Ground::SamePoint => {
+                "the text says so".to_owned()
+            }
             Ground::Rule(rule) => rule.to_owned(),
             Ground::Refines(task) => format!("an action has the times of {}", names.task_at(task)),
             Ground::Link(at) => format!("it supports {}", names.condition(at)),
@@ -326,6 +334,15 @@ impl<'a> Timing<'a> {
         }
     }
 
+    /// A watcher has the points of the owner that it watches.
+    fn add_watch(&mut self, watcher: Owner, owner: Owner) {
+        for (point, written) in self.names.body(owner).points.iter().enumerate() {
+            let [own, shared] = [watcher, owner].map(|it| (it, Time::at(PointId::new(point))));
+            self.require([own, shared], 0, Ground::SamePoint, written.span);
+            self.require([shared, own], 0, Ground::SamePoint, written.span);
+        }
+    }
+
     /// A task takes as long as its quickest refinement.
     fn add_task(&mut self, at: TaskRef) {
         let (chronicle, call) = (self.names.chronicle, self.names.call_at(at));
@@ -437,6 +454,10 @@ impl<'a> Timing<'a> {
                     Ground::Level(statement),
                     chronicle.written(statement).span,
                 );
+            }
+            Decision::Observe { owner, .. } if is_attempt => {
+                let watcher = names.owners().last().flatten();
+                self.add_watch(watcher, owner);
             }
             Decision::TaskNotBefore { task, time } => {
                 let (at, call) = (chronicle[task].source, names.call_at(chronicle[task].source));

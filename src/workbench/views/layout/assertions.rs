@@ -67,7 +67,14 @@ impl<'a> Assertions<'a> {
     }
 
     pub fn is_goal(&self, id: AssertionRef) -> bool {
-        id.owner.is_none() && self.subject.assertion(id).kind.condition().is_some()
+        id.owner.is_none()
+            && self.subject.assertion(id).kind.condition().is_some()
+            && !self.is_watch(id)
+    }
+
+    /// Whether it is there so that some point is seen.
+    pub fn is_watch(&self, id: AssertionRef) -> bool {
+        self.subject.body(id.owner).watched_by(id.assertion).is_some()
     }
 
     /// The tracks that match the filter, the earliest used first. One that holds only values
@@ -116,6 +123,7 @@ impl<'a> Assertions<'a> {
     pub fn kind(&self, id: AssertionRef) -> (&'static str, Role) {
         let is_fape = self.subject.model.notation == Notation::Fape;
         match (self.subject.assertion(id).kind, id.owner) {
+            _ if self.is_watch(id) => ("observation condition", Role::Persistence),
             (AssertionKind::Assignment { .. }, None) if self.is_initial(id) => {
                 ("initial value", Role::Event)
             }

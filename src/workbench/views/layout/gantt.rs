@@ -8,7 +8,7 @@ use super::milestones::Milestones;
 use super::series::Series;
 use super::stack::{LANE, Stack, bar, pack, time_axis};
 use super::subject::{ACTION_COLUMNS, Subject};
-use super::{Grouping, levels};
+use super::{Grouping, levels, sight};
 use crate::model::sorting::Sort;
 use crate::model::{ObjectId, Term, Ticks, Time, TypeId, VariableId};
 use crate::workbench::views::{
@@ -24,10 +24,11 @@ pub fn layout(subject: &Subject, grouping: Grouping) -> Scene {
         chosen => chosen,
     };
     let milestones = Milestones::new(subject);
-    let all = activities(subject);
+    let (all, events) = (activities(subject), sight::events(subject));
     let end = milestones.chart_end(
         all.iter()
             .map(|&it| reach(subject, it))
+            .chain(events.iter().map(sight::Event::latest))
             .fold(subject.annotations.run_horizon.unwrap_or(0), Ticks::max),
     );
     // Room for the windows of a partial plan to show that they go on, and for a level's last value.
@@ -37,6 +38,13 @@ pub fn layout(subject: &Subject, grouping: Grouping) -> Scene {
     let mut chart =
         Gantt { subject, scene, series: Series::new(subject), stack: Stack::default(), right };
     milestones.add(subject, &mut chart.scene, &mut chart.stack, grouping != Grouping::Action);
+    sight::add_rows(
+        subject,
+        &events,
+        &mut chart.scene,
+        &mut chart.stack,
+        grouping != Grouping::Action,
+    );
     match grouping {
         Grouping::Usual | Grouping::Action => chart.add_actions(&all),
         Grouping::Object => chart.add_objects(&all),

@@ -9,6 +9,7 @@ mod levels;
 mod milestones;
 mod order;
 mod series;
+mod sight;
 mod stack;
 mod structure;
 mod subject;

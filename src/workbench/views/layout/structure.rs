@@ -147,8 +147,10 @@ fn transitions(subject: &Subject) -> Scene {
     for (index, template) in model.templates.iter().enumerate() {
         let id = TemplateId::new(index);
         for (assertion, position) in template.body.assertions.iter().zip(0..) {
+            // An action that watches a point has a copy of its template.
+            let is_copy = template.body.unseen.iter().any(|it| it.watched.is_some());
             let is_hidden =
-                model.is_hidden_template(id) || model.is_hidden_fluent(assertion.fluent);
+                is_copy || model.is_hidden_template(id) || model.is_hidden_fluent(assertion.fluent);
             if assertion.kind.effect().is_some() && !is_hidden {
                 changes.entry(assertion.fluent).or_default().push((id, position, assertion));
             }

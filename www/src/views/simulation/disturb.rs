@@ -233,7 +233,10 @@ pub fn Outcome(player: Player) -> impl IntoView {
             <div class="choices failure">
                 <strong>{prose(&text)}</strong>
                 {place}
-                <button type="button" class="outlined" on:click=mend>"Repair"</button>
+                {move || match player.run().is_unnoticed {
+                    true => view! { <span>"The executor cannot see this, and goes on."</span> }.into_any(),
+                    false => view! { <button type="button" class="outlined" on:click=mend>"Repair"</button> }.into_any(),
+                }}
             </div>
         })
     };

@@ -23,7 +23,7 @@ pub fn GuaranteeBanner() -> impl IntoView {
         view! { <li><button type="button" class="source-link" on:click=move |_| selection.reveal(span)><span>{prose(&text)}</span></button></li> }
     };
     move || {
-        let Guarantee { level, summary, culprits } = guarantee.get()?;
+        let Guarantee { level, summary, culprits, watches } = guarantee.get()?;
         let is_safe = level == Controllability::Dynamic;
         let conflict = (!is_safe).then(|| {
             view! {
@@ -33,9 +33,13 @@ pub fn GuaranteeBanner() -> impl IntoView {
                 </button>
             }
         });
+        let watches = (!watches.is_empty()).then(|| {
+            view! { <ul aria-label="Watched">{watches.into_iter().map(culprit).collect_view()}</ul> }
+        });
         Some(view! {
             <section class="guarantee" class:at-risk=!is_safe aria-label="Controllability">
                 <p>{prose(&summary)}</p>
+                {watches}
                 {conflict}
             </section>
         })

@@ -1,7 +1,7 @@
 //! The controls of a run, and the state of the world at the cursor.
 
 use almanac::acting::Durations;
-use almanac::workbench::session::{Cue, History};
+use almanac::workbench::session::{Cue, History, RunEvent};
 use leptos::prelude::*;
 
 use super::Player;
@@ -38,6 +38,7 @@ pub fn SimulationPanel() -> impl IntoView {
                 <Transport player />
                 <div class="simulation-body">
                     <Outcome player />
+                    <Knowledge player />
                     <World player />
                     <Lengths player />
                     <Disturbances player />
@@ -106,6 +107,28 @@ fn World(player: Player) -> impl IntoView {
             {move || more().map(|count| view! { <p>{format!("The timelines show {count} more.")}</p> })}
             <p>{running}</p>
         </section>
+    }
+}
+
+/// The hidden and invisible points, as they are and as the executor knows them.
+#[component]
+fn Knowledge(player: Player) -> impl IntoView {
+    let now = Memo::new(move |_| player.now());
+    let row = move |event: &RunEvent| {
+        let (now, scale) = (now.get(), player.run().scale);
+        let (truth, knowledge) = (event.truth_at(now, scale), event.knowledge_at(now, scale));
+        view! { <tr><th scope="row">{event.name.clone()}</th><td>{truth}</td><td>{knowledge}</td></tr> }
+    };
+    view! {
+        <Show when=move || !player.run().events.is_empty()>
+            <section class="knowledge" aria-label="Truth and knowledge" tabindex="0">
+                <h2>"Truth and knowledge"</h2>
+                <table>
+                    <thead><tr><th scope="col">"Event"</th><th scope="col">"In the world"</th><th scope="col">"For the executor"</th></tr></thead>
+                    <tbody>{move || player.run().events.iter().map(row).collect_view()}</tbody>
+                </table>
+            </section>
+        </Show>
     }
 }
 

@@ -17,6 +17,7 @@ pub enum Party {
     Initial,
     Event(Ticks),
     Action(u32),
+    Watch(Ticks),
     Goal(Ticks),
 }
 
@@ -41,6 +42,7 @@ impl Columns {
             for &id in track.chains.iter().flatten() {
                 let (time, phase) = assertions.order(id);
                 let party = match id.owner {
+                    _ if assertions.is_watch(id) => Party::Watch(time),
                     Some(action) if !subject.is_hidden(id.owner) => Party::Action(action),
                     _ if assertions.is_initial(id) => Party::Initial,
                     _ if subject.assertion(id).kind.condition().is_some() => Party::Goal(time),

@@ -127,6 +127,7 @@ impl Network<'_> {
                 Party::Initial => ("Initially".to_owned(), None),
                 Party::Event(_) => ("Event".to_owned(), None),
                 Party::Goal(_) => ("Goal".to_owned(), None),
+                Party::Watch(_) => ("Watch".to_owned(), None),
                 Party::Action(action) => {
                     let again = if items.contains_key(&action) { "… " } else { "" };
                     let add = || self.scene.add_item(action_item(subject, action));

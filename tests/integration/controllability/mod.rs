@@ -1,8 +1,13 @@
 //! Morris's algorithm and the executive against a game search, on tiny random networks.
 
+mod unseen;
+
 use almanac::acting::executive::Executive;
+use almanac::model::paths::Paths;
 use almanac::planner::controllability::closure;
+use almanac::planner::controllability::forest::Forest;
 use almanac::planner::controllability::network::{Network, Outline, Requirement, Uncertainty};
+use almanac::planner::controllability::projection::{self, Guard};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
@@ -14,7 +19,11 @@ fn random_outline(random: &mut Rng) -> Outline {
     let mut outline = Outline { points, ..Outline::default() };
     for to in (1..points).filter(|_| random.u8(..5) < 2).collect::<Vec<_>>() {
         let (from, min) = (random.usize(..to), random.i64(0..=2));
-        outline.uncertainties.push(Uncertainty { from, to, min, max: min + random.i64(0..=3) });
+        outline.uncertainties.push(Uncertainty::new(
+            [from, to],
+            [min, min + random.i64(0..=3)],
+            true,
+        ));
     }
     for _ in 0..random.usize(1..=3) {
         let earlier = random.usize(..points);
@@ -97,21 +106,65 @@ fn outcomes(outline: &Outline) -> Vec<Vec<i64>> {
     })
 }
 
-/// The time of every point, unless the executive gives up.
-fn execute(mut executive: Executive, points: usize, lengths: &[i64]) -> Option<Vec<i64>> {
-    for now in 0..=HORIZON {
+/// The true time of a node, once it is decided. `chosen` has the times of the others than the ends
+/// of delays.
+fn true_time(
+    outline: &Outline,
+    lengths: &[i64],
+    chosen: &dyn Fn(usize) -> Option<i64>,
+    node: usize,
+) -> Option<i64> {
+    match outline.uncertainties.iter().position(|it| it.to == node) {
+        Some(delay) => Some(
+            true_time(outline, lengths, chosen, outline.uncertainties[delay].from)?
+                + lengths[delay],
+        ),
+        None => chosen(node),
+    }
+}
+
+/// The time of every point, unless the executive gives up. It is told only of the ends that are seen.
+fn execute(mut executive: Executive, outline: &Outline, lengths: &[i64]) -> Option<Vec<i64>> {
+    let seen: Vec<_> = outline.uncertainties.iter().filter(|it| it.lag.is_some()).collect();
+    let truth =
+        |executive: &Executive, node| true_time(outline, lengths, &|it| executive.time(it), node);
+    let forest = Forest::new(outline);
+    for now in 0..=2 * HORIZON {
         // Delays of no length can chain within one instant.
         for _ in 0..=lengths.len() {
-            for (link, length) in lengths.iter().enumerate() {
-                if executive.pending_since(link) == Some(now - length) {
+            for (link, delay) in seen.iter().enumerate() {
+                if executive.pending_since(link).is_some()
+                    && truth(&executive, delay.to) == Some(now)
+                {
                     executive.fix(executive.links()[link].event, now).ok()?;
                 }
             }
             executive.run(now, &mut Vec::new()).ok()?;
         }
-        executive.postpone(0..points, now).ok()?;
+        executive.postpone((0..outline.points).filter(|&it| !forest.is_unseen(it)), now).ok()?;
     }
-    (0..points).map(|node| executive.time(node)).collect()
+    (0..outline.points).map(|node| truth(&executive, node)).collect()
+}
+
+fn assert_survives_every_outcome(outline: &Outline, guard: Guard, seed: u64) {
+    let executive = Executive::new(outline, guard);
+    for lengths in outcomes(outline) {
+        let times = execute(executive.clone(), outline, &lengths);
+        let is_sound = times.is_some_and(|times| satisfies(outline, &lengths, &times));
+        assert!(is_sound, "seed {seed}, lengths {lengths:?}: {outline:?}");
+    }
+}
+
+/// The earliest schedule, if there is any.
+fn schedule(outline: &Outline) -> Option<Vec<i64>> {
+    let ranges = outline
+        .uncertainties
+        .iter()
+        .flat_map(|it| [(it.from, it.to, it.min), (it.to, it.from, -it.max)]);
+    let edges = outline.requirements.iter().map(|it| (it.earlier, it.later, it.gap));
+    let mut paths = Paths::new(outline.points, edges.chain(ranges));
+    paths.raise((0..outline.points).map(|node| (node, 0))).ok()?;
+    (paths.times[0] == 0).then_some(paths.times)
 }
 
 fn satisfies(outline: &Outline, lengths: &[i64], times: &[i64]) -> bool {
@@ -138,13 +191,8 @@ fn the_check_agrees_with_a_game_search() {
 fn a_controllable_network_survives_every_outcome() {
     for seed in 0..6000 {
         let outline = random_outline(&mut Rng::with_seed(seed));
-        let network = Network::new(&outline);
-        let Ok(prerequisites) = closure::guarded(&network) else { continue };
-        let executive = Executive::new(network, prerequisites);
-        for lengths in outcomes(&outline) {
-            let times = execute(executive.clone(), outline.points, &lengths);
-            let is_sound = times.is_some_and(|times| satisfies(&outline, &lengths, &times));
-            assert!(is_sound, "seed {seed}, lengths {lengths:?}: {outline:?}");
+        if let Ok(guard) = projection::check(&outline) {
+            assert_survives_every_outcome(&outline, guard, seed);
         }
     }
 }
@@ -154,11 +202,10 @@ fn a_hopeful_run_that_ends_has_broken_nothing() {
     let mut ended = 0;
     for seed in 0..3000 {
         let outline = random_outline(&mut Rng::with_seed(seed));
-        let network = Network::new(&outline);
-        let Ok(prerequisites) = closure::hopeful(&network) else { continue };
-        let executive = Executive::new(network, prerequisites);
+        let Some(schedule) = schedule(&outline) else { continue };
+        let executive = Executive::new(&outline, projection::hope(&outline, |node| schedule[node]));
         for lengths in outcomes(&outline) {
-            if let Some(times) = execute(executive.clone(), outline.points, &lengths) {
+            if let Some(times) = execute(executive.clone(), &outline, &lengths) {
                 assert!(satisfies(&outline, &lengths, &times), "seed {seed}, lengths {lengths:?}");
                 ended += 1;
             }
