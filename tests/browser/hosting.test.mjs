@@ -105,7 +105,7 @@ for (const [habit, answer] of Object.entries(SUCCESSORS)) {
 }
 
 hostTest(
-  "a slow later application is hidden only once, and gets its forms",
+  "a slow later application is waited for, and gets its forms",
   site,
   async (ide, host) => {
     host.answer = ({ method, url }, response) =>
@@ -116,8 +116,9 @@ hostTest(
     await ide.button("Send").click();
     await ide.page.getByRole("heading", { name: "POST /" }).waitFor();
 
-    host.answer = ({ url }, response) => url === "/" || html(response, 404, "Nothing");
-    await ide.page.goto(host.url);
+    host.answer = ({ url }, response) =>
+      setTimeout(html, url === "/" ? 4000 : 0, response, 404, "Later");
+    await visit(ide, host.url, "Later");
     await isGone(ide);
   },
 );

@@ -150,25 +150,26 @@ fn nothing_is_watched_where_waiting_will_do() {
 }
 
 #[test]
-fn of_two_events_that_would_do_only_one_is_watched() {
-    // Either event tells when `t` is due, and a goal makes the first one seen anyway.
-    let model = model(
-        "predicate left(); predicate right(); [start] { left := false; right := false; };
-         action look_left() { duration := 1; [all] left == false :-> true; };
-         action look_right() { duration := 1; [all] right == false :-> true; };
-         a :in start + [5, 9]; b :in a + [0, 0];
-         ::(observation_conditions(a) { [a] left == true; })
-         ::(observation_conditions(b) { [b] right == true; })
-         t >= b; t <= b + 1; [end] left == true;",
-    );
-    for seed in 0..4 {
+fn no_more_is_watched_than_is_needed() {
+    let watch = |second: &str, rest: &str, seed| {
+        let model = model(&format!(
+            "predicate left(); predicate right(); [start] {{ left := false; right := false; }};
+         action look_left() {{ duration := 1; [all] left == false :-> true; }};
+         action look_right() {{ duration := 1; [all] right == false :-> true; }};
+         a :in start + [5, 9]; b :in a + {second}; t >= b; t <= b + 1; {rest}
+         ::(observation_conditions(a) {{ [a] left == true; }})
+         ::(observation_conditions(b) {{ [b] right == true; }})"
+        ));
         let mut options = options(Dynamic, 5000);
-        options.configuration.seed = seed;
+        (options.configuration.strategy, options.configuration.seed) = (Strategy::DeepAgenda, seed);
         let found = search(&model, &options).1.unwrap();
-        assert_eq!(
-            (calls(&model, &found), watched(&model, &found)),
-            (vec!["look_left()".into()], vec!["a".into()])
-        );
+        [calls(&model, &found), watched(&model, &found)].concat()
+    };
+    for seed in 0..6 {
+        // Either tells when `t` is due, and a goal lets the first be seen anyway.
+        assert_eq!(watch("[0, 0]", "[end] left == true;", seed), ["look_left()", "a"]);
+        // Seeing the first is not enough, and seeing the second makes it needless.
+        assert_eq!(watch("[0, 3]", "", seed), ["look_right()", "b"]);
     }
 }
 
@@ -280,7 +281,8 @@ fn the_flaw_is_steered_by_hand_and_kept_in_a_bookmark() {
     let (model, mut options) = (street(&format!("{PORCH} {ATTIC}")), options(Dynamic, 5000));
     options.configuration.strategy = Strategy::General;
     let mut stepper = Stepper::new(Arc::clone(&model), &options);
-    stepper.perform(Control::Seek(1));
+    stepper.perform(Control::Seek(0));
+    stepper.perform(Control::Step);
     let frame = stepper.frame();
     let flaw = &frame.flaws.flaws[0];
     assert_eq!((flaw.kind, flaw.resolvers), (FlawKind::Observation, 2));

@@ -81,9 +81,12 @@ impl Chronicle {
     fn wanted_points(&self) -> Vec<PointRef> {
         let Some((plan, positions, sightings)) = self.sighted_plan() else { return Vec::new() };
         let vigil = self.vigil(&plan, &sightings);
-        if vigil.verdict.as_ref().is_err_and(|it| !it.is_proof) {
-            self.has_doubted.set(true);
+        let Err(breakdown) = &vigil.verdict else { return Vec::new() };
+        // The plan may happen to meet some observation conditions without having set out to.
+        if breakdown.unseen.is_empty() || Vigil::new(&self.domain.model, &plan).verdict.is_ok() {
+            return Vec::new();
         }
+        self.has_doubted.set(self.has_doubted() || !breakdown.is_proof);
         let own = |node: usize| {
             let PointRef { owner, point } = vigil.flexible.points()[node];
             let action = owner.and_then(|_| positions.iter().position(|&it| it == owner));

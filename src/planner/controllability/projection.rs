@@ -223,10 +223,12 @@ impl<'a> Projector<'a> {
                     .most(self.forest.anchor(from), from, &mut |it, _| blame(it, is_longest));
             }
         }
-        let top = |&delay: &usize| self.forest.top(self.outline.uncertainties[delay].to);
-        let tops: FxHashSet<_> = extremes.iter().flatten().filter_map(top).collect();
-        let all = 0..self.outline.uncertainties.len();
-        let unseen = all.filter(|it| top(it).is_some_and(|top| tops.contains(&top))).collect();
+        let end = |delay: usize| self.outline.uncertainties[delay].to;
+        let tops: FxHashSet<_> =
+            extremes.iter().flatten().filter_map(|&it| self.top(end(it))).collect();
+        let is_blamed =
+            |&delay: &usize| self.forest.top(end(delay)).is_some_and(|it| tops.contains(&it));
+        let unseen = (0..self.outline.uncertainties.len()).filter(is_blamed).collect();
         let [shortest, longest] = extremes.map(|mut list| {
             list.order();
             list.dedup();

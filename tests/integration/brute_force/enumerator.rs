@@ -243,10 +243,23 @@ impl<'a> Search<'a> {
             }
             Err(_) => None,
             Ok(()) if (self.accepts)(&plan) => Some(plan),
-            // An action that no goal needs may still serve the metric.
+            // An action that no goal needs may still serve the metric, or let a point be seen.
             Ok(()) => {
                 let is_rewarded = self.model.metric_for(self.model.objective()).is_maximised;
-                self.add(room, None, self.index.all.iter().filter(|_| is_rewarded))
+                let notes =
+                    self.chosen.iter().flat_map(|(it, _)| &self.model.body(it.template).unseen);
+                let conditions =
+                    notes.flat_map(|it| &it.lookouts).flat_map(|it| &it.conditions.assertions);
+                let watched: Vec<_> = conditions.map(|it| it.fluent).collect();
+                let helps = |it: &Statement| it.gives.is_some() && watched.contains(&it.fluent.0);
+                self.add(
+                    room,
+                    None,
+                    self.index
+                        .all
+                        .iter()
+                        .filter(|it| is_rewarded || it.statements.iter().any(helps)),
+                )
             }
         }
     }

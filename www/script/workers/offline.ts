@@ -19,6 +19,8 @@ const PATIENCE_MS = 3000;
 /** What a proxy says for a host that is down. */
 const UNREACHABLE = [502, 503, 504];
 
+let isReplaced = false;
+
 async function download(path: string): Promise<Response> {
   const response = await fetch(path, { cache: PAGES.includes(path) ? "no-cache" : "default" });
   if (!response.ok) throw new Error(`${path} could not be fetched (${response.status})`);
@@ -52,6 +54,7 @@ async function dropOldReleases(): Promise<void> {
 async function leaveIfReplaced(): Promise<void> {
   const script = await fetch(self.location.href, { cache: "no-cache", redirect: "manual" });
   if (script.status >= 500 || (script.ok && (await script.text()).includes("release-"))) return;
+  isReplaced = true;
   await self.registration.unregister();
   await Promise.all((await ownCaches()).map((key) => caches.delete(key)));
 }
@@ -64,7 +67,10 @@ async function page(request: Request, path: string): Promise<Response> {
     (response) => (UNREACHABLE.includes(response.status) ? saved : response),
     () => saved,
   );
-  const late = new Promise<Response>((resolve) => setTimeout(resolve, PATIENCE_MS, saved));
+  // The saved page would hide a slow successor, and would register this worker again.
+  const late = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS)).then(() =>
+    isReplaced ? fresh : saved,
+  );
   return Promise.race([fresh, late]);
 }
 
