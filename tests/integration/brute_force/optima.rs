@@ -13,7 +13,7 @@ use super::{for_problems, for_problems_with_levels, for_texts};
 use crate::claims::{Claims, OPTIMISERS, anytime};
 
 /// Says whether a plan with actions was called optimal.
-fn check(model: &Arc<Model>, seed: u64, objective: Objective) -> Result<bool, String> {
+pub fn check(model: &Arc<Model>, seed: u64, objective: Objective) -> Result<bool, String> {
     let mut options = anytime(OPTIMISERS[seed as usize % 5], objective, 160);
     if seed % 8 >= 4 {
         options.controllability = Controllability::Dynamic;

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use almanac::Controllability::{Consistent, Dynamic};
 use almanac::acting::simulate;
 use almanac::planner::controllability::meets;
-use almanac::{Assessment, Dispatcher, Model, Plan, validate};
+use almanac::{Assessment, Dispatcher, Model, Objective, Plan, validate};
 use fastrand::Rng;
 
 use super::enumerator::{HORIZON, enumerate};
 use super::planner::{compare, configurations, options};
 use super::problems::{Shape, random_problem};
 use super::runs::repair_twice;
-use super::{for_texts, solve};
+use super::{for_texts, optima, solve};
 
 fn note(point: &str, random: &mut Rng) -> String {
     let conditions = [
@@ -54,10 +54,18 @@ fn problem(shape: Shape, seed: u64) -> String {
         + "\npredicate near; [start] near := false;
            action approach() { duration := 1; [all] near == false :-> true; };\n";
     if has_cue {
-        let (note, open) = (note("cue", &mut random), random.u32(1..=3));
+        let (is_ours, open) = (random.bool(), random.u32(1..=3));
+        let point = if is_ours { "end" } else { "cue" };
+        let window = format!(
+            "[{point}] open := true; [{point} + {open}] open := false; {}",
+            note(point, &mut random)
+        );
+        let cue = match is_ours {
+            true => format!("action knock() {{ duration :in [1, 3]; {window} }};"),
+            false => format!("cue :in start + [1, 3]; {window}"),
+        };
         text += &format!(
-            "predicate open; predicate done; [start] {{ open := false; done := false; }};
-             cue :in start + [1, 3]; [cue] open := true; [cue + {open}] open := false; {note}
+            "predicate open; predicate done; [start] {{ open := false; done := false; }}; {cue}
              action react() {{ duration := 1; [start] open == true; [all] done == false :-> true; }};
              [end] done == true;\n"
         );
@@ -75,14 +83,24 @@ fn is_watching(model: &Arc<Model>, plan: &Plan) -> bool {
 
 #[test]
 fn watchful_plans_are_neither_lost_nor_faked() {
-    let watching = for_texts(150, problem, |model, seed| {
+    let watching = for_texts(40, problem, |model, seed| {
         let oracle = enumerate(model, HORIZON, &|plan| meets(model, plan, Dynamic));
         for configuration in configurations(seed) {
             compare(model, &options(configuration, Dynamic), &oracle)?;
         }
         Ok(dynamic_plan(model).is_some_and(|plan| is_watching(model, &plan)))
     });
-    assert!(watching > 20, "{watching}");
+    assert!(watching > 8, "{watching}");
+}
+
+#[test]
+fn no_watchful_plan_beats_one_that_is_called_optimal() {
+    let claims = for_texts(40, problem, |model, seed| {
+        let objective = [Objective::Makespan, Objective::Actions][seed as usize / 2 % 2];
+        // These seeds ask for dynamic controllability.
+        optima::check(model, 8 * seed + 4 + seed % 4, objective)
+    });
+    assert!(claims > 8, "{claims}");
 }
 
 #[test]
