@@ -104,21 +104,17 @@ for (const [habit, answer] of Object.entries(SUCCESSORS)) {
   });
 }
 
-hostTest(
-  "a slow later application is waited for, and gets its forms",
-  site,
-  async (ide, host) => {
-    host.answer = ({ method, url }, response) =>
-      // An error for its script keeps the service worker in place.
-      html(response, url === "/offline.js" ? 500 : 200, `${method} ${url}`);
-    await visit(ide, `${host.url}?page=2`, "GET /?page=2");
-    await ide.page.setContent('<form method="post" action="/"><button>Send</button></form>');
-    await ide.button("Send").click();
-    await ide.page.getByRole("heading", { name: "POST /" }).waitFor();
+hostTest("a slow later application is waited for, and gets its forms", site, async (ide, host) => {
+  host.answer = ({ method, url }, response) =>
+    // An error for its script keeps the service worker in place.
+    html(response, url === "/offline.js" ? 500 : 200, `${method} ${url}`);
+  await visit(ide, `${host.url}?page=2`, "GET /?page=2");
+  await ide.page.setContent('<form method="post" action="/"><button>Send</button></form>');
+  await ide.button("Send").click();
+  await ide.page.getByRole("heading", { name: "POST /" }).waitFor();
 
-    host.answer = ({ url }, response) =>
-      setTimeout(html, url === "/" ? 4000 : 0, response, 404, "Later");
-    await visit(ide, host.url, "Later");
-    await isGone(ide);
-  },
-);
+  host.answer = ({ url }, response) =>
+    setTimeout(html, url === "/" ? 4000 : 0, response, 404, "Later");
+  await visit(ide, host.url, "Later");
+  await isGone(ide);
+});
