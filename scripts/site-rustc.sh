@@ -5,6 +5,6 @@
 # inlines accessors and iterators again, in the core alone. docs/performance.md has the figures.
 # Cargo does not watch this file: after a change, `touch src/lib.rs`.
 if [ "${CARGO_CRATE_NAME:-}" = almanac ]; then
-  exec "$@" -C llvm-args=-inline-threshold=40
+  exec "$@" -C llvm-args=-inline-threshold=15
 fi
 exec "$@"
