@@ -165,6 +165,7 @@ pageTest("a plan says what it watches, and a run shows truth beside knowledge", 
   assert.match(await ide.solve(), /dynamically controllable/);
   await ide.page.getByRole("list", { name: "Watched" }).getByText("must follow within 3").waitFor();
   await label(ide, "watched event").waitFor();
+  await label(ide, "fire_camera() waits until lands").waitFor();
   await ide.button("Simulate").click();
   await ide.button("Shortest").click();
   await ide.page.getByRole("slider", { name: "Time" }).fill("10");

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::closure::Prerequisite;
 use super::network::Network;
 use super::projection::Guard;
-use super::wording::{event_text, point_text};
+use super::wording::event_text;
 use crate::model::flexible::FlexiblePlan;
 use crate::model::{PointId, Ticks};
 
@@ -65,7 +65,7 @@ pub(super) fn waits(flexible: &FlexiblePlan, guard: &Guard) -> Vec<Wait> {
             let (delay, link) = (guard.delays[link], network.links[link]);
             if times[link.activation] + gap == latest {
                 let timeout = (gap < link.range()).then_some((link.min + gap) as Ticks);
-                let event = point_text(flexible, flexible.contingents()[delay].to);
+                let event = event_text(flexible, flexible.contingents()[delay].to);
                 let latest = latest as Ticks;
                 let text = match timeout {
                     Some(_) => {

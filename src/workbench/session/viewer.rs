@@ -64,8 +64,12 @@ impl Viewer {
             return playback.scene(view, filter);
         }
         let waits = self.assessment.iter().flat_map(|assessment| &assessment.waits);
-        let waits =
-            waits.map(|it| Wait { action: it.action, until: it.latest, text: it.text.clone() });
+        // A chart has one typeface, and needs no marks for code.
+        let waits = waits.map(|it| Wait {
+            action: it.action,
+            until: it.latest,
+            text: it.text.replace('`', ""),
+        });
         let annotations = Annotations { changed, waits: waits.collect(), ..Annotations::default() };
         layout(&self.traced, &self.sketch, view, filter, &annotations)
     }
