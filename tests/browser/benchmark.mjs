@@ -4,7 +4,8 @@
 //                                    [stepping] [tree] [speed]
 //
 // `speed` compares Chromium with the command line on an endless search, or on the problem files
-// named after it. Times are taken inside the page, from the input event's own time stamp.
+// named after it, which must be too hard for Solve to go on improving its first plan.
+// Times are taken inside the page, from the input event's own time stamp.
 
 import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync } from "node:fs";
@@ -264,7 +265,7 @@ const parts = {
   pan: () =>
     withPage("", async (ide) => {
       await showErrands(ide, 200);
-      const landmarks = { Plan: "action", Timelines: "value", "Causal network": "causal link" };
+      const landmarks = { Plan: "serve", Timelines: "value", "Causal network": "causal link" };
       for (const [tab, landmark] of Object.entries(landmarks)) {
         await ide.tab(tab).click();
         await label(ide, landmark).waitFor();
