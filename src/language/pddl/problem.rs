@@ -4,7 +4,7 @@ use super::Reader;
 use super::actions::is_update;
 use super::sexp::{Node, needs_and};
 use crate::model::events::{
-    At, Condition, Effect, Expr, Interval, Number, Op, Value, is_number, parse_number,
+    At, Condition, Effect, Expr, Interval, Number, Op, Value, arithmetic, is_number, parse_number,
 };
 use crate::model::source::messages::{Outcome, fail, unsupported};
 
@@ -47,10 +47,6 @@ impl Reader<'_> {
                 let (atom, truth) = self.literal(node)?;
                 (atom, Expr::truth(truth, node.span))
             }
-        };
-        let constant = |expr: &Expr| match expr.op {
-            Op::Value(value) => Ok(value),
-            _ => fail(expr.span, "the initial state takes only objects and plain numbers"),
         };
         let args = target.args.iter().map(constant).collect::<Outcome<Vec<Value>>>()?;
         let Op::Apply(function) = target.op else { return node.expected("a fact") };
@@ -95,5 +91,24 @@ impl Reader<'_> {
             self.problem.root.conditions.extend(goal);
         }
         Ok(())
+    }
+}
+
+fn constant(expr: &Expr) -> Outcome<Value> {
+    let number = |part: &Expr| match part.op {
+        Op::Value(Value::Number(number)) => Some(number),
+        _ => None,
+    };
+    let refusal = || fail(expr.span, "the initial state takes only objects, numbers and fractions");
+    match (expr.op, &expr.args[..]) {
+        (Op::Value(value), _) => Ok(value),
+        // A third has no decimal form.
+        (Op::Divide, [above, below]) => match number(above).zip(number(below)) {
+            Some((a, b)) if *b.numer() != 0 => {
+                arithmetic(Op::Divide, a, b, expr.span).map(Value::Number)
+            }
+            _ => refusal(),
+        },
+        _ => refusal(),
     }
 }

@@ -24,6 +24,14 @@ fn decimals_are_exact() {
 }
 
 #[test]
+fn an_initial_value_may_be_a_fraction() {
+    assert_eq!(solved(&equation("(/ -1 3)", "(/ 2 -6)")), "");
+    for value in ["(/ 1 0)", "(/ (n) 2)", "(+ 1 2)"] {
+        assert_error(&equation(value, "0"), "takes only objects, numbers and fractions");
+    }
+}
+
+#[test]
 fn what_is_no_exact_decimal_is_refused() {
     for word in ["1e99", &"1234567890".repeat(4), "1e-40"] {
         assert_error(&equation(word, "0"), &format!("{word}: this passes the limit of 36 digits"));
