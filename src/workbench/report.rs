@@ -21,6 +21,15 @@ pub struct Report {
     /// What went wrong, or what cut the search short.
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    /// The kind of limit that cut it short: `time`, `memory`, `interrupt` or `search`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<&'static str>,
+    /// Which plans a proof covers, or what kept the search from one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caveat: Option<String>,
+    /// Whether the search goes on.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub intermediate: bool,
     #[serde(flatten)]
     plan: PlanFile,
     #[serde(flatten)]
@@ -133,6 +142,9 @@ impl Report {
             format: FORMAT,
             status,
             reason,
+            limit: None,
+            caveat: None,
+            intermediate: false,
             plan: PlanFile::default(),
             worth: None,
             optimal: None,

@@ -31,6 +31,7 @@ pub struct Problem {
     pub reading: Reading,
     /// Those of the link that it came from, or the default.
     pub options: Options,
+    is_language_guessed: bool,
 }
 
 impl Input {
@@ -78,13 +79,19 @@ impl Input {
 impl Problem {
     pub fn of(shared: Shared, read: fn(&[SourceFile], Option<Language>) -> Reading) -> Self {
         let Shared { files, settings, .. } = shared;
-        Self { reading: read(&files, settings.language), files, options: settings.options }
+        let reading = read(&files, settings.language);
+        Self {
+            reading,
+            files,
+            options: settings.options,
+            is_language_guessed: settings.language.is_none(),
+        }
     }
 
     /// Prints the diagnostics. There is a model unless one of them is an error.
     pub fn report(&self) -> Option<&Model> {
         // The same text may mean something else in the other dialect.
-        if self.reading.language == Language::EventAnml {
+        if self.is_language_guessed && self.reading.language == Language::EventAnml {
             console::note("Read as ANML in the event dialect; --language anml selects FAPE's.");
         }
         if !self.reading.diagnostics.is_empty() {

@@ -1,6 +1,6 @@
 //! `almanac solve`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use almanac::model::flexible::FlexiblePlan;
@@ -13,7 +13,7 @@ use anyhow::{Context, Result};
 use crate::diagnostics::Sources;
 use crate::input::{Input, Problem};
 use crate::search::{self, Ending, Outcome, SearchFlags};
-use crate::watchdog::{Limits, Watchdog};
+use crate::watchdog::{Limits, Stop, Watchdog};
 use crate::{Exit, console, memory, trace};
 
 #[derive(clap::Args)]
@@ -32,6 +32,12 @@ pub struct Args {
     /// First print each step of one plan-space search; with --json, one object a line
     #[arg(long, conflicts_with_all = ["anytime", "threads"])]
     trace: bool,
+    /// Print each better plan as it is found, and last the result: one JSON object a line
+    #[arg(long, requires = "json", conflicts_with = "trace")]
+    stream: bool,
+    /// Stop when standard input ends, as it does when the calling program dies
+    #[arg(long)]
+    stop_on_eof: bool,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
@@ -40,6 +46,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let watchdog = Watchdog::start(args.limits)?;
+    if args.stop_on_eof {
+        watchdog.stop_on_eof();
+    }
     let (options, mut problem) = match args.search.load_within(&args.input, &watchdog) {
         Ok(Ok(loaded)) => loaded,
         Ok(Err(error)) => {
@@ -55,7 +64,19 @@ pub fn run(args: &Args) -> Result<Exit> {
     let outcome = if args.trace {
         trace::run(&model, &options, &Sources::new(&problem.files), args.json, &watchdog)?
     } else {
-        search::run(&model, &options, args.search.threads(&options), &watchdog)
+        let mut printed = None;
+        let mut stream = |outcome: &Outcome| {
+            // Plans that come faster than they are printed are passed over.
+            let rank = outcome.found.as_ref().map(|it| it.rank);
+            if args.stream && std::mem::replace(&mut printed, rank) != rank {
+                let mut report =
+                    report(outcome, Some((&model, &options)), watchdog.elapsed().as_secs_f64());
+                report.intermediate = true;
+                // The last line meets the same error, and reports it.
+                _ = print_json(args, &report);
+            }
+        };
+        search::follow(&model, &options, args.search.threads(&options), &watchdog, &mut stream)
     };
     if outcome.ending == Ending::Limit(Limit::Compilation)
         && let Err(mut obstacle) = compile(&model)
@@ -94,11 +115,15 @@ fn conclude(
             ));
         }
         if let Some(path) = &args.svg {
-            std::fs::write(path, almanac::workbench::views::gantt_svg(model, &found.plan))
-                .with_context(|| format!("cannot write {}", path.display()))?;
+            draw(path, model, &found.plan)?;
         }
     }
     Ok(outcome.exit())
+}
+
+pub fn draw(path: &Path, model: &Arc<Model>, plan: &Plan) -> Result<()> {
+    std::fs::write(path, almanac::workbench::views::gantt_svg(model, plan))
+        .with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Events cannot be closer than a tick.
@@ -119,6 +144,14 @@ fn report(outcome: &Outcome, setting: Option<(&Arc<Model>, &Options)>, seconds: 
         _ => outcome.reason(),
     };
     let mut report = Report::new(verdict, reason);
+    report.caveat.clone_from(&outcome.caveat);
+    report.limit = match outcome.ending {
+        Ending::Stopped(Stop::Time) => Some("time"),
+        Ending::Stopped(Stop::Memory) => Some("memory"),
+        Ending::Stopped(Stop::Interrupt) => Some("interrupt"),
+        Ending::Limit(_) => Some("search"),
+        _ => None,
+    };
     if let (Some(found), Some((model, options))) = (&outcome.found, setting) {
         let mut options = options.clone();
         options.configuration = found.configuration.unwrap_or(options.configuration);
@@ -148,7 +181,11 @@ fn rejection(problem: &Problem) -> Report {
 
 fn print_json(args: &Args, report: &Report) -> Result<()> {
     if args.json {
-        let json = if args.trace { serde_json::to_string(report)? } else { report.to_json() };
+        let json = if args.trace || args.stream {
+            serde_json::to_string(report)?
+        } else {
+            report.to_json()
+        };
         console::print(&(json + "\n"))?;
     }
     Ok(())

@@ -66,6 +66,15 @@ impl Watchdog {
         Ok(Self { started: Instant::now(), timeout: limits.timeout, interrupted, off_duty })
     }
 
+    /// Takes the end of standard input for Ctrl-C.
+    pub fn stop_on_eof(&self) {
+        let interrupted = Arc::clone(&self.interrupted);
+        std::thread::spawn(move || {
+            _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+            interrupted.store(true, Ordering::Relaxed);
+        });
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed()
     }

@@ -212,7 +212,8 @@ fn values(note: &str) -> Option<BTreeMap<String, String>> {
 }
 
 /// Reads the format of the 2020 competition: `ID action args`, `root IDS` and
-/// `ID task args -> method IDS`. The actions that are there already count from 0.
+/// `ID task args -> method IDS`. The actions that are there already count from 0. In a comment,
+/// `; with x = a` may follow, for the variables of the method.
 fn add_tasks<'a, 't: 'a>(
     Listing { entries, has_roots, .. }: &mut Listing,
     lines: impl Iterator<Item = (&'a Line<'t>, &'t str)>,
@@ -221,6 +222,7 @@ fn add_tasks<'a, 't: 'a>(
     let (mut families, mut top) = (Vec::new(), None);
     *has_roots = true;
     for (line, text) in lines.filter(|(_, text)| !text.is_empty()) {
+        let (text, note) = text.split_once(';').unwrap_or((text, ""));
         let (head, tail) = text.split_once("->").unwrap_or((text, ""));
         let (mut head, mut tail) = (words(head), words(tail));
         let (id, method) = (head.next().unwrap_or_default(), tail.next().map(str::to_owned));
@@ -240,7 +242,8 @@ fn add_tasks<'a, 't: 'a>(
         }
         families.push((line, Some(entries.len() as u32), tail.collect()));
         let (name, args) = (name.to_owned(), head.map(str::to_owned).collect());
-        entries.push(Entry { line: Some(line.number), name, args, method, ..Entry::default() });
+        let (line, values) = (Some(line.number), values(note).unwrap_or_default());
+        entries.push(Entry { line, name, args, method, values, ..Entry::default() });
     }
     for (line, parent, children) in families {
         for (place, id) in children.into_iter().enumerate().filter(|&(_, id)| Some(id) != top) {

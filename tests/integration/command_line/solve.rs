@@ -1,6 +1,8 @@
 //! `check`, `solve` and `validate`.
 
-use super::{TEATIME, almanac, almanac_with, scratch, write};
+use serde_json::Value;
+
+use super::{TEATIME, almanac, almanac_with, endless, scratch, write};
 
 const MISSPELT: &str = "predicate open();\n[start] opne := true;\n";
 
@@ -170,4 +172,38 @@ fn the_fewest_steps_are_claimed_with_their_scope() {
         .exits(0)
         .says("makespan 2 (optimal makespan)")
         .says("no two actions of a step touch a fact that one of them sets");
+}
+
+#[test]
+fn a_stream_has_a_line_for_each_better_plan_and_then_the_result() {
+    let output = almanac(&["solve", TEATIME, "--anytime", "--threads=1", "--json", "--stream"]);
+    let lines = output.exits(0).out;
+    let mut reports: Vec<Value> =
+        lines.lines().map(|it| serde_json::from_str(it).unwrap()).collect();
+    let last = reports.pop().unwrap();
+    assert_eq!((&last["optimal"], &last["intermediate"]), (&Value::Bool(true), &Value::Null));
+    assert!(reports.iter().all(|it| it["intermediate"] == true));
+    assert!(reports.is_sorted_by(|a, b| a["metric"].as_f64() > b["metric"].as_f64()));
+    assert_eq!(reports.last().unwrap()["actions"], last["actions"]);
+}
+
+#[test]
+fn a_limit_is_named_by_its_kind() {
+    let problem = write(&scratch("kinds"), "birds.anml", &endless());
+    let flags = ["--timeout=0.1", "--memory=1", "--node-limit=5", "--stop-on-eof"];
+    let kinds = flags.map(|it| almanac(&["solve", &problem, "--json", it]).json()["limit"].take());
+    assert_eq!(kinds, ["time", "memory", "search", "interrupt"]);
+}
+
+#[test]
+fn a_verdict_in_json_has_the_value_or_the_action_at_fault() {
+    let judge = |plan: &str| almanac_with(&["validate", TEATIME, "--plan=-", "--json"], plan);
+    let found = almanac(&["solve", TEATIME, "--json"]);
+    let valid = judge(&found.out).exits(0).json();
+    assert_eq!(valid["status"], "valid");
+    assert_eq!(valid["metric"].as_f64(), found.json()["metric"].as_f64());
+    let invalid =
+        judge("0: (take pip teapot kitchen)\n1: (take pip teapot kitchen)").exits(1).json();
+    assert_eq!((&invalid["status"], &invalid["rule"]), (&"invalid".into(), &"timelines".into()));
+    assert!(invalid["action"].is_u64(), "{invalid}");
 }

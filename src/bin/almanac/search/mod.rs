@@ -71,22 +71,24 @@ struct Shared {
 }
 
 pub fn run(model: &Arc<Model>, options: &Options, lanes: usize, watchdog: &Watchdog) -> Outcome {
+    follow(model, options, lanes, watchdog, &mut |_| ())
+}
+
+/// As [`run`], and tells `listener` of each better plan of an anytime search.
+pub fn follow(
+    model: &Arc<Model>,
+    options: &Options,
+    lanes: usize,
+    watchdog: &Watchdog,
+    listener: &mut dyn FnMut(&Outcome),
+) -> Outcome {
     let counts = (0..lanes).map(|_| Default::default()).collect();
     let shared = Arc::new(Shared { counts, ..Shared::default() });
     let mut standing = Standing::new(model, options.objective);
-    let (ending, caveat) = race(model, options, &shared, watchdog, &mut standing)
+    let (ending, caveat) = race(model, options, &shared, watchdog, &mut standing, listener)
         .unwrap_or_else(|stop| (Ending::Stopped(stop), None));
     shared.is_over.store(true, Relaxed);
-    let ([generated, expanded], found) = (shared.totals(), shared.best().map(|it| (*it).clone()));
-    Outcome {
-        found,
-        ending,
-        bound: standing.bound,
-        caveat,
-        generated,
-        expanded,
-        goals: shared.goals.report(),
-    }
+    Outcome { caveat, goals: shared.goals.report(), ..shared.outcome(ending, &standing) }
 }
 
 fn race(
@@ -95,6 +97,7 @@ fn race(
     shared: &Arc<Shared>,
     watchdog: &Watchdog,
     standing: &mut Standing,
+    listener: &mut dyn FnMut(&Outcome),
 ) -> Result<(Ending, Option<String>), Stop> {
     let (sender, receiver) = channel();
     let mut running = shared.counts.len();
@@ -125,6 +128,7 @@ fn race(
                 standing.value = totals.value(model, standing.objective);
                 if options.anytime {
                     progress.announce_plan(standing);
+                    listener(&shared.outcome(Ending::Solved, standing));
                 }
             }
             Message::Bound(bound) => {
@@ -212,6 +216,12 @@ fn drive(
 impl Shared {
     fn best(&self) -> Option<Arc<Found>> {
         self.best.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn outcome(&self, ending: Ending, standing: &Standing) -> Outcome {
+        let ([generated, expanded], found) = (self.totals(), self.best().map(|it| (*it).clone()));
+        let bound = standing.bound;
+        Outcome { found, ending, bound, caveat: None, generated, expanded, goals: None }
     }
 
     fn totals(&self) -> [u64; 2] {
