@@ -1,4 +1,4 @@
-//! The published benchmarks and the cases with known answers, when they are beside the project.
+//! The cases with known answers, and the published benchmarks when they are beside the project.
 
 use std::path::PathBuf;
 
@@ -6,11 +6,8 @@ use almanac::language::editor::format;
 use almanac::{Severity, SourceFile};
 
 use super::{model, read, tokens, without_spans};
+use crate::cases::cases;
 use crate::support::{file, shared};
-
-pub fn cases() -> impl Iterator<Item = SourceFile> {
-    shared("cases").into_iter().flatten().map(|path| file(&path))
-}
 
 /// The small problems, and the smallest of each folder. `ALMANAC_ALL_BENCHMARKS=1` takes all 70 MB.
 fn benchmarks() -> impl Iterator<Item = [SourceFile; 2]> {

@@ -5,8 +5,8 @@ use almanac::workbench::explain::{
 use almanac::workbench::gallery::{EXAMPLES, Example};
 use almanac::{Controllability, SourceFile, Span};
 
-use super::corpus::cases;
 use super::{file, model, options, solve};
+use crate::cases::cases;
 
 fn conflict(files: &[SourceFile]) -> Conflict {
     match Explainer::new(model(files), &options()).finish() {

@@ -5,7 +5,7 @@ mod editor;
 mod encodings;
 mod errors;
 mod explain;
-mod formatter;
+pub mod formatter;
 mod fuzz;
 mod gallery;
 mod levels;

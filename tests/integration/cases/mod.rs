@@ -1,4 +1,6 @@
-//! The small problems of `../shared/cases`, whose first lines give their answers.
+//! Small problems whose first lines give their answers.
+
+mod own;
 
 use std::sync::Arc;
 
@@ -30,14 +32,18 @@ fn answer(file: SourceFile, expected: &str) -> String {
     }
 }
 
+/// The project's own, and those of `../shared/cases` when it is there.
+pub fn cases() -> impl Iterator<Item = SourceFile> {
+    own::cases().chain(shared("cases").into_iter().flatten().map(|path| file(&path)))
+}
+
 #[test]
 fn every_case_gets_its_expected_answer() {
-    let Some(paths) = shared("cases") else { return };
-    assert!(!paths.is_empty());
-    for path in paths {
-        let file = file(&path);
-        let first_line = file.text.lines().next().unwrap();
-        let expected = first_line.strip_prefix("// expect:").unwrap().trim().to_owned();
-        assert_eq!(answer(file, &expected), expected, "{}", path.display());
-    }
+    let miss = |case: SourceFile| {
+        let first_line = case.text.lines().next().unwrap();
+        let expected = first_line.strip_prefix("// expect:").unwrap().trim();
+        let found = answer(case.clone(), expected);
+        (found != expected).then(|| format!("{}: {found}, not {expected}", case.name))
+    };
+    assert_eq!(cases().filter_map(miss).collect::<Vec<_>>(), [""; 0]);
 }
