@@ -27,6 +27,8 @@ export function plannerCompiled(): Promise<unknown> {
   return moduleOf("planner");
 }
 
+const LAST_WORDS_MS = 250;
+
 /** Started before the app, and not yet handed to it. */
 let spare: Worker | undefined;
 
@@ -48,9 +50,10 @@ function spawn(program: Program, name: string): Worker {
   const worker = new Worker(new URL(`${program}.js`, import.meta.url), { type: "module", name });
   const fail = (message: string) => worker.dispatchEvent(new ErrorEvent("error", { message }));
   // A worker can end without any event. It names a lock that it holds for life, and getting that
-  // lock is the news of its death.
+  // lock is the news of its death. That news can overtake its last message, which gives the cause.
+  const mourn = () => void setTimeout(() => fail("it ended unasked"), LAST_WORDS_MS);
   worker.addEventListener("message", ({ data }: MessageEvent<unknown>) => {
-    if (typeof data === "string") navigator.locks.request(data, () => fail("it ended unasked"));
+    if (typeof data === "string") navigator.locks.request(data, mourn);
   });
   moduleOf(program).then(
     (module) => worker.postMessage(module),
