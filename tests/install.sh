@@ -1,40 +1,76 @@
 #!/usr/bin/env bash
-# Installs the command line outside the checkout, from `cargo package` and from a git URL, and
-# has each copy solve a problem. Debug builds in one kept folder make it cheap after the first run.
+# Installs Almanac outside the checkout, and has each copy solve problems. `crate` installs from
+# `cargo package` and from a git URL, and `wheel` into a fresh virtual environment.
 set -euo pipefail
-checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-export CARGO_TARGET_DIR=${ALMANAC_BUILD_DIR:-${ALMANAC_CACHE:-$HOME/.cache/almanac}}/install
-export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0
-unset CARGO_BUILD_BUILD_DIR
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+source scripts/toolchain.sh
+kept=$BUILD_DIR/install
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-install_and_solve() {
-  local root=$scratch/$1
-  shift
-  cargo install --quiet --debug --locked --root "$root" "$@" 2> >(grep -v 'to your PATH' >&2)
-  "$root/bin/almanac" solve teatime.garden.pb.anml --json --timeout 60 > plan.json
-  "$root/bin/almanac" validate teatime.garden.pb.anml --plan plan.json
+quick_cargo() {
+  CARGO_TARGET_DIR=$kept/target CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0 \
+    env -u CARGO_BUILD_BUILD_DIR cargo "$@"
 }
 
-cd "$checkout"
-rm -f "$CARGO_TARGET_DIR"/package/almanac-*.crate
-cargo package --quiet --locked --no-verify --allow-dirty -p almanac
+install_and_solve() (
+  mkdir "$scratch/$1" && cd "$scratch/$1"
+  shift
+  quick_cargo install --quiet --debug --locked --root . "$@" 2> >(grep -v 'to your PATH' >&2)
+  cp "$kept"/package/domains/teatime.* .
+  bin/almanac solve teatime.garden.pb.anml --json --timeout 60 > plan.json
+  bin/almanac validate teatime.garden.pb.anml --plan plan.json
+)
+
+# Cargo compiles again when a file's time or a commit's hash is new, so an equal copy stays as it is.
+keep_unless_equal() {
+  diff -r --exclude .git "$scratch/$1" "$kept/$1" >/dev/null 2>&1 && return
+  rm -rf "${kept:?}/$1"
+  mv "$scratch/$1" "$kept/$1"
+}
+
+unpack_crate() {
+  rm -f "$kept"/target/package/almanac-*.crate
+  quick_cargo package --quiet --locked --no-verify --allow-dirty -p almanac
+  mkdir "$scratch/package"
+  tar -xmf "$kept"/target/package/almanac-*.crate -C "$scratch/package" --strip-components 1
+  keep_unless_equal package
+}
 
 # A repository of the files as they are now, so that uncommitted work is tested too.
-mkdir "$scratch/repository" "$scratch/package"
-git ls-files -z --cached --others --exclude-standard |
-  while IFS= read -rd '' file; do [[ ! -e $file ]] || printf '%s\0' "$file"; done |
-  tar -c --null -T - | tar -x -C "$scratch/repository"
-git -C "$scratch/repository" init --quiet
-git -C "$scratch/repository" add --all
-git -C "$scratch/repository" -c user.name=test -c user.email=test@example.invalid \
-  -c commit.gpgsign=false commit --quiet --message "Snapshot"
+make_repository() {
+  mkdir "$scratch/repository"
+  git ls-files -z --cached --others --exclude-standard |
+    while IFS= read -rd '' file; do [[ ! -e $file ]] || printf '%s\0' "$file"; done |
+    tar -c --null -T - | tar -x -C "$scratch/repository"
+  git -C "$scratch/repository" init --quiet
+  git -C "$scratch/repository" add --all
+  git -C "$scratch/repository" -c user.name=test -c user.email=test@example.invalid \
+    -c commit.gpgsign=false commit --quiet --message "Snapshot"
+  keep_unless_equal repository
+}
 
-cd "$scratch"
-tar -xmf "$CARGO_TARGET_DIR"/package/almanac-*.crate -C package --strip-components 1
-cp package/domains/teatime.* .
-install_and_solve from-package --path package
-install_and_solve from-git --git "file://$scratch/repository" almanac
-# Each run has new paths, so these builds would only pile up.
-rm -rf "$CARGO_TARGET_DIR"/debug/{deps,.fingerprint}/{,lib}almanac-*
+test_wheel() (
+  build_wheel --quiet --profile dev --strip false --out "$scratch/wheels"
+  cp -R python/tests python/examples "$scratch"
+  cd "$scratch"
+  "$PYTHON_TOOLS/python" -m venv --without-pip fresh
+  "$PYTHON_TOOLS/pip" --python fresh/bin/python install --quiet --no-index --no-deps wheels/*.whl
+  # It borrows the pinned unified-planning and pytest, so that a warm run needs no network.
+  local where='import sysconfig; print(sysconfig.get_path("purelib"))'
+  "$PYTHON_TOOLS/python" -c "$where" > "$(fresh/bin/python -c "$where")/pinned.pth"
+  "$PYTHON_TOOLS/pip" --python fresh/bin/python check
+  env -u ALMANAC_EXECUTABLE -u PYTHONPATH fresh/bin/python -m pytest --quiet -p no:asyncio tests
+)
+
+test_crate() {
+  mkdir -p "$kept"
+  unpack_crate
+  make_repository
+  # Each commit has a path of its own, so these builds would pile up.
+  find "$kept/target/debug" -maxdepth 2 -name '*almanac-*' -mtime +1 -exec rm -rf {} + 2>/dev/null || true
+  install_and_solve from-package --path "$kept/package"
+  install_and_solve from-git --git "file://$kept/repository" almanac
+}
+
+"test_${1:?crate or wheel}"

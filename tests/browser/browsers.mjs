@@ -1,20 +1,7 @@
-// Finds and starts the system's browsers. Run with a name, it prints that one's path or fails.
+// Starts the system's browsers.
 
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
-
-const PLACES = {
-  chromium: {
-    names: ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"],
-    mac: "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-  },
-  firefox: {
-    names: ["firefox-esr", "firefox"],
-    mac: "/Applications/Firefox.app/Contents/MacOS/firefox",
-  },
-};
+import { pathOf } from "./places.mjs";
 
 /** Puppeteer's own profile already turns off updates, safe browsing and the health report. */
 const QUIET_FIREFOX = {
@@ -36,17 +23,24 @@ const QUIET_FIREFOX = {
   "toolkit.telemetry.unified": false,
 };
 
-function pathOf(browser) {
-  const [{ names, mac }, variable] = [PLACES[browser], browser.toUpperCase()];
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const onPath = names.flatMap((name) => folders.map((folder) => join(folder, name)));
-  const path = process.env[variable] ?? [...onPath, mac].find(existsSync);
-  if (!path) throw new Error(`${browser} was not found: put it on PATH, or set ${variable}`);
-  return path;
-}
+/** This takes the place of Playwright's list. */
+const UNWANTED_IN_CHROMIUM = [
+  // Each window would start processes for its own toolbar, which costs as much as a short test.
+  "InitialWebUI,PreloadTopChromeWebUI,SpareRendererForSitePerProcess",
+  "WebUIOmniboxAimPopup,WebUIOmniboxPopup",
+  // These use the network.
+  "AimEnabled,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints",
+  "PreconnectToSearch",
+  // Playwright depends on their being off.
+  "AvoidCorsURLLoaderRestartOnRedirect,AvoidUnnecessaryBeforeUnloadCheckSync,PaintHolding",
+  "DestroyProfileOnBrowserClose,HttpsFirstBalancedModeAutoEnable,HttpsUpgrades",
+  "SuppressFullscreenFromUnfocusedView,ThirdPartyStoragePartitioning",
+];
 
 export function launchChromium(...flags) {
   const args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", ...flags];
+  args.push(`--disable-features=${UNWANTED_IN_CHROMIUM.join()}`);
+
   return chromium.launch({ executablePath: pathOf("chromium"), args });
 }
 
@@ -62,5 +56,3 @@ export async function launchFirefox() {
     env: { ...process.env, MOZ_REMOTE_SETTINGS_DEVTOOLS: "1" },
   });
 }
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) console.log(pathOf(process.argv[2]));

@@ -15,7 +15,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 from pytest_lsp import ClientServerConfig, LanguageClient, client_capabilities
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[2]
 ALMANAC = os.environ.get("ALMANAC_CLI", str(ROOT / "target/debug/almanac"))
 PATIENCE = 30
 
