@@ -135,7 +135,11 @@ impl Resolving {
                 dismiss()
             }
         };
-        request_animation_frame(|| browser::focus(MENU));
+        request_animation_frame(|| {
+            if !browser::matches(MENU, ":focus-within") {
+                browser::focus(MENU);
+            }
+        });
         let menu = view! {
             <div class="backdrop" on:click=move |_| dismiss()></div>
             <div id=MENU class="resolver-menu" role="dialog" aria-label="Resolve this flaw" tabindex="-1" style=style on:keydown=key>
