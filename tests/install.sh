@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs Almanac outside the checkout, and has each copy solve problems. `crate` installs from
-# `cargo package` and from a git URL, and `wheel` into a fresh virtual environment.
+# Installs Almanac outside the checkout, from `cargo package`, from a git URL and from the wheel,
+# and has each copy solve problems. Debug builds in kept folders make it cheap after the first run.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 source scripts/toolchain.sh
@@ -73,4 +73,5 @@ test_crate() {
   install_and_solve from-git --git "file://$kept/repository" almanac
 }
 
-"test_${1:?crate or wheel}"
+test_crate
+test_wheel
