@@ -8,15 +8,15 @@ kept=$BUILD_DIR/install
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
+# Each copy needs a folder of its own, or its build would replace the other's: FOLDER ARGUMENTS...
 quick_cargo() {
-  CARGO_TARGET_DIR=$kept/target CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0 \
-    env -u CARGO_BUILD_BUILD_DIR cargo "$@"
+  CARGO_TARGET_DIR=$kept/$1 CARGO_PROFILE_DEV_OPT_LEVEL=0 \
+    env -u CARGO_BUILD_BUILD_DIR cargo "${@:2}"
 }
 
 install_and_solve() (
   mkdir "$scratch/$1" && cd "$scratch/$1"
-  shift
-  quick_cargo install --quiet --debug --locked --root . "$@" 2> >(grep -v 'to your PATH' >&2)
+  quick_cargo "$1" install --quiet --debug --locked --root . "${@:2}" 2> >(grep -v 'to your PATH' >&2)
   cp "$kept"/package/domains/teatime.* .
   bin/almanac solve teatime.garden.pb.anml --json --timeout 60 > plan.json
   bin/almanac validate teatime.garden.pb.anml --plan plan.json
@@ -30,10 +30,10 @@ keep_unless_equal() {
 }
 
 unpack_crate() {
-  rm -f "$kept"/target/package/almanac-*.crate
-  quick_cargo package --quiet --locked --no-verify --allow-dirty -p almanac
+  rm -f "$kept"/from-package/package/almanac-*.crate
+  quick_cargo from-package package --quiet --locked --no-verify --allow-dirty -p almanac
   mkdir "$scratch/package"
-  tar -xmf "$kept"/target/package/almanac-*.crate -C "$scratch/package" --strip-components 1
+  tar -xmf "$kept"/from-package/package/almanac-*.crate -C "$scratch/package" --strip-components 1
   keep_unless_equal package
 }
 
@@ -67,10 +67,9 @@ test_crate() {
   mkdir -p "$kept"
   unpack_crate
   make_repository
-  # Each commit has a path of its own, so these builds would pile up.
-  find "$kept/target/debug" -maxdepth 2 -name '*almanac-*' -mtime +1 -exec rm -rf {} + 2>/dev/null || true
   install_and_solve from-package --path "$kept/package"
-  install_and_solve from-git --git "file://$kept/repository" almanac
+  # Each commit is checked out in a new folder, where no earlier work can be reused.
+  CARGO_INCREMENTAL=0 install_and_solve from-git --git "file://$kept/repository" almanac
 }
 
 test_crate
