@@ -4,7 +4,7 @@ use super::Reader;
 use super::actions::is_update;
 use super::sexp::{Node, needs_and};
 use crate::model::events::{
-    At, Condition, Effect, Expr, Interval, Number, Op, Value, arithmetic, is_number, parse_number,
+    At, Condition, Effect, Expr, Interval, Number, Op, Value, is_number, operate, parse_number,
 };
 use crate::model::source::messages::{Outcome, fail, unsupported};
 
@@ -95,20 +95,16 @@ impl Reader<'_> {
 }
 
 fn constant(expr: &Expr) -> Outcome<Value> {
-    let number = |part: &Expr| match part.op {
-        Op::Value(Value::Number(number)) => Some(number),
+    let value = match (expr.op, &expr.args[..]) {
+        (Op::Value(value), _) => Some(value),
+        // A third has no decimal form.
+        (Op::Divide, &[Expr { op: Op::Value(a), .. }, Expr { op: Op::Value(b), .. }]) => {
+            operate(Op::Divide, &[a, b], expr.span)?
+        }
         _ => None,
     };
-    let refusal = || fail(expr.span, "the initial state takes only objects, numbers and fractions");
-    match (expr.op, &expr.args[..]) {
-        (Op::Value(value), _) => Ok(value),
-        // A third has no decimal form.
-        (Op::Divide, [above, below]) => match number(above).zip(number(below)) {
-            Some((a, b)) if *b.numer() != 0 => {
-                arithmetic(Op::Divide, a, b, expr.span).map(Value::Number)
-            }
-            _ => refusal(),
-        },
-        _ => refusal(),
+    match value {
+        Some(value) => Ok(value),
+        None => fail(expr.span, "the initial state takes only objects, numbers and fractions"),
     }
 }
