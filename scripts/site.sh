@@ -51,8 +51,11 @@ in_background() {
   trap 'kill -- -$background 2>/dev/null || true' EXIT
 }
 
+# Of this subshell alone. Bash 3.2 has no BASHPID.
+lower_priority() { renice -n 10 -p "$(sh -c 'echo $PPID')" >/dev/null; }
+
 replace_draft() {
-  renice -n 10 -p "$(sh -c 'echo $PPID')" >/dev/null
+  lower_priority
   if ! bash run site >target/site.log 2>&1; then
     say "The optimised site did not build, so the draft stays: see target/site.log"
     return
